@@ -1,0 +1,1 @@
+"""Result files, damage-equivalent loads, figures and reports."""

@@ -1,0 +1,26 @@
+/* The bridge's input file: `key = value` lines. See docs/bridge.md. */
+#ifndef TOWERMPC_CONFIG_H
+#define TOWERMPC_CONFIG_H
+
+#include <stddef.h>
+
+enum { MAX_CONFIG_BYTES = 65536, MAX_PATH_BYTES = 4096, KEY_CHARACTERS = 40 };
+
+typedef struct {
+    char endpoint[512];
+    char libzmq[MAX_PATH_BYTES];
+    char server_key[KEY_CHARACTERS + 1], public_key[KEY_CHARACTERS + 1], secret_key[KEY_CHARACTERS + 1];
+    int timeout_ms;
+} Config;
+
+typedef struct {
+    char text[1024];
+} Error;
+
+/* Sets the error's text and returns -1, which every function here returns on failure. */
+int fail(Error *error, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+int config_parse(Config *config, const char *name, const char *text, size_t size, Error *error);
+int config_read(Config *config, const char *path, Error *error);
+
+#endif

@@ -1,0 +1,1 @@
+"""The turbine model, the estimators and the economic MPC. No sockets and no OpenFAST."""

@@ -1,0 +1,83 @@
+"""The available power P_av, its concave approximation, and the pitch table Psi."""
+
+import math
+
+import numpy as np
+from scipy.spatial import ConvexHull
+
+from .arrays import Array
+from .rotor import PITCH_STEP, RATIO_STEP, RATIOS, Rotor, cell
+from .turbine import Turbine
+
+CHORD = math.radians(2)
+"""Psi is singular at the best pitch, so over this angle it inverts the chord of Cp and not Cp itself."""
+KNOTS = (0.33, 0.45, 0.6, 0.72, 0.85, 1.0, 1.15, 1.35, 1.8)
+"""Corners of the concave approximation, as fractions of the best tip-speed ratio."""
+
+
+class AvailablePower:
+    """P_av / v^3 is a function of K / v^2 alone, so one set of cuts serves every wind."""
+
+    def __init__(self, turbine: Turbine, rotor: Rotor) -> None:
+        self._rotor = rotor
+        cp, rows = rotor.table[:, :, 0], np.arange(len(RATIOS))
+        best = cp.argmax(axis=1)
+        self._best_cp, self._best_pitch = cp[rows, best], rotor.pitches[best]
+        self._max_ct = rotor.table[:, :, 3].max(axis=1)
+        self._max_ct_slope = np.gradient(self._max_ct, RATIO_STEP)
+        self.best_ratio = float(RATIOS[self._best_cp.argmax()])
+
+        past = np.maximum(rotor.pitches - self._best_pitch[:, None], 0)
+        shortfall = np.maximum.accumulate(np.where(past > 0, self._best_cp[:, None] - cp, 0), axis=1)
+        chord_end = np.minimum(best + round(CHORD / PITCH_STEP), len(rotor.pitches) - 1)
+        self._chord_slope = np.maximum(shortfall[rows, chord_end] / CHORD, 1e-3)
+        chord = self._chord_slope[:, None] * np.minimum(past, CHORD)
+        self._shortfall = np.where(past < CHORD, chord, np.maximum(shortfall, chord))
+
+        ratios = self.best_ratio * np.array(KNOTS)
+        points = np.c_[ratios**2, np.interp(ratios, RATIOS, self._best_cp)]
+        faces = ConvexHull(points).equations
+        faces = faces[faces[:, 1] > 0]
+        squared_ratio_per_energy = 2 * rotor.tip_radius**2 / turbine.inertia
+        self._slopes = -faces[:, 0] / faces[:, 1] * rotor.half_density_area * squared_ratio_per_energy
+        self._intercepts = -faces[:, 2] / faces[:, 1] * rotor.half_density_area
+
+    def cuts(self, wind: Array) -> tuple[Array, Array]:
+        """Slopes and intercepts, a row for each wind: the approximation is min(slope K + intercept), W."""
+        return wind[:, None] * self._slopes, wind[:, None] ** 3 * self._intercepts
+
+    def concave(self, wind: float, energy: float) -> float:
+        """The approximation at one point, W."""
+        return float((wind * energy * self._slopes + wind**3 * self._intercepts).min())
+
+    def exact(self, wind: float, speed: float) -> float:
+        """P_av, W."""
+        cp = np.interp(speed * self._rotor.tip_radius / wind, RATIOS, self._best_cp)
+        return float(self._rotor.half_density_area * wind**3 * cp)
+
+    def max_thrust(self, wind: Array, speed: float) -> tuple[Array, Array]:
+        """F_T,max (N) and its slope in generator speed."""
+        ratio, force = speed * self._rotor.tip_radius / wind, self._rotor.half_density_area * wind**2
+        slope = np.interp(ratio, RATIOS, self._max_ct_slope) * ratio / speed
+        return force * np.interp(ratio, RATIOS, self._max_ct), force * slope
+
+    def least_slope(self, wind: Array, speed: float) -> Array:
+        """The power that a radian of pitch sheds along the chord, W/rad."""
+        slope = np.interp(speed * self._rotor.tip_radius / wind, RATIOS, self._chord_slope)
+        return self._rotor.half_density_area * wind**3 * slope
+
+    def curtailment(self, wind: float, speed: float, pitch: float) -> float:
+        """The power that a pitch sheds from P_av, W: the inverse of `pitch`."""
+        shed = np.interp(pitch, self._rotor.pitches, self._row(wind, speed))
+        return float(self._rotor.half_density_area * wind**3 * shed)
+
+    def pitch(self, curtailment: float, wind: float, speed: float) -> float:
+        """Psi: the pitch, on the feathering side, that gives P_r = P_av - curtailment."""
+        row = self._row(wind, speed)
+        start = int(np.searchsorted(row, 0, side="right")) - 1
+        shed = curtailment / (self._rotor.half_density_area * wind**3)
+        return float(np.interp(shed, row[start:], self._rotor.pitches[start:]))
+
+    def _row(self, wind: float, speed: float) -> Array:
+        i, across = cell((speed * self._rotor.tip_radius / wind - 0.5) / RATIO_STEP, len(RATIOS))
+        return self._shortfall[i] * (1 - across) + self._shortfall[i + 1] * across

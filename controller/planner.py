@@ -1,0 +1,54 @@
+"""One solve of the FHOCP: from a state and a forecast to the actuators' targets."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Array
+from .forecast import Forecast
+from .linearise import DEGREE, Lineariser, State
+from .model import Model
+from .problem import ENERGY, POWER, ROTOR, Instance
+from .solvers import StageSolver
+from .stages import StageBuilder
+
+
+class Targets(NamedTuple):
+    """Where the actuators should be one sample from now, in SI units."""
+
+    torque: float
+    pitch: float
+    cyclic: float
+    power: float
+
+
+class Planner:
+    """Keeps the last instance and its plan, both scaled, for the next linearisation and for inspection."""
+
+    def __init__(self, model: Model) -> None:
+        self._model, self.lineariser = model, Lineariser(model)
+        cuts = model.operation.available.cuts(np.ones(1))[0].shape[1]
+        self.builder = StageBuilder(model.design, cuts)
+        self.solver = StageSolver(model.design)
+        self.instance: Instance | None = None
+        self.states: Array | None = None
+
+    def plan(self, state: State, forecast: Forecast) -> Targets:
+        """Raises `SolveError` if the solver fails."""
+        model, design, units, turbine = self._model, self._model.design, self._model.units, self._model.turbine
+        last, self.states = self.states, None
+        self.instance = self.lineariser.instance(state, forecast, last)
+        states, inputs = self.solver.solve(self.builder.build(self.instance))
+        self.states, ahead = states, states[1].tolist()
+
+        energy, power = max(ahead[ENERGY], design.rated_energy / 1e4) * units.energy, float(inputs[0, POWER]) * units.power
+        speed = math.sqrt(2 * energy / turbine.inertia)
+        if design.psi:
+            # Curtailment is counted from the concave P_av, so that its small error does not move the pitch.
+            available, wind = model.operation.available, float(forecast.wind[0])
+            pitch = available.pitch(available.concave(wind, energy) - ahead[ROTOR] * units.power, wind, speed)
+        else:
+            pitch = ahead[ROTOR] * DEGREE
+        cyclic = 0.0 if design.cyclic is None else ahead[design.cyclic] * DEGREE
+        return Targets(power / (turbine.generator_efficiency * speed), pitch, cyclic, power)

@@ -1,0 +1,42 @@
+"""Each preset, as its differences from the default settings."""
+
+from typing import Any
+
+_PAPER: dict[str, Any] = {
+    "model": {"pitch": "psi", "fast_modes": "settled"},
+    "horizon": {"samples": 100, "growth": 0.0, "terminal_constraint": True},
+    # Table 1 of Feng et al.
+    "weights": {
+        "power": 1.0,
+        "available_power": 1.0,
+        "power_rate": 1.0,
+        "rotor_power_rate": 0.01,
+        "overspeed": 100.0,
+        "overspeed_squared": 0.0,
+        "velocity": {1.0: 100.0, 0.72: 20.0},
+        "spread": (0.0, 0.0),
+        "excursion": 0.0,
+    },
+    "limits": {"thrust_bound": True, "resonance_margin": (0.0, 0.0)},
+    "damper": {"side_damping": 0.0},
+}
+
+
+def _paper_with(**sections: dict[str, Any]) -> dict[str, Any]:
+    return {name: values | sections.get(name, {}) for name, values in _PAPER.items()}
+
+
+PRESETS: dict[str, dict[str, Any]] = {
+    "paper": _PAPER,
+    "single-mode": _paper_with(model={"modes": 1}, weights={"velocity": {1.0: 100.0}}),
+    "no-damping": _paper_with(model={"modes": 0}, weights={"velocity": {}}),
+    "psi": _paper_with(
+        horizon={"growth": 0.17},
+        weights={
+            "rotor_power_rate": 1.0,
+            "overspeed": 0.02,
+            "overspeed_squared": 0.02,
+            "velocity": {1.0: 25.0, 0.72: 5.0},
+        },
+    ),
+}

@@ -1,0 +1,134 @@
+"""What the controller knows of a turbine, in SI units."""
+
+import functools
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
+
+from .documents import Section, read_document
+
+GRAVITY = 9.80665
+Efficiency = Annotated[float, Field(gt=0, le=1)]
+
+
+class Performance(Section):
+    """Cp and Ct, a row for each tip-speed ratio and a column for each pitch."""
+
+    tip_speed_ratio: tuple[PositiveFloat, ...] = Field(min_length=4)
+    pitch_degrees: tuple[float, ...] = Field(min_length=4)
+    power: tuple[tuple[float, ...], ...]
+    thrust: tuple[tuple[float, ...], ...]
+
+    @model_validator(mode="after")
+    def _is_a_grid(self) -> Self:
+        if min(np.diff(self.tip_speed_ratio).min(), np.diff(self.pitch_degrees).min()) <= 0:
+            raise ValueError("tip-speed ratios and pitches must rise")
+        for table in (self.power, self.thrust):
+            if len(table) != len(self.tip_speed_ratio) or {len(row) for row in table} != {len(self.pitch_degrees)}:
+                raise ValueError("each table needs a row for each tip-speed ratio and a column for each pitch")
+        return self
+
+
+class Tower(Section):
+    """A cantilever. Stations are fractions of its length."""
+
+    length: PositiveFloat
+    base_height: float = 0.0
+    """Of the flexible length's foot above the ground, m."""
+    stations: tuple[float, ...] = Field(min_length=2)
+    mass_density: tuple[PositiveFloat, ...]
+    """kg/m."""
+    stiffness: tuple[PositiveFloat, ...]
+    """Fore-aft EI, N m^2."""
+    drag_width: tuple[NonNegativeFloat, ...]
+    """Diameter times drag coefficient, m."""
+    shapes: tuple[tuple[float, float, float, float, float], ...] = Field((), max_length=2)
+    """ElastoDyn's assumed shapes, as coefficients of z^2 to z^6. Without them the modes come from the beam."""
+    stiffness_tuners: tuple[PositiveFloat, PositiveFloat] = (1.0, 1.0)
+    damping: tuple[NonNegativeFloat, NonNegativeFloat] = (0.01, 0.01)
+    """Damping ratios of the bare tower, without its top mass, as ElastoDyn takes them."""
+
+    @model_validator(mode="after")
+    def _is_a_table(self) -> Self:
+        if self.stations[0] != 0 or abs(self.stations[-1] - 1) > 1e-6 or np.diff(self.stations).min() <= 0:
+            raise ValueError("stations must rise from 0 to 1")
+        if {len(self.mass_density), len(self.stiffness), len(self.drag_width)} != {len(self.stations)}:
+            raise ValueError("mass_density, stiffness and drag_width need a value for each station")
+        return self
+
+
+class Top(Section):
+    """The nacelle and the rotor. Positions are (downwind, up) from the tower's top, m."""
+
+    nacelle_mass: PositiveFloat
+    nacelle_position: tuple[float, float]
+    rotor_mass: PositiveFloat
+    rotor_position: tuple[float, float]
+    shaft_height: float
+    """Where the shaft crosses the tower's axis, m."""
+    shaft_tilt: float
+    """Positive with the upwind end up, rad."""
+    flap_mass: PositiveFloat
+    """The part of the rotor's mass that moves with the collective flap mode, kg."""
+    flap_frequency: PositiveFloat
+    """Of the rotating blades, Hz."""
+
+
+class Turbine(Section):
+    """Speeds, torques and the inertia are those of the generator's shaft."""
+
+    format: Literal[1] = 1
+    name: str
+    air_density: PositiveFloat
+    rotor_radius: PositiveFloat
+    inertia: PositiveFloat
+    """J, of rotor and generator, kg m^2."""
+    gearbox_ratio: PositiveFloat
+    gearbox_efficiency: Efficiency
+    generator_efficiency: Efficiency
+    rated_power: PositiveFloat
+    rated_speed: PositiveFloat
+    min_speed: PositiveFloat
+    max_torque: PositiveFloat
+    max_torque_rate: PositiveFloat
+    min_pitch: float = Field(ge=-0.5, le=0.5)
+    max_pitch: float = Field(ge=0.5, le=1.6)
+    max_pitch_rate: PositiveFloat
+    top: Top
+    tower: Tower
+    performance: Performance
+
+    @model_validator(mode="after")
+    def _limits_agree(self) -> Self:
+        if self.min_speed >= self.rated_speed:
+            raise ValueError("min_speed must be below rated_speed")
+        if self.max_torque < 0.99 * self.rated_torque:
+            raise ValueError(f"max_torque is below the {self.rated_torque:.0f} N m that rated power and speed need")
+        if not 20 < self.rated_speed / self.gearbox_ratio * self.rotor_radius < 150:
+            raise ValueError("rated_speed gives a tip speed outside 20 to 150 m/s: it is the generator's, in rad/s")
+        return self
+
+    @property
+    def efficiency(self) -> float:
+        """eta, from the rotor's power to the grid's."""
+        return self.gearbox_efficiency * self.generator_efficiency
+
+    @property
+    def rated_torque(self) -> float:
+        return self.rated_power / (self.generator_efficiency * self.rated_speed)
+
+    @property
+    def hub_height(self) -> float:
+        return self.tower.base_height + self.tower.length + self.top.rotor_position[1]
+
+    def kinetic_energy(self, speed: float) -> float:
+        """K at a generator speed, J."""
+        return self.inertia * speed**2 / 2
+
+
+@functools.cache
+def nrel5mw() -> Turbine:
+    """The built-in NREL 5 MW."""
+    return read_document(Path(__file__).parent / "data" / "nrel5mw.yaml", Turbine)

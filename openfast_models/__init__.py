@@ -1,0 +1,1 @@
+"""OpenFAST decks: reading them, preparing cases from them, and running those."""

@@ -1,0 +1,54 @@
+"""Runs a prepared case in OpenFAST, under the eMPC or ROSCO."""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from numpy.polynomial import Polynomial
+
+from ..bridge.launch import launch, python_command
+from ..bridge.library import bridge_path, write_bridge_input
+from ..bridge.sessions import Gauges
+from ..controller.settings import Settings
+from ..controller.turbine import Turbine
+from .case import Case
+from .programs import find_library, run_program
+from .reference import prepare_rosco, rosco_library
+from .staging import Stage
+
+Progress = Callable[[float], None]
+BRIDGE_INPUT = "towermpc.in"
+
+
+def run_rosco(case: Case, tuned: bool, openfast: Path, folder: Path, progress: Progress) -> None:
+    case.use_library(rosco_library(), prepare_rosco(case.deck, tuned).path)
+    run_program([str(openfast), _stage(case, folder)], folder / "openfast.log", progress)
+
+
+def run_empc(
+    case: Case, turbine: Turbine, settings: Settings, gauges: Gauges, openfast: Path, folder: Path, progress: Progress
+) -> dict[str, Any]:
+    """Returns the solver's statistics. The controller's trace is left in the folder."""
+    job = None
+    if gauges == "measured":
+        shapes = [Polynomial([0, 0, *shape]) for shape in turbine.tower.shapes]
+        listed = [
+            {"height": height, "channel": channel, "shapes": [float(shape(height)) for shape in shapes]}
+            for height, channel in case.measured_gauges()
+        ]
+        job = {"library": str(find_library(openfast)), "bridge": str(bridge_path()), "gauges": listed}
+        job["start"] = case.deck.elasto.number("TTDspFA")
+    with launch(turbine, settings, gauges, folder / "controller.csv") as service:
+        write_bridge_input(folder / BRIDGE_INPUT, service.endpoint)
+        case.use_library(bridge_path(), folder / BRIDGE_INPUT)
+        deck = _stage(case, folder)
+        command = [str(openfast), deck]
+        if job:
+            command = [*python_command("towermpc.openfast_models.host"), json.dumps(job | {"deck": deck})]
+        run_program(command, folder / "openfast.log", progress)
+    return service.solver
+
+
+def _stage(case: Case, folder: Path) -> str:
+    return Stage(case.deck, folder).add(case.deck.main.path).name

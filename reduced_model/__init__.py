@@ -1,0 +1,1 @@
+"""The built-in nonlinear plant, its winds and its loop."""

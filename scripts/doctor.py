@@ -1,0 +1,95 @@
+"""`towermpc doctor`: each part is tried for real, and its error says how to mend it."""
+
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from ..controller.empc import Controller
+from ..controller.errors import InputError, RunError
+from ..controller.settings import Settings, load_settings
+from ..controller.solvers import SOLVERS
+from ..controller.turbine import nrel5mw
+from ..openfast_models import programs
+from ..reduced_model.loop import make_plant
+from ..reduced_model.winds import steady
+from .job import Job
+from .plants import prepare_case, run_reduced
+
+
+class Finding(NamedTuple):
+    status: str
+    """ok, note (something optional is missing) or PROBLEM."""
+    subject: str
+    detail: str
+
+
+def examine(deck: str | None, config: Path | None, changes: dict[str, str], openfast: Path | None) -> list[Finding]:
+    findings = []
+
+    def check(subject: str, test: Callable[[], str], failure: str = "PROBLEM") -> None:
+        try:
+            findings.append(Finding("ok", subject, test()))
+        except (InputError, RunError) as error:
+            findings.append(Finding(failure, subject, str(error)))
+
+    check("OpenFAST", lambda: _program("openfast", openfast))
+    check("OpenFAST's library, for --gauges measured", lambda: _library(openfast), "note")
+    check("TurbSim, for campaigns", lambda: _program("turbsim", None), "note")
+    check("bridge and service", _bridge)
+    for name in SOLVERS:
+        check(f"solver {name}", lambda name=name: _solver(name))
+    if config:
+        check("settings", lambda: f"preset {load_settings(config).preset}")
+    if deck:
+        notices: list[str] = []
+        check("deck", lambda: _deck(Job(plant="openfast", deck=deck, changes=changes, settings=load_settings(config)), notices))
+        findings += [Finding("note", "deck", notice) for notice in notices]
+    return findings
+
+
+def _program(name: str, given: Path | None) -> str:
+    program = programs.find_program(name, given)
+    if (version := programs.version(program)) == "unknown":
+        raise InputError(f"{program} does not say its version: run it by hand to see why, or name another")
+    return f"{version} at {program}"
+
+
+def _library(openfast: Path | None) -> str:
+    library = programs.find_library(programs.find_program("openfast", openfast))
+    probe = [sys.executable, "-c", "import ctypes, sys; ctypes.CDLL(sys.argv[1]).FAST_Update", str(library)]
+    done = subprocess.run(probe, capture_output=True, text=True)
+    if done.returncode:
+        cause = done.stderr.strip().rpartition("\n")[2]
+        raise InputError(f"{library} does not load ({cause}): name another with $OPENFAST_LIB")
+    return str(library)
+
+
+def _bridge() -> str:
+    with tempfile.TemporaryDirectory() as folder:
+        job = Job(plant="reduced", wind="14", tmax=1.0, bridge=True)
+        return f"{run_reduced(job, Path(folder), lambda _: None, print).solver['steps']} solves over ZeroMQ"
+
+
+def _solver(name: str) -> str:
+    settings = Settings().changed(horizon={"solver": name})
+    controller = Controller(nrel5mw(), settings, settings.plant.time_step)
+    mend = f"reinstall it with `pip install --force-reinstall {name}`"
+    try:
+        controller.step(make_plant(nrel5mw(), settings, steady(14), 1)[0].measure())
+    except ImportError as error:
+        raise InputError(f"{error}: {mend}") from None
+    if controller.statistics.fallbacks:
+        raise RunError(f"{controller.statistics.first_fallback}: {mend}")
+    return "solves the FHOCP"
+
+
+def _deck(job: Job, notices: list[str]) -> str:
+    with tempfile.TemporaryDirectory() as folder:
+        case, outcome = prepare_case(job, Path(folder))
+    notices += outcome.notices
+    model = Controller(outcome.turbine, job.settings, case.deck.main.number("DT")).model
+    modes = " and ".join(f"{frequency:.3f}" for frequency in model.modes.frequencies)
+    return f"{outcome.turbine.rated_power / 1e6:g} MW from {model.operation.rated_wind:.1f} m/s; tower modes at {modes} Hz"

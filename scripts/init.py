@@ -1,0 +1,69 @@
+"""`towermpc init`: the files that plug the bridge into a user's own runs."""
+
+import shlex
+from collections.abc import Callable
+from pathlib import Path
+
+from ..bridge.library import bridge_path, write_bridge_input
+from ..bridge.service import is_local
+from ..controller.documents import dump
+from ..controller.empc import Controller
+from ..controller.errors import InputError
+from ..openfast_models.derive import MissingValues
+from ..openfast_models.runner import BRIDGE_INPUT
+from ..openfast_models.staging import Stage
+from .job import Job
+from .output import locked, refuse_existing, staged
+from .plants import prepare_case
+from .template import settings_file
+
+DECK, TURBINE, SETTINGS = "towermpc-deck", "turbine.yaml", "settings.yaml"
+
+
+def initialise(
+    job: Job, out: Path, endpoint: str, keys: dict[str, str] | None, force: bool, notify: Callable[[str], None]
+) -> str:
+    """Writes the files, and returns what to do next."""
+    if not is_local(endpoint) and not keys:
+        raise InputError(f"{endpoint} is beyond loopback, which needs CURVE keys: see `towermpc keys` and --keys")
+    if Path(job.deck or "").resolve().is_relative_to((out / DECK).resolve()):
+        raise InputError(f"{job.deck} is inside the folder that init would replace: choose another --out")
+    with locked(out):
+        refuse_existing(out, (DECK, TURBINE, BRIDGE_INPUT, SETTINGS), force)
+        try:
+            case, outcome = prepare_case(job, out)
+        except MissingValues as missing:
+            with staged(out, [SETTINGS]) as work:
+                (work / SETTINGS).write_text(settings_file(job.settings, missing.names), encoding="utf-8")
+            raise InputError(
+                f"the deck cannot tell {', '.join(missing.names)}. Fill in the keys marked NEEDED in {out / SETTINGS}, "
+                f"and run init again with --config {shlex.quote(str(out / SETTINGS))} --force"
+            ) from None
+        Controller(outcome.turbine, job.settings, case.deck.main.number("DT"))
+        for notice in outcome.notices:
+            notify(notice)
+        with staged(out, (DECK, TURBINE, BRIDGE_INPUT, SETTINGS)) as work:
+            write_bridge_input(work / BRIDGE_INPUT, endpoint, keys=keys)
+            stage = Stage(case.deck, work / DECK)
+            (work / DECK / BRIDGE_INPUT).symlink_to(f"../{BRIDGE_INPUT}")
+            case.use_library(bridge_path(), work / DECK / BRIDGE_INPUT)
+            deck = out / DECK / stage.add(case.deck.main.path).name
+            heading = "# The controller's model, as towermpc derived it from the deck. Units are SI.\n"
+            (work / TURBINE).write_text(heading + dump(outcome.turbine.model_dump(mode="json")), encoding="utf-8")
+            turbine = job.settings.turbine.model_copy(update={"file": Path(TURBINE)})
+            (work / SETTINGS).write_text(settings_file(job.settings.model_copy(update={"turbine": turbine})), "utf-8")
+
+    serve = ["towermpc", "serve", "--config", str(out / SETTINGS), "--bind", endpoint] + ["--keys", "KEYS"] * bool(keys)
+    return f"""Start the service, and then OpenFAST on the prepared copy of your deck:
+
+  {shlex.join(serve)}
+  {shlex.join(["openfast", str(deck)])}
+
+To use your own deck instead, set these in its ServoDyn file:
+
+  5  PCMode
+  5  VSContrl
+  1  Ptch_Cntrl
+  "default"  DLL_DT
+  "{bridge_path()}"  DLL_FileName
+  "{(out / BRIDGE_INPUT).absolute()}"  DLL_InFile"""

@@ -1,0 +1,67 @@
+"""One run's inputs, and the wind that they name."""
+
+import importlib.metadata
+import math
+import platform
+from pathlib import Path
+from typing import Literal
+
+from pydantic import Field
+
+from ..controller.documents import Section
+from ..controller.errors import InputError
+from ..controller.settings import Settings
+from ..controller.text import to_number
+from ..reduced_model.winds import Wind, WindField, read_wind, staircase, steady
+
+ControllerName = Literal["empc", "rosco", "rosco-tuned"]
+STANDARD_HEIGHTS = (0.275, 0.525, 0.725, 0.125, 0.875)
+STEADY_DURATION, MAX_DURATION = 120.0, 1e5
+
+
+class Job(Section):
+    """It has all that a run depends on, so that it can be sent to a worker."""
+
+    plant: Literal["openfast", "reduced"]
+    deck: str | None = None
+    """A .fst file or a reference turbine. The reduced plant needs none."""
+    changes: dict[str, str] = Field(default_factory=dict)
+    controller: ControllerName = "empc"
+    gauges: Literal["measured", "observer"] = "observer"
+    settings: Settings = Settings()
+    wind: str | None = None
+    """`staircase`, a speed or a file. Without one, the deck's own."""
+    tmax: float | None = Field(None, gt=0, le=MAX_DURATION)
+    skip: float | None = Field(None, ge=0)
+    heights: tuple[float, ...] = STANDARD_HEIGHTS
+    start_steady: bool = False
+    """Replace the deck's initial conditions. Those of a reference turbine always are."""
+    bridge: bool = False
+    """On the reduced plant, go through the compiled bridge and the service."""
+    openfast: Path | None = None
+    report: bool = True
+
+
+def named_wind(name: str) -> Wind:
+    if name.lower() == "staircase":
+        return staircase()
+    speed = to_number(name)
+    return read_wind(Path(name)) if speed is None else steady(speed)
+
+
+def run_duration(job: Job, wind: Wind | None, name: str, fallback: float | None, notices: list[str]) -> float:
+    """--tmax, or else the fallback, or else the wind's own length. Checks that the wind lasts."""
+    length = wind.duration if wind else math.inf
+    duration = job.tmax or fallback or (length if 1 <= length <= 3600 else STEADY_DURATION)
+    if duration > length + 1e-6:
+        if isinstance(wind, WindField):
+            raise InputError(f"{name}: the wind lasts {length:g} s and the run {duration:g} s: shorten it with --tmax")
+        notices.append(f"{name}: the wind ends at {length:g} s, before the run's {duration:g} s; its last value is held")
+    if job.skip is not None and job.skip >= duration:
+        raise InputError(f"nothing is left of a run of {duration:g} s after skipping {job.skip:g} s")
+    return duration
+
+
+def versions() -> dict[str, str]:
+    packages = ("towermpc", "numpy", "scipy", "daqp", "piqp", "osqp", "pyzmq", "rainflow")
+    return {"python": platform.python_version()} | {name: importlib.metadata.version(name) for name in packages}
