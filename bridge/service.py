@@ -69,6 +69,7 @@ class Service:
                     frame, message = socket.recv(copy=False), b""
                 socket.send(peer, zmq.SNDMORE)
                 socket.send(answer(peer, message))
+                self._sessions.catch_up()
 
     def close(self) -> None:
         self._sessions.close()

@@ -1,5 +1,6 @@
 """Turns requests into replies, with a controller for each run. No sockets."""
 
+import contextlib
 import logging
 import time
 from collections.abc import Callable
@@ -42,6 +43,7 @@ class Sessions:
         self._turbine, self._settings, self._gauges = turbine, settings, gauges
         self._on_solve, self._on_end = on_solve, on_end
         self._sessions: dict[tuple[bytes, int], _Session] = {}
+        self._answered: Controller | None = None
 
     def answer(self, peer: bytes, message: bytes) -> bytes:
         """Never raises: what cannot be acted on is refused, and changes nothing."""
@@ -52,6 +54,15 @@ class Sessions:
         except Exception as error:
             logger.exception("a fault in the controller")  # one run's fault must not end the others
             return encode_refusal(message, f"a fault in the controller: {error!r}")
+
+    def catch_up(self) -> None:
+        """The work that a reply did not have to wait for, done while the plant takes its own step."""
+        controller, self._answered = self._answered, None
+        if controller:
+            with contextlib.suppress(InputError):  # gauges that were good at the start; the next solve refuses them
+                controller.catch_up()
+            if controller.has_just_solved:
+                self._on_solve(controller)
 
     def close(self) -> None:
         """Ends the runs that never said so."""
@@ -78,11 +89,9 @@ class Sessions:
             measurement.gauges = ()
         elif not measurement.gauges:
             raise WireError("no gauges arrive: the stock executable has none to send, so use --gauges observer")
-        solves = controller.statistics.steps
         session.reply = encode_reply(request, controller.step(measurement))
         session.sequence, session.heard, self._sessions[key] = request.sequence, time.monotonic(), session
-        if controller.statistics.steps > solves:
-            self._on_solve(controller)
+        self._answered = controller
         return session.reply
 
     def _open(self, time_step: float, measurement: Measurement) -> _Session:

@@ -17,11 +17,11 @@ from .statistics import SolverStatistics
 from .turbine import Turbine
 
 MAX_TIME_STEP = 0.1
-ESTIMATOR_PERIOD = 0.025
+ESTIMATOR_PERIOD = 0.05
 
 
 class Controller:
-    """Estimates about every 25 ms, solves the FHOCP every sample, and ramps the demands in between."""
+    """Estimates about every 50 ms, solves the FHOCP every sample, and ramps the demands in between."""
 
     def __init__(self, turbine: Turbine, settings: Settings, time_step: float) -> None:
         if not 1e-5 <= time_step <= MAX_TIME_STEP * (1 + 1e-6):
@@ -37,11 +37,16 @@ class Controller:
         """Time steps so far."""
         self._fallback = Fallback(self.model.operation, self.steps_per_solve * time_step)
         self._power, self._seconds, self._fault = 0.0, 0.0, ""
+        self._pending: tuple[Measurement, float, float] | None = None
 
     @property
     def time(self) -> float:
         """Of the last measurement, s."""
         return (self.count - 1) * self._time_step
+
+    @property
+    def has_just_solved(self) -> bool:
+        return (self.count - 1) % self.steps_per_solve == 0
 
     def summary(self) -> dict[str, Any]:
         """A control step's time is that of one solve and of every estimate and demand since the last."""
@@ -49,15 +54,17 @@ class Controller:
 
     def step(self, measurement: Measurement) -> Demand:
         """The demand is always finite and within the actuators' limits."""
+        self.catch_up()
         start, sensors = time.perf_counter(), measurement.sensors
+        solving = self.count % self.steps_per_solve == 0
         usable = measurement.is_usable() and 0.05 < sensors.generator_speed / self.model.turbine.rated_speed < 2.5
         actuators = self.actuators = self.actuators or self._start(measurement, usable)
         if not usable:
             self._fault = "a signal is not finite, or is out of all range"
         elif self.count % self._stride == 0:
-            self._estimate(measurement, actuators)
-        solving = self.count % self.steps_per_solve == 0
+            self._pending = measurement, actuators.demand.torque, actuators.cyclic
         if solving:
+            self._estimate()
             targets = self._targets(measurement, actuators)
             self._power = targets.power
             actuators.aim(targets, self.steps_per_solve)
@@ -69,6 +76,13 @@ class Controller:
         self.count += 1
         return demand
 
+    def catch_up(self) -> None:
+        """Takes in the last measurement. No demand between solves needs it, so a service replies first."""
+        if self._pending:
+            start = time.perf_counter()
+            self._estimate()
+            self._seconds += time.perf_counter() - start
+
     def _start(self, measurement: Measurement, usable: bool) -> Actuators:
         """Takes over at the present pitch, with the steady torque of the present wind and speed."""
         turbine, sensors, torque = self.model.turbine, measurement.sensors, 0.0
@@ -79,11 +93,14 @@ class Controller:
         pitch = sensors.pitch if abs(sensors.pitch) <= 1.6 else turbine.max_pitch
         return Actuators(self.model, self._time_step, pitch, torque)
 
-    def _estimate(self, measurement: Measurement, actuators: Actuators) -> None:
+    def _estimate(self) -> None:
+        if self._pending is None:
+            return
+        (measurement, torque, cyclic), self._pending = self._pending, None
         if self.estimates is None:
             period = self._stride * self._time_step
             self.estimates = Estimates(self.model, period, self.planner.lineariser.middles, measurement.sensors)
-        self.estimates.update(measurement, actuators.demand.torque, actuators.cyclic)
+        self.estimates.update(measurement, torque, cyclic)
         if not self.estimates.is_plausible():
             self.estimates, self._fault = None, "the estimator diverged"
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg import lapack
 
 from .arrays import Array
 from .stages import Block, StageQp
@@ -32,48 +33,80 @@ def _blocks(qp: StageQp) -> list[Block]:
 
 
 class Condensed:
-    """The states are eliminated. Work grows with the cube of the stages, but is least when they are few."""
+    """The states are eliminated, and the unknowns scaled so that the Hessian is the identity.
+
+    Work grows with the cube of the stages, but is least when they are few. The slacks stay out of every matrix
+    product, and BLAS does the scaling several times faster than the solver's own set-up would.
+    """
 
     def __init__(self, qp: StageQp) -> None:
         count, states, width = qp.transition.shape
-        self._states, self._variables = states, width - states - 1
-        self._box = np.hstack([np.tile(block.box, len(block.linear)) for block in _blocks(qp)])
-        size = self._box.shape[1]
-        # Row i maps (all variables, 1) to entry i of (state 0, variables 0, state 1, ..., tail variables).
-        self._map = np.zeros((count * (width - 1) + states + size - count * self._variables, size + 1))
-        is_variable = np.arange(len(self._map)) % (width - 1) >= states
-        is_variable[count * (width - 1) + states :] = True
-        self._map[is_variable, :-1] = np.eye(size)
-        starts = np.arange(count) * (width - 1)
-        self._steps = [(self._map[i : i + width - 1], self._map[i + width - 1 : i + width - 1 + states]) for i in starts]
-        windows = np.lib.stride_tricks.sliding_window_view(self._map, width - 1 + states, axis=0)
-        self._windows = [windows[:: width - 1][:count].transpose(0, 2, 1), self._map[None, count * (width - 1) :]]
-        self._floor = CURVATURE_FLOOR * np.eye(size)
+        inputs, blocks = qp.inputs, _blocks(qp)
+        self._states, self._size = states, count * inputs
+        # Entry k maps (all inputs, 1) to (state k, inputs k, 1).
+        self._map = np.zeros((count + 1, states + inputs + 1, self._size + 1))
+        self._map[:-1, states:-1, :-1] = np.eye(self._size).reshape(count, inputs, -1)
+        self._map[:, -1, -1] = 1
+        self._steps = list(zip(self._map[:-1], self._map[1:, :states], strict=True))
+        self._dynamic = np.r_[: states + inputs, width - 1]
+        self._slack_columns = [slice(states + inputs, width - 1), slice(states, -1)][: len(blocks)]
+
+        boxes = [np.tile(block.box[:, first:], len(block.linear)) for block, first in zip(blocks, (inputs, 0), strict=False)]
+        self._slack_box = np.hstack(boxes)
+        self._input_box = np.tile(qp.stages.box[:, :inputs], count)
+        slacks, limits = self._slack_box.shape[1], sum(block.lower.size for block in blocks)
+        self._box = np.repeat([[-np.inf], [np.inf]], self._size + slacks, axis=1)
+        self._rows, self._identity = np.zeros((limits + self._size, self._size + slacks)), np.eye(self._size + slacks)
+        self._floor = CURVATURE_FLOOR * np.eye(self._size)
+        # Where each stage's rows meet that stage's slacks.
+        places, row, column = [], 0, self._size
+        for block, box in zip(blocks, boxes, strict=True):
+            stage, limit, slack = np.indices((*block.lower.shape, box.shape[1] // len(block.linear))).reshape(3, -1)
+            places.append((row + stage * (limit.max() + 1) + limit, column + stage * (slack.max() + 1) + slack))
+            row, column = row + block.lower.size, column + box.shape[1]
+        self._places = np.ravel_multi_index(tuple(np.hstack(places)), self._rows.shape)
+        self._slack_of = self._places % self._rows.shape[1] - self._size
 
     def form(self, qp: StageQp) -> Qp:
-        self._map[: self._states, -1] = qp.initial
-        linear, constant = np.ascontiguousarray(qp.transition[:, :, :-1]), qp.transition[:, :, -1]
-        for matrix, offset, (before, after) in zip(linear, constant, self._steps, strict=True):
-            np.dot(matrix, before, out=after)
-            after[:, -1] += offset
-        squares, rows, lower, upper, gradient = [], [], [], [], np.zeros(self._map.shape[1])
-        for block, window in zip(_blocks(qp), self._windows, strict=False):
-            square, row = block.squares[:, :, :-1] @ window, block.rows[:, :, :-1] @ window
-            square[:, :, -1] += block.squares[:, :, -1]
-            offset = row[:, :, -1] + block.rows[:, :, -1]
-            gradient += (block.linear[:, None, :-1] @ window).sum(axis=0)[0]
-            squares.append(square.reshape(-1, len(gradient)))
-            rows.append(row.reshape(-1, len(gradient))[:, :-1])
-            lower.append((block.lower - offset).ravel())
-            upper.append((block.upper - offset).ravel())
-        stacked = np.concatenate(squares)
-        product = stacked.T @ stacked
-        hessian, gradient = 2 * product[:-1, :-1] + self._floor, gradient[:-1] + 2 * product[-1, :-1]
-        return Qp(hessian, gradient, np.concatenate(rows), np.concatenate(lower), np.concatenate(upper), self._box)
+        states, size, stages, blocks = self._states, self._size, qp.stages, _blocks(qp)
+        transition = qp.transition.take(self._dynamic, axis=2)
+        self._map[0, :states, -1] = qp.initial
+        for matrix, (before, after) in zip(transition, self._steps, strict=True):
+            matrix.dot(before, after)
+        terms = np.concatenate([stages.squares, stages.linear[:, None], stages.rows], axis=1)
+        folded = terms[:, :, -states - 1 : -1] @ transition
+        folded[:, :, :-1] += terms[:, :, : states + qp.inputs]
+        folded[:, :, -1] += terms[:, :, -1]
+        terms, first = folded @ self._map[:-1], stages.squares.shape[1]
+        squares, rows = terms[:, :first].reshape(-1, size + 1), terms[:, first + 1 :].reshape(-1, size + 1)
+        if qp.tail:
+            rows = np.concatenate([rows, qp.tail.rows[0, :, :states] @ self._map[-1, :states]])
+        product = 2 * squares.T.dot(squares)
+        factor, failed = lapack.dpotrf(product[:-1, :-1] + self._floor)
+        if failed:
+            raise np.linalg.LinAlgError("the condensed Hessian is not positive definite")
+        self._unscale = unscale = lapack.dtrtri(factor)[0]
 
-    def expand(self, solution: Array) -> Array:
-        """The solution in the order of the sparse form."""
-        return self._map[:, :-1] @ solution + self._map[:, -1]
+        pairs = list(zip(blocks, self._slack_columns, strict=True))
+        curvatures = np.concatenate([np.square(block.squares[:, :, at]).sum(axis=1).ravel() for block, at in pairs])
+        slack_scale = (2 * curvatures + CURVATURE_FLOOR) ** -0.5
+        slack_gradient = np.concatenate([block.linear[:, at].ravel() for block, at in pairs]) * slack_scale
+        slack_rows = np.concatenate([block.rows[:, :, at].ravel() for block, at in pairs])
+        self._rows[: len(rows), :size], self._rows[len(rows) :, :size] = rows[:, :-1].dot(unscale), unscale
+        self._rows.put(self._places, slack_rows * slack_scale[self._slack_of])
+        self._box[:, size:] = self._slack_box / slack_scale
+        gradient = np.concatenate([(terms[:, first].sum(axis=0) + product[-1])[:-1].dot(unscale), slack_gradient])
+        lower = np.concatenate([*(block.lower.ravel() for block in blocks), self._input_box[0]])
+        upper = np.concatenate([*(block.upper.ravel() for block in blocks), self._input_box[1]])
+        lower[: len(rows)] -= rows[:, -1]
+        upper[: len(rows)] -= rows[:, -1]
+        return Qp(self._identity, gradient, self._rows, lower, upper, self._box)
+
+    def plan(self, solution: Array) -> tuple[Array, Array]:
+        """The states and the inputs, a row for each stage."""
+        inputs = self._unscale.dot(solution[: self._size])
+        values = self._map[:, :-1].dot(np.append(inputs, 1))
+        return values[:, : self._states], values[:-1, self._states :]
 
 
 class _Pattern:
@@ -109,6 +142,7 @@ class Banded:
 
     def __init__(self, qp: StageQp) -> None:
         count, states, width = qp.transition.shape
+        self._shape = count, states, width - 1, qp.inputs
         free = np.repeat([[-np.inf], [np.inf]], states, axis=1)
         self._box = np.hstack([np.tile(np.c_[free, qp.stages.box], count), free, *([qp.tail.box] if qp.tail else [])])
         size, stage = self._box.shape[1], np.arange(count)
@@ -140,5 +174,7 @@ class Banded:
             np.concatenate([qp.initial, qp.transition[:, :, -1].ravel()]),
         )
 
-    def expand(self, solution: Array) -> Array:
-        return solution
+    def plan(self, solution: Array) -> tuple[Array, Array]:
+        count, states, width, inputs = self._shape
+        stages, end = solution[: count * width].reshape(count, width), solution[count * width :][:states]
+        return np.vstack([stages[:, :states], end]), stages[:, states : states + inputs].copy()

@@ -31,15 +31,15 @@ class Daqp:
     def solve(self, qp: Qp) -> Array:
         upper = np.minimum(np.concatenate([qp.box[1], qp.upper]), 1e30)
         lower = np.maximum(np.concatenate([qp.box[0], qp.lower]), -1e30)
-        data = qp.hessian, qp.gradient, qp.rows, upper, lower
-        if self._model is not None and self._model.update(*data) >= 0:
+        data = qp.gradient, qp.rows, upper, lower
+        if self._model is not None and self._model.update(None, *data) >= 0:  # the Hessian is always the identity
             solution, _, flag, _ = self._model.solve()
             if flag > 0:
                 return solution
         # The old active set can be singular for the new matrices, so a failure earns one cold try.
         model, self._model = daqp.Model(), None  # pyright: ignore[reportAttributeAccessIssue]
         model.settings = {"primal_tol": self._tolerance}
-        flag, _ = model.setup(*data)
+        flag, _ = model.setup(qp.hessian, *data)
         if flag >= 0:
             solution, _, flag, _ = model.solve()
             if flag > 0:
@@ -138,19 +138,14 @@ class StageSolver:
         self._form: Banded | Condensed | None = None
 
     def solve(self, qp: StageQp) -> tuple[Array, Array]:
-        """The optimal states and variables, a row for each stage."""
+        """The optimal states and inputs, a row for each stage."""
         if not np.isfinite(qp.transition.sum() + qp.initial.sum() + qp.stages.squares.sum()):
             raise SolveError("the QP is not finite")
         self._form = self._form or self._library.form(qp)
-        solution = self._form.expand(self._library.solve(self._form.form(qp)))
+        try:
+            solution = self._library.solve(self._form.form(qp))
+        except np.linalg.LinAlgError as error:
+            raise SolveError(str(error)) from None
         if not np.isfinite(solution.sum()):
             raise SolveError("the solution is not finite")
-        return split(qp, solution)
-
-
-def split(qp: StageQp, solution: Array) -> tuple[Array, Array]:
-    """States and variables from a solution in the banded order."""
-    count, states, width = qp.transition.shape
-    end = count * (width - 1)
-    stages = solution[:end].reshape(count, -1)
-    return np.vstack([stages[:, :states], solution[end : end + states]]), stages[:, states:].copy()
+        return self._form.plan(solution)

@@ -41,12 +41,14 @@ class Block:
 class StageQp:
     """The state is the FHOCP's, and then the last P_g. The variables are its inputs, and then the slacks."""
 
+    inputs: int
+    """How many of the variables are inputs. A slack moves no state, and shares no square with anything else."""
     initial: Array
     transition: Array
     """The next state from (state, variables, 1)."""
     stages: Block
     tail: Block | None
-    """One more stage, from the last state, with no next state."""
+    """One more stage, from the last state: it has only slacks, with a linear cost."""
 
 
 class _Rows:
@@ -154,7 +156,7 @@ class StageBuilder:
         transition[:, -1, states + POWER] = 1
         self._dynamic = np.r_[: design.states, states + np.array([ROTOR_RATE, POWER, CYCLIC_RATE])[: design.inputs], -1]
         tail = self._tail() if settings.horizon.terminal_constraint else None
-        self._qp = StageQp(np.zeros(states), transition, rows.block(), tail)
+        self._qp = StageQp(design.inputs, np.zeros(states), transition, rows.block(), tail)
 
     def _tail(self) -> Block:
         """The distance from the steady state, split into its two signs."""

@@ -127,7 +127,7 @@ def _control(job: Job, deck: Deck | None, outcome: Outcome, folder: Path) -> Ite
                 if job.gauges == "observer":
                     measurement.gauges = ()
                 demand = controller.step(measurement)
-                if (controller.count - 1) % controller.steps_per_solve == 0:
+                if controller.has_just_solved:
                     trace.add(controller)
                 return demand
 
