@@ -130,7 +130,7 @@ class Lineariser:
             initial=initial,
             last_power=state.power / units.power,
             transition=exponential(system * design.steps[:, None, None])[:, : design.states],
-            min_energy=model.min_energy(forecast.turbulence),
+            min_energy=model.min_energy(forecast.turbulence, forecast.mean_wind),
             torque_limit=torque_limit,
             thrust=thrust,
             thrust_room=thrust_room,

@@ -16,6 +16,8 @@ from .turbine import Turbine, nrel5mw
 
 STRUCTURE = 2
 """Where the structure starts in the FHOCP's state."""
+FASTEST_RATIO = 1.35
+"""Of the best tip-speed ratio. Past it, keeping 3P far from the tower would cost too much of a light wind's power."""
 
 
 class Units(NamedTuple):
@@ -84,12 +86,15 @@ class Model:
             max_pitch_rate=math.degrees(turbine.max_pitch_rate),
         )
 
-    def min_energy(self, turbulence: float) -> float:
+    def min_energy(self, turbulence: float, mean_wind: float) -> float:
         """The least K, scaled. It keeps 3P above the tower's frequency, where that leaves a useful range."""
         steady, turbulent = self.settings.limits.resonance_margin
         resonance = 2 * math.pi * float(self.modes.frequencies[0]) / 3 * self.turbine.gearbox_ratio
-        margin = steady + (turbulent - steady) * turbulence if resonance < 0.65 * self.turbine.rated_speed else 0
-        speed = min(max(self.turbine.min_speed, margin * resonance), self.turbine.rated_speed)
+        affordable = FASTEST_RATIO * self.operation.available.best_ratio * mean_wind / self.operation.rotor.tip_radius
+        speed = steady * resonance
+        speed += turbulence * max(min(turbulent * resonance, affordable) - speed, 0)
+        speed = speed if resonance < 0.65 * self.turbine.rated_speed else 0
+        speed = min(max(self.turbine.min_speed, speed), 0.95 * self.turbine.rated_speed)
         return self.turbine.kinetic_energy(speed) / self.units.energy
 
 

@@ -18,6 +18,7 @@ _PAPER: dict[str, Any] = {
         "excursion": 0.0,
     },
     "limits": {"thrust_bound": True, "resonance_margin": (0.0, 0.0)},
+    "wind": {"ripple_forecast": 0.0},
     "damper": {"side_damping": 0.0},
 }
 

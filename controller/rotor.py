@@ -12,7 +12,7 @@ from .turbine import Performance, Turbine
 
 RATIO_STEP, PITCH_STEP = 0.1, math.radians(0.25)
 RATIOS = np.arange(5, 251) * RATIO_STEP
-LOAD_RADIUS = 0.7
+LOAD_RADIUS = 0.65
 """Where a blade's thrust acts, as a fraction of the radius."""
 
 

@@ -111,7 +111,7 @@ class Limits(Section):
 
     max_speed: float = Field(1.12, ge=1, le=1.5)
     """As a fraction of rated."""
-    resonance_margin: tuple[NonNegativeFloat, NonNegativeFloat] = (1.1, 1.1)
+    resonance_margin: tuple[NonNegativeFloat, NonNegativeFloat] = (1.1, 1.45)
     """Least ratio of 3P to the tower's frequency, in steady and in turbulent wind. 0 turns it off."""
     thrust_bound: bool = False
     """Keep the linearised thrust between 0 and F_T,max."""
@@ -132,7 +132,7 @@ class WindSettings(Section):
     """The slow part, likewise."""
     memory: PositiveFloat = 400.0
     """Of the running means that load swings are taken about, s."""
-    ripple_forecast: Fraction = 0.0
+    ripple_forecast: Fraction = 1.0
     """The share of the 3P thrust and tilt that the plan foresees."""
 
 

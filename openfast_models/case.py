@@ -105,13 +105,11 @@ class Case:
         for key, value in (values | fixed | {"RotorApexOffsetPos": "0, 0, 0"}).items():
             self.deck.inflow.set(key, value)
 
-    def measured_gauges(self) -> list[tuple[float, str]]:
+    def controller_gauges(self) -> list[tuple[float, str]]:
         """The true height and the channel of each of the controller's gauges. The top has a channel of its own."""
         numbers = [None if height == 1 else self.gauges.near(height) for height in self._settings.model.gauges]
         gauges = [(1.0, "TTDspFA") if n is None else (self.gauges.heights[n - 1], f"TwHt{n}TDxt") for n in numbers]
         TowerModes(self._turbine, max(self._settings.model.modes, 1)).projection([height for height, _ in gauges])
-        rates = [f"QD_TFA{mode + 1}" for mode in range(len(self._turbine.tower.shapes))]
-        self.deck.elasto.add_channels(rates)
         return gauges
 
     def add_outputs(self, heights: Sequence[float]) -> None:

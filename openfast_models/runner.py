@@ -30,12 +30,15 @@ def run_empc(
     case: Case, turbine: Turbine, settings: Settings, gauges: Gauges, openfast: Path, folder: Path, progress: Progress
 ) -> dict[str, Any]:
     """Returns the solver's statistics. The controller's trace is left in the folder."""
-    job = None
+    # The observer's gauges move to the deck's nodes too, so that its trace compares with OpenFAST's channels.
+    job, placed = None, case.controller_gauges()
+    settings = settings.changed(model={"gauges": [height for height, _ in placed]})
     if gauges == "measured":
+        case.deck.elasto.add_channels([f"QD_TFA{mode + 1}" for mode in range(len(turbine.tower.shapes))])
         shapes = [Polynomial([0, 0, *shape]) for shape in turbine.tower.shapes]
         listed = [
             {"height": height, "channel": channel, "shapes": [float(shape(height)) for shape in shapes]}
-            for height, channel in case.measured_gauges()
+            for height, channel in placed
         ]
         job = {"library": str(find_library(openfast)), "bridge": str(bridge_path()), "gauges": listed}
         job["start"] = case.deck.elasto.number("TTDspFA")

@@ -1,0 +1,43 @@
+import pytest
+from hypothesis import HealthCheck, settings
+from support import write_deck
+from towermpc.controller.errors import InputError
+from towermpc.controller.turbine import nrel5mw
+from towermpc.openfast_models.programs import find_library, find_program
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def turbine():
+    return nrel5mw()
+
+
+@pytest.fixture
+def deck_path(tmp_path):
+    return write_deck(tmp_path / "my deck")
+
+
+def _or_skip(find, *arguments):
+    try:
+        return find(*arguments)
+    except InputError as error:
+        pytest.skip(str(error))
+
+
+@pytest.fixture(scope="session")
+def openfast():
+    return _or_skip(find_program, "openfast")
+
+
+@pytest.fixture(scope="session")
+def openfast_library(openfast):
+    return _or_skip(find_library, openfast)
+
+
+@pytest.fixture(scope="session")
+def turbsim():
+    return _or_skip(find_program, "turbsim")

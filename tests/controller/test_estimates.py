@@ -1,0 +1,49 @@
+import numpy as np
+import pytest
+from support import closed_loop
+from towermpc.analysis.results import read_result
+from towermpc.controller.forecast import Preview, Turbulence
+from towermpc.controller.settings import LidarSettings, Settings
+from towermpc.controller.signals import Beam
+from towermpc.reduced_model.winds import staircase
+from towermpc.scripts.replay import RECORDING, Replay
+
+
+def test_the_observer_and_the_wind_follow_openfasts_channels():
+    record = read_result(RECORDING)
+    replay, rows = Replay(record, Settings().changed(model={"gauges": (1.0, 0.725)})), []
+    for _ in range(replay.length):
+        replay.step()
+        estimates = replay.controller.estimates
+        rows.append((replay.controller.time, estimates.wind, *estimates.gauges[0], estimates.gauges[1, 0]))
+    time, *estimated = np.array(rows)[50:].T
+    truths = record["RtVAvgxh"], record["TTDspFA"], record["TwHt3TDxt"], np.gradient(record["TTDspFA"], record.time)
+    for estimate, truth, bound in zip(estimated, truths, (0.5, 0.1, 0.1, 0.1), strict=True):
+        truth = np.interp(time, record.time, truth)
+        assert np.sqrt(np.mean((estimate - truth) ** 2)) < bound * truth.std()
+
+
+@pytest.mark.parametrize("wind", [7, 16])
+def test_the_wind_is_found_without_the_anemometer(wind):
+    def mislead(_, measurement):
+        measurement.sensors, measurement.gauges = measurement.sensors._replace(wind=wind - 2), ()
+
+    _, controller, _ = closed_loop(Settings(), staircase((wind, wind + 1), 10), 60, spoil=mislead)
+    assert controller.estimates.wind == pytest.approx(wind + 1, abs=0.05)
+
+
+def test_a_staircase_is_not_turbulence_and_turbulence_is():
+    def level(winds):
+        turbulence = Turbulence(0.2)
+        return [turbulence.update(wind) for wind in winds][-1]
+
+    assert level(np.repeat([6.0, 7, 8], 500)[:1050]) < 0.01
+    assert level(read_result(RECORDING)["RtVAvgxh"][::8]) == 1
+
+
+def test_a_gust_reaches_the_rotor_at_the_mean_speed_and_blind_beams_are_ignored():
+    preview = Preview(LidarSettings(), 63, overhang=0, period=0.2)
+    for speed in [10.0] * 2000 + [12.0] * 5 + [10.0] * 13:
+        preview.update((Beam(speed, 100), Beam(np.nan, 100), Beam(-99, 100)))
+    times = np.arange(0, 15, 0.1)
+    assert times[preview.gusts(times).argmax()] == pytest.approx(100 / 10 - 3, abs=0.25)

@@ -1,0 +1,89 @@
+import cvxpy as cp
+import numpy as np
+import pytest
+from support import closed_loop
+from towermpc.analysis.results import read_result
+from towermpc.controller.model import STRUCTURE
+from towermpc.controller.problem import ENERGY, POWER, ROTOR, stage_lengths
+from towermpc.controller.settings import HorizonSettings, Settings
+from towermpc.controller.solvers import StageSolver
+from towermpc.controller.statement import Statement
+from towermpc.controller.steady import steady_state
+from towermpc.reduced_model.winds import staircase, steady
+from towermpc.scripts.replay import RECORDING, Replay
+
+SHORT = {"samples": 30}
+CASES = {
+    "daqp": Settings(),
+    "piqp": Settings().changed(horizon={"solver": "piqp"}),
+    "osqp": Settings().changed(horizon={"solver": "osqp"}),
+    "terminal": Settings().changed(horizon={"terminal_constraint": True}, limits={"thrust_bound": True}),
+    "protected": Settings(protect=[{"fraction": 0.725}, {"metres": 30, "importance": 2}]),
+    "four modes": Settings().changed(model={"modes": 4, "gauges": (1, 0.8, 0.55, 0.3), "fast_modes": "measured"}),
+    "psi": Settings(preset="psi"),
+    "paper": Settings(preset="paper").changed(horizon=SHORT),
+    "single-mode": Settings(preset="single-mode").changed(horizon=SHORT),
+    "no-damping": Settings(preset="no-damping").changed(horizon=SHORT),
+}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_run_time_path_solves_the_cvxpy_statement(name):
+    replay, statement = Replay(read_result(RECORDING), CASES[name]), None
+    planner, design = replay.controller.planner, replay.controller.model.design
+    for _ in range(3):
+        for _ in range(12):
+            replay.step()
+        statement = statement or Statement(design, replay.instance)
+        states, inputs = statement.solve(replay.instance, solver="CLARABEL", tol_gap_rel=1e-10, tol_gap_abs=1e-9)
+        assert planner.states[1, -1] == pytest.approx(inputs[0, POWER], abs=2e-3)
+        assert planner.states[1, :-1] == pytest.approx(states[1], abs=2e-3)
+        assert planner.states[:, ENERGY] == pytest.approx(states[:, ENERGY], abs=0.05)
+
+
+@pytest.mark.parametrize("preset", ["default", "psi"])
+def test_a_plans_first_stage_comes_true_on_the_nonlinear_plant(turbine, preset):
+    settings = Settings(preset=preset).changed(wind={"known": True}, plant={"time_step": 0.01, "pitch_lag": 0})
+    wind = staircase((14, 15), 20)
+    now, controller, _ = closed_loop(settings, wind, 21.0)
+    later, _, _ = closed_loop(settings, wind, 21.2)
+    plan = controller.planner.states
+    energies = [turbine.kinetic_energy(run["GenSpeed"][-1] * np.pi / 30) / 1e6 for run in (now, later)]
+    assert plan[1, ENERGY] - plan[0, ENERGY] == pytest.approx(energies[1] - energies[0], rel=0.1)
+    assert plan[1, STRUCTURE] - plan[0, STRUCTURE] == pytest.approx(later["TTDspFA"][-1] - now["TTDspFA"][-1], abs=1e-3)
+
+
+@pytest.mark.parametrize("wind", [6, 9, 11, 16])
+def test_the_steady_state_is_the_optimum_of_its_statement_and_ends_the_plan(wind):
+    _, controller, _ = closed_loop(Settings(preset="paper").changed(wind={"known": True}), steady(wind), 1)
+    design, given = controller.model.design, controller.planner.instance
+    limits = given.cut_slopes[-1], given.cut_intercepts[-1], given.torque_limit[-1], given.min_energy
+    energy, rotor = cp.Variable(), cp.Variable()
+    available, power = cp.min(limits[0] * energy + limits[1]), design.efficiency * rotor
+    gain = power + available - 100 * cp.pos(energy - design.rated_energy)
+    within = [rotor <= available, power <= 5, power <= limits[2][0] * energy + limits[2][1], energy >= limits[3]]
+    cp.Problem(cp.Maximize(gain), within).solve(solver="CLARABEL")
+    assert steady_state(design, *limits) == pytest.approx((energy.value, rotor.value), abs=1e-3)
+    assert controller.planner.states[-1, list(design.terminal_states)] == pytest.approx(given.target, abs=1e-3)
+
+
+def test_an_unreachable_steady_state_relaxes_the_terminal_constraint():
+    _, controller, _ = closed_loop(Settings(preset="paper").changed(horizon={"samples": 5}), staircase((6, 11), 1), 2)
+    assert controller.statistics.fallbacks == 0
+    assert controller.planner.instance.target[0] - controller.planner.states[-1, ENERGY] > 1
+
+
+def test_a_plan_keeps_the_papers_limits():
+    _, controller, _ = closed_loop(Settings(preset="paper").changed(wind={"known": True}), staircase((10, 14), 2), 2.4)
+    given, design = controller.planner.instance, controller.model.design
+    states, inputs = StageSolver(design).solve(controller.planner.builder.build(given))
+    available = (given.cut_slopes * states[1:, [ENERGY]] + given.cut_intercepts).min(axis=1)
+    assert (states[1:, ROTOR] <= available + 1e-5).all()
+    assert inputs[:, POWER].max() == pytest.approx(5, abs=1e-5)
+
+
+@pytest.mark.parametrize("samples", [5, 50, 101, 1000])
+@pytest.mark.parametrize("growth", [0, 0.17, 1])
+def test_stages_cover_the_horizon_and_start_with_one_sample(samples, growth):
+    lengths = stage_lengths(HorizonSettings(samples=samples, growth=growth))
+    assert (lengths.sum(), lengths[0]) == (samples, 1)

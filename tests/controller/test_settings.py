@@ -1,0 +1,81 @@
+import contextlib
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from towermpc.controller.empc import Controller
+from towermpc.controller.errors import InputError
+from towermpc.controller.settings import Settings, load_settings
+from towermpc.controller.text import to_number
+from towermpc.scripts.template import settings_file
+
+TEXT = "# réglages\nformat: 1\npreset: paper\nweights:\n  power_rate: 1e-3\n"
+
+
+def load(tmp_path, content):
+    path = tmp_path / "s.yaml"
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return load_settings(path)
+
+
+def test_the_paper_preset_is_table_1():
+    settings = Settings(preset="paper")
+    w = settings.weights
+    assert (w.power, w.available_power, w.power_rate, w.rotor_power_rate, w.overspeed) == (1, 1, 1, 0.01, 100)
+    assert w.velocity == {1.0: 100, 0.72: 20}
+    assert (settings.horizon.sample_time, settings.horizon.samples, settings.horizon.growth) == (0.2, 100, 0)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "latin-1", "utf-16"])
+@pytest.mark.parametrize("text", [TEXT, TEXT.replace("\n", "\r\n"), TEXT.replace("  p", "\tp")])
+def test_a_file_changes_only_its_keys_however_it_is_saved(tmp_path, encoding, text):
+    assert load(tmp_path, text.encode(encoding)) == Settings(preset="paper").changed(weights={"power_rate": 0.001})
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("format: 1\nweights:\n  powr_rate: 1\n", "s.yaml:3: weights.powr_rate: unknown key. Did you mean power_rate"),
+        ("protect:\n- fracton: 0.5\n", "s.yaml:2: .*Did you mean fraction"),
+        ("preset: papr\n", "s.yaml:1: preset: .*'paper'"),
+        ("format: 2\n", "upgrade towermpc"),
+        ("horizon: {samples: 1000000}\n", "less than or equal to 5000"),
+        ("model: {modes: 9}\n", "less than or equal to 8"),
+        ("model: {modes: true}\n", "true or false is not valid"),
+        ("weights: {power: .nan}\n", "finite"),
+        ("weights:\n  power: 1,5\n", "s.yaml:2: .*valid number"),
+        ("preset: psi\npreset: paper\n", "s.yaml:2: .*duplicate"),
+        ("a: &a [1]\nb: *a\n", "aliases"),
+        ("- 1\n", "key: value"),
+        ("protect: [{fraction: 0.5, metres: 3}]\n", "exactly one"),
+        ("#" * 2**21, "larger than the limit"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_a_mistake_is_named(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        load(tmp_path, text)
+
+
+def test_a_protected_height_must_be_on_the_tower(turbine):
+    with pytest.raises(InputError, match=r"120 m is not on the tower, 0 to 87\.6 m"):
+        Controller(turbine, Settings(protect=[{"metres": 120}]), 0.05)
+
+
+@pytest.mark.parametrize("preset", ["default", "paper", "no-damping"])
+def test_a_generated_file_reads_back(tmp_path, preset):
+    table = str(tmp_path / 'a "b": c.txt')
+    settings = Settings(preset=preset).changed(weights={"velocity": {0.5: 1e-7}}, turbine={"performance_table": table})
+    assert load(tmp_path, settings_file(settings)) == settings
+    assert load(tmp_path, settings_file(settings).replace("\n  # ", "\n  ")) == settings
+
+
+@given(st.lists(st.sampled_from([*TEXT.split(" "), *"\n\t :-[]{},&*!?'\"", "protect", "!!int", "<<", "2001-13-45"])))
+def test_any_text_gives_settings_or_a_clear_error(tmp_path, pieces):
+    with contextlib.suppress(InputError):
+        assert load(tmp_path, "".join(pieces)).format == 1
+
+
+@given(st.floats(allow_nan=False, allow_infinity=False))
+def test_fortran_numbers_round_trip(value):
+    assert to_number(f"{value:.17E}".replace("E", "D")) == value

@@ -1,0 +1,44 @@
+import numpy as np
+import pytest
+from towermpc.controller.errors import InputError
+from towermpc.controller.operating import Operation
+from towermpc.controller.settings import Settings
+from towermpc.controller.signals import Demand
+from towermpc.reduced_model.loop import make_plant, run_loop
+from towermpc.reduced_model.winds import staircase, steady
+
+
+def open_loop(turbine, wind, duration, demand, **plant):
+    plant, samples = make_plant(turbine, Settings().changed(plant=plant), wind, duration)
+    run_loop(plant, samples, lambda _: demand)
+    return {name: values for name, (_, values) in plant.channels([]).items()}
+
+
+def test_kinetic_energy_is_the_integral_of_the_net_power(turbine):
+    run = open_loop(turbine, steady(9), 10, Demand(5e3, (0.0, 0.0, 0.0)), torque_lag=0.5)
+    rotor, speed = Operation(turbine).rotor, run["GenSpeed"] * np.pi / 30
+    gained = [rotor.loads(*point).power for point in zip(run["RtVAvgxh"], speed, np.radians(run["BldPitch1"]), strict=True)]
+    stored = turbine.kinetic_energy(speed[-1]) - turbine.kinetic_energy(speed[0])
+    assert np.trapezoid(gained - run["GenPwr"] * 1e3 / 0.944, run["Time"]) == pytest.approx(stored, rel=2e-3)
+
+
+def test_the_pitch_lags_by_its_time_constant(turbine):
+    pitch = open_loop(turbine, steady(16), 1, Demand(4e4, (0.3, 0.3, 0.3)), pitch_lag=0.5)["BldPitch1"]
+    assert (np.degrees(0.3) - pitch[10]) / (np.degrees(0.3) - pitch[0]) == pytest.approx(np.exp(-1))
+
+
+def test_the_default_step_is_converged(turbine):
+    arguments = turbine, staircase((14, 16), 1), 8, Demand(4.3e4, (0.15, 0.15, 0.15))
+    coarse, fine = open_loop(*arguments)["TTDspFA"], open_loop(*arguments, time_step=0.005)["TTDspFA"]
+    assert coarse == pytest.approx(fine[::10], abs=0.01 * np.ptp(fine))
+
+
+def test_the_relative_wind_damps_the_tower(turbine):
+    run = open_loop(turbine, staircase((8, 9), 1), 30, Demand(2.2e4, (0.0, 0.0, 0.0)))
+    sway = np.abs(run["YawBrTAxp"])
+    assert sway[-100:].max() < 0.1 * sway[:100].max()  # the structure alone would keep 80%
+
+
+def test_a_run_past_the_limit_is_refused(turbine):
+    with pytest.raises(InputError, match="2 to 2000000"):
+        make_plant(turbine, Settings(), steady(8), 1e6)

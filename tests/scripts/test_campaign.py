@@ -1,0 +1,99 @@
+import csv
+import json
+import subprocess
+import sys
+
+import pytest
+from scipy.stats import rayleigh
+from support import cli, start_cli, wait_for
+from towermpc.controller.documents import read_document
+from towermpc.controller.errors import InputError
+from towermpc.scripts.campaign_file import Campaign
+
+NAME = "=<b>soft</b>"
+TEXT = f"""
+plant: reduced
+generator: builtin
+winds: [14, 9]
+seeds: [1]
+duration: 10
+skip: 2
+gusts: false
+controllers:
+  plain: {{}}
+  "{NAME}": {{settings: {{weights: {{power_rate: 1e-1}}}}}}
+"""
+
+
+def finished(out):
+    return {path: path.stat().st_mtime_ns for path in out.glob("cases/*/summary.json")}
+
+
+def summary_of(out):
+    return json.loads((out / "summary.json").read_text())
+
+
+def test_a_killed_campaign_resumes_and_a_changed_one_reruns_only_what_changed(tmp_path):
+    file, out = tmp_path / "c.yaml", tmp_path / "out"
+    file.write_text(TEXT)
+    first = start_cli("campaign", file, "--out", out, "--workers", 1)
+    done = wait_for(lambda: finished(out))
+    first.kill()
+    first.communicate()
+    assert not (out / "summary.json").exists()
+    cli("campaign", file, "--out", out)
+    assert len(finished(out)) == 4
+    assert done.items() <= finished(out).items()
+
+    summary, weights = summary_of(out), rayleigh.pdf([9, 14], scale=8.5 / 1.2533141)
+    damage = [weights @ [c["base_del"] ** 4 for c in summary["cases"] if c["controller"] == n] for n in (NAME, "plain")]
+    rows = csv.DictReader((out / "lifetime.csv").read_text().splitlines())
+    (row,) = [row for row in rows if (row["controller"], row["figure"]) == (f"'{NAME}", "base_del")]
+    assert float(row["ratio"]) == pytest.approx((damage[0] / damage[1]) ** 0.25)
+    assert "<b>" not in (out / "report.html").read_text()
+
+    done = finished(out)
+    file.write_text(TEXT.replace("1e-1", "0.2"))
+    assert "of which 2 are already done" in cli("campaign", file, "--out", out).stderr
+    assert done.items() < finished(out).items()
+    assert summary_of(out / "earlier" / "1") == summary
+
+
+def test_a_separate_scheduler_runs_seeds_and_gusts_and_survives_a_failing_controller(tmp_path):
+    file, out, address = tmp_path / "c.yaml", tmp_path / "out", tmp_path / "scheduler.json"
+    text = TEXT.replace("[14, 9]", "[14]").replace("seeds: [1]", "seeds: [1, 2]").replace("gusts: false", "gusts: true")
+    file.write_text(text.replace("weights: {power_rate: 1e-1}", "model: {gauges: [1]}"))
+    dask = [sys.executable, "-m", "dask"]
+    local = ["--host", "127.0.0.1", "--scheduler-file", address, "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    commands = [["scheduler", "--port", "0"], *[["worker", "--nthreads", "1", "--no-nanny"]] * 2]
+    processes = [subprocess.Popen([*dask, *c, *local], stderr=subprocess.DEVNULL, cwd=tmp_path) for c in commands]
+    try:
+        wait_for(lambda: address.exists() and address.read_text().endswith("}"))
+        done = cli("campaign", file, "--out", out, "--scheduler", json.loads(address.read_text())["address"], ok=False)
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+    summary = summary_of(out)
+    assert "4 of 8 cases failed" in done.stderr
+    assert ["cannot tell" in (case["error"] or "") for case in summary["cases"]] == [False] * 4 + [True] * 4
+    assert {row["controller"] for row in summary["lifetime"]} == {"plain"}
+    assert [1 < case["peak_speed_over_rated"] < 1.2 for case in summary["cases"][2:4]] == [True, True]
+    assert summary["cases"][0]["base_del"] != summary["cases"][1]["base_del"]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("winds:", "wind:", "c.yaml:4: wind: unknown key. Did you mean winds"),
+        ("power_rate", "power_rat", "c.yaml:11: .*Did you mean power_rate"),
+        ("seeds: [1]", "seeds: [1, 1]", "given twice"),
+        ("seeds: [1]", f"seeds: {list(range(6000))}", "limit of 20000"),
+        ("gusts: false", "baseline: rosco", "not among"),
+    ],
+    ids=lambda value: value[:12],
+)
+def test_a_mistake_in_the_file_is_named(tmp_path, old, new, cause):
+    (tmp_path / "c.yaml").write_text(TEXT.replace(old, new))
+    with pytest.raises(InputError, match=cause):
+        read_document(tmp_path / "c.yaml", Campaign)
