@@ -63,7 +63,8 @@ class Lineariser:
 
         self._moments = [part / model.moment_units[:, None] for part in structure.moments(model.heights)]
         self._mean_moments = RunningMean(model.settings.wind.memory, design.steps[0])
-        self._importance = np.array([1.0] + [section.importance for section in model.settings.protect])
+        importance = np.array([section.importance for section in model.settings.protect])
+        self._importance = np.r_[1, model.settings.weights.protected * importance]
 
         # Local slopes cannot see past the peak of Cp, so the pitch is kept on its feathering side.
         self._winds = np.arange(2.0, 60, 0.5)

@@ -35,8 +35,8 @@ PRESETS: dict[str, dict[str, Any]] = {
         horizon={"growth": 0.17},
         weights={
             "rotor_power_rate": 1.0,
-            "overspeed": 0.02,
-            "overspeed_squared": 0.02,
+            "overspeed": 0.3,
+            "overspeed_squared": 0.03,
             "velocity": {1.0: 25.0, 0.72: 5.0},
         },
     ),

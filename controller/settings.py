@@ -82,7 +82,7 @@ class Weights(Section):
     """alpha_1, on generator power."""
     available_power: NonNegativeFloat = 0.0
     """alpha_2, on available power (pitch from Psi only)."""
-    power_rate: NonNegativeFloat = 3.0
+    power_rate: NonNegativeFloat = 1.0
     """alpha_3, on the squared rate of generator power."""
     rotor_power_rate: NonNegativeFloat = 0.5
     """alpha_4, on the squared rate of rotor power (pitch from Psi only)."""
@@ -90,17 +90,19 @@ class Weights(Section):
     """alpha_5, on kinetic energy above rated."""
     overspeed_squared: NonNegativeFloat = 0.005
     """On its square."""
-    velocity: dict[Fraction, NonNegativeFloat] = Field({1.0: 10.0}, max_length=MAX_GAUGES)
+    velocity: dict[Fraction, NonNegativeFloat] = Field({1.0: 20.0}, max_length=MAX_GAUGES)
     """w_l, on the squared tower velocity, by height."""
-    pitch_rate: tuple[PositiveFloat, PositiveFloat] = (0.2, 0.2)
+    pitch_rate: tuple[PositiveFloat, PositiveFloat] = (0.15, 0.2)
     """On the squared rate of a planned pitch: up to rated wind, and from 1.4 times rated."""
-    spread: tuple[NonNegativeFloat, NonNegativeFloat] = (28.0, 28.0)
+    spread: tuple[NonNegativeFloat, NonNegativeFloat] = (40.0, 25.0)
     """On the squared swing of the base moment about its mean, counted as top deflection, at the same two winds."""
     excursion: NonNegativeFloat = 2000.0
     """On the square of any base moment outside `limits.base_moment` and `limits.base_swing`."""
     speed_hold: NonNegativeFloat = 0.0006
     """On the squared distance of K from rated, where the wind has power to spare (planned pitch only)."""
-    cyclic: tuple[PositiveFloat, PositiveFloat] = (0.05, 0.1)
+    protected: NonNegativeFloat = 3.0
+    """The weight of a protected section of importance 1, as a multiple of `spread`."""
+    cyclic: tuple[PositiveFloat, PositiveFloat] = (0.01, 0.02)
     """On the squared cyclic pitch and on its squared rate, which only protected heights use."""
     terminal: PositiveFloat = 1000.0
     """The exact penalty that relaxes the terminal constraint."""
@@ -126,11 +128,11 @@ class WindSettings(Section):
 
     known: bool = False
     """Take the hub's wind signal as the rotor's, as the paper does. For the reduced plant only."""
-    gust: tuple[PositiveFloat, PositiveFloat] = (0.35, 5.0)
+    gust: tuple[PositiveFloat, PositiveFloat] = (0.3, 5.0)
     """The fast part: its noise, m/s per root second, and its time constant, s."""
     drift: tuple[PositiveFloat, PositiveFloat] = (0.25, 50.0)
     """The slow part, likewise."""
-    memory: PositiveFloat = 400.0
+    memory: PositiveFloat = 150.0
     """Of the running means that load swings are taken about, s."""
     ripple_forecast: Fraction = 1.0
     """The share of the 3P thrust and tilt that the plan foresees."""
@@ -141,13 +143,13 @@ class LidarSettings(Section):
 
     enabled: bool = False
     """Forecast the wind from the lidar's records; `--lidar` sets it."""
-    distance: float = Field(1.6, ge=0.3, le=5)
+    distance: float = Field(1.1, ge=0.3, le=5)
     """Of the five beams, upwind."""
     radius: Fraction = 0.67
     """Of their circle."""
-    smoothing: PositiveFloat = 0.24
+    smoothing: PositiveFloat = 0.12
     """Width of the Gaussian filter along the wind."""
-    trust: Fraction = 0.9
+    trust: Fraction = 0.8
     """The share of a measured gust that is expected at the rotor."""
 
 
@@ -181,7 +183,7 @@ class Protected(Section):
     metres: float | None = None
     """Above the ground."""
     importance: float = Field(1.0, ge=0, le=100)
-    """Relative to the base."""
+    """Multiplies the section's weight."""
 
     @model_validator(mode="after")
     def _has_one_height(self) -> Self:
