@@ -69,7 +69,9 @@ def write_csv(path: Path, rows: Sequence[dict[str, Any]]) -> None:
 def write_run_report(path: Path, result: Result, summary: dict[str, Any]) -> None:
     run, figures, solver = summary["run"], summary["figures"], summary["solver"]
     page = Page(f"{run['turbine']} under {run['controller']}")
-    page.text(f"{run['plant']}; wind: {run['wind']}; {run['duration']:g} s. Figures leave out the first {run['skip']:g} s.")
+    page.text(
+        f"{run['plant']}; wind: {run['wind']}; {run['duration']:g} s. Figures leave out the first {run['skip']:g} s."
+    )
     for notice in summary["notices"]:
         page.warning(notice)
     rows = [(label, figures[key], unit) for key, (label, unit) in LABELS.items() if key in figures]
@@ -83,7 +85,13 @@ def write_run_report(path: Path, result: Result, summary: dict[str, Any]) -> Non
     page.text("Damage-equivalent fore-aft moment at 1 Hz, with a Woehler exponent of 4.")
     loads, heights = ([entry[key] for entry in figures["tower"]] for key in ("del", "height"))
     page.figure(plots.along_tower({"": (loads, heights)}, "DEL, kN m"), "DEL against height")
-    columns = {"height": "Height", "metres": "m above ground", "channel": "Channel", "del": "DEL, kN m", "protected": ""}
+    columns = {
+        "height": "Height",
+        "metres": "m above ground",
+        "channel": "Channel",
+        "del": "DEL, kN m",
+        "protected": "",
+    }
     rows = [entry | {"protected": "protected" * entry["protected"]} for entry in figures["tower"]]
     page.table(list(columns.values()), ([row[key] for key in columns] for row in rows))
     page.heading("To rerun")

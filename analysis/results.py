@@ -106,14 +106,18 @@ def _read_binary(path: Path, start: bytes, size: int) -> Result:
     kind, padded = start[0], start.ljust(16, b"\0")
     if kind not in (1, 2, 3, 4):
         raise ResultError(f"{path}: binary format {kind} is not one of OpenFAST's, 1 to 4")
-    width, channels, steps = struct.unpack_from("<hii", padded, 2) if kind == 4 else (10, *struct.unpack_from("<ii", padded, 2))
+    width, channels, steps = (
+        struct.unpack_from("<hii", padded, 2) if kind == 4 else (10, *struct.unpack_from("<ii", padded, 2))
+    )
     text_at = (28 if kind == 4 else 26) + (0 if kind == 3 else 8 * channels)
     with open(path, "rb") as file:
         file.seek(min(max(text_at, 0), size))
         (text,) = struct.unpack("<i", file.read(4).ljust(4, b"\0"))
     if min(width, channels) < 1 or min(steps, text) < 0:
         raise ResultError(f"{path}: not an OpenFAST binary file, or its header is cut short")
-    needed = text_at + 4 + text + 2 * width * (channels + 1) + steps * ((8 if kind == 3 else 2) * channels + 4 * (kind == 1))
+    needed = (
+        text_at + 4 + text + 2 * width * (channels + 1) + steps * ((8 if kind == 3 else 2) * channels + 4 * (kind == 1))
+    )
     if size < needed:
         raise ResultError(f"{path}: cut short: {size} bytes of the {needed} that its header promises")
     with np.errstate(all="ignore"):

@@ -22,8 +22,9 @@ def is_local(endpoint: str) -> bool:
     scheme, _, address = endpoint.partition("://")
     if scheme not in ("tcp", "ipc"):
         raise InputError(f"{endpoint!r} is not an endpoint such as {DEFAULT_ENDPOINT} or ipc:///path")
+    host = address.rpartition(":")[0].strip("[]")
     try:
-        return scheme == "ipc" or ipaddress.ip_address(address.rpartition(":")[0].strip("[]")).is_loopback
+        return scheme == "ipc" or host == "localhost" or ipaddress.ip_address(host).is_loopback
     except ValueError:
         return False
 

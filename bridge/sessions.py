@@ -96,7 +96,9 @@ class Sessions:
 
     def _open(self, time_step: float, measurement: Measurement) -> _Session:
         if self._settings.lidar.enabled and not measurement.beams:
-            raise WireError("the settings ask for a lidar, and none is in the records: set InflowWind's SensorType to 1")
+            raise WireError(
+                "the settings ask for a lidar, and none is in the records: set InflowWind's SensorType to 1"
+            )
         for key in [key for key, session in self._sessions.items() if time.monotonic() - session.heard > IDLE_SECONDS]:
             self._on_end(self._sessions.pop(key).controller)
         if len(self._sessions) >= MAX_SESSIONS:

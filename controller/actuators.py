@@ -45,12 +45,18 @@ class Actuators:
     def aim(self, targets: Targets, steps: int) -> None:
         """Starts ramps that end after this many steps."""
         turbine = self._turbine
-        torque, pitch = _clip(targets.torque, 0, turbine.max_torque), _clip(targets.pitch, turbine.min_pitch, turbine.max_pitch)
+        torque, pitch = (
+            _clip(targets.torque, 0, turbine.max_torque),
+            _clip(targets.pitch, turbine.min_pitch, turbine.max_pitch),
+        )
         torque_step, pitch_step = turbine.max_torque_rate * self._step, turbine.max_pitch_rate * self._step
-        self._left, self._changes = steps, (
-            _clip((torque - self.torque) / steps, -torque_step, torque_step),
-            _clip((pitch - self.pitch) / steps, -pitch_step, pitch_step),
-            (targets.cyclic - self.cyclic) / steps,
+        self._left, self._changes = (
+            steps,
+            (
+                _clip((torque - self.torque) / steps, -torque_step, torque_step),
+                _clip((pitch - self.pitch) / steps, -pitch_step, pitch_step),
+                (targets.cyclic - self.cyclic) / steps,
+            ),
         )
 
     def step(self, azimuth: float, side_acceleration: float) -> Demand:
@@ -67,5 +73,7 @@ class Actuators:
             share = self.cyclic and self.cyclic * math.cos(azimuth + CYCLIC_LEAD + blade * 2 * math.pi / 3)
             pitch = _clip(self.pitch + share, turbine.min_pitch, turbine.max_pitch)
             pitches.append(_clip(pitch, last - pitch_step, last + pitch_step))
-        self.demand = Demand(_clip(wanted, torque - torque_step, torque + torque_step), (pitches[0], pitches[1], pitches[2]))
+        self.demand = Demand(
+            _clip(wanted, torque - torque_step, torque + torque_step), (pitches[0], pitches[1], pitches[2])
+        )
         return self.demand

@@ -19,7 +19,7 @@ class AvailablePower:
     """P_av / v^3 is a function of K / v^2 alone, so one set of cuts serves every wind."""
 
     def __init__(self, turbine: Turbine, rotor: Rotor) -> None:
-        self._rotor = rotor
+        self._rotor, self._inertia = rotor, turbine.inertia
         cp, rows = rotor.table[:, :, 0], np.arange(len(RATIOS))
         best = cp.argmax(axis=1)
         self._best_cp, self._best_pitch = cp[rows, best], rotor.pitches[best]
@@ -42,13 +42,20 @@ class AvailablePower:
         self._slopes = -faces[:, 0] / faces[:, 1] * rotor.half_density_area * squared_ratio_per_energy
         self._intercepts = -faces[:, 2] / faces[:, 1] * rotor.half_density_area
 
-    def cuts(self, wind: Array) -> tuple[Array, Array]:
-        """Slopes and intercepts, a row for each wind: the approximation is min(slope K + intercept), W."""
-        return wind[:, None] * self._slopes, wind[:, None] ** 3 * self._intercepts
+    @property
+    def cut_count(self) -> int:
+        return len(self._slopes)
 
-    def concave(self, wind: float, energy: float) -> float:
-        """The approximation at one point, W."""
-        return float((wind * energy * self._slopes + wind**3 * self._intercepts).min())
+    def cuts(self, wind: Array, speed: float) -> tuple[Array, Array]:
+        """Slopes and intercepts, a row for each wind: the approximation is min(slope K + intercept), W.
+
+        They are lifted to be exact at this speed and the first wind. Otherwise the chords' sag would be power
+        that the plan does not know of, and the rotor would settle too fast.
+        """
+        first = float(wind[0])
+        chords = (self._slopes * self._inertia * speed**2 / (2 * first**2) + self._intercepts).min()
+        lift = self.exact(first, speed) / first**3 - chords
+        return wind[:, None] * self._slopes, wind[:, None] ** 3 * (self._intercepts + lift)
 
     def exact(self, wind: float, speed: float) -> float:
         """P_av, W."""

@@ -51,7 +51,10 @@ class Estimates:
     def update(self, measurement: Measurement, torque: float, cyclic: float) -> None:
         sensors, heights = measurement.sensors, self._model.settings.model.gauges
         if measurement.gauges:
-            heights, self.gauges = tuple(gauge.height for gauge in measurement.gauges), np.array(measurement.gauges).T[1:]
+            heights, self.gauges = (
+                tuple(gauge.height for gauge in measurement.gauges),
+                np.array(measurement.gauges).T[1:],
+            )
         else:
             self.gauges = self._observer.update(sensors, self.wind)
         if heights != self.heights:
@@ -59,7 +62,9 @@ class Estimates:
         self.modal = self.gauges.dot(self._projection.T)
         self._gust += self._gust_rate * self._period
         self._estimator.update(sensors, torque, float(self.modal[1].dot(self._hub)), self._gust)
-        self._cyclic_moment += (self._cyclic_gain * cyclic - self._cyclic_moment) * -math.expm1(-self._period / CYCLIC_LAG)
+        self._cyclic_moment += (self._cyclic_gain * cyclic - self._cyclic_moment) * -math.expm1(
+            -self._period / CYCLIC_LAG
+        )
         self._tilt.update(sensors.hub_tilt_moment - self._cyclic_moment, self._passing)
 
     def is_plausible(self) -> bool:
@@ -111,6 +116,8 @@ class Estimates:
             return 0.0
         row, velocity = structure.size, float(motion[1, 0])
         modelled = float(structure.dynamics[row] @ motion.ravel() + structure.inputs[row] @ loads)
-        measured = modelled if self._last_velocity is None else (velocity - self._last_velocity) / self._model.design.steps[0]
+        measured = (
+            modelled if self._last_velocity is None else (velocity - self._last_velocity) / self._model.design.steps[0]
+        )
         self._last_velocity = velocity
         return float(self._imbalance.update((measured - modelled) / structure.inputs[row, 1]))

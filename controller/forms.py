@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import lapack
+from scipy.linalg.lapack import dpotrf, dtrtri  # pyright: ignore[reportAttributeAccessIssue]
 
 from .arrays import Array
 from .stages import Block, StageQp
@@ -26,6 +26,12 @@ class Qp:
     box: Array
     equalities: Any = None
     constants: Any = None
+
+    def box_rows(self) -> tuple[Any, Array]:
+        """The box as sparse rows and their limits, for solvers that take no bounds."""
+        boxed = np.flatnonzero(np.isfinite(self.box).any(axis=0))
+        entries = np.ones(len(boxed)), boxed, np.arange(len(boxed) + 1)
+        return sparse.csr_matrix(entries, shape=(len(boxed), len(self.gradient))), self.box[:, boxed]
 
 
 def _blocks(qp: StageQp) -> list[Block]:
@@ -51,7 +57,9 @@ class Condensed:
         self._dynamic = np.r_[: states + inputs, width - 1]
         self._slack_columns = [slice(states + inputs, width - 1), slice(states, -1)][: len(blocks)]
 
-        boxes = [np.tile(block.box[:, first:], len(block.linear)) for block, first in zip(blocks, (inputs, 0), strict=False)]
+        boxes = [
+            np.tile(block.box[:, first:], len(block.linear)) for block, first in zip(blocks, (inputs, 0), strict=False)
+        ]
         self._slack_box = np.hstack(boxes)
         self._input_box = np.tile(qp.stages.box[:, :inputs], count)
         slacks, limits = self._slack_box.shape[1], sum(block.lower.size for block in blocks)
@@ -82,10 +90,10 @@ class Condensed:
         if qp.tail:
             rows = np.concatenate([rows, qp.tail.rows[0, :, :states] @ self._map[-1, :states]])
         product = 2 * squares.T.dot(squares)
-        factor, failed = lapack.dpotrf(product[:-1, :-1] + self._floor)
+        factor, failed = dpotrf(product[:-1, :-1] + self._floor)
         if failed:
             raise np.linalg.LinAlgError("the condensed Hessian is not positive definite")
-        self._unscale = unscale = lapack.dtrtri(factor)[0]
+        self._unscale = unscale = dtrtri(factor)[0]
 
         pairs = list(zip(blocks, self._slack_columns, strict=True))
         curvatures = np.concatenate([np.square(block.squares[:, :, at]).sum(axis=1).ravel() for block, at in pairs])

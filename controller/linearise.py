@@ -121,7 +121,7 @@ class Lineariser:
         torque_limit[:, 0] = torque_limit[:, 1] / planned
         cut_slopes = cut_intercepts = _NONE
         if design.psi or settings.horizon.terminal_constraint:
-            cut_slopes, cut_intercepts = model.operation.available.cuts(forecast.wind)
+            cut_slopes, cut_intercepts = model.operation.available.cuts(forecast.wind, state.speed)
             cut_slopes, cut_intercepts = cut_slopes * (units.energy / units.power), cut_intercepts / units.power
 
         high = _ramp(forecast.mean_wind / model.operation.rated_wind, 1.0, 1.4)
@@ -156,18 +156,24 @@ class Lineariser:
     def _shifted(self, values: Array) -> Array:
         return np.interp(self.middles + self.times[1], self.times, values)
 
-    def _power_rows(self, loads: Array, state: State, wind: Array, slopes: Slopes, energy: float) -> tuple[Array, Array]:
+    def _power_rows(
+        self, loads: Array, state: State, wind: Array, slopes: Slopes, energy: float
+    ) -> tuple[Array, Array]:
         """Writes F = zeta_1 P_r + zeta_2 K + zeta_3. Returns P_r at the present pitch, and its slope in pitch.
 
         Starting from that P_r, and not from the last one demanded, makes its rate penalty one on pitch rate.
         """
         units, available = self._model.units, self._model.operation.available
-        now = available.concave(wind[0], energy * units.energy) - available.curtailment(wind[0], state.speed, state.pitch)
+        now = available.exact(wind[0], state.speed) - available.curtailment(wind[0], state.speed, state.pitch)
         power = slopes.power + (now - slopes.power[0])
         per_pitch = np.minimum(slopes.power_pitch, -available.least_slope(wind, state.speed))
         zeta_1 = slopes.thrust_pitch / per_pitch
         zeta_2 = slopes.thrust_energy - zeta_1 * slopes.power_energy
-        loads[:, 0, ROTOR], loads[:, 1, ROTOR], loads[:, 1, ENERGY] = units.power, zeta_1 * units.power, zeta_2 * units.energy
+        loads[:, 0, ROTOR], loads[:, 1, ROTOR], loads[:, 1, ENERGY] = (
+            units.power,
+            zeta_1 * units.power,
+            zeta_2 * units.energy,
+        )
         loads[:, 1, -1] = slopes.thrust - zeta_1 * power - zeta_2 * energy * units.energy
         return power / units.power, per_pitch / units.power
 
@@ -188,7 +194,9 @@ class Lineariser:
         """No higher than the pitch can reach, so that the QP stays feasible."""
         design = self._model.design
         start = initial[ROTOR] - (0 if design.cyclic is None else abs(initial[design.cyclic]))
-        return np.minimum(np.interp(wind, self._winds, self._floors), start + 0.8 * design.max_pitch_rate * self.times[1:])
+        return np.minimum(
+            np.interp(wind, self._winds, self._floors), start + 0.8 * design.max_pitch_rate * self.times[1:]
+        )
 
     def _curvature(self, slopes: Slopes, energy: Array, pitch: Array) -> Array:
         """A Cholesky factor of the negated half Hessian of power, with its pivots kept positive."""
@@ -221,7 +229,7 @@ class Lineariser:
         rest[ENERGY], rest[ROTOR], rest[-1] = energy, power, 1
         if not design.psi:
             available, speed = model.operation.available, math.sqrt(2 * energy * units.energy / model.turbine.inertia)
-            shed = available.concave(wind, energy * units.energy) - power * units.power
+            shed = (instance.available_power(-1, energy) - power) * units.power
             rest[ROTOR] = available.pitch(shed, wind, speed) / DEGREE
         rest[self._span] = model.structure.static @ (loads[1:] @ rest) / units.sway
         return rest[list(design.terminal_states)]

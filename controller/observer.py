@@ -45,7 +45,8 @@ class TowerObserver:
         system[-12:-6, -6:] = np.eye(6) / period  # the signals are taken as linear between samples
         self._step = exponential(system * period)[: 2 * count]
         self._step[:, -12:-6] -= self._step[:, -6:]
-        self._history: Array | None = None
+        self._history: Array = np.zeros(0)
+        """The filter's state, the last signals and the new ones."""
 
     def update(self, sensors: Sensors, wind: float) -> Array:
         """Two rows: the displacement and the velocity at each gauge."""
@@ -57,10 +58,10 @@ class TowerObserver:
             wind * wind,
             1.0,
         )
-        if self._history is None:
-            rest = self._static @ signals
-            self._history = np.r_[rest, 0 * rest, signals, signals]
         history = self._history
+        if not len(history):
+            rest = self._static @ signals
+            history = self._history = np.concatenate([rest, 0 * rest, signals, signals])
         history[-6:] = signals
         history[:-12] = self._step @ history
         history[-12:-6] = history[-6:]

@@ -28,8 +28,7 @@ class Planner:
 
     def __init__(self, model: Model) -> None:
         self._model, self.lineariser = model, Lineariser(model)
-        cuts = model.operation.available.cuts(np.ones(1))[0].shape[1]
-        self.builder = StageBuilder(model.design, cuts)
+        self.builder = StageBuilder(model.design, model.operation.available.cut_count)
         self.solver = StageSolver(model.design)
         self.instance: Instance | None = None
         self.states: Array | None = None
@@ -42,12 +41,14 @@ class Planner:
         states, inputs = self.solver.solve(self.builder.build(self.instance))
         self.states, ahead = states, states[1].tolist()
 
-        energy, power = max(ahead[ENERGY], design.rated_energy / 1e4) * units.energy, float(inputs[0, POWER]) * units.power
+        energy, power = (
+            max(ahead[ENERGY], design.rated_energy / 1e4) * units.energy,
+            float(inputs[0, POWER]) * units.power,
+        )
         speed = math.sqrt(2 * energy / turbine.inertia)
         if design.psi:
-            # Curtailment is counted from the concave P_av, so that its small error does not move the pitch.
-            available, wind = model.operation.available, float(forecast.wind[0])
-            pitch = available.pitch(available.concave(wind, energy) - ahead[ROTOR] * units.power, wind, speed)
+            shed = (self.instance.available_power(0, ahead[ENERGY]) - ahead[ROTOR]) * units.power
+            pitch = model.operation.available.pitch(shed, float(forecast.wind[0]), speed)
         else:
             pitch = ahead[ROTOR] * DEGREE
         cyclic = 0.0 if design.cyclic is None else ahead[design.cyclic] * DEGREE

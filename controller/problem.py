@@ -13,7 +13,7 @@ from .settings import HorizonSettings, Settings
 ENERGY, ROTOR = 0, 1
 """The first two states: K, and the rotor's command, which is P_r with Psi and otherwise the pitch."""
 ROTOR_RATE, POWER, CYCLIC_RATE = 0, 1, 2
-"""The inputs: the rate of that command (less what the wind does to P_r), P_g, and, for protected heights, the rate of cyclic pitch."""
+"""The inputs: the rate of that command (less what the wind does to P_r), P_g, and any cyclic pitch's rate."""
 RATED_POWER = 5.0
 SPEED_LIMIT_WEIGHT = 2.0
 THRUST_LIMIT_WEIGHT = 1000.0
@@ -108,3 +108,7 @@ class Instance:
     end_energy: float
     target: Array
     """The optimal steady state, x_s, in the terminal states."""
+
+    def available_power(self, stage: int, energy: float) -> float:
+        """Curtailment is counted from this concave P_av, so that its small error does not move the pitch."""
+        return float((self.cut_slopes[stage] * energy + self.cut_intercepts[stage]).min())

@@ -12,6 +12,8 @@ from .turbine import Performance, Turbine
 
 RATIO_STEP, PITCH_STEP = 0.1, math.radians(0.25)
 RATIOS = np.arange(5, 251) * RATIO_STEP
+STALL = math.radians(15)
+"""How far past the table's last pitch the loads go on falling."""
 LOAD_RADIUS = 0.65
 """Where a blade's thrust acts, as a fraction of the radius."""
 
@@ -49,7 +51,7 @@ class Rotor:
     """Smoothed tables on a fine grid, continued past their edges so that a feathered rotor still brakes."""
 
     def __init__(self, turbine: Turbine) -> None:
-        self.pitches, self.table = _tables(turbine.performance, turbine.min_pitch)
+        self.pitches, self.table = _tables(turbine.performance, turbine.min_pitch)  # pyright: ignore[reportArgumentType]
         self.half_density_area = 0.5 * turbine.air_density * math.pi * turbine.rotor_radius**2
         self.tip_radius = turbine.rotor_radius / turbine.gearbox_ratio
         """Tip speed per generator speed, m."""
@@ -114,8 +116,10 @@ def cell(position: float, size: int) -> tuple[int, float]:
 def _tables(performance: Performance, min_pitch: float) -> tuple[Array, Array]:
     pitches = np.arange(min_pitch, 1.61, PITCH_STEP)
     cp = _surface(performance, np.array(performance.power), pitches)
-    cp *= np.minimum(RATIOS / performance.tip_speed_ratio[0], 1)[:, None]  # constant torque toward standstill
     ct = _surface(performance, np.array(performance.thrust), pitches)
+    # Toward standstill the torque stays, and the thrust of the blades' own motion fades.
+    slow = np.minimum(RATIOS / performance.tip_speed_ratio[0], 1)[:, None]
+    cp, ct = cp * slow, np.where(ct > 0, ct, ct * slow**2)
     cp_ratio, cp_pitch = np.gradient(cp, RATIO_STEP, PITCH_STEP, edge_order=2)
     slopes = [cp, cp_ratio, cp_pitch, ct, *np.gradient(ct, RATIO_STEP, PITCH_STEP, edge_order=2)]
     curvature = [*np.gradient(cp_ratio, RATIO_STEP, PITCH_STEP), np.gradient(cp_pitch, PITCH_STEP, axis=1)]
@@ -127,6 +131,9 @@ def _surface(performance: Performance, values: Array, pitches: Array) -> Array:
     # Tables from blade-element codes have kinks of about 5e-4, which would dominate the curvature.
     spline = RectBivariateSpline(ratios, columns, values, s=2e-7 * values.size)  # pyright: ignore[reportArgumentType]
     ratio, pitch = np.clip(RATIOS, ratios[0], ratios[-1]), np.clip(pitches, columns[0], columns[-1])
+    exact = RectBivariateSpline(ratios, columns, values)
+    if not np.abs(spline(ratio, pitch) - exact(ratio, pitch)).max() < 0.05:  # ragged corners can derail the smoothing
+        spline = exact
     past_ratio = spline(ratio, pitch, dx=1) * np.maximum(RATIOS - ratio, 0)[:, None]
-    past_pitch = np.minimum(spline(ratio, pitch, dy=1), -0.1) * (pitches - pitch)
+    past_pitch = np.minimum(spline(ratio, pitch, dy=1), -0.1) * np.minimum(pitches - pitch, STALL)
     return spline(ratio, pitch) + past_ratio + past_pitch

@@ -48,9 +48,9 @@ class TurbineSettings(Section):
 class ModelSettings(Section):
     """What the controller models and measures."""
 
-    modes: int = Field(2, ge=0, le=MAX_MODES)
+    modes: int = Field(default=2, ge=0, le=MAX_MODES)
     """Fore-aft tower modes, N_m. With 0 the FHOCP has no tower."""
-    gauges: tuple[Fraction, ...] = Field((1.0, 0.72), min_length=1, max_length=MAX_GAUGES)
+    gauges: tuple[Fraction, ...] = Field(default=(1.0, 0.72), min_length=1, max_length=MAX_GAUGES)
     """Gauge heights as fractions of the tower, at least one for each mode."""
     fast_modes: Literal["static", "settled", "measured"] = "static"
     """Modes above the FHOCP's Nyquist frequency: only their static share, planned from rest, or as measured."""
@@ -63,11 +63,11 @@ class ModelSettings(Section):
 class HorizonSettings(Section):
     """The FHOCP's grid and its end."""
 
-    sample_time: float = Field(0.2, ge=0.02, le=1)
+    sample_time: float = Field(default=0.2, ge=0.02, le=1)
     """T_s, between solves, s."""
-    samples: int = Field(100, ge=5, le=MAX_SAMPLES)
+    samples: int = Field(default=100, ge=5, le=MAX_SAMPLES)
     """N_p, the horizon in samples."""
-    growth: float = Field(0.17, ge=0, le=1)
+    growth: float = Field(default=0.17, ge=0, le=1)
     """A stage lasts one sample plus this fraction of the time before it. With 0 the grid is uniform."""
     terminal_constraint: bool = False
     """End the plan in the optimal steady state."""
@@ -90,7 +90,7 @@ class Weights(Section):
     """alpha_5, on kinetic energy above rated."""
     overspeed_squared: NonNegativeFloat = 0.005
     """On its square."""
-    velocity: dict[Fraction, NonNegativeFloat] = Field({1.0: 20.0}, max_length=MAX_GAUGES)
+    velocity: dict[Fraction, NonNegativeFloat] = Field(default={1.0: 20.0}, max_length=MAX_GAUGES)
     """w_l, on the squared tower velocity, by height."""
     pitch_rate: tuple[PositiveFloat, PositiveFloat] = (0.15, 0.2)
     """On the squared rate of a planned pitch: up to rated wind, and from 1.4 times rated."""
@@ -111,7 +111,7 @@ class Weights(Section):
 class Limits(Section):
     """Soft limits within the turbine's own."""
 
-    max_speed: float = Field(1.12, ge=1, le=1.5)
+    max_speed: float = Field(default=1.12, ge=1, le=1.5)
     """As a fraction of rated."""
     resonance_margin: tuple[NonNegativeFloat, NonNegativeFloat] = (1.1, 1.45)
     """Least ratio of 3P to the tower's frequency, in steady and in turbulent wind. 0 turns it off."""
@@ -143,7 +143,7 @@ class LidarSettings(Section):
 
     enabled: bool = False
     """Forecast the wind from the lidar's records; `--lidar` sets it."""
-    distance: float = Field(1.1, ge=0.3, le=5)
+    distance: float = Field(default=1.1, ge=0.3, le=5)
     """Of the five beams, upwind."""
     radius: Fraction = 0.67
     """Of their circle."""
@@ -156,16 +156,16 @@ class LidarSettings(Section):
 class DamperSettings(Section):
     """The side-side damper, which adds a small torque to the FHOCP's."""
 
-    side_damping: float = Field(0.01, ge=0, le=0.1)
+    side_damping: float = Field(default=0.01, ge=0, le=0.1)
     """The damping ratio that it adds."""
 
 
 class PlantSettings(Section):
     """The reduced plant."""
 
-    time_step: float = Field(0.05, ge=0.001, le=0.1)
+    time_step: float = Field(default=0.05, ge=0.001, le=0.1)
     """s."""
-    modes: int = Field(2, ge=1, le=MAX_MODES)
+    modes: int = Field(default=2, ge=1, le=MAX_MODES)
     """Fore-aft tower modes."""
     flap: bool = True
     """Whether the blades flap."""
@@ -182,7 +182,7 @@ class Protected(Section):
     """Of the tower's length."""
     metres: float | None = None
     """Above the ground."""
-    importance: float = Field(1.0, ge=0, le=100)
+    importance: float = Field(default=1.0, ge=0, le=100)
     """Multiplies the section's weight."""
 
     @model_validator(mode="after")
@@ -199,7 +199,7 @@ class Settings(Section):
     """The version of this file's format."""
     preset: Literal["default", "psi", "paper", "single-mode", "no-damping"] = "default"
     """Gives the value of every key that the file leaves out."""
-    protect: tuple[Protected, ...] = Field((), max_length=6)
+    protect: tuple[Protected, ...] = Field(default=(), max_length=6)
     """Sections to protect, such as [{fraction: 0.725}, {metres: 40, importance: 2}]."""
     turbine: TurbineSettings = TurbineSettings()
     model: ModelSettings = ModelSettings()
@@ -234,7 +234,11 @@ class Settings(Section):
 
 
 def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
-    sections = {key: base[key] | value for key, value in changes.items() if type(base.get(key)) is dict and isinstance(value, dict)}
+    sections = {
+        key: base[key] | value
+        for key, value in changes.items()
+        if type(base.get(key)) is dict and isinstance(value, dict)
+    }
     return base | changes | sections
 
 

@@ -50,7 +50,9 @@ class Measurement:
         sensors, motion = self.sensors, 0.0
         for gauge in self.gauges:
             motion += abs(gauge.height) + abs(gauge.displacement) + abs(gauge.velocity)
-        motion += abs(sensors.fore_aft_acceleration) + abs(sensors.side_acceleration) + abs(sensors.nodding_acceleration)
+        motion += (
+            abs(sensors.fore_aft_acceleration) + abs(sensors.side_acceleration) + abs(sensors.nodding_acceleration)
+        )
         return motion < 1e3 and abs(sensors.pitch) < 4 and sum(map(abs, sensors)) < 1e11
 
 

@@ -78,6 +78,8 @@ class Piqp:
         settings.kkt_solver = getattr(piqp.KKTSolver, self._factorisation)
         settings.eps_abs, settings.eps_duality_gap_abs = self._tolerance, 10 * self._tolerance
         settings.preconditioner_scale_cost = settings.iterative_refinement_always_enabled = careful
+        # The FHOCP is always feasible, and at their defaults these tests raise false alarms.
+        settings.infeasibility_threshold, settings.eps_primal_inf, settings.eps_dual_inf = 1e9, 1e-14, 1e-14
         settings.max_iter = 250 if careful else 60
         solver.setup(*data)
         return solver
@@ -96,14 +98,14 @@ class Osqp:
     def solve(self, qp: Qp) -> Array:
         import osqp  # slow to import, and not the default
 
-        boxed = np.isfinite(qp.box).any(axis=0)
-        lower = np.concatenate([qp.constants, qp.lower, qp.box[0, boxed]])
-        upper = np.concatenate([qp.constants, qp.upper, qp.box[1, boxed]])
-        values = np.concatenate([qp.equalities.data, qp.rows.data, np.ones(boxed.sum())])
+        box_rows, box = qp.box_rows()
+        lower = np.concatenate([qp.constants, qp.lower, box[0]])
+        upper = np.concatenate([qp.constants, qp.upper, box[1]])
+        values = np.concatenate([qp.equalities.data, qp.rows.data, box_rows.data])
         if _pattern(qp) == self._pattern:
             self._solver.update(Px=qp.hessian.data, Ax=values[self._order], q=qp.gradient, l=lower, u=upper)
         else:
-            parts = [qp.equalities.copy(), qp.rows.copy(), sparse.identity(len(boxed), format="csr")[boxed]]
+            parts = [qp.equalities.copy(), qp.rows.copy(), box_rows]
             first = 1
             for part in parts:  # numbering the entries shows where each lands in the stacked matrix
                 part.data, first = np.arange(first, first + part.nnz, dtype=float), first + part.nnz

@@ -178,7 +178,10 @@ class StageBuilder:
         self._speed.lower[:] = instance.min_energy
         if design.psi:
             self._cuts.rows[:, :, end + ENERGY], self._cuts.upper[:] = -instance.cut_slopes, instance.cut_intercepts
-            self._rotor_rate.lower[:, 0], self._rotor_rate.upper[:, 0] = -instance.max_rotor_rate, instance.max_rotor_rate
+            self._rotor_rate.lower[:, 0], self._rotor_rate.upper[:, 0] = (
+                -instance.max_rotor_rate,
+                instance.max_rotor_rate,
+            )
         else:
             for limit in self._pitch:
                 limit.lower[:, 0] = instance.min_pitch

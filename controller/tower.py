@@ -85,7 +85,7 @@ class TowerModes:
                 f"gauges at heights [{listed}] cannot tell {self.count} tower mode(s) apart: "
                 "give at least one gauge for each mode, well apart and away from the base"
             )
-        return np.linalg.pinv(matrix.T)
+        return np.asarray(np.linalg.pinv(matrix.T), dtype=float)
 
     def moment_terms(self, heights: Sequence[float]) -> tuple[Array, Array, Array]:
         """The bending moment at each height per modal displacement, per modal acceleration and per wind squared."""

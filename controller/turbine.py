@@ -45,7 +45,7 @@ class Tower(Section):
     """Fore-aft EI, N m^2."""
     drag_width: tuple[NonNegativeFloat, ...]
     """Diameter times drag coefficient, m."""
-    shapes: tuple[tuple[float, float, float, float, float], ...] = Field((), max_length=2)
+    shapes: tuple[tuple[float, float, float, float, float], ...] = Field(default=(), max_length=2)
     """ElastoDyn's assumed shapes, as coefficients of z^2 to z^6. Without them the modes come from the beam."""
     stiffness_tuners: tuple[PositiveFloat, PositiveFloat] = (1.0, 1.0)
     damping: tuple[NonNegativeFloat, NonNegativeFloat] = (0.01, 0.01)

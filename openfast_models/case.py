@@ -15,8 +15,8 @@ from .deck import Deck
 from .gauges import TowerGauges
 from .inputs import InputFile
 
-ELASTODYN_CHANNELS = """BldPitch1 Azimuth RotSpeed GenSpeed TTDspFA YawBrTAxp YawBrTAyp NcIMURAys LSShftFxa LSSTipMys
-YawBrMyn RotTorq RootMyc1 TwrBsMxt TwrBsMyt""".split()
+_MOTIONS = ["BldPitch1", "Azimuth", "RotSpeed", "GenSpeed", "TTDspFA", "YawBrTAxp", "YawBrTAyp", "NcIMURAys"]
+_LOADS = ["LSShftFxa", "LSSTipMys", "YawBrMyn", "RotTorq", "RootMyc1", "TwrBsMxt", "TwrBsMyt"]
 
 
 class Case:
@@ -74,7 +74,11 @@ class Case:
                 elasto.set(f"BlPitch({blade})", f"{math.degrees(point.pitch):.4f}")
 
     def use_library(self, library: Path, input_file: Path) -> None:
-        for key, value in (("DLL_FileName", library), ("DLL_InFile", input_file.absolute()), ("DLL_ProcName", '"DISCON"')):
+        for key, value in (
+            ("DLL_FileName", library),
+            ("DLL_InFile", input_file.absolute()),
+            ("DLL_ProcName", '"DISCON"'),
+        ):
             self.deck.servo.set(key, value)
 
     def suit_empc(self) -> None:
@@ -123,7 +127,7 @@ class Case:
         for height in heights:
             self.gauges.near(height)
         numbers = range(1, len(self.gauges.heights) + 1)
-        deck.elasto.add_channels(ELASTODYN_CHANNELS + [f"TwHt{n}{kind}" for kind in ("MLyt", "TDxt") for n in numbers])
+        deck.elasto.add_channels(_MOTIONS + _LOADS + [f"TwHt{n}{kind}" for kind in ("MLyt", "TDxt") for n in numbers])
         deck.servo.add_channels(["GenPwr", "GenTq"])
         deck.aero.add_channels(["RtVAvgxh"])
         if deck.inflow.number("NWindVel") >= 1:

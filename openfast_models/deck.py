@@ -30,8 +30,14 @@ class Deck:
         if main.number("CompElast") not in (1, 2):
             raise main.error("CompElast", "the tower is rigid without ElastoDyn, so there is no motion to control")
         if main.number("NRotors", 1) != 1 or main.flag("MirrorRotor", False):
-            raise main.error("NRotors" if main.number("NRotors", 1) != 1 else "MirrorRotor", "needs one clockwise rotor")
-        for key, wanted, module in (("CompInflow", 1, "InflowWind"), ("CompAero", 2, "AeroDyn"), ("CompServo", 1, "ServoDyn")):
+            raise main.error(
+                "NRotors" if main.number("NRotors", 1) != 1 else "MirrorRotor", "needs one clockwise rotor"
+            )
+        for key, wanted, module in (
+            ("CompInflow", 1, "InflowWind"),
+            ("CompAero", 2, "AeroDyn"),
+            ("CompServo", 1, "ServoDyn"),
+        ):
             if main.number(key) != wanted:
                 raise main.error(key, f"set it to {wanted}, as {module} is needed")
         self.elasto, self.servo = self._changed(main.file("EDFile")), self._changed(main.file("ServoFile"))

@@ -37,7 +37,8 @@ class TowerGauges:
 
     def misses(self, heights: Sequence[float]) -> list[str]:
         """A notice for each height that a full list keeps more than half an element from its gauge."""
-        nearest = {height: self.heights[self.near(height) - 1] for height in heights}
+        numbers = {height: self.near(height) for height in heights}
+        nearest = {height: self.heights[number - 1] for height, number in numbers.items()}
         where = self._elasto.where("TwrGagNd")
         return [
             f"{where}: the gauge list is full, so height {height:g} is read at {gauge:g}"

@@ -109,7 +109,7 @@ class InputFile:
         tokens = _TOKEN.finditer(line.text)
         first = next(tokens, None)
         end = first.end() if first else 0
-        if first and not _is_value(first.group()) and (named := _file_at_start(line.text, line.path.parent)):
+        if first and to_number(first.group()) is None and (named := _file_at_start(line.text, line.path.parent)):
             end = named[1]
         for token in tokens:
             word = token.group()

@@ -62,7 +62,9 @@ def check_range(performance: Performance, source: Path, tip_speed: float, min_pi
     """Refuses a table that misses part of operation. `needed_cp` gives rated power at cut-out."""
     ratios, pitches, power = performance.tip_speed_ratio, performance.pitch_degrees, np.array(performance.power)
     best, lowest = np.unravel_index(power.argmax(), power.shape)[0], tip_speed / CUT_OUT
-    covered = f"{source}: tip-speed ratios {ratios[0]:g} to {ratios[-1]:g} and pitches {pitches[0]:g} to {pitches[-1]:g}"
+    covered = (
+        f"{source}: tip-speed ratios {ratios[0]:g} to {ratios[-1]:g} and pitches {pitches[0]:g} to {pitches[-1]:g}"
+    )
     if best in (0, len(ratios) - 1) or ratios[-1] < 1.15 * ratios[best]:
         raise InputError(f"{covered} miss the operating range: the ratios must reach 15% past the peak of Cp")
     if ratios[0] > lowest * (1 + CUT_OUT_MARGIN):

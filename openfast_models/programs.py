@@ -7,6 +7,7 @@ import subprocess
 from collections import deque
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from ..bridge.launch import child_environment
 from ..controller.errors import InputError, RunError
@@ -19,7 +20,12 @@ def find_program(name: str, given: Path | None = None) -> Path:
     """By the argument, by $OPENFAST or $TURBSIM, or on the PATH. TurbSim is looked for near OpenFAST too."""
     chosen = given or os.environ.get(name.upper())
     found = shutil.which(chosen or name)
-    if not found and not chosen and name == "turbsim" and (openfast := shutil.which(os.environ.get("OPENFAST", "openfast"))):
+    if (
+        not found
+        and not chosen
+        and name == "turbsim"
+        and (openfast := shutil.which(os.environ.get("OPENFAST", "openfast")))
+    ):
         folder = Path(openfast).resolve().parent
         found = shutil.which(name, path=os.pathsep.join([str(folder), str(folder / "../../modules/turbsim")]))
     if not found:
@@ -56,10 +62,12 @@ def version(program: Path) -> str:
 def run_program(command: list[str], log: Path, progress: Callable[[float], None] = lambda _: None) -> None:
     """Runs in the log's folder. The process is gone when this returns or raises."""
     last: deque[str] = deque(maxlen=40)
-    options = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    options: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     with (
         open(log, "w", encoding="utf-8") as file,
-        subprocess.Popen(command, cwd=log.parent, env=child_environment(), text=True, errors="replace", **options) as process,  # pyright: ignore
+        subprocess.Popen(
+            command, cwd=log.parent, env=child_environment(), text=True, errors="replace", **options
+        ) as process,
     ):
         try:
             for line in process.stdout or ():

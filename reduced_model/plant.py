@@ -71,7 +71,9 @@ class Plant:
         self._relative = relative = max(wind - float(self.structure.retreat.dot(vector[:-3])), 0.1)
         loads = self._rotor.loads(relative, speed, (first + second + third) / 3)
         third_turn = 2 * math.pi / 3
-        cyclic = first * math.cos(azimuth) + second * math.cos(azimuth + third_turn) + third * math.cos(azimuth - third_turn)
+        cyclic = (
+            first * math.cos(azimuth) + second * math.cos(azimuth + third_turn) + third * math.cos(azimuth - third_turn)
+        )
         tilt = cyclic_moment(loads.thrust_wind * shear + loads.thrust_pitch * cyclic * 2 / 3, turbine.rotor_radius)
         vector[-3:] = loads.thrust, tilt + self.structure.weight_moment, wind * wind
         return (loads.power / speed - self._torque / turbine.gearbox_efficiency) / turbine.inertia
@@ -83,9 +85,16 @@ class Plant:
         shaft += GRAVITY * top.rotor_mass * math.sin(top.shaft_tilt)
         wind, tilt = float(self._inflow.hub[index]), float(vector[-2]) - self.structure.weight_moment
         row = self._log[self._index]
-        row[:8], row[8:] = (wind, self._relative, self._speed, self._torque, self._pitch[0], self._azimuth, shaft, tilt), vector
-        sensors = Sensors(self._speed, sum(self._pitch) / 3, self._azimuth, wind, fore_aft, 0.0, nodding, shaft, tilt, bearing)
-        return Measurement(sensors, tuple(map(Gauge, self._heights, gauges[:count], gauges[count:])), self._inflow.beams(index))
+        row[:8], row[8:] = (
+            (wind, self._relative, self._speed, self._torque, self._pitch[0], self._azimuth, shaft, tilt),
+            vector,
+        )
+        sensors = Sensors(
+            self._speed, sum(self._pitch) / 3, self._azimuth, wind, fore_aft, 0.0, nodding, shaft, tilt, bearing
+        )
+        return Measurement(
+            sensors, tuple(map(Gauge, self._heights, gauges[:count], gauges[count:])), self._inflow.beams(index)
+        )
 
     def advance(self, demand: Demand) -> None:
         """The midpoint rule, with the structure's own motion exact."""

@@ -71,7 +71,9 @@ def benchmark(record: Path | None, steps: int, progress: Callable[[float], None]
         "paper_step_vs_fastest_peer": figures["paper"]["step"]["median_ms"] / peers[fastest]["median_ms"],
     }
     for name in ("horizon", "uniform_horizon"):
-        ratios[f"{name}_exponent"] = float(np.polyfit(np.log(HORIZONS), np.log([*figures[f"{name}_ms"].values()]), 1)[0])
+        ratios[f"{name}_exponent"] = float(
+            np.polyfit(np.log(HORIZONS), np.log([*figures[f"{name}_ms"].values()]), 1)[0]
+        )
     return {"format": 1} | ratios | figures | {"machine": platform.machine(), "versions": versions()}
 
 

@@ -73,7 +73,12 @@ def _client(scheduler: str | None, workers: int | None) -> Iterator[Client]:
         else:
             # Each case is a process of its own, so the local workers can be threads.
             threads = workers or (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count())
-            options: dict[str, Any] = {"processes": False, "host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None}
+            options: dict[str, Any] = {
+                "processes": False,
+                "host": "127.0.0.1",
+                "protocol": "tcp",
+                "dashboard_address": None,
+            }
             options |= {"scheduler_kwargs": {"dashboard_address": "127.0.0.1:0", "dashboard": False}}
             cluster = LocalCluster(n_workers=1, threads_per_worker=threads, silence_logs=logging.CRITICAL, **options)
             client = stack.enter_context(Client(stack.enter_context(cluster)))

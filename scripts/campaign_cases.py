@@ -50,7 +50,9 @@ class WindOrder:
                 else:
                     generator = turbsim if campaign.generator == "turbsim" else turbulence
                     seed, length = 1000 * self.seed + round(10 * self.mean), campaign.skip + campaign.duration + 40
-                    generator.write_field(work / self.path.name, self.turbine, self.mean, seed, length, campaign.turbulence)
+                    generator.write_field(
+                        work / self.path.name, self.turbine, self.mean, seed, length, campaign.turbulence
+                    )
 
 
 @dataclass(frozen=True)

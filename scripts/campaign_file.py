@@ -36,9 +36,9 @@ class Entrant(Section):
 
 
 class Weibull(Section):
-    mean: float = Field(8.5, ge=2, le=20)
+    mean: float = Field(default=8.5, ge=2, le=20)
     """The site's mean wind at the hub, m/s."""
-    shape: float = Field(2.0, ge=1, le=5)
+    shape: float = Field(default=2.0, ge=1, le=5)
     """2 is Rayleigh's."""
 
 
@@ -57,22 +57,22 @@ class Campaign(Section):
     """By name. Each may have the keys below."""
     baseline: str | None = None
     """The controller that ratios are taken to. Without one, the first."""
-    winds: tuple[Annotated[float, Field(ge=3, le=40)], ...] = Field((8, 12, 16, 20, 24), min_length=1)
+    winds: tuple[Annotated[float, Field(ge=3, le=40)], ...] = Field(default=(8, 12, 16, 20, 24), min_length=1)
     """Mean winds, m/s."""
-    seeds: tuple[Annotated[int, Field(ge=0, le=2_000_000)], ...] = Field((1, 2), min_length=1)
+    seeds: tuple[Annotated[int, Field(ge=0, le=2_000_000)], ...] = Field(default=(1, 2), min_length=1)
     """TurbSim's seed is 1000 times this, plus ten times the wind."""
     turbulence: Literal["A", "B", "C"] = "B"
     """The IEC category."""
     generator: Literal["turbsim", "builtin"] = "turbsim"
     """builtin needs no TurbSim, but has only the streamwise component, so it is for the reduced plant."""
-    duration: float = Field(600.0, ge=1, le=7200)
+    duration: float = Field(default=600.0, ge=1, le=7200)
     """Of each case, after `skip`, s."""
-    skip: float = Field(60.0, ge=0, le=1000)
+    skip: float = Field(default=60.0, ge=0, le=1000)
     """Start-up time that is run but not counted, s."""
     weibull: Weibull = Weibull()
     gusts: bool = True
     """Also run the extreme operating gust, at rated and at cut-out wind."""
-    cut_out: float = Field(25.0, ge=10, le=40)
+    cut_out: float = Field(default=25.0, ge=10, le=40)
     """m/s."""
 
     @field_validator("set", mode="before")

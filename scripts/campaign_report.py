@@ -94,7 +94,9 @@ def comparison_figures(summary: dict[str, Any]) -> dict[str, Any]:
     profiles = {name: ([ratios.get((name, tower_key(z)), math.nan) for z in heights], heights) for name in names}
     shown = [0.0, *(summary["protected"] or [min(heights, key=lambda z: abs(z - 0.725))])]
     points = {
-        f"{label(key)[0]} / baseline": {name: (ratios.get((name, key), math.nan), ratios[name, "aep"]) for name in names}
+        f"{label(key)[0]} / baseline": {
+            name: (ratios.get((name, key), math.nan), ratios[name, "aep"]) for name in names
+        }
         for key in map(tower_key, shown)
     }
     return {

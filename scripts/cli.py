@@ -140,7 +140,9 @@ def init(
     from .init import initialise
     from .job import Job
 
-    job = Job(plant="openfast", deck=deck, changes=o.changes_from(changes), settings=o.settings_from(config, None, lidar))
+    job = Job(
+        plant="openfast", deck=deck, changes=o.changes_from(changes), settings=o.settings_from(config, None, lidar)
+    )
     print(initialise(job, out, endpoint, client_entries(keys, client) if keys else None, force, say))
 
 
@@ -202,7 +204,9 @@ def campaign(
 @app.command()
 def study(
     out: o.Out,
-    openfast: Annotated[bool, typer.Option("--openfast", help="Also run OpenFAST, from $OPENFAST or the PATH.")] = False,
+    openfast: Annotated[
+        bool, typer.Option("--openfast", help="Also run OpenFAST, from $OPENFAST or the PATH.")
+    ] = False,
     step: Annotated[float, typer.Option(min=2, max=1000, help="Seconds at each wind. The paper has 100.")] = 100.0,
     force: o.Force = False,
 ) -> None:

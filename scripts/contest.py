@@ -128,10 +128,12 @@ class Contest:
 
     def add_peers(self) -> None:
         for peer, ladders in candidates().items():
-            self.rivals[peer] = self._best([[(n, functools.partial(self._bare, m)) for n, m in rungs] for rungs in ladders])
+            self.rivals[peer] = self._best(
+                [[(n, functools.partial(self._bare, m)) for n, m in rungs] for rungs in ladders]
+            )
 
     def run(self, turn: int, turns: int, budget: float) -> None:
-        """One turn for each contender. Turns share any drift in the machine's speed; a slow rival stops at its budget."""
+        """One turn each, so that all share any drift in the machine's speed. A slow rival stops at its budget."""
         part = np.array_split(np.arange(len(self._instances)), turns)[turn]
         self._seconds += [self._replay.step() for _ in part]
         for rival in self.rivals.values():

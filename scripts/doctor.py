@@ -45,7 +45,10 @@ def examine(deck: str | None, config: Path | None, changes: dict[str, str], open
         check("settings", lambda: f"preset {load_settings(config).preset}")
     if deck:
         notices: list[str] = []
-        check("deck", lambda: _deck(Job(plant="openfast", deck=deck, changes=changes, settings=load_settings(config)), notices))
+        check(
+            "deck",
+            lambda: _deck(Job(plant="openfast", deck=deck, changes=changes, settings=load_settings(config)), notices),
+        )
         findings += [Finding("note", "deck", notice) for notice in notices]
     return findings
 
@@ -92,4 +95,6 @@ def _deck(job: Job, notices: list[str]) -> str:
     notices += outcome.notices
     model = Controller(outcome.turbine, job.settings, case.deck.main.number("DT")).model
     modes = " and ".join(f"{frequency:.3f}" for frequency in model.modes.frequencies)
-    return f"{outcome.turbine.rated_power / 1e6:g} MW from {model.operation.rated_wind:.1f} m/s; tower modes at {modes} Hz"
+    return (
+        f"{outcome.turbine.rated_power / 1e6:g} MW from {model.operation.rated_wind:.1f} m/s; tower modes at {modes} Hz"
+    )

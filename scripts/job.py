@@ -31,8 +31,8 @@ class Job(Section):
     settings: Settings = Settings()
     wind: str | None = None
     """`staircase`, a speed or a file. Without one, the deck's own."""
-    tmax: float | None = Field(None, gt=0, le=MAX_DURATION)
-    skip: float | None = Field(None, ge=0)
+    tmax: float | None = Field(default=None, gt=0, le=MAX_DURATION)
+    skip: float | None = Field(default=None, ge=0)
     heights: tuple[float, ...] = STANDARD_HEIGHTS
     start_steady: bool = False
     """Replace the deck's initial conditions. Those of a reference turbine always are."""
@@ -56,7 +56,9 @@ def run_duration(job: Job, wind: Wind | None, name: str, fallback: float | None,
     if duration > length + 1e-6:
         if isinstance(wind, WindField):
             raise InputError(f"{name}: the wind lasts {length:g} s and the run {duration:g} s: shorten it with --tmax")
-        notices.append(f"{name}: the wind ends at {length:g} s, before the run's {duration:g} s; its last value is held")
+        notices.append(
+            f"{name}: the wind ends at {length:g} s, before the run's {duration:g} s; its last value is held"
+        )
     if job.skip is not None and job.skip >= duration:
         raise InputError(f"nothing is left of a run of {duration:g} s after skipping {job.skip:g} s")
     return duration

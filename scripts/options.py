@@ -26,18 +26,26 @@ Protect = Annotated[
 ]
 Gauges = Annotated[Literal["measured", "observer"], typer.Option(help="Where the tower's motion comes from.")]
 ControllerChoice = Annotated[Literal["empc", "rosco", "rosco-tuned"], typer.Option(help="Ours, or a baseline.")]
-Changes = Annotated[list[str] | None, typer.Option("--set", help="KEYWORD=VALUE, for the deck's working copy. Repeatable.")]
+Changes = Annotated[
+    list[str] | None, typer.Option("--set", help="KEYWORD=VALUE, for the deck's working copy. Repeatable.")
+]
 OpenFast = Annotated[Path | None, typer.Option(help="The executable. Default: $OPENFAST, or the PATH.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Keys = Annotated[Path | None, typer.Option(help="A folder of CURVE keys, from `towermpc keys`.")]
 
 
 def settings_from(
-    config: Path | None, preset: str | None, lidar: bool = False, protect: list[str] | None = None, known_wind: bool = False
+    config: Path | None,
+    preset: str | None,
+    lidar: bool = False,
+    protect: list[str] | None = None,
+    known_wind: bool = False,
 ) -> Settings:
     if config and preset:
         raise InputError("give --config or --preset, not both: a settings file names its own preset")
-    content: dict[str, Any] = (Settings.model_validate({"preset": preset}) if preset else load_settings(config)).model_dump()
+    content: dict[str, Any] = (
+        Settings.model_validate({"preset": preset}) if preset else load_settings(config)
+    ).model_dump()
     content["lidar"]["enabled"] |= lidar
     content["wind"]["known"] |= known_wind
     content["protect"] = [*content["protect"], *map(_section, protect or [])]
@@ -48,7 +56,9 @@ def _section(text: str) -> dict[str, float]:
     height, _, importance = text.replace(" ", "").partition(":")
     value, weight = to_number(height.removesuffix("m")), to_number(importance or "1")
     if value is None or weight is None or not (height.endswith("m") or 0 <= value <= 1):
-        raise InputError(f"--protect {text}: expected a fraction such as 0.725 or metres such as 63.5m, and any :2 after")
+        raise InputError(
+            f"--protect {text}: expected a fraction such as 0.725 or metres such as 63.5m, and any :2 after"
+        )
     return {"metres" if height.endswith("m") else "fraction": value, "importance": weight}
 
 

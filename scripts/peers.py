@@ -17,9 +17,9 @@ TOLERANCES = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6)
 
 
 def _inequalities(qp: Qp) -> tuple[Any, Array, Array]:
-    boxed = np.isfinite(qp.box).any(axis=0)
-    rows = sparse.vstack([qp.rows, sparse.identity(len(boxed), format="csr")[boxed]], format="csr")
-    return rows, np.r_[qp.lower, qp.box[0, boxed]], np.r_[qp.upper, qp.box[1, boxed]]
+    box_rows, box = qp.box_rows()
+    rows = sparse.vstack([qp.rows, box_rows], format="csr")
+    return rows, np.r_[qp.lower, box[0]], np.r_[qp.upper, box[1]]
 
 
 class Clarabel:
@@ -87,7 +87,10 @@ def candidates() -> dict[str, list[list[tuple[str, Callable[[], Any]]]]]:
     """For each solver, ladders of named settings from loose to tight. The first accurate rung is a ladder's best."""
 
     def ladder(library: Callable[..., Any], note: str = "", **options: Any) -> list[tuple[str, Callable[[], Any]]]:
-        return [(f"{tolerance:g} {note}".strip(), functools.partial(library, tolerance, **options)) for tolerance in TOLERANCES]
+        return [
+            (f"{tolerance:g} {note}".strip(), functools.partial(library, tolerance, **options))
+            for tolerance in TOLERANCES
+        ]
 
     kinds = ("sparse_ldlt", "sparse_ldlt_cond", "sparse_multistage")
     found = {

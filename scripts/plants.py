@@ -34,7 +34,9 @@ class Outcome:
     heights: list[float]
     """Of the tower gauges, by their numbers."""
     notices: list[str]
-    solver: dict[str, Any] = field(default_factory=lambda: {"steps": 0, "fallbacks": 0, "median_ms": None, "p99_ms": None})
+    solver: dict[str, Any] = field(
+        default_factory=lambda: {"steps": 0, "fallbacks": 0, "median_ms": None, "p99_ms": None}
+    )
     versions: dict[str, str] = field(default_factory=dict)
 
 

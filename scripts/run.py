@@ -31,7 +31,9 @@ def execute(
         return execute_locked(job, out, progress, notify)
 
 
-def execute_locked(job: Job, out: Path, progress: Callable[[float], None], notify: Callable[[str], None]) -> dict[str, Any]:
+def execute_locked(
+    job: Job, out: Path, progress: Callable[[float], None], notify: Callable[[str], None]
+) -> dict[str, Any]:
     for name in filter(None, (job.deck, job.wind)):
         if Path(name).resolve().is_relative_to((out / CASE).resolve()):
             raise InputError(f"{name} is inside the result that this run would replace: choose another --out")

@@ -29,7 +29,9 @@ def run_study(
         refuse_existing(out, PRODUCTS, force)
         with staged(out, PRODUCTS) as work:
             runs = _run_all(work / PRODUCTS[0], openfast, step, progress)
-            predictions = {(wind, held): predict(wind, held, step / 2) for wind in (9.0, 16.0) for held in (True, False)}
+            predictions = {
+                (wind, held): predict(wind, held, step / 2) for wind in (9.0, 16.0) for held in (True, False)
+            }
             claims = judge(runs, predictions)
             study_page(runs, predictions, claims).write(work / "report.html")
             write_json(work / "claims.json", [claim._asdict() for claim in claims])
@@ -62,11 +64,19 @@ def study_page(runs: dict[str, Run], predictions: Predictions, claims: list[Clai
         "paper's Table 1. The reduced plant's controller knows the wind. A reduction counts from 1%; settled power "
         "is the mean over the last 30% of a step. docs/study.md gives the reasons where a claim does not hold."
     )
-    page.table(("Claim", "Paper", "Measured", "Holds"), [(*claim[:3], "yes" if claim.holds else "NO") for claim in claims])
+    page.table(
+        ("Claim", "Paper", "Measured", "Holds"), [(*claim[:3], "yes" if claim.holds else "NO") for claim in claims]
+    )
     page.heading("Every run")
     page.text("single-mode-matched weights mode 1 as the paper's two heights do, so it differs by mode 2 alone.")
     rows = [
-        (name, *(measure(run) for measure in LOADS.values()), run.power, run.step_ms, run.summary["solver"]["fallbacks"])
+        (
+            name,
+            *(measure(run) for measure in LOADS.values()),
+            run.power,
+            run.step_ms,
+            run.summary["solver"]["fallbacks"],
+        )
         for name, run in runs.items()
     ]
     page.table(("Run", *LOADS, "Mean power, kW", "Step, ms", "Fallbacks"), rows)
@@ -95,9 +105,13 @@ def study_page(runs: dict[str, Run], predictions: Predictions, claims: list[Clai
         for wind in sorted({wind for wind, _ in predictions})
         for label, field in (("K, MJ", "energy"), ("v_m1, m/s", "velocity"))
     }
-    page.figure(plots.panels(rows, "Time ahead, s", linewidth=1.5), "The predicted K and modal velocity over one horizon")
+    page.figure(
+        plots.panels(rows, "Time ahead, s", linewidth=1.5), "The predicted K and modal velocity over one horizon"
+    )
     if "openfast-paper" in runs:
-        channels("In OpenFAST, with the wind estimated", [f"openfast-{n}" for n in CONTROLLERS[::-1]], power, motion=True)
+        channels(
+            "In OpenFAST, with the wind estimated", [f"openfast-{n}" for n in CONTROLLERS[::-1]], power, motion=True
+        )
         channels("The reduced plant against OpenFAST", ("openfast-default", "default"), power | {"Top, m": "TTDspFA"})
     page.listing("Versions", versions())
     return page

@@ -46,7 +46,9 @@ def _power(runs: dict[str, Run]) -> Iterator[Claim]:
     for wind in (7, 10, 14, 17):
         loss = 100 * (1 - ours[wind] / free[wind])
         if wind < 12:
-            yield Claim(f"Damping costs no power at {wind} m/s (under 0.1%)", "no loss", f"loss {loss:.3f}%", loss < 0.1)
+            yield Claim(
+                f"Damping costs no power at {wind} m/s (under 0.1%)", "no loss", f"loss {loss:.3f}%", loss < 0.1
+            )
         else:
             claim = f"Damping costs about 0.5% of the power at {wind} m/s (0.25 to 1%)"
             yield Claim(claim, "about 0.5%", f"loss {loss:.3f}%", 0.25 <= loss <= 1)
@@ -55,7 +57,9 @@ def _power(runs: dict[str, Run]) -> Iterator[Claim]:
 def _horizon(runs: dict[str, Run]) -> Iterator[Claim]:
     short, middle, long = runs["np-50"], runs["paper"], runs["np-200"]
     powers = f"{short.power:.1f}, {middle.power:.1f} and {long.power:.1f} kW at N_p = 50, 100 and 200"
-    yield Claim("N_p = 100 gives the power of N_p = 200 (to 0.1%)", "similar", powers, abs(middle.power / long.power - 1) < 1e-3)
+    yield Claim(
+        "N_p = 100 gives the power of N_p = 200 (to 0.1%)", "similar", powers, abs(middle.power / long.power - 1) < 1e-3
+    )
     times = f"{short.step_ms:.1f}, {middle.step_ms:.1f} and {long.step_ms:.1f} ms"
     yield Claim("A shorter horizon solves faster", "lower cost", times, short.step_ms < middle.step_ms < long.step_ms)
 
@@ -72,9 +76,13 @@ def _terminal(runs: dict[str, Run], predictions: Predictions) -> Iterator[Claim]
             yield Claim(claim, "significantly reduced", measured, with_it <= without / 2)
     held, free = runs["paper"], runs["no-terminal"]
     gain = 100 * (held.settled("GenPwr")[16] / free.settled("GenPwr")[16] - 1)
-    yield Claim("The terminal constraint raises the power at 16 m/s (by 0.01% or more)", "larger", f"{gain:+.3f}%", gain >= 0.01)
+    yield Claim(
+        "The terminal constraint raises the power at 16 m/s (by 0.01% or more)", "larger", f"{gain:+.3f}%", gain >= 0.01
+    )
     times = f"{held.step_ms:.1f} against {free.step_ms:.1f} ms"
-    yield Claim("The terminal constraint shortens the solve", "reduced", times, held.step_ms <= (1 - MARGIN) * free.step_ms)
+    yield Claim(
+        "The terminal constraint shortens the solve", "reduced", times, held.step_ms <= (1 - MARGIN) * free.step_ms
+    )
 
 
 def _plant(runs: dict[str, Run]) -> Iterator[Claim]:

@@ -32,7 +32,9 @@ def paper_settings(preset: str = "paper", **changes: Any) -> Settings:
 def study_jobs(wind: Path, duration: float, openfast: bool) -> dict[str, Job]:
     """The longest come first."""
     shape = float(TowerModes(nrel5mw(), 2).shape_matrix([GAUGE])[0, 0])
-    reduced = {"np-200": paper_settings(horizon={"samples": 200})} | {name: paper_settings(name) for name in CONTROLLERS}
+    reduced = {"np-200": paper_settings(horizon={"samples": 200})} | {
+        name: paper_settings(name) for name in CONTROLLERS
+    }
     reduced |= {
         "no-terminal": paper_settings(horizon={"terminal_constraint": False}),
         "np-50": paper_settings(horizon={"samples": 50}),
@@ -84,12 +86,16 @@ class Run:
         """Of the damped sinusoid that best fits the ringing after the rise to 10 m/s, beside a trend and 3P, Hz."""
         result, start = self.result, self.step * STAIRCASE_SPEEDS.index(10)
         ringing = (result.time > start + self.step / 50) & (result.time < start + self.step / 5)
-        time, sway, passing = result.time[ringing] - start, result["TTDspFA"][ringing], 3 * np.radians(result["Azimuth"][ringing])
+        time, sway, passing = (
+            result.time[ringing] - start,
+            result["TTDspFA"][ringing],
+            3 * np.radians(result["Azimuth"][ringing]),
+        )
         others = np.c_[np.vander(time / time[-1], 6), np.sin(passing), np.cos(passing)]
 
         def misfit(guess: Array) -> float:
             wave = np.exp(complex(-abs(guess[1]), 2 * np.pi * guess[0]) * time)
-            basis = np.c_[others, wave.real, wave.imag]
+            basis = np.c_[others, np.real(wave), np.imag(wave)]
             return float(np.linalg.norm(sway - basis @ np.linalg.lstsq(basis, sway)[0]))
 
         first = min(np.arange(0.15, 0.5, 0.01), key=lambda frequency: misfit(np.array([frequency, 0.1])))

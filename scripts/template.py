@@ -14,11 +14,13 @@ def _flow(value: Any) -> str:
     """JSON is YAML, and quotes any text."""
     if isinstance(value, dict):
         return "{" + ", ".join(f"{key}: {_flow(entry)}" for key, entry in value.items() if entry is not None) + "}"
-    return "[" + ", ".join(map(_flow, value)) + "]" if isinstance(value, list) else json.dumps(value, ensure_ascii=False)
+    return (
+        "[" + ", ".join(map(_flow, value)) + "]" if isinstance(value, list) else json.dumps(value, ensure_ascii=False)
+    )
 
 
 def settings_file(settings: Settings, asked: Sequence[str] = ()) -> str:
-    """Every key with its meaning. One at the preset's value is commented out; a turbine key in `asked` is left blank."""
+    """Every key with its meaning. Those at the preset's value are commented out, and those `asked` left blank."""
     lines = ["# towermpc settings. Remove the # before a key to change it."]
 
     def add(model: BaseModel, preset: BaseModel, indent: str) -> None:

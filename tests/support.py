@@ -114,13 +114,14 @@ def write_deck(folder):
         "aero.dat": entries('AirDens="default" TwrAero=False') + outputs(),
         "servo.dat": entries(
             'DT="default" PCMode=5 TPCOn=0 VSContrl=5 GenEff=94.4 GenTiStr=True TimGenOn=0 TimGenOf=9999 '
-            'DLL_FileName="none" DLL_InFile="DISCON.IN" DLL_ProcName="DISCON" DLL_DT="default" DLL_Ramp=False Ptch_Cntrl=0'
+            'DLL_FileName="none" DLL_InFile="DISCON.IN" DLL_ProcName="DISCON" DLL_DT="default" '
+            "DLL_Ramp=False Ptch_Cntrl=0"
         )
         + outputs("GenPwr"),
     }
     (folder / "parts").mkdir(parents=True)
     for name, text in files.items():
-        (folder / name).write_text(f"------- {name} -------\nA test deck with DT and TMax in its title\n{text}")
+        (folder / name).write_text(f"------- {name} -------\n5 DT, in a title\n{text}")
     rosco = (
         "VS_RtPwr=5e6 PC_RefSpd=122.91 VS_MinOMSpd=34.6 VS_MaxTq=47403 VS_MaxRat=4e4 PC_FinePit=0 PC_MaxPit=1.57 "
         'PC_MaxRat=0.1745 PerfFileName="cp.txt"'

@@ -13,7 +13,9 @@ REFERENCE = Path(__file__).parents[1] / "data" / "rosco_tuned_16mps.outb"
 
 
 @pytest.mark.parametrize("backend", ["rainflow", "openfast-toolbox"])
-@pytest.mark.parametrize(("name", "m", "load"), [("TwrBsMyt", 4, 14339.2), ("TwHt3MLyt", 4, 4534.0), ("RootMyc1", 10, 6406.9)])
+@pytest.mark.parametrize(
+    ("name", "m", "load"), [("TwrBsMyt", 4, 14339.2), ("TwHt3MLyt", 4, 4534.0), ("RootMyc1", 10, 6406.9)]
+)
 def test_reference_loads(backend, name, m, load):
     if backend == "openfast-toolbox":
         pytest.importorskip("openfast_toolbox", reason="openfast-toolbox is not on PyPI; clone it to run this test")

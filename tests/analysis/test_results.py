@@ -27,7 +27,9 @@ def binary(kind):
     width = 12 if kind == 4 else 10
     content = struct.pack("<h", kind) + struct.pack("<h", width) * (kind == 4) + struct.pack("<ii", 1, 3)
     content += struct.pack("<dd", *((2, 10) if kind == 1 else (0, 0.5))) + struct.pack("<ff", 10, 5) * (kind != 3)
-    content += struct.pack("<i", 2) + b"hi" + b"".join(name.ljust(width) for name in (b"Time", b"TwrBsMyt", b"(s)", b"(kN-m)"))
+    content += (
+        struct.pack("<i", 2) + b"hi" + b"".join(name.ljust(width) for name in (b"Time", b"TwrBsMyt", b"(s)", b"(kN-m)"))
+    )
     content += struct.pack("<3i", 10, 11, 12) * (kind == 1)
     return content + (struct.pack("<3d", 1, -2, 4) if kind == 3 else struct.pack("<3h", 15, -15, 45))
 
@@ -101,7 +103,12 @@ def test_written_files_read_back(tmp_path, packed):
     assert read_result(tmp_path / "r.outb")["A"] == pytest.approx(values, abs=1e-4 * packed)
 
 
-@given(st.sampled_from([TEXT.encode(), *map(binary, (1, 2, 3, 4))]), st.integers(0, 110), st.binary(max_size=4), st.integers(0, 4))
+@given(
+    st.sampled_from([TEXT.encode(), *map(binary, (1, 2, 3, 4))]),
+    st.integers(0, 110),
+    st.binary(max_size=4),
+    st.integers(0, 4),
+)
 def test_a_damaged_file_is_read_or_refused(tmp_path, content, place, noise, lost):
     with contextlib.suppress(ResultError):
         assert np.isfinite(read(tmp_path, content[:place] + noise + content[place + lost :])["TwrBsMyt"]).all()

@@ -58,7 +58,9 @@ def test_the_whole_path_gives_what_the_controller_gives_in_process(tmp_path, tur
     for name in ("BldPitch1", "GenTq"):
         assert plant.channels([])[name][1] == pytest.approx(direct[name], abs=0.01)
     assert (service.solver["steps"], service.solver["fallbacks"]) == (61, 0)
-    assert np.loadtxt(tmp_path / "t.csv", delimiter=",", skiprows=1)[:, 3] == pytest.approx(direct["TTDspFA"][::4], abs=5e-3)
+    assert np.loadtxt(tmp_path / "t.csv", delimiter=",", skiprows=1)[:, 3] == pytest.approx(
+        direct["TTDspFA"][::4], abs=5e-3
+    )
 
 
 @pytest.mark.parametrize(("blow", "cause"), [(signal.SIGKILL, "died"), (signal.SIGSTOP, "hangs")])

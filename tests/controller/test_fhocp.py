@@ -63,7 +63,7 @@ def test_the_steady_state_is_the_optimum_of_its_statement_and_ends_the_plan(wind
     gain = power + available - 100 * cp.pos(energy - design.rated_energy)
     within = [rotor <= available, power <= 5, power <= limits[2][0] * energy + limits[2][1], energy >= limits[3]]
     cp.Problem(cp.Maximize(gain), within).solve(solver="CLARABEL")
-    assert steady_state(design, *limits) == pytest.approx((energy.value, rotor.value), abs=1e-3)
+    assert steady_state(design, *limits) == pytest.approx((float(energy.value), float(rotor.value)), abs=1e-3)
     assert controller.planner.states[-1, list(design.terminal_states)] == pytest.approx(given.target, abs=1e-3)
 
 

@@ -54,7 +54,9 @@ def test_psi_gives_the_power_asked_for(wind, speed, share):
 def test_available_power_is_the_best_over_pitch_and_its_cuts_are_close(wind, speed):
     best = max(ROTOR.loads(wind, speed, pitch).power for pitch in np.radians(np.arange(0, 25, 0.25)))
     assert AVAILABLE.exact(wind, speed) == pytest.approx(best, rel=3e-3)
-    assert AVAILABLE.concave(wind, TURBINE.kinetic_energy(speed)) == pytest.approx(best, rel=0.04)
+    for around, error in ((speed, 3e-3), (110, 0.04)):
+        slopes, intercepts = AVAILABLE.cuts(np.array([wind]), around)
+        assert (slopes * TURBINE.kinetic_energy(speed) + intercepts).min() == pytest.approx(best, rel=error)
 
 
 def test_rated_wind_is_the_published_one():

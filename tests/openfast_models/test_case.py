@@ -27,7 +27,7 @@ def test_the_decks_step_channels_and_gauge_numbers_are_kept(deck_path):
         ("servo", "TPCOn", 30, "0"),
         ("servo", "DLL_DT", 0.5, "default"),
         ("servo", "TimGenOf", 10, "10"),
-        ("elasto", "RotSpeed", 0, "9.2"),
+        ("elasto", "RotSpeed", 0, "9.4"),
         ("elasto", "BlPitch(1)", 90, "0."),
     ],
 )

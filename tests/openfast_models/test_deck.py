@@ -22,7 +22,9 @@ def test_uniform_blades_have_their_closed_forms(deck_path):
     assert turbine.inertia == pytest.approx(534 + (115926 + 200 * (63**3 - 3**3)) / 97**2, rel=1e-4)
     assert turbine.top.rotor_mass == pytest.approx(56780 + 3 * 200 * 60)
     bending, spinning = 4 * 3e9 / 60**3, (122.91 / 97) ** 2 * 200 * 4 / 3 * (3 / 4 + 60 / 5)
-    assert turbine.top.flap_frequency == pytest.approx(np.sqrt((bending + spinning) / (200 * 60 / 5)) / (2 * np.pi), rel=1e-3)
+    assert turbine.top.flap_frequency == pytest.approx(
+        np.sqrt((bending + spinning) / (200 * 60 / 5)) / (2 * np.pi), rel=1e-3
+    )
     assert turbine.hub_height == pytest.approx(87.6 + 2 + 5 * np.sin(np.radians(5)))
 
 

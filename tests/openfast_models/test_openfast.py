@@ -31,7 +31,10 @@ def test_each_gauge_route_controls_the_turbine(tmp_path, request, gauges, error)
     if gauges == "measured":
         request.getfixturevalue("openfast_library")
     cli("run", "nrel5mw", "--wind", 16, "--tmax", 25, "--gauges", gauges, "--out", tmp_path)
-    result, trace = read_result(tmp_path / "result.outb"), np.loadtxt(tmp_path / "controller.csv", delimiter=",", skiprows=51)
+    result, trace = (
+        read_result(tmp_path / "result.outb"),
+        np.loadtxt(tmp_path / "controller.csv", delimiter=",", skiprows=51),
+    )
     assert len(list(tmp_path.rglob("*.outb"))) == 1
     assert result.after(20)["GenPwr"].mean() == pytest.approx(5000, rel=0.01)
     for column, name in ((3, "TTDspFA"), (4, "TwHt3TDxt")):
@@ -56,7 +59,12 @@ def test_a_deck_saved_on_windows_gives_the_same_result_and_is_not_changed(tmp_pa
     cli("run", folder / "NREL-5MW.fst", *arguments, tmp_path / "clean")
     set_key(folder / "NRELOffshrBsline5MW_Onshore_ServoDyn.dat", "DLL_InFile", '"..\\my $(deck)\\DISCON.IN"')
     for path in [*folder.glob("*.dat"), folder / "NREL-5MW.fst", folder / "DISCON.IN"]:
-        text = path.read_text("latin-1").replace("Airfoils/", "Airfoils\\").replace("True ", ".true.\t").replace("E+0", "D+0")
+        text = (
+            path.read_text("latin-1")
+            .replace("Airfoils/", "Airfoils\\")
+            .replace("True ", ".true.\t")
+            .replace("E+0", "D+0")
+        )
         path.write_bytes(text.replace("\n", "\r\n").encode("utf-8-sig"))
     before = {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
     cli("run", "../my $(deck)/NREL-5MW.fst", *arguments, "../windows", cwd=tmp_path / "clean")
@@ -85,7 +93,9 @@ def test_the_files_of_init_run_in_the_stock_executable(tmp_path, openfast):
     service = start_cli("serve", "--config", tmp_path / "setup/settings.yaml", "--bind", endpoint)
     try:
         assert "Serving NREL-2p8-127" in service.stderr.readline()
-        subprocess.run([openfast, "setup/towermpc-deck/NREL-2p8-127.fst"], cwd=tmp_path, check=True, capture_output=True)
+        subprocess.run(
+            [openfast, "setup/towermpc-deck/NREL-2p8-127.fst"], cwd=tmp_path, check=True, capture_output=True
+        )
     finally:
         service.terminate()
     summary = json.loads(service.communicate(timeout=30)[0])

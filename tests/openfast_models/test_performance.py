@@ -45,4 +45,10 @@ def test_a_table_that_misses_the_operating_range_is_refused(tmp_path, turbine, r
     table = turbine.performance
     cut = {name: np.array(getattr(table, name))[rows, columns] for name in ("power", "thrust")}
     with pytest.raises(InputError, match=f"cp.txt: .*miss the operating range: .*{cause}"):
-        with_table(tmp_path, table, tip_speed_ratio=table.tip_speed_ratio[rows], pitch_degrees=table.pitch_degrees[columns], **cut)
+        with_table(
+            tmp_path,
+            table,
+            tip_speed_ratio=table.tip_speed_ratio[rows],
+            pitch_degrees=table.pitch_degrees[columns],
+            **cut,
+        )

@@ -17,7 +17,9 @@ def open_loop(turbine, wind, duration, demand, **plant):
 def test_kinetic_energy_is_the_integral_of_the_net_power(turbine):
     run = open_loop(turbine, steady(9), 10, Demand(5e3, (0.0, 0.0, 0.0)), torque_lag=0.5)
     rotor, speed = Operation(turbine).rotor, run["GenSpeed"] * np.pi / 30
-    gained = [rotor.loads(*point).power for point in zip(run["RtVAvgxh"], speed, np.radians(run["BldPitch1"]), strict=True)]
+    gained = [
+        rotor.loads(*point).power for point in zip(run["RtVAvgxh"], speed, np.radians(run["BldPitch1"]), strict=True)
+    ]
     stored = turbine.kinetic_energy(speed[-1]) - turbine.kinetic_energy(speed[0])
     assert np.trapezoid(gained - run["GenPwr"] * 1e3 / 0.944, run["Time"]) == pytest.approx(stored, rel=2e-3)
 

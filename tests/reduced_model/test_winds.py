@@ -19,7 +19,12 @@ def test_a_uniform_file_gives_the_wind_along_the_shaft(tmp_path, content):
 
 @pytest.mark.parametrize(
     ("row", "message"),
-    [("5 9", "2 columns"), ("0 9 0 0 0 0 0 0", "does not rise"), ("5 9,5 0 0 0 0 0 0", "commas"), ("5 x", "'x' is not")],
+    [
+        ("5 9", "2 columns"),
+        ("0 9 0 0 0 0 0 0", "does not rise"),
+        ("5 9,5 0 0 0 0 0 0", "commas"),
+        ("5 x", "'x' is not"),
+    ],
 )
 def test_a_bad_row_is_named(tmp_path, row, message):
     (tmp_path / "w.wnd").write_text(f"0 8 0 0 0 0 0 0\n{row}\n")

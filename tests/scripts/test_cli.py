@@ -70,7 +70,10 @@ def test_an_interrupted_run_leaves_no_process_and_no_result(tmp_path, blow):
 
 
 def test_two_runs_side_by_side_do_not_collide(tmp_path):
-    runs = {wind: start_cli("simulate", "--bridge", "--wind", wind, "--tmax", 30, "--out", tmp_path / wind) for wind in ("8", "16")}
+    runs = {
+        wind: start_cli("simulate", "--bridge", "--wind", wind, "--tmax", 30, "--out", tmp_path / wind)
+        for wind in ("8", "16")
+    }
     assert [run.communicate(timeout=120) and run.returncode for run in runs.values()] == [0, 0]
     powers = [read_result(tmp_path / wind / "result.outb")["GenPwr"][-1] for wind in runs]
     assert powers == pytest.approx([1720, 5000], rel=0.02)

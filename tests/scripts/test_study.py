@@ -33,6 +33,9 @@ def test_the_benchmark_compares_at_equal_accuracy():
     fastest = paper["rivals"][figures["fastest_peer"]]
     assert figures["step_vs_cvxpy"] == default["step"]["median_ms"] / default["rivals"]["cvxpy"]["median_ms"]
     assert figures["step_vs_fastest_peer"] == default["step"]["median_ms"] / fastest["median_ms"]
-    assert all(timing["worst_error_kw"] <= 5 for timing in (default["step"], paper["step"], default["rivals"]["cvxpy"], fastest))
+    assert all(
+        timing["worst_error_kw"] <= 5
+        for timing in (default["step"], paper["step"], default["rivals"]["cvxpy"], fastest)
+    )
     assert paper["stages"] == 100
     assert "Clarabel" in str(list(tables(figures)))
