@@ -126,7 +126,7 @@ class Lineariser:
 
         high = _ramp(forecast.mean_wind / model.operation.rated_wind, 1.0, 1.4)
         spare = _ramp(forecast.wind[-1] / model.operation.rated_wind, 0.965, 1.14)
-        swings, swing_limits = self._swings(loads, state, forecast) if design.has_moments else (_NONE, _NONE)
+        swings, max_swing = self._swings(loads, state, forecast) if design.has_moments else (_NONE, 0.0)
         instance = Instance(
             initial=initial,
             last_power=state.power / units.power,
@@ -142,7 +142,7 @@ class Lineariser:
             curvature=_NONE if design.psi else self._curvature(slopes, energy, pitch),
             swings=swings,
             swing_weights=self._importance * (_blend(settings.weights.spread, high) * forecast.turbulence),
-            swing_limits=swing_limits,
+            max_swing=max_swing,
             pitch_rate_weight=_blend(settings.weights.pitch_rate, high),
             hold_weight=settings.weights.speed_hold * _ramp(forecast.wind[-1] / model.operation.rated_wind, 0.88, 1.05),
             end_value=settings.weights.power * turbine.efficiency * (1 - spare) * units.energy / units.power,
@@ -209,16 +209,15 @@ class Lineariser:
         factor[:, :, 2] = -factor[:, :, 0] * energy[:, None] - factor[:, :, 1] * pitch[:, None]
         return factor
 
-    def _swings(self, loads: Array, state: State, forecast: Forecast) -> tuple[Array, Array]:
+    def _swings(self, loads: Array, state: State, forecast: Forecast) -> tuple[Array, float]:
         model, (on_state, on_loads) = self._model, self._moments
         mean = self._mean_moments.update(on_state @ state.structure + on_loads @ state.loads)
         swings = on_loads @ loads[:, 1:, self._affine]
         swings[:, :, self._span] += on_state * model.units.sway
         swings[:, :, -1] -= mean
-        limits = model.settings.limits
-        width = limits.base_swing * model.rated_moment / max(forecast.turbulence, 1e-3)
-        highest = min(width, limits.base_moment * model.rated_moment - mean[0])
-        return swings, np.array([min(-width, highest - width), highest])
+        (steady, turbulent), lidar = model.settings.limits.base_moment, model.settings.lidar
+        highest = _blend((steady, turbulent - lidar.shaving * lidar.enabled), forecast.turbulence)
+        return swings, highest * model.rated_moment - float(mean[0])
 
     def _target(self, instance: Instance, loads: Array, wind: float) -> Array:
         model, design, units = self._model, self._model.design, self._model.units

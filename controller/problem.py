@@ -99,8 +99,8 @@ class Instance:
     swings: Array
     """The moment at the base and at each protected height, less its running mean, affine."""
     swing_weights: Array
-    swing_limits: Array
-    """Least and greatest swing at the base."""
+    max_swing: float
+    """At the base."""
     pitch_rate_weight: float
     hold_weight: float
     end_value: float

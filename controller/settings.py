@@ -82,7 +82,7 @@ class Weights(Section):
     """alpha_1, on generator power."""
     available_power: NonNegativeFloat = 0.0
     """alpha_2, on available power (pitch from Psi only)."""
-    power_rate: NonNegativeFloat = 1.0
+    power_rate: NonNegativeFloat = 4.0
     """alpha_3, on the squared rate of generator power."""
     rotor_power_rate: NonNegativeFloat = 0.5
     """alpha_4, on the squared rate of rotor power (pitch from Psi only)."""
@@ -97,7 +97,7 @@ class Weights(Section):
     spread: tuple[NonNegativeFloat, NonNegativeFloat] = (40.0, 25.0)
     """On the squared swing of the base moment about its mean, counted as top deflection, at the same two winds."""
     excursion: NonNegativeFloat = 2000.0
-    """On the square of any base moment outside `limits.base_moment` and `limits.base_swing`."""
+    """On the square of any base moment above `limits.base_moment`."""
     speed_hold: NonNegativeFloat = 0.0006
     """On the squared distance of K from rated, where the wind has power to spare (planned pitch only)."""
     protected: NonNegativeFloat = 3.0
@@ -113,14 +113,12 @@ class Limits(Section):
 
     max_speed: float = Field(default=1.12, ge=1, le=1.5)
     """As a fraction of rated."""
-    resonance_margin: tuple[NonNegativeFloat, NonNegativeFloat] = (1.1, 1.45)
+    resonance_margin: tuple[NonNegativeFloat, NonNegativeFloat] = (1.1, 1.38)
     """Least ratio of 3P to the tower's frequency, in steady and in turbulent wind. 0 turns it off."""
     thrust_bound: bool = False
     """Keep the linearised thrust between 0 and F_T,max."""
-    base_moment: PositiveFloat = 0.87
-    """Highest base moment, as a fraction of that under unshaved rated thrust."""
-    base_swing: PositiveFloat = 2.0
-    """Widest swing of the base moment about its mean in turbulence, in the same unit."""
+    base_moment: tuple[PositiveFloat, PositiveFloat] = (0.87, 0.84)
+    """Highest base moment as a fraction of that under unshaved rated thrust, in steady and in turbulent wind."""
 
 
 class WindSettings(Section):
@@ -151,6 +149,8 @@ class LidarSettings(Section):
     """Width of the Gaussian filter along the wind."""
     trust: Fraction = 0.8
     """The share of a measured gust that is expected at the rotor."""
+    shaving: float = Field(default=0.04, ge=0, le=0.3)
+    """Lowers `limits.base_moment` in turbulence, which turns the energy that preview gains into less fatigue."""
 
 
 class DamperSettings(Section):

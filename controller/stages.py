@@ -195,7 +195,7 @@ class StageBuilder:
         if design.has_moments:
             self._swings[:, :, affine] = instance.swings * np.sqrt(self._steps * instance.swing_weights)[:, :, None]
             self._base.rows[:, 0, affine] = instance.swings[:, 0]
-            self._base.lower[:], self._base.upper[:] = instance.swing_limits
+            self._base.upper[:] = instance.max_swing
         if qp.tail:
             qp.tail.lower[0] = qp.tail.upper[0] = instance.target
         return qp

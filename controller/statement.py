@@ -101,12 +101,7 @@ def fhocp(design: Design, given: Any, x: Any, u: Any) -> cp.Problem:
 
     if design.has_moments:
         swings, excursion = cp.Variable((count, 1 + len(settings.protect))), cp.Variable(count)
-        within = swings[:, 0] - excursion
-        limits += [
-            swings == _apply(given.swings, end),
-            within >= given.swing_limits[0],
-            within <= given.swing_limits[1],
-        ]
+        limits += [swings == _apply(given.swings, end), swings[:, 0] <= given.max_swing + excursion]
         gain -= cp.square(swings) @ given.swing_weights + weights.excursion * cp.square(excursion)
 
     if design.cyclic is not None:
