@@ -1,6 +1,5 @@
 """Turns requests into replies, with a controller for each run. No sockets."""
 
-import contextlib
 import logging
 import time
 from collections.abc import Callable
@@ -59,8 +58,10 @@ class Sessions:
         """The work that a reply did not have to wait for, done while the plant takes its own step."""
         controller, self._answered = self._answered, None
         if controller:
-            with contextlib.suppress(InputError):  # gauges that were good at the start; the next solve refuses them
+            try:
                 controller.catch_up()
+            except Exception as error:  # such as gauges that have turned bad, which the next solve refuses
+                logger.warning("a sample was dropped: %s", error)
             if controller.has_just_solved:
                 self._on_solve(controller)
 

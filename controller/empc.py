@@ -110,7 +110,7 @@ class Controller:
             try:
                 outlook = self.estimates.outlook(measurement, actuators.pitch, actuators.cyclic, self._power)
                 targets = self.planner.plan(*outlook)
-            except SolveError as error:
+            except (SolveError, ArithmeticError, ValueError) as error:  # the last two follow from absurd signals
                 fault = str(error)
             else:
                 self._fallback.rest()

@@ -1,0 +1,50 @@
+"""The docs against the product. With UPDATE_DOCS=1 the generated tables are rewritten."""
+
+import os
+import re
+from pathlib import Path
+
+import pytest
+from towermpc.controller.documents import read_document
+from towermpc.controller.settings import Settings
+from towermpc.scripts.campaign_file import Campaign, Entrant
+from towermpc.scripts.template import reference_table
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.mark.parametrize(
+    ("page", "table"),
+    [
+        ("settings.md", reference_table(Settings)),
+        ("campaigns.md", f"{reference_table(Campaign)}\n\nEach controller:\n\n{reference_table(Entrant)}"),
+    ],
+    ids=["settings", "campaigns"],
+)
+def test_the_key_tables_are_the_schemas(page, table):
+    path = ROOT / "docs" / page
+    current = re.sub(r"(?s)(?<=<!-- keys -->\n).*(?=<!-- end -->)", lambda _: f"{table}\n", path.read_text())
+    if os.environ.get("UPDATE_DOCS"):
+        path.write_text(current)
+    assert table in path.read_text()
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.yaml")), ids=lambda path: path.name)
+def test_the_examples_are_valid(path):
+    assert len(read_document(path, Campaign).controllers) > 1
+
+
+def test_the_python_example_runs():
+    names = {}
+    exec(re.search(r"(?s)```python\n(.*?)```", (ROOT / "docs" / "method.md").read_text()).group(1), names)
+    assert (names["unit"], names["power"][-1]) == ("kW", pytest.approx(5000, rel=0.01))
+
+
+def test_every_link_has_its_file_and_heading():
+    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+            path = page.parent / target if target else page
+            assert path.exists(), (page.name, target)
+            if anchor:
+                headings = re.findall(r"(?m)^#+ (.*)", path.read_text())
+                assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings], (page.name, anchor)
