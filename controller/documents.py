@@ -77,7 +77,7 @@ def _describe(problem: dict[str, Any], content: Any, model: type[BaseModel], pat
         message = "unknown key. " + suggestion(str(keys[-1]), _valid_keys(model, keys[:-1]))
     elif problem["type"] == "model_type":
         message = "expected `key: value` lines"
-    elif problem["type"] == "literal_error" and keys[-1] == "format":
+    elif problem["type"] == "literal_error" and keys[-1] == "format" and isinstance(problem["input"], int):
         message = f"format {problem['input']} is not one that this release reads; upgrade towermpc"
     line = None
     for key in keys:

@@ -13,6 +13,8 @@ from .observer import TowerObserver
 from .signals import Measurement, Sensors
 from .structure import Structure
 
+IMBALANCE_TIME = 20.0
+
 
 class Estimates:
     """Gauges, measured or observed, give the modal state through S; that and the sensors give the wind.
@@ -28,7 +30,7 @@ class Estimates:
         self._hub = Structure(turbine, model.modes, 0, False).hub
         self._estimator = WindEstimator(model.operation, settings.wind, period, sensors)
         self._tilt, self._turbulence = TiltFilter(period), Turbulence(sample_time)
-        self._mean_wind, self._imbalance = RunningMean(60.0, sample_time), RunningMean(20.0, sample_time)
+        self._mean_wind, self._imbalance = RunningMean(60.0, sample_time), 0.0
         overhang = turbine.top.rotor_position[0]
         self._preview = Preview(settings.lidar, turbine.rotor_radius, overhang, sample_time)
         self._preview_times = np.r_[0, sample_time, middles]
@@ -120,4 +122,6 @@ class Estimates:
             modelled if self._last_velocity is None else (velocity - self._last_velocity) / self._model.design.steps[0]
         )
         self._last_velocity = velocity
-        return float(self._imbalance.update((measured - modelled) / structure.inputs[row, 1]))
+        error = float((measured - modelled) / structure.inputs[row, 1])
+        self._imbalance += (error - self._imbalance) * float(self._model.design.steps[0]) / IMBALANCE_TIME
+        return self._imbalance

@@ -83,9 +83,12 @@ class Lineariser:
         if plan is None:
             planned = np.full(count, initial[ENERGY])
         else:
-            planned = np.maximum(self._shifted(plan[:, ENERGY]), design.rated_energy / 100)
+            # A wild plan, as after a start-up transient, must not carry the linearisation far away.
+            planned = np.minimum(np.maximum(self._shifted(plan[:, ENERGY]), initial[ENERGY] / 2), 2 * initial[ENERGY])
         energy = np.full(count, initial[ENERGY]) if design.psi else planned
-        pitch = np.full(count, initial[ROTOR]) if design.psi or plan is None else self._shifted(plan[:, ROTOR])
+        pitch = np.full(count, initial[ROTOR])
+        if plan is not None and not design.psi:
+            pitch = np.minimum(self._shifted(plan[:, ROTOR]), initial[ROTOR] + 10)
         slopes = model.operation.rotor.slopes(forecast.wind, energy * units.energy, pitch * DEGREE)
 
         # Power, thrust, tilt moment and wind squared, as rows on (state, inputs, 1).
@@ -115,8 +118,11 @@ class Lineariser:
             moment = cyclic_moment(slopes.thrust_pitch, turbine.rotor_radius) * DEGREE / self._tilt_unit
             system[:, design.cyclic + 1, design.cyclic] = moment / CYCLIC_LAG
 
+        high = _ramp(forecast.mean_wind / model.operation.rated_wind, 1.0, 1.4)
         torque_limit = np.empty((count, 2))
-        most = turbine.generator_efficiency * turbine.max_torque / units.power
+        torque = min(turbine.max_torque, settings.limits.max_torque * turbine.rated_torque)
+        torque = _blend((torque, turbine.max_torque), min(3 * high, 1))
+        most = turbine.generator_efficiency * torque / units.power
         torque_limit[:, 1] = np.sqrt(planned * (2 * units.energy / turbine.inertia)) * (most / 2)
         torque_limit[:, 0] = torque_limit[:, 1] / planned
         cut_slopes = cut_intercepts = _NONE
@@ -124,7 +130,6 @@ class Lineariser:
             cut_slopes, cut_intercepts = model.operation.available.cuts(forecast.wind, state.speed)
             cut_slopes, cut_intercepts = cut_slopes * (units.energy / units.power), cut_intercepts / units.power
 
-        high = _ramp(forecast.mean_wind / model.operation.rated_wind, 1.0, 1.4)
         spare = _ramp(forecast.wind[-1] / model.operation.rated_wind, 0.965, 1.14)
         swings, max_swing = self._swings(loads, state, forecast) if design.has_moments else (_NONE, 0.0)
         instance = Instance(

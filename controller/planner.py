@@ -10,7 +10,7 @@ from .forecast import Forecast
 from .linearise import DEGREE, Lineariser, State
 from .model import Model
 from .problem import ENERGY, POWER, ROTOR, Instance
-from .solvers import StageSolver
+from .solvers import SolveError, StageSolver
 from .stages import StageBuilder
 
 
@@ -37,8 +37,13 @@ class Planner:
         """Raises `SolveError` if the solver fails."""
         model, design, units, turbine = self._model, self._model.design, self._model.units, self._model.turbine
         last, self.states = self.states, None
-        self.instance = self.lineariser.instance(state, forecast, last)
-        states, inputs = self.solver.solve(self.builder.build(self.instance))
+        try:
+            self.instance = self.lineariser.instance(state, forecast, last)
+            states, inputs = self.solver.solve(self.builder.build(self.instance))
+        except SolveError:
+            if last is None or design.psi:
+                raise
+            return self.plan(state, forecast)  # once more, linearised at the present point
         self.states, ahead = states, states[1].tolist()
 
         energy, power = (

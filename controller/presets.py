@@ -17,7 +17,7 @@ _PAPER: dict[str, Any] = {
         "spread": (0.0, 0.0),
         "excursion": 0.0,
     },
-    "limits": {"thrust_bound": True, "resonance_margin": (0.0, 0.0)},
+    "limits": {"thrust_bound": True, "max_torque": 2.0, "resonance_margin": (0.0, 0.0)},
     "wind": {"ripple_forecast": 0.0},
     "damper": {"side_damping": 0.0},
 }

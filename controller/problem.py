@@ -16,6 +16,8 @@ ROTOR_RATE, POWER, CYCLIC_RATE = 0, 1, 2
 """The inputs: the rate of that command (less what the wind does to P_r), P_g, and any cyclic pitch's rate."""
 RATED_POWER = 5.0
 SPEED_LIMIT_WEIGHT = 2.0
+FLOOR_GIVE = 5.0
+"""How much softer the least speed is than the greatest: a firm floor would pass every lull on to the shaft."""
 THRUST_LIMIT_WEIGHT = 1000.0
 RATE_LIMIT_WEIGHT = 1000.0
 END_WEIGHT = 0.002

@@ -96,7 +96,7 @@ class Weights(Section):
     """On the squared rate of a planned pitch: up to rated wind, and from 1.4 times rated."""
     spread: tuple[NonNegativeFloat, NonNegativeFloat] = (40.0, 25.0)
     """On the squared swing of the base moment about its mean, counted as top deflection, at the same two winds."""
-    excursion: NonNegativeFloat = 2000.0
+    excursion: NonNegativeFloat = 400.0
     """On the square of any base moment above `limits.base_moment`."""
     speed_hold: NonNegativeFloat = 0.0006
     """On the squared distance of K from rated, where the wind has power to spare (planned pitch only)."""
@@ -113,11 +113,13 @@ class Limits(Section):
 
     max_speed: float = Field(default=1.12, ge=1, le=1.5)
     """As a fraction of rated."""
+    max_torque: float = Field(default=1.06, ge=1)
+    """In the plan, as a fraction of rated. In strong wind it rises to the turbine's own, to leave the speed free."""
     resonance_margin: tuple[NonNegativeFloat, NonNegativeFloat] = (1.1, 1.38)
     """Least ratio of 3P to the tower's frequency, in steady and in turbulent wind. 0 turns it off."""
     thrust_bound: bool = False
     """Keep the linearised thrust between 0 and F_T,max."""
-    base_moment: tuple[PositiveFloat, PositiveFloat] = (0.87, 0.84)
+    base_moment: tuple[PositiveFloat, PositiveFloat] = (0.87, 0.81)
     """Highest base moment as a fraction of that under unshaved rated thrust, in steady and in turbulent wind."""
 
 

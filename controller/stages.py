@@ -9,6 +9,7 @@ from .problem import (
     CYCLIC_RATE,
     END_WEIGHT,
     ENERGY,
+    FLOOR_GIVE,
     POWER,
     RATE_LIMIT_WEIGHT,
     RATED_POWER,
@@ -126,7 +127,8 @@ class StageBuilder:
             rows.square(root * (velocity @ after[:-1]))
         self._torque = rows.limit(power)
         rows.limit(after[ENERGY] - overspeed, greatest=design.rated_energy)
-        self._speed = rows.limit(after[ENERGY] - off_speed, greatest=design.max_energy)
+        rows.limit(after[ENERGY] - off_speed, greatest=design.max_energy)
+        self._speed = rows.limit(after[ENERGY] + FLOOR_GIVE * off_speed)
 
         if design.psi:
             available, off_rate = rows.variable(), rows.variable()

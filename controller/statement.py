@@ -12,6 +12,7 @@ from .problem import (
     CYCLIC_RATE,
     END_WEIGHT,
     ENERGY,
+    FLOOR_GIVE,
     POWER,
     RATE_LIMIT_WEIGHT,
     RATED_POWER,
@@ -67,7 +68,7 @@ def fhocp(design: Design, given: Any, x: Any, u: Any) -> cp.Problem:
         power <= cp.multiply(given.torque_limit[:, 0], middle[:, ENERGY]) + given.torque_limit[:, 1],
         energy <= design.rated_energy + overspeed,
         energy <= design.max_energy + off_speed,
-        energy >= given.min_energy + off_speed,
+        energy >= given.min_energy - FLOOR_GIVE * off_speed,
     ]
     gain: Any = (
         weights.power * power

@@ -39,6 +39,7 @@ def test_a_file_changes_only_its_keys_however_it_is_saved(tmp_path, encoding, te
         ("protect:\n- fracton: 0.5\n", "s.yaml:2: .*Did you mean fraction"),
         ("preset: papr\n", "s.yaml:1: preset: .*'paper'"),
         ("format: 2\n", "upgrade towermpc"),
+        ("format: '1'\n", "Input should be 1"),
         ("horizon: {samples: 1000000}\n", "less than or equal to 5000"),
         ("model: {modes: 9}\n", "less than or equal to 8"),
         ("model: {modes: true}\n", "true or false is not valid"),
