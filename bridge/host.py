@@ -10,6 +10,7 @@ import numpy as np
 
 from ..controller.errors import InputError, RunError
 from ..controller.signals import Demand, Gauge, Measurement
+from ..controller.turbine import Turbine
 
 _RECORDS, _TEXT, _LIDAR = 3300, 1024, 2000
 _SENSOR_RECORDS = np.array([20, 4, 60, 27, 53, 54, 83, 110, 75, 77]) - 1
@@ -32,8 +33,8 @@ def set_gauges(bridge: ctypes.CDLL, gauges: Sequence[Gauge]) -> None:
 class DisconHost:
     """Works with towermpc's bridge and with ROSCO. A library has one state, so use one host to a process."""
 
-    def __init__(self, library: Path, input_file: Path, time_step: float, gearbox_ratio: float) -> None:
-        self._library, self._gearbox_ratio, self._count = load(library), gearbox_ratio, 0
+    def __init__(self, library: Path, input_file: Path, time_step: float, turbine: Turbine) -> None:
+        self._library, self._turbine, self._count = load(library), turbine, 0
         self._takes_gauges = hasattr(self._library, "towermpc_set_gauges")
         self._input, self._failed = os.fsencode(input_file), ctypes.c_int()
         root = os.fsencode(input_file.with_suffix(".SrvD"))
@@ -46,7 +47,8 @@ class DisconHost:
     def step(self, measurement: Measurement) -> Demand:
         swap, sensors, beams = self.swap, measurement.sensors, measurement.beams
         swap[_SENSOR_RECORDS], swap[32:34] = sensors, sensors.pitch
-        swap[1], swap[20], swap[22] = self._count * self._time_step, swap[19] / self._gearbox_ratio, swap[46]
+        swap[1], swap[20], swap[22] = self._count * self._time_step, swap[19] / self._turbine.gearbox_ratio, swap[46]
+        swap[14] = swap[46] * swap[19] * self._turbine.generator_efficiency  # some of ROSCO's torque laws need it
         if beams:
             lidar = [1, len(beams), 1, 0, *(beam.speed for beam in beams), *(-beam.distance for beam in beams)]
             swap[_LIDAR : _LIDAR + len(lidar)] = lidar

@@ -130,7 +130,8 @@ class Lineariser:
             cut_slopes, cut_intercepts = model.operation.available.cuts(forecast.wind, state.speed)
             cut_slopes, cut_intercepts = cut_slopes * (units.energy / units.power), cut_intercepts / units.power
 
-        spare = _ramp(forecast.wind[-1] / model.operation.rated_wind, 0.965, 1.14)
+        last_wind = forecast.wind[-1] / model.operation.rated_wind
+        spare = _ramp(last_wind, 0.965, 1.14)
         swings, max_swing = self._swings(loads, state, forecast) if design.has_moments else (_NONE, 0.0)
         instance = Instance(
             initial=initial,
@@ -146,10 +147,11 @@ class Lineariser:
             min_pitch=_NONE if design.psi else self._min_pitch(initial, forecast.wind),
             curvature=_NONE if design.psi else self._curvature(slopes, energy, pitch),
             swings=swings,
-            swing_weights=self._importance * (_blend(settings.weights.spread, high) * forecast.turbulence),
+            swing_weights=self._importance
+            * (_blend(settings.weights.spread, high) * forecast.turbulence / model.heaviness),
             max_swing=max_swing,
             pitch_rate_weight=_blend(settings.weights.pitch_rate, high),
-            hold_weight=settings.weights.speed_hold * _ramp(forecast.wind[-1] / model.operation.rated_wind, 0.88, 1.05),
+            hold_weight=settings.weights.speed_hold * model.heaviness**2 * _ramp(last_wind, 0.88, 1.05),
             end_value=settings.weights.power * turbine.efficiency * (1 - spare) * units.energy / units.power,
             end_energy=planned[-1],
             target=_NONE,

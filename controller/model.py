@@ -59,6 +59,9 @@ class Model:
             1e6 * rated_energy / reference.kinetic_energy(reference.rated_speed),
             _rated_sway(self.operation) / reference_sway,
         )
+        self.heaviness = min(max(self.units.energy / self.units.power, 0.5), 4.0)
+        """Seconds of rated power stored in the rotor, relative to the NREL 5 MW. A heavy rotor takes longer than
+        the horizon to regain its speed, so the plan underrates what it costs to let the speed sag."""
         # A moment counts as the top deflection of a thrust that would swing it as much. Near the top, most of
         # the swing is the rotor's tilt moment, which is like a thrust on an arm of a quarter of the radius.
         self.heights = [0.0, *protected_heights(turbine, settings)]

@@ -3,8 +3,6 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from .arrays import Array
 from .forecast import Forecast
 from .linearise import DEGREE, Lineariser, State

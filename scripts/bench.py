@@ -101,7 +101,7 @@ def _closed_loop(duration: float) -> dict[str, Any]:
         plant, samples = make_plant(turbine, settings, wind, 10 * duration)
         with launch(turbine, settings, "observer", folder / "trace.csv") as service:
             write_bridge_input(folder / "bridge.in", service.endpoint)
-            with DisconHost(bridge_path(), folder / "bridge.in", step, turbine.gearbox_ratio) as host:
+            with DisconHost(bridge_path(), folder / "bridge.in", step, turbine) as host:
                 for share in (1, 9):
                     run_loop(plant, share * (samples // 10), host.step)
                     memory.append(psutil.Process(service.pid).memory_info().rss / 1e6)

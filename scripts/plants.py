@@ -113,12 +113,12 @@ def _control(job: Job, deck: Deck | None, outcome: Outcome, folder: Path) -> Ite
     if job.controller != "empc":
         deck, outcome.versions["rosco"] = deck or open_deck("nrel5mw"), ROSCO_VERSION
         rosco = Stage(deck, folder).add(prepare_rosco(deck, job.controller == "rosco-tuned").path)
-        with DisconHost(rosco_library(), rosco, step, turbine.gearbox_ratio) as host:
+        with DisconHost(rosco_library(), rosco, step, turbine) as host:
             yield host.step
     elif job.bridge:
         with launch(turbine, job.settings, job.gauges, folder / "controller.csv") as service:
             write_bridge_input(folder / runner.BRIDGE_INPUT, service.endpoint)
-            with DisconHost(bridge_path(), folder / runner.BRIDGE_INPUT, step, turbine.gearbox_ratio) as host:
+            with DisconHost(bridge_path(), folder / runner.BRIDGE_INPUT, step, turbine) as host:
                 yield host.step
         outcome.solver = service.solver
     else:

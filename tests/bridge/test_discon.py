@@ -20,6 +20,7 @@ from towermpc.bridge.sessions import Sessions
 from towermpc.controller.errors import InputError, RunError
 from towermpc.controller.settings import Settings
 from towermpc.controller.signals import Measurement, Sensors
+from towermpc.controller.turbine import nrel5mw
 from towermpc.reduced_model.loop import make_plant, run_loop
 from towermpc.reduced_model.winds import staircase
 
@@ -28,7 +29,7 @@ SAMPLE = Measurement(Sensors(122.9, 0.15, 0, 14, 0, 0, 0, 5e5, 0, 1e6))
 
 def host(tmp_path, endpoint, timeout=5.0, keys=None):
     write_bridge_input(tmp_path / "b.in", endpoint, timeout, keys)
-    return DisconHost(bridge_path(), tmp_path / "b.in", 0.05, 97)
+    return DisconHost(bridge_path(), tmp_path / "b.in", 0.05, nrel5mw())
 
 
 @contextlib.contextmanager
@@ -139,7 +140,7 @@ def test_the_service_outlives_junk(tmp_path, turbine):
 def test_a_bad_input_file_is_named(tmp_path, text, cause):
     (tmp_path / "b.in").write_text(text)
     with pytest.raises(RunError, match=cause):
-        DisconHost(bridge_path(), tmp_path / "b.in", 0.05, 97).step(SAMPLE)
+        DisconHost(bridge_path(), tmp_path / "b.in", 0.05, nrel5mw()).step(SAMPLE)
 
 
 def test_a_long_path_to_the_input_file_works(tmp_path, turbine):

@@ -100,3 +100,11 @@ def test_the_files_of_init_run_in_the_stock_executable(tmp_path, openfast):
         service.terminate()
     summary = json.loads(service.communicate(timeout=30)[0])
     assert (summary["steps"], summary["fallbacks"]) == (11, 0)
+
+
+def test_rosco_tracks_the_same_power_on_both_plants(tmp_path):
+    arguments = "--wind", 8, "--tmax", 20, "--controller", "rosco", "--out"
+    cli("run", "nrel2p8", *arguments, tmp_path / "full")
+    cli("simulate", "--deck", "nrel2p8", *arguments, tmp_path / "reduced")
+    full, reduced = (read_result(tmp_path / name / "result.outb")["GenPwr"][-1] for name in ("full", "reduced"))
+    assert reduced == pytest.approx(full, rel=0.1)
