@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+import dask.config
 from distributed import Client, LocalCluster, as_completed
 
 from ..controller.documents import read_document
@@ -19,6 +20,14 @@ from .campaign_file import Campaign
 from .campaign_report import PRODUCTS, summarise, write_reports
 from .job import Job
 from .output import locked, refuse_existing, staged
+
+# Dask's own profiler and clock would take a tenth of a core from the cases.
+_QUIET = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "10s",
+    "distributed.admin.system-monitor.gil.enabled": False,
+}
 
 
 def run_campaign(
@@ -65,6 +74,7 @@ def _set_aside(out: Path) -> None:
 @contextlib.contextmanager
 def _client(scheduler: str | None, workers: int | None) -> Iterator[Client]:
     with contextlib.ExitStack() as stack:
+        stack.enter_context(dask.config.set(_QUIET))
         if scheduler:
             try:
                 client = stack.enter_context(Client(scheduler, timeout=10))
