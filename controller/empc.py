@@ -21,13 +21,14 @@ ESTIMATOR_PERIOD = 0.05
 
 
 class Controller:
-    """Estimates about every 50 ms, solves the FHOCP every sample, and ramps the demands in between."""
+    """Estimates at least every 50 ms, solves the FHOCP every sample, and ramps the demands in between."""
 
     def __init__(self, turbine: Turbine, settings: Settings, time_step: float) -> None:
         if not 1e-5 <= time_step <= MAX_TIME_STEP * (1 + 1e-6):
             raise InputError(f"the controller is called every {time_step:g} s, and needs 1e-05 to {MAX_TIME_STEP} s")
-        self._time_step, self._stride = time_step, max(1, round(ESTIMATOR_PERIOD / time_step))
-        self.steps_per_solve = self._stride * max(1, round(settings.horizon.sample_time / (self._stride * time_step)))
+        self._time_step, self.steps_per_solve = time_step, max(1, round(settings.horizon.sample_time / time_step))
+        longest = max(1, int(1.001 * ESTIMATOR_PERIOD / time_step))  # DISCON's step is in single precision
+        self._stride = max(n for n in range(1, longest + 1) if self.steps_per_solve % n == 0)
         self.model = Model(turbine, settings, self.steps_per_solve * time_step)
         self.model.modes.projection(settings.model.gauges)
         self.planner, self.statistics = Planner(self.model), SolverStatistics()

@@ -36,7 +36,7 @@ def field(tmp_path_factory, turbine):
 @pytest.mark.parametrize("preset", ["default", "psi"])
 @pytest.mark.parametrize("wind", [7, 9, 16])
 def test_settled_power_is_the_tables_best_or_rated(turbine, preset, wind):
-    run, controller, demands = closed_loop(Settings(preset=preset), staircase((wind - 1, wind), 5), 70)
+    run, controller, demands = closed_loop(Settings(preset=preset), staircase((wind - 1, wind), 5), 105)
     best = 0.944 * 0.5 * 1.225 * np.pi * 63**2 * np.max(turbine.performance.power) * wind**3 / 1e3
     assert run["GenPwr"][-200:] == pytest.approx(min(best, 5000), rel=0.01)
     assert np.ptp(run["TTDspFA"][-200:]) < 2e-3
@@ -64,6 +64,11 @@ def test_tower_terms_protected_heights_and_lidar_each_do_their_job(field):
     assert default[0] < 0.95 * figures(model={"modes": 0})[0]
     assert figures(protect=[{"fraction": 0.725}])[1] < 0.95 * default[1]
     assert figures(lidar={"enabled": True})[2] < default[2]
+
+
+@pytest.mark.parametrize("step", [0.005, 0.00625, 0.02, 0.025, 0.1])
+def test_a_single_precision_step_keeps_the_sample_time(turbine, step):
+    assert Controller(turbine, Settings(), float(np.float32(step))).steps_per_solve * step == pytest.approx(0.2)
 
 
 def test_demands_ramp_between_solves():
