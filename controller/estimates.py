@@ -28,7 +28,7 @@ class Estimates:
         self._observer = TowerObserver(turbine, settings.model.gauges, period)
         self.heights, self._projection = settings.model.gauges, model.modes.projection(settings.model.gauges)
         self._hub = Structure(turbine, model.modes, 0, False).hub
-        self._estimator = WindEstimator(model.operation, settings.wind, period, sensors)
+        self._estimator = WindEstimator(model.operation, settings.estimated_wind, period, sensors)
         self._tilt, self._turbulence = TiltFilter(period), Turbulence(sample_time)
         self._mean_wind, self._imbalance = RunningMean(60.0, sample_time), 0.0
         overhang = turbine.top.rotor_position[0]

@@ -64,7 +64,10 @@ class Lineariser:
         self._moments = [part / model.moment_units[:, None] for part in structure.moments(model.heights)]
         self._mean_moments = RunningMean(model.settings.wind.memory, design.steps[0])
         importance = np.array([section.importance for section in model.settings.protect])
-        self._importance = np.r_[1, model.settings.weights.protected * importance]
+        lidar = model.settings.lidar
+        self._restraint, emphasis = (lidar.restraint, lidar.emphasis) if lidar.enabled else (1.0, 1.0)
+        self._importance = emphasis * np.r_[1, model.settings.weights.protected * importance]
+        self._hold_weight = self._restraint * model.settings.weights.speed_hold * model.heaviness**2
 
         # Local slopes cannot see past the peak of Cp, so the pitch is kept on its feathering side.
         self._winds = np.arange(2.0, 60, 0.5)
@@ -150,8 +153,8 @@ class Lineariser:
             swing_weights=self._importance
             * (_blend(settings.weights.spread, high) * forecast.turbulence / model.heaviness),
             max_swing=max_swing,
-            pitch_rate_weight=_blend(settings.weights.pitch_rate, high),
-            hold_weight=settings.weights.speed_hold * model.heaviness**2 * _ramp(last_wind, 0.88, 1.05),
+            pitch_rate_weight=self._restraint * _blend(settings.weights.pitch_rate, high),
+            hold_weight=self._hold_weight * _ramp(last_wind, 0.88, 1.05),
             end_value=settings.weights.power * turbine.efficiency * (1 - spare) * units.energy / units.power,
             end_energy=planned[-1],
             target=_NONE,

@@ -147,12 +147,20 @@ class LidarSettings(Section):
     """Of the five beams, upwind."""
     radius: Fraction = 0.67
     """Of their circle."""
-    smoothing: PositiveFloat = 0.12
+    smoothing: PositiveFloat = 0.2
     """Width of the Gaussian filter along the wind."""
-    trust: Fraction = 0.8
+    trust: Fraction = 1.0
     """The share of a measured gust that is expected at the rotor."""
+    gust: tuple[PositiveFloat, PositiveFloat] = (0.3, 2.5)
+    """As `wind.gust`, for the wind that the beams miss, which is all that is then left to estimate."""
+    drift: tuple[PositiveFloat, PositiveFloat] = (0.05, 50.0)
+    """As `wind.drift`, likewise."""
+    restraint: PositiveFloat = 0.45
+    """Multiplies `weights.pitch_rate` and `weights.speed_hold`, since a plan that sees the wind needs less of both."""
     shaving: float = Field(default=0.04, ge=0, le=0.3)
     """Lowers `limits.base_moment` in turbulence, which turns the energy that preview gains into less fatigue."""
+    emphasis: PositiveFloat = 1.5
+    """Multiplies `weights.spread`, to the same end."""
 
 
 class DamperSettings(Section):
@@ -229,6 +237,12 @@ class Settings(Section):
         if self.horizon.solver == "daqp" and self.horizon.samples > 400 and self.horizon.growth < 0.02:
             raise ValueError("daqp is a dense solver: for this many stages use auto or piqp")
         return self
+
+    @property
+    def estimated_wind(self) -> WindSettings:
+        """The model of the wind that is left to the estimator."""
+        lidar = self.lidar
+        return self.wind.model_copy(update={"gust": lidar.gust, "drift": lidar.drift}) if lidar.enabled else self.wind
 
     def changed(self, **sections: Any) -> "Settings":
         """A validated copy, such as `settings.changed(horizon={"samples": 50})`."""
