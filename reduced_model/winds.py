@@ -100,9 +100,13 @@ class WindField:
         if size < 70 + text + 6 * steps * (nz * ny + tower):
             raise InputError(f"{path}: cut short; its header promises {steps} time steps")
         self.start_speed, self._periodic, self._size = speed, kind == 8, size
-        # InflowWind starts a field that is not periodic half its width downwind, and needs the other half at the end.
+        # InflowWind starts a field that is not periodic half its width downwind.
         self._lead = 0.0 if self._periodic else (ny - 1) * dy / 2 / speed
         self.duration = round(steps * step if self._periodic else (steps - 1) * step - self._lead, 3)
+
+    def duration_upwind(self, distance: float) -> float:
+        """A field that is not periodic runs out sooner upwind of the tower."""
+        return self.duration if self._periodic else round(max(self.duration - distance / self.start_speed, 0), 3)
 
     @functools.cached_property
     def _field(self) -> tuple[Array, Array, Array, float]:

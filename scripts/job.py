@@ -49,13 +49,17 @@ def named_wind(name: str) -> Wind:
     return read_wind(Path(name)) if speed is None else steady(speed)
 
 
-def run_duration(job: Job, wind: Wind | None, name: str, fallback: float | None, notices: list[str]) -> float:
-    """--tmax, or else the fallback, or else the wind's own length. Checks that the wind lasts."""
-    length = wind.duration if wind else math.inf
+def run_duration(
+    job: Job, wind: Wind | None, name: str, fallback: float | None, notices: list[str], reach: float = 0.0
+) -> float:
+    """--tmax, or else the fallback, or else the wind's own length. Checks that the wind lasts, `reach` m upwind."""
+    length = wind.duration_upwind(reach) if isinstance(wind, WindField) else wind.duration if wind else math.inf
     duration = job.tmax or fallback or (length if 1 <= length <= 3600 else STEADY_DURATION)
     if duration > length + 1e-6:
         if isinstance(wind, WindField):
-            raise InputError(f"{name}: the wind lasts {length:g} s and the run {duration:g} s: shorten it with --tmax")
+            where = f" at {reach:.0f} m upwind, where the rotor or lidar meets it," if length < wind.duration else ""
+            lengths = f"the wind lasts {length:g} s{where} and the run {duration:g} s"
+            raise InputError(f"{name}: {lengths}: shorten it with --tmax")
         notices.append(
             f"{name}: the wind ends at {length:g} s, before the run's {duration:g} s; its last value is held"
         )

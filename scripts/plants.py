@@ -26,6 +26,9 @@ from ..reduced_model.loop import make_plant, run_loop
 from ..reduced_model.winds import UniformWind, Wind, read_wind
 from .job import Job, named_wind, run_duration
 
+ROTOR_REACH = 0.3
+"""How far upwind of the tower overhang, tilt and cone can put a blade's tip, in rotor radii."""
+
 
 @dataclass
 class Outcome:
@@ -64,7 +67,9 @@ def prepare_case(job: Job, folder: Path) -> tuple[Case, Outcome]:
         wind = read_wind(own)
     own_length = job.wind is None or not (reference or job.wind.lower() == "staircase")
     fallback = deck.main.positive("TMax") if own_length else None
-    duration = run_duration(job, wind, job.wind or str(deck.wind_file), fallback, case.notices)
+    looks_ahead = job.controller == "empc" and settings.lidar.enabled
+    reach = turbine.rotor_radius * (ROTOR_REACH + looks_ahead * settings.lidar.distance)
+    duration = run_duration(job, wind, job.wind or str(deck.wind_file), fallback, case.notices, reach)
     case.set_duration(duration)
     start = wind.start_speed if wind else deck.inflow.number("HWindSpeed")
     case.start_steady(start, always=reference or job.start_steady)

@@ -75,3 +75,6 @@ def test_a_wind_shorter_than_the_run(deck_path, tmp_path, turbine):
     set_key(deck_path.parent / "inflow.dat", "FileName_BTS", '"w.bts"')
     with pytest.raises(InputError, match="lasts 20 s and the run 30 s"):
         prepared(deck_path)
+    (tmp_path / "once.bts").write_bytes(b"\7" + (deck_path.parent / "w.bts").read_bytes()[1:])  # not periodic
+    with pytest.raises(InputError, match="m upwind"):
+        prepared(deck_path, wind=str(tmp_path / "once.bts"), tmax=5, settings=Settings(lidar={"enabled": True}))

@@ -52,6 +52,15 @@ def test_lidar_and_turbsim(tmp_path, turbine, turbsim):
     assert np.abs(pitches[0] - pitches[1]).max() > 0.05
 
 
+@pytest.mark.parametrize(("flags", "reach"), [([], 18.9), (["--lidar"], 144.9)])
+def test_a_field_that_is_not_periodic_is_run_only_while_it_lasts_upwind(tmp_path, turbine, turbsim, flags, reach):
+    generator.write_field(wind := tmp_path / "w.bts", turbine, 14, 1, 20, "B")
+    wind.write_bytes(b"\7" + wind.read_bytes()[1:])  # the file's identifier: 8 is periodic
+    cli("run", "nrel5mw", "--wind", wind, *flags, "--out", tmp_path / "out")
+    last = 19.95 - (170 / 2 + reach) / 14
+    assert read_result(tmp_path / "out/result.outb").time[-1] == pytest.approx(last, abs=0.05)
+
+
 def test_a_deck_saved_on_windows_gives_the_same_result_and_is_not_changed(tmp_path):
     folder = tmp_path / "my $(deck)"
     shutil.copytree(rosco_folder() / "Examples/Test_Cases/NREL-5MW", folder)
