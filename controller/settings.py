@@ -143,23 +143,23 @@ class LidarSettings(Section):
 
     enabled: bool = False
     """Forecast the wind from the lidar's records; `--lidar` sets it."""
-    distance: float = Field(default=1.1, ge=0.3, le=5)
+    distance: float = Field(default=2.0, ge=0.3, le=5)
     """Of the five beams, upwind."""
     radius: Fraction = 0.67
     """Of their circle."""
-    smoothing: PositiveFloat = 0.2
+    smoothing: PositiveFloat = 0.3
     """Width of the Gaussian filter along the wind."""
     trust: Fraction = 1.0
     """The share of a measured gust that is expected at the rotor."""
-    gust: tuple[PositiveFloat, PositiveFloat] = (0.3, 2.5)
+    gust: tuple[PositiveFloat, PositiveFloat] = (0.2, 2.5)
     """As `wind.gust`, for the wind that the beams miss, which is all that is then left to estimate."""
     drift: tuple[PositiveFloat, PositiveFloat] = (0.05, 50.0)
     """As `wind.drift`, likewise."""
-    restraint: PositiveFloat = 0.45
+    restraint: PositiveFloat = 0.55
     """Multiplies `weights.pitch_rate` and `weights.speed_hold`, since a plan that sees the wind needs less of both."""
     shaving: float = Field(default=0.04, ge=0, le=0.3)
     """Lowers `limits.base_moment` in turbulence, which turns the energy that preview gains into less fatigue."""
-    emphasis: PositiveFloat = 1.5
+    emphasis: PositiveFloat = 2.2
     """Multiplies `weights.spread`, to the same end."""
 
 
