@@ -34,11 +34,16 @@ def judge(runs: dict[str, Run], predictions: Predictions) -> list[Claim]:
 
 
 def _loads(runs: dict[str, Run], prefix: str, paper: str) -> Iterator[Claim]:
+    subject = "In OpenFAST, two" if prefix else "Two"
     for rival, name in (("no-damping", "no damping"), ("single-mode", "one mode")):
         for load, measure in LOADS.items():
             ratio = measure(runs[f"{prefix}paper"]) / measure(runs[prefix + rival])
-            claim = f"{'In OpenFAST, two' if prefix else 'Two'} modes lower the {load} against {name}"
-            yield Claim(claim, paper, f"ratio {ratio:.3f}", ratio <= 1 - MARGIN)
+            claim = f"{subject} modes lower the {load} against {name}"
+            yield Claim(claim, paper, f"ratio {ratio:.4f}", ratio <= 1 - MARGIN)
+    # Above rated the undamped tower is in a limit cycle, which would flatter any damping.
+    ratio = runs[f"{prefix}paper"].rms(True, 1, up_to=11) / runs[f"{prefix}no-damping"].rms(True, 1, up_to=11)
+    claim = f"{subject} modes lower the RMS velocity at z = 1 against no damping, up to 11 m/s"
+    yield Claim(claim, paper, f"ratio {ratio:.4f}", ratio <= 1 - MARGIN)
 
 
 def _power(runs: dict[str, Run]) -> Iterator[Claim]:
@@ -47,11 +52,11 @@ def _power(runs: dict[str, Run]) -> Iterator[Claim]:
         loss = 100 * (1 - ours[wind] / free[wind])
         if wind < 12:
             yield Claim(
-                f"Damping costs no power at {wind} m/s (under 0.1%)", "no loss", f"loss {loss:.3f}%", loss < 0.1
+                f"Damping costs no power at {wind} m/s (under 0.1%)", "no loss", f"loss {loss:z.3f}%", loss < 0.1
             )
         else:
             claim = f"Damping costs about 0.5% of the power at {wind} m/s (0.25 to 1%)"
-            yield Claim(claim, "about 0.5%", f"loss {loss:.3f}%", 0.25 <= loss <= 1)
+            yield Claim(claim, "about 0.5%", f"loss {loss:z.3f}%", 0.25 <= loss <= 1)
 
 
 def _horizon(runs: dict[str, Run]) -> Iterator[Claim]:
@@ -76,9 +81,8 @@ def _terminal(runs: dict[str, Run], predictions: Predictions) -> Iterator[Claim]
             yield Claim(claim, "significantly reduced", measured, with_it <= without / 2)
     held, free = runs["paper"], runs["no-terminal"]
     gain = 100 * (held.settled("GenPwr")[16] / free.settled("GenPwr")[16] - 1)
-    yield Claim(
-        "The terminal constraint raises the power at 16 m/s (by 0.01% or more)", "larger", f"{gain:+.3f}%", gain >= 0.01
-    )
+    claim = "The terminal constraint raises the power at 16 m/s (by 0.01% or more)"
+    yield Claim(claim, "larger", f"{gain:+z.3f}%", gain >= 0.01)
     times = f"{held.step_ms:.1f} against {free.step_ms:.1f} ms"
     yield Claim(
         "The terminal constraint shortens the solve", "reduced", times, held.step_ms <= (1 - MARGIN) * free.step_ms

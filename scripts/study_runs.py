@@ -64,9 +64,11 @@ class Run:
         time, values = self.result.time, self.result["TTDspFA" if at_top else "TwHt1TDxt"]
         return time[order:], np.diff(values, order) / (time[1] - time[0]) ** order
 
-    def rms(self, at_top: bool, order: int) -> float:
+    def rms(self, at_top: bool, order: int, up_to: float = STAIRCASE_SPEEDS[-1]) -> float:
+        """Over the steps up to a wind speed."""
         time, values = self.motion(at_top, order)
-        return float(np.sqrt(np.mean(values[time >= self.summary["run"]["skip"]] ** 2)))
+        counted = (time >= self.summary["run"]["skip"]) & (time <= self.step * (STAIRCASE_SPEEDS.index(up_to) + 1))
+        return float(np.sqrt(np.mean(values[counted] ** 2)))
 
     def fatigue(self, at_base: bool) -> float:
         return self.summary["figures"]["tower"][0 if at_base else 1]["del"]

@@ -15,7 +15,11 @@ def test_the_studys_verdicts_follow_from_its_runs(tmp_path):
     runs = [read_result(tmp_path / "towermpc-runs" / name / "result.outb").after(1) for name in ("paper", "no-damping")]
     ours, theirs = (np.linalg.norm(np.diff(run["TTDspFA"])) for run in runs)
     assert float(claims[0]["measured"].split()[1]) == pytest.approx(ours / theirs, abs=0.01)
-    assert all(claim["holds"] == (float(claim["measured"].split()[1]) <= 0.99) for claim in claims[:12])
+    for claim in claims[:13]:
+        ratio = float(claim["measured"].split()[1])  # rounded, so either verdict may stand at the threshold
+        assert ratio <= 0.99 if claim["holds"] else ratio >= 0.99
+    ours, theirs = (np.linalg.norm(np.diff(run["TTDspFA"][run.time <= 12])) for run in runs)
+    assert float(claims[12]["measured"].split()[1]) == pytest.approx(ours / theirs, abs=0.01)
 
 
 def test_the_tower_frequency_is_found_beside_a_trend_and_3p():
