@@ -89,7 +89,7 @@ def read_result(path: Path) -> Result:
             if size > MAX_RESULT_BYTES:
                 raise ResultError(f"{path}: larger than the limit of {MAX_RESULT_BYTES >> 30} GiB")
             binary = start[1:] == b"\0" and start[0] < 9
-            content = start + file.read(64 if binary else MAX_RESULT_BYTES)
+            content = start + file.read(64 if binary else size or MAX_RESULT_BYTES)  # a pipe has no size
         result = _read_binary(path, content, size) if binary else _read_text(path, content)
     except OSError as error:
         raise ResultError(f"{path}: cannot be read: {error.strerror}") from None

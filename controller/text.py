@@ -2,6 +2,7 @@
 
 import codecs
 import math
+import os
 import re
 from pathlib import Path
 
@@ -15,7 +16,8 @@ def read_text(path: Path, limit: int = MAX_TEXT_BYTES) -> str:
     """The file's text with LF line ends: UTF-8 or UTF-16, with or without a mark, or else Latin-1."""
     try:
         with open(path, "rb") as file:
-            raw = file.read(limit + 1)
+            # read() reserves all that it is asked for. A pipe has no size.
+            raw = file.read(min(os.fstat(file.fileno()).st_size or limit, limit) + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}") from None
     if len(raw) > limit:

@@ -23,6 +23,7 @@ from ..controller.turbine import nrel5mw
 from ..reduced_model.loop import make_plant, run_loop
 from ..reduced_model.turbulence import write_field
 from ..reduced_model.winds import WindField
+from .bench_sizes import tenfold_growth
 from .contest import Contest
 from .job import versions
 from .replay import RECORDING, Replay
@@ -58,6 +59,7 @@ def benchmark(record: Path | None, steps: int, progress: Callable[[float], None]
             figures[f"{name}_ms"] = _sweep(result, sweep, max(steps // (60 if name == "uniform_horizon" else 10), 2))
         progress(0.85)
         figures |= _closed_loop(steps / 10)
+        figures["tenfold_input"] = tenfold_growth(min(steps / 600, 1))
 
     step = figures["default"]["step"]
     peers = {name: timing for name, timing in figures["paper"]["rivals"].items() if name != "cvxpy"}
@@ -118,4 +120,6 @@ def tables(figures: dict[str, Any]) -> Iterator[tuple[list[str], list[list[str]]
         yield [title, *keys], [[who, *(cell(timing.get(key)) for key in keys)] for who, timing in timings.items()]
     for name in ("horizon_ms", "uniform_horizon_ms", "modes_ms"):
         yield [name, *map(str, figures[name])], [["median step", *map(cell, figures[name].values())]]
+    growth = figures["tenfold_input"]
+    yield ["tenfold_input", *growth], [[key, *(cell(g[key]) for g in growth.values())] for key in ("time", "memory")]
     yield ["figure", "value"], [[key, cell(value)] for key, value in figures.items() if isinstance(value, float)]

@@ -42,4 +42,5 @@ def test_the_benchmark_compares_at_equal_accuracy():
         for timing in (default["step"], paper["step"], default["rivals"]["cvxpy"], fastest)
     )
     assert paper["stages"] == 100
+    assert all(2 < figures["tenfold_input"][name]["memory"] < 15 for name in (".outb", ".out", ".wnd", "deck"))
     assert "Clarabel" in str(list(tables(figures)))
