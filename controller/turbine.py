@@ -12,6 +12,10 @@ from .documents import Section
 
 GRAVITY = 9.80665
 Efficiency = Annotated[float, Field(gt=0, le=1)]
+# Far beyond any turbine. They keep a slip of the pen from overflowing the modal analysis.
+Offset = Annotated[float, Field(ge=-1e3, le=1e3)]
+Mass = Annotated[float, Field(gt=0, le=1e9)]
+Tuner = Annotated[float, Field(ge=1e-6, le=1e6)]
 
 
 class Performance(Section):
@@ -35,7 +39,7 @@ class Performance(Section):
 class Tower(Section):
     """A cantilever. Stations are fractions of its length."""
 
-    length: PositiveFloat
+    length: float = Field(ge=0.1, le=1e4)
     base_height: float = 0.0
     """Of the flexible length's foot above the ground, m."""
     stations: tuple[float, ...] = Field(min_length=2)
@@ -47,7 +51,7 @@ class Tower(Section):
     """Diameter times drag coefficient, m."""
     shapes: tuple[tuple[float, float, float, float, float], ...] = Field(default=(), max_length=2)
     """ElastoDyn's assumed shapes, as coefficients of z^2 to z^6. Without them the modes come from the beam."""
-    stiffness_tuners: tuple[PositiveFloat, PositiveFloat] = (1.0, 1.0)
+    stiffness_tuners: tuple[Tuner, Tuner] = (1.0, 1.0)
     damping: tuple[NonNegativeFloat, NonNegativeFloat] = (0.01, 0.01)
     """Damping ratios of the bare tower, without its top mass, as ElastoDyn takes them."""
 
@@ -63,15 +67,15 @@ class Tower(Section):
 class Top(Section):
     """The nacelle and the rotor. Positions are (downwind, up) from the tower's top, m."""
 
-    nacelle_mass: PositiveFloat
-    nacelle_position: tuple[float, float]
-    rotor_mass: PositiveFloat
-    rotor_position: tuple[float, float]
-    shaft_height: float
+    nacelle_mass: Mass
+    nacelle_position: tuple[Offset, Offset]
+    rotor_mass: Mass
+    rotor_position: tuple[Offset, Offset]
+    shaft_height: Offset
     """Where the shaft crosses the tower's axis, m."""
     shaft_tilt: float
     """Positive with the upwind end up, rad."""
-    flap_mass: PositiveFloat
+    flap_mass: Mass
     """The part of the rotor's mass that moves with the collective flap mode, kg."""
     flap_frequency: PositiveFloat
     """Of the rotating blades, Hz."""

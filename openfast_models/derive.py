@@ -58,7 +58,9 @@ def derive_turbine(deck: Deck, given: TurbineSettings) -> Turbine:
     if missing := [name for name in ROSCO_KEYS if name not in limits] + ["performance_table"] * (table is None):
         raise MissingValues(deck.main.path, missing)
 
-    ratio, tilt = elasto.positive("GBRatio"), -math.radians(elasto.number("ShftTilt"))
+    ratio, tilt = elasto.between("GBRatio", 1e-3, 1e4), -math.radians(elasto.number("ShftTilt"))
+    if not 0 < limits["rated_speed"] < 1e5:
+        raise InputError(f"{deck.main.path}: rated_speed (PC_RefSpd) is {limits['rated_speed']:g}: expected rad/s")
     blades, inertia, flap_frequency = _blades(deck, limits["rated_speed"] / ratio)
     nacelle, bearing, shaft = elasto.positive("NacMass"), elasto.number("YawBrMass"), elasto.number("Twr2Shft")
     overhang, share = elasto.number("OverHang"), nacelle / (nacelle + bearing)
@@ -111,13 +113,14 @@ def _blades(deck: Deck, rotor_speed: float) -> tuple[float, float, float]:
     """The three blades' mass and inertia, and the first flap frequency at this speed."""
     blade, elasto = deck.blade, deck.elasto
     stations, density, stiffness = blade.table("NBlInpSt", "BlFract", "BMassDen", "FlpStff")
-    hub, tip, nodes = elasto.number("HubRad"), elasto.positive("TipRad"), min(int(elasto.positive("BldNodes")), 1000)
+    hub, tip = elasto.number("HubRad"), elasto.between("TipRad", 0.1, 1e3)
+    nodes = min(int(elasto.positive("BldNodes")), 1000)
     if not (0 <= hub < tip and nodes and density.min() > 0 and stiffness.min() > 0):
         raise InputError(f"{blade.path}: the blade's length, masses and stiffnesses must be above 0")
     # ElastoDyn lumps the blade at the middles of equal elements, and its totals are those that it simulates.
     places, length = (np.arange(nodes) + 0.5) / nodes, tip - hub
     masses = np.interp(places, stations, density) * blade.positive("AdjBlMs") * length / nodes
-    radii, tip_mass = hub + places * length, elasto.number("TipMass(1)")
+    radii, tip_mass = hub + places * length, elasto.between("TipMass(1)", 0, 1e6)
     inertia = (masses @ radii**2 + tip_mass * tip**2) * math.cos(math.radians(elasto.number("PreCone(1)"))) ** 2
 
     shape = Polynomial([0, 0, *shape_coefficients(blade, "BldFl1Sh")])

@@ -163,6 +163,11 @@ class InputFile:
             raise self.error(key, "expected a number above 0")
         return self.number(key)
 
+    def between(self, key: str, low: float, high: float) -> float:
+        if not low <= self.number(key) <= high:
+            raise self.error(key, f"expected {low:g} to {high:g}")
+        return self.number(key)
+
     def flag(self, key: str, default: bool | None = None) -> bool:
         if default is not None and key not in self:
             return default

@@ -6,10 +6,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from support import set_key, write_deck
+from towermpc.controller.empc import Controller
 from towermpc.controller.errors import InputError
-from towermpc.controller.settings import TurbineSettings
+from towermpc.controller.settings import Settings, TurbineSettings
 from towermpc.openfast_models.deck import Deck
 from towermpc.openfast_models.derive import derive_turbine
+from towermpc.openfast_models.reference import open_deck
 from towermpc.openfast_models.staging import Stage
 
 
@@ -124,7 +126,7 @@ def shared_deck(tmp_path_factory):
 @given(
     st.sampled_from(["main.fst", "elasto.dat", "parts/tower.dat", "parts/blade.dat", "DISCON.IN", "cp.txt"]),
     st.floats(0, 1),
-    st.sampled_from(["", "0", "-1", "1e999", "1e300", "nan", '"', "@", "\n", "\0", "x" * 5000, ".", "/"]),
+    st.sampled_from(["", "0", "-1", "1e999", "1e300", "1e-300", "nan", '"', "@", "\n", "\0", "x" * 5000, ".", "/"]),
 )
 def test_a_damaged_deck_is_read_or_refused(shared_deck, name, place, noise):
     path = shared_deck.parent / name
@@ -134,6 +136,22 @@ def test_a_damaged_deck_is_read_or_refused(shared_deck, name, place, noise):
     path.write_text(text[: word.start()] + noise + text[word.end() :])
     try:
         with contextlib.suppress(InputError):
-            assert derived(shared_deck).inertia > 0
+            assert Controller(derived(shared_deck), Settings(), 0.025).model.turbine.inertia > 0
     finally:
         path.write_text(text)
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"TipRad": "1e300"}, "TipRad"),
+        ({"GBRatio": "1e-300"}, "GBRatio"),
+        ({"TipMass(1)": "-1e300"}, "TipMass"),
+        ({"OverHang": "1e20"}, "rotor_position"),
+        ({"TowerHt": "1e300"}, "length"),
+        ({"YawBrMass": "1e300"}, "nacelle_mass"),
+    ],
+)
+def test_an_absurd_size_is_refused_by_name(deck_path, change, cause):
+    with pytest.raises(InputError, match=cause):
+        derive_turbine(open_deck(str(deck_path), change), TurbineSettings())
