@@ -1,5 +1,6 @@
 """Aerodynamic power and thrust, and their derivatives, from the Cp and Ct tables."""
 
+import contextlib
 import functools
 import math
 from typing import NamedTuple
@@ -128,12 +129,14 @@ def _tables(performance: Performance, min_pitch: float) -> tuple[Array, Array]:
 
 def _surface(performance: Performance, values: Array, pitches: Array) -> Array:
     ratios, columns = np.array(performance.tip_speed_ratio), np.radians(performance.pitch_degrees)
-    # Tables from blade-element codes have kinks of about 5e-4, which would dominate the curvature.
-    spline = RectBivariateSpline(ratios, columns, values, s=2e-7 * values.size)  # pyright: ignore[reportArgumentType]
     ratio, pitch = np.clip(RATIOS, ratios[0], ratios[-1]), np.clip(pitches, columns[0], columns[-1])
-    exact = RectBivariateSpline(ratios, columns, values)
-    if not np.abs(spline(ratio, pitch) - exact(ratio, pitch)).max() < 0.05:  # ragged corners can derail the smoothing
-        spline = exact
+    spline = RectBivariateSpline(ratios, columns, values)
+    # Tables from blade-element codes have kinks of about 5e-4, which would dominate the curvature.
+    # Ragged corners can derail the smoothing, or keep it from converging.
+    with contextlib.suppress(ValueError):
+        smooth = RectBivariateSpline(ratios, columns, values, s=2e-7 * values.size)  # pyright: ignore[reportArgumentType]
+        if np.abs(smooth(ratio, pitch) - spline(ratio, pitch)).max() < 0.05:
+            spline = smooth
     past_ratio = spline(ratio, pitch, dx=1) * np.maximum(RATIOS - ratio, 0)[:, None]
     past_pitch = np.minimum(spline(ratio, pitch, dy=1), -0.1) * np.minimum(pitches - pitch, STALL)
     return spline(ratio, pitch) + past_ratio + past_pitch

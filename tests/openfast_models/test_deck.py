@@ -3,7 +3,7 @@ import re
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from support import set_key, write_deck
 from towermpc.controller.empc import Controller
@@ -94,7 +94,7 @@ def test_version_3_5_has_a_pitch_axis_column(deck_path):
         ("elasto.dat", "NumBl", 2, "three-bladed"),
         ("elasto.dat", "GenDOF", "maybe", "True or False"),
         ("elasto.dat", "TipRad", "63,5", "decimal point"),
-        ("elasto.dat", "GBRatio", 0, "above 0"),
+        ("elasto.dat", "GBRatio", 0, "expected 0.001 to"),
         ("parts/tower.dat", "TwFAM1Sh(2)", 0.9, "add up to 1.1996"),
         ("parts/tower.dat", "NTwInpSt", 12, "11 rows"),
     ],
@@ -124,10 +124,13 @@ def shared_deck(tmp_path_factory):
 
 
 @given(
-    st.sampled_from(["main.fst", "elasto.dat", "parts/tower.dat", "parts/blade.dat", "DISCON.IN", "cp.txt"]),
-    st.floats(0, 1),
-    st.sampled_from(["", "0", "-1", "1e999", "1e300", "1e-300", "nan", '"', "@", "\n", "\0", "x" * 5000, ".", "/"]),
+    name=st.sampled_from(["main.fst", "elasto.dat", "parts/tower.dat", "parts/blade.dat", "DISCON.IN", "cp.txt"]),
+    place=st.floats(0, 1),
+    noise=st.sampled_from(
+        ["", "0", "-1", "1e999", "1e300", "1e-300", "nan", '"', "@", "\n", "\0", "x" * 5000, ".", "/"]
+    ),
 )
+@example(name="cp.txt", place=0.5625, noise="-1")  # the table's smoothing does not converge
 def test_a_damaged_deck_is_read_or_refused(shared_deck, name, place, noise):
     path = shared_deck.parent / name
     text = path.read_text()
