@@ -3,7 +3,6 @@ format: 1
 deck: nrel2p8
 winds: [8, 12, 16]
 seeds: [1]
-duration: 300
 gusts: false
 controllers:
   rosco: {controller: rosco}
