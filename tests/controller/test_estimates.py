@@ -43,7 +43,8 @@ def test_a_staircase_is_not_turbulence_and_turbulence_is():
 
 def test_a_gust_reaches_the_rotor_at_the_mean_speed_and_blind_beams_are_ignored():
     preview = Preview(LidarSettings(), 63, overhang=0, period=0.2)
-    for speed in [10.0] * 2000 + [12.0] * 5 + [10.0] * 13:
-        preview.update((Beam(speed, 100), Beam(np.nan, 100), Beam(-99, 100)))
-    times = np.arange(0, 15, 0.1)
-    assert times[preview.gusts(times).argmax()] == pytest.approx(100 / 10 - 3, abs=0.25)
+    # The gust passed the beams 6 s ago. Nearer to them the filter is one-sided, which moves its peak.
+    for speed in [10.0] * 2000 + [12.0] * 5 + [10.0] * 28:
+        preview.update((Beam(speed, 130), Beam(np.nan, 130), Beam(-99, 130)))
+    times = np.arange(0, 15, 0.02)
+    assert times[preview.gusts(times).argmax()] == pytest.approx(130 / 10 - 6, abs=0.05)
