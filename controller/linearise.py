@@ -225,9 +225,7 @@ class Lineariser:
         swings = on_loads @ loads[:, 1:, self._affine]
         swings[:, :, self._span] += on_state * model.units.sway
         swings[:, :, -1] -= mean
-        (steady, turbulent), lidar = model.settings.limits.base_moment, model.settings.lidar
-        highest = _blend((steady, turbulent - lidar.shaving * lidar.enabled), forecast.turbulence)
-        return swings, highest * model.rated_moment - float(mean[0])
+        return swings, model.max_moment(forecast.turbulence) - float(mean[0])
 
     def _target(self, instance: Instance, loads: Array, wind: float) -> Array:
         model, design, units = self._model, self._model.design, self._model.units

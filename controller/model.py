@@ -100,6 +100,12 @@ class Model:
         speed = min(max(self.turbine.min_speed, speed), 0.95 * self.turbine.rated_speed)
         return self.turbine.kinetic_energy(speed) / self.units.energy
 
+    def max_moment(self, turbulence: float) -> float:
+        """The cap on the base moment, scaled. A heavy rotor is shaved less, to keep its energy."""
+        (steady, turbulent), lidar = self.settings.limits.base_moment, self.settings.lidar
+        highest = steady + (turbulent - lidar.shaving * lidar.enabled - steady) * turbulence
+        return (highest + max(1 - highest, 0) * max(1 - 1 / self.heaviness, 0)) * self.rated_moment
+
 
 def _rated_sway(operation: Operation) -> float:
     mode = TowerModes(operation.turbine, 1)

@@ -120,7 +120,7 @@ class Limits(Section):
     thrust_bound: bool = False
     """Keep the linearised thrust between 0 and F_T,max."""
     base_moment: tuple[PositiveFloat, PositiveFloat] = (0.87, 0.81)
-    """Highest base moment as a fraction of that under unshaved rated thrust, in steady and in turbulent wind."""
+    """Highest base moment over that of rated thrust, in steady and in turbulent wind. Heavy rotors go nearer 1."""
 
 
 class WindSettings(Section):

@@ -2,7 +2,7 @@
 format: 1
 deck: nrel2p8
 winds: [8, 12, 16]
-seeds: [1]
+seeds: [2]
 gusts: false
 controllers:
   rosco: {controller: rosco}

@@ -44,6 +44,15 @@ def test_settled_power_is_the_tables_best_or_rated(turbine, preset, wind):
     assert_within_limits(demands)
 
 
+def test_a_rotor_with_three_times_the_energy_is_shaved_a_third_as_deep(turbine):
+    def settled_moment(inertia, caps):
+        heavy = turbine.model_copy(update={"inertia": inertia * turbine.inertia})
+        run, _, _ = closed_loop(Settings().changed(limits={"base_moment": caps}), steady(11.3), 60, heavy)
+        return run["TwrBsMyt"][-200:].mean()
+
+    assert settled_moment(3, (0.55, 0.55)) == pytest.approx(settled_moment(1, (0.85, 0.85)), rel=0.02)
+
+
 @pytest.mark.parametrize("wind", [11.4, 25])
 def test_the_operating_gust_stays_under_the_speed_limit(turbine, wind):
     run, controller, demands = closed_loop(Settings(), operating_gust(wind, 0.14, turbine, 10), 35)
