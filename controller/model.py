@@ -102,8 +102,8 @@ class Model:
 
     def max_moment(self, turbulence: float) -> float:
         """The cap on the base moment, scaled. A heavy rotor is shaved less, to keep its energy."""
-        (steady, turbulent), lidar = self.settings.limits.base_moment, self.settings.lidar
-        highest = steady + (turbulent - lidar.shaving * lidar.enabled - steady) * turbulence
+        steady, turbulent = self.settings.limits.base_moment
+        highest = steady + (turbulent - steady) * turbulence
         return (highest + max(1 - highest, 0) * max(1 - 1 / self.heaviness, 0)) * self.rated_moment
 
 

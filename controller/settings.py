@@ -157,10 +157,8 @@ class LidarSettings(Section):
     """As `wind.drift`, likewise."""
     restraint: PositiveFloat = 0.55
     """Multiplies `weights.pitch_rate` and `weights.speed_hold`, since a plan that sees the wind needs less of both."""
-    shaving: float = Field(default=0.04, ge=0, le=0.3)
-    """Lowers `limits.base_moment` in turbulence, which turns the energy that preview gains into less fatigue."""
     emphasis: PositiveFloat = 2.2
-    """Multiplies `weights.spread`, to the same end."""
+    """Multiplies `weights.spread`, which turns the energy that preview gains into less fatigue."""
 
 
 class DamperSettings(Section):
