@@ -50,13 +50,14 @@ def find_library(openfast: Path) -> Path:
 
 
 def version(program: Path) -> str:
-    """As the program prints it."""
+    """As the program prints it, with its precision, since results depend on that too."""
     try:
         text = subprocess.run([program, "-v"], capture_output=True, text=True, errors="replace", timeout=30).stdout
     except (OSError, subprocess.TimeoutExpired) as error:
         raise InputError(f"{program} does not start: {error}") from None
     found = re.search(r"(?:OpenFAST|TurbSim)-(\S+)", text)
-    return found.group(1) if found else "unknown"
+    precision = re.search(r"Precision: (\w+)", text)
+    return (found.group(1) if found else "unknown") + (f" ({precision.group(1)} precision)" if precision else "")
 
 
 def run_program(command: list[str], log: Path, progress: Callable[[float], None] = lambda _: None) -> None:

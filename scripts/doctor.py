@@ -55,7 +55,7 @@ def examine(deck: str | None, config: Path | None, changes: dict[str, str], open
 
 def _program(name: str, given: Path | None) -> str:
     program = programs.find_program(name, given)
-    if (version := programs.version(program)) == "unknown":
+    if (version := programs.version(program)).startswith("unknown"):
         raise InputError(f"{program} does not say its version: run it by hand to see why, or name another")
     return f"{version} at {program}"
 
