@@ -14,6 +14,7 @@ from ..controller.turbine import Turbine
 from .wire import Request, WireError, decode_request, encode_refusal, encode_reply
 
 MAX_SESSIONS, IDLE_SECONDS = 64, 600.0
+STUCK_SECONDS, STUCK_WIND = 5.0, 0.5
 Gauges = Literal["measured", "observer"]
 Watcher = Callable[[Controller], None]
 logger = logging.getLogger(__name__)
@@ -25,6 +26,19 @@ class _Session:
     sequence: int = -1
     reply: bytes = b""
     heard: float = 0.0
+    unchanged: Measurement | None = None
+    """The first sample, for as long as the lidar only repeats it."""
+
+    def check_lidar(self, measurement: Measurement, time: float) -> None:
+        """A lidar that never measures again would pass for a wind without gusts."""
+        first = self.unchanged
+        if first is None or measurement.beams != first.beams:
+            self.unchanged = None
+        elif time > STUCK_SECONDS and abs(measurement.sensors.wind - first.sensors.wind) > STUCK_WIND:
+            raise WireError(
+                "the wind changes and the lidar does not: InflowWind's MeasurementInterval must be a multiple of DT "
+                "that is exact in binary, such as 0.125 or 0.5"
+            )
 
 
 class Sessions:
@@ -90,6 +104,7 @@ class Sessions:
             measurement.gauges = ()
         elif not measurement.gauges:
             raise WireError("no gauges arrive: the stock executable has none to send, so use --gauges observer")
+        session.check_lidar(measurement, request.sequence * request.time_step)
         session.reply = encode_reply(request, controller.step(measurement))
         session.sequence, session.heard, self._sessions[key] = request.sequence, time.monotonic(), session
         self._answered = controller
@@ -104,4 +119,5 @@ class Sessions:
             self._on_end(self._sessions.pop(key).controller)
         if len(self._sessions) >= MAX_SESSIONS:
             raise WireError(f"the service already has its limit of {MAX_SESSIONS} runs")
-        return _Session(Controller(self._turbine, self._settings, time_step))
+        controller = Controller(self._turbine, self._settings, time_step)
+        return _Session(controller, unchanged=measurement if self._settings.lidar.enabled else None)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 from pathlib import Path
 
 from ..controller.empc import MAX_TIME_STEP
@@ -17,6 +18,13 @@ from .inputs import InputFile
 
 _MOTIONS = ["BldPitch1", "Azimuth", "RotSpeed", "GenSpeed", "TTDspFA", "YawBrTAxp", "YawBrTAyp", "NcIMURAys"]
 _LOADS = ["LSShftFxa", "LSSTipMys", "YawBrMyn", "RotTorq", "RootMyc1", "TwrBsMxt", "TwrBsMyt"]
+MAX_LIDAR_INTERVAL = 0.5
+
+
+def _exact_multiple(step: float) -> float:
+    """The least multiple of a decimal step that binary floats hold exactly."""
+    fraction = Fraction(repr(step))
+    return fraction.numerator / (fraction.denominator & -fraction.denominator)
 
 
 class Case:
@@ -104,10 +112,15 @@ class Case:
         lateral, up = beam_offsets(lidar, radius)
         axes = {"X": [-lidar.distance * radius] * len(up), "Y": lateral, "Z": up}
         values = {f"FocalDistance{axis}": ", ".join(f"{x:.2f}" for x in places) for axis, places in axes.items()}
-        # InflowWind measures only when the time is exactly a multiple of the interval.
-        fixed = {"SensorType": 1, "NumBeam": len(up), "MeasurementInterval": repr(step), "ConsiderHubMotion": 0}
+        # InflowWind measures only when the time equals a multiple of the interval, which may be in single precision.
+        interval = _exact_multiple(step)
+        if interval > MAX_LIDAR_INTERVAL:
+            interval, why = step, "the lidar needs a double-precision OpenFAST; 0.01 s or 0.0125 s suits any"
+            self.notices.append(f"{self.deck.main.where('DT')}: with DT of {step:g} s {why}")
+        fixed = {"SensorType": 1, "NumBeam": len(up), "MeasurementInterval": repr(interval), "ConsiderHubMotion": 0}
         for key, value in (values | fixed | {"RotorApexOffsetPos": "0, 0, 0"}).items():
             self.deck.inflow.set(key, value)
+        self.deck.inflow.add_channels([f"WindMeas{beam + 1}" for beam in range(len(up))])
 
     def controller_gauges(self) -> list[tuple[float, str]]:
         """The true height and the channel of each of the controller's gauges. The top has a channel of its own."""

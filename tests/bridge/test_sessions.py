@@ -68,6 +68,18 @@ def test_a_run_that_cannot_work_is_refused_with_the_cause(gauges, lidar, message
     assert cause in refusal(service(gauges, Settings().changed(lidar={"enabled": lidar}))(message))
 
 
+@pytest.mark.parametrize(("gusty", "measuring", "refused"), [(True, False, 51), (True, True, 0), (False, False, 0)])
+def test_a_lidar_that_never_measures_again_is_refused(gusty, measuring, refused):
+    answer, refusals = service(settings=Settings(lidar={"enabled": True})), {}
+    for sequence in range(52):
+        sensors = SENSORS._replace(wind=14 + gusty * sequence / 50)
+        beam = Beam(14 + measuring * (sequence >= 5), 126)
+        reply = answer(wire.encode_request(Request(7, sequence, 0.1, Measurement(sensors, (), (beam,)))))
+        if wire.HEADER.unpack_from(reply)[2] == Kind.REFUSAL:
+            refusals[sequence] = "MeasurementInterval" in refusal(reply)
+    assert refusals == ({refused: True} if refused else {})
+
+
 def test_runs_are_limited_and_a_stop_frees_a_place(monkeypatch):
     monkeypatch.setattr(sessions, "MAX_SESSIONS", 1)
     answer = service()

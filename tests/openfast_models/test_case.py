@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from support import set_key
 from towermpc.controller.errors import InputError
@@ -17,6 +18,20 @@ def test_the_decks_step_channels_and_gauge_numbers_are_kept(deck_path):
     assert (case.deck.main.number("DT"), case.deck.main.number("TMax"), case.notices) == (0.0125, 30, [])
     assert case.gauges.heights[:3] == [0.125, 0.375, 0.725]
     assert [channels.count(name) for name in ("oopdefl1", "genspeed", "twht3mlyt")] == [1, 1, 1]
+
+
+@pytest.mark.parametrize(("step", "interval"), [(0.025, 0.125), (0.02, 0.5), (0.00625, 0.03125), (0.003, 0.375)])
+def test_the_lidars_interval_comes_round_in_single_precision(deck_path, step, interval):
+    case = prepared(deck_path, changes={"DT": str(step)}, settings=Settings(lidar={"enabled": True}))
+    assert (case.deck.inflow.number("MeasurementInterval"), case.notices) == (interval, [])
+    times = np.arange(5000) * round(interval / step) * step
+    assert (np.float32(interval) * (times / interval).astype(int).astype(np.float32) == times).all()
+
+
+def test_a_step_with_no_short_exact_multiple_is_reported(deck_path):
+    case = prepared(deck_path, changes={"DT": "0.0123"}, settings=Settings(lidar={"enabled": True}))
+    assert case.deck.inflow.number("MeasurementInterval") == 0.0123
+    assert ["double-precision" in notice for notice in case.notices] == [True]
 
 
 @pytest.mark.parametrize(

@@ -50,6 +50,8 @@ def test_lidar_and_turbsim(tmp_path, turbine, turbsim):
         cli("run", "nrel5mw", "--wind", tmp_path / "w.bts", "--tmax", 10, *flags, "--out", tmp_path / name)
         pitches.append(read_result(tmp_path / name / "result.outb")["BldPitch1"])
     assert np.abs(pitches[0] - pitches[1]).max() > 0.05
+    beam = read_result(tmp_path / "lidar/result.outb")["WindMeas1"]
+    assert np.count_nonzero(np.diff(beam)) == pytest.approx(10 / 0.125, abs=1)
 
 
 @pytest.mark.parametrize(("flags", "reach"), [([], 18.9), (["--lidar"], 144.9)])
