@@ -67,7 +67,7 @@ class Lineariser:
         lidar = model.settings.lidar
         self._restraint, emphasis = (lidar.restraint, lidar.emphasis) if lidar.enabled else (1.0, 1.0)
         self._importance = emphasis * np.r_[1, model.settings.weights.protected * importance]
-        self._hold_weight = self._restraint * model.settings.weights.speed_hold * model.heaviness**2
+        self._hold_weight = model.settings.weights.speed_hold * model.heaviness**2
 
         # Local slopes cannot see past the peak of Cp, so the pitch is kept on its feathering side.
         self._winds = np.arange(2.0, 60, 0.5)

@@ -156,8 +156,8 @@ class LidarSettings(Section):
     drift: tuple[PositiveFloat, PositiveFloat] = (0.05, 50.0)
     """As `wind.drift`, likewise."""
     restraint: PositiveFloat = 0.55
-    """Multiplies `weights.pitch_rate` and `weights.speed_hold`, since a plan that sees the wind needs less of both."""
-    emphasis: PositiveFloat = 2.2
+    """Multiplies `weights.pitch_rate`, since a plan that sees the wind wastes less pitch travel."""
+    emphasis: PositiveFloat = 1.8
     """Multiplies `weights.spread`, which turns the energy that preview gains into less fatigue."""
 
 

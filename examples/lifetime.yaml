@@ -2,7 +2,7 @@
 format: 1
 deck: nrel5mw
 winds: [8, 12, 16, 20, 24]
-seeds: [106, 107]
+seeds: [108, 109]
 turbulence: B
 weibull: {mean: 8.5, shape: 2}
 baseline: rosco-tuned
