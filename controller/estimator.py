@@ -54,7 +54,7 @@ class WindEstimator:
         turbine, state, jacobian, period = self._turbine, self.state, self._jacobian, self._period
         top, inertia = turbine.top, turbine.inertia
         if self._settings.known:
-            state[MEAN] = sensors.wind - preview
+            state[MEAN] = sensors.wind * math.cos(top.shaft_tilt) - preview
         speed, flap, flap_rate, gust, drift, mean, bias, ripple, _ = state.tolist()
         speed = max(speed, 0.02 * turbine.rated_speed)
         wind = max(preview + gust + drift + mean - hub_velocity - flap_rate, MIN_WIND)

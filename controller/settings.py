@@ -127,7 +127,7 @@ class WindSettings(Section):
     """The wind's estimate and forecast."""
 
     known: bool = False
-    """Take the hub's wind signal as the rotor's, as the paper does. For the reduced plant only."""
+    """Take the hub's wind, along the shaft, as the rotor's, as the paper does. For the reduced plant only."""
     gust: tuple[PositiveFloat, PositiveFloat] = (0.3, 5.0)
     """The fast part: its noise, m/s per root second, and its time constant, s."""
     drift: tuple[PositiveFloat, PositiveFloat] = (0.25, 50.0)

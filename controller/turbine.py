@@ -79,6 +79,8 @@ class Top(Section):
     """The part of the rotor's mass that moves with the collective flap mode, kg."""
     flap_frequency: PositiveFloat
     """Of the rotating blades, Hz."""
+    cone_moment: float = 0.0
+    """The hub's tilt moment from the coned blades' weight, N m. For the reduced plant: the controller measures it."""
 
 
 class Turbine(Section):

@@ -11,7 +11,7 @@ from scipy.integrate import cumulative_trapezoid
 from ..controller.documents import read_document, validate
 from ..controller.errors import InputError
 from ..controller.settings import TurbineSettings
-from ..controller.turbine import Turbine, nrel5mw
+from ..controller.turbine import GRAVITY, Turbine, nrel5mw
 from .deck import Deck
 from .inputs import InputFile, is_file
 from .performance import CUT_OUT, check_range, read_performance
@@ -61,7 +61,7 @@ def derive_turbine(deck: Deck, given: TurbineSettings) -> Turbine:
     ratio, tilt = elasto.between("GBRatio", 1e-3, 1e4), -math.radians(elasto.number("ShftTilt"))
     if not 0 < limits["rated_speed"] < 1e5:
         raise InputError(f"{deck.main.path}: rated_speed (PC_RefSpd) is {limits['rated_speed']:g}: expected rad/s")
-    blades, inertia, flap_frequency = _blades(deck, limits["rated_speed"] / ratio)
+    blades, offset, inertia, flap_frequency = _blades(deck, limits["rated_speed"] / ratio)
     nacelle, bearing, shaft = elasto.positive("NacMass"), elasto.number("YawBrMass"), elasto.number("Twr2Shft")
     overhang, share = elasto.number("OverHang"), nacelle / (nacelle + bearing)
     content = limits | {
@@ -81,6 +81,7 @@ def derive_turbine(deck: Deck, given: TurbineSettings) -> Turbine:
             "shaft_tilt": tilt,
             "flap_mass": FLAP_SHARE * blades,
             "flap_frequency": flap_frequency,
+            "cone_moment": GRAVITY * blades * offset * math.cos(tilt),
         },
         "tower": _tower(deck),
     }
@@ -109,8 +110,8 @@ def shape_coefficients(file: InputFile, name: str) -> list[float]:
     return values
 
 
-def _blades(deck: Deck, rotor_speed: float) -> tuple[float, float, float]:
-    """The three blades' mass and inertia, and the first flap frequency at this speed."""
+def _blades(deck: Deck, rotor_speed: float) -> tuple[float, float, float, float]:
+    """The three blades' mass, its centre's offset downwind, their inertia, and the flap frequency at this speed."""
     blade, elasto = deck.blade, deck.elasto
     stations, density, stiffness = blade.table("NBlInpSt", "BlFract", "BMassDen", "FlpStff")
     hub, tip = elasto.number("HubRad"), elasto.between("TipRad", 0.1, 1e3)
@@ -121,7 +122,9 @@ def _blades(deck: Deck, rotor_speed: float) -> tuple[float, float, float]:
     places, length = (np.arange(nodes) + 0.5) / nodes, tip - hub
     masses = np.interp(places, stations, density) * blade.positive("AdjBlMs") * length / nodes
     radii, tip_mass = hub + places * length, elasto.between("TipMass(1)", 0, 1e6)
-    inertia = (masses @ radii**2 + tip_mass * tip**2) * math.cos(math.radians(elasto.number("PreCone(1)"))) ** 2
+    mass, cone = float(masses.sum() + tip_mass), math.radians(elasto.number("PreCone(1)"))
+    offset = float(masses @ radii + tip_mass * tip) / mass * math.sin(cone)
+    inertia = (masses @ radii**2 + tip_mass * tip**2) * math.cos(cone) ** 2
 
     shape = Polynomial([0, 0, *shape_coefficients(blade, "BldFl1Sh")])
     bending = np.interp(places, stations, stiffness) @ shape.deriv(2)(places) ** 2 / (length**3 * nodes)
@@ -130,7 +133,7 @@ def _blades(deck: Deck, rotor_speed: float) -> tuple[float, float, float]:
     spring += rotor_speed**2 * (masses * radii) @ shortening
     frequency = math.sqrt(spring / (masses @ shape(places) ** 2 + tip_mass)) / (2 * math.pi)
     flexible = elasto.flag("FlapDOF1") or deck.main.number("CompElast") == 2
-    return 3 * float(masses.sum() + tip_mass), 3 * float(inertia), frequency if flexible else RIGID_FLAP_FREQUENCY
+    return 3 * mass, offset, 3 * float(inertia), frequency if flexible else RIGID_FLAP_FREQUENCY
 
 
 def _tower(deck: Deck) -> dict[str, Any]:

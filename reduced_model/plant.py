@@ -38,7 +38,8 @@ class Plant:
         self._heights = settings.model.gauges
         self._outputs = np.r_[self._sensor_rows(), *(self.motion(self._heights, order) for order in (0, 1))]
 
-        start = operation.point(max(wind.start_speed, 1))
+        self._axial = math.cos(turbine.top.shaft_tilt)
+        start = operation.point(max(self._axial * wind.start_speed, 1))
         self._speed, self._torque, self._azimuth, self._pitch = start.speed, start.torque, 0.0, [start.pitch] * 3
         self._vector = np.zeros(size + 3)
         """The structure's state, and then its inputs."""
@@ -68,14 +69,14 @@ class Plant:
         """Writes the structure's inputs into the vector, and returns the generator's acceleration."""
         turbine, (first, second, third) = self._turbine, self._pitch
         wind, shear = self._inflow.rotor(index, azimuth)
-        self._relative = relative = max(wind - float(self.structure.retreat.dot(vector[:-3])), 0.1)
+        self._relative = relative = max(self._axial * wind - float(self.structure.retreat.dot(vector[:-3])), 0.1)
         loads = self._rotor.loads(relative, speed, (first + second + third) / 3)
         third_turn = 2 * math.pi / 3
         cyclic = (
             first * math.cos(azimuth) + second * math.cos(azimuth + third_turn) + third * math.cos(azimuth - third_turn)
         )
         tilt = cyclic_moment(loads.thrust_wind * shear + loads.thrust_pitch * cyclic * 2 / 3, turbine.rotor_radius)
-        vector[-3:] = loads.thrust, tilt + self.structure.weight_moment, wind * wind
+        vector[-3:] = loads.thrust, tilt + turbine.top.cone_moment + self.structure.weight_moment, wind * wind
         return (loads.power / speed - self._torque / turbine.gearbox_efficiency) / turbine.inertia
 
     def measure(self) -> Measurement:

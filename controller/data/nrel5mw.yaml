@@ -30,6 +30,7 @@ top:
   shaft_tilt: 0.087266463
   flap_mass: 15782.953
   flap_frequency: 0.72807616
+  cone_moment: -496577.40
 tower:
   length: 87.6
   base_height: 0.0

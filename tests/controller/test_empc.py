@@ -37,7 +37,8 @@ def field(tmp_path_factory, turbine):
 @pytest.mark.parametrize("wind", [7, 9, 16])
 def test_settled_power_is_the_tables_best_or_rated(turbine, preset, wind):
     run, controller, demands = closed_loop(Settings(preset=preset), staircase((wind - 1, wind), 5), 105)
-    best = 0.944 * 0.5 * 1.225 * np.pi * 63**2 * np.max(turbine.performance.power) * wind**3 / 1e3
+    axial = wind * np.cos(np.radians(5))
+    best = 0.944 * 0.5 * 1.225 * np.pi * 63**2 * np.max(turbine.performance.power) * axial**3 / 1e3
     assert run["GenPwr"][-200:] == pytest.approx(min(best, 5000), rel=0.01)
     assert np.ptp(run["TTDspFA"][-200:]) < 2e-3
     assert controller.statistics.fallbacks == 0

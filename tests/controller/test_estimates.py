@@ -29,7 +29,7 @@ def test_the_wind_is_found_without_the_anemometer(wind):
         measurement.sensors, measurement.gauges = measurement.sensors._replace(wind=wind - 2), ()
 
     _, controller, _ = closed_loop(Settings(), staircase((wind, wind + 1), 10), 60, spoil=mislead)
-    assert controller.estimates.wind == pytest.approx(wind + 1, abs=0.05)
+    assert controller.estimates.wind == pytest.approx((wind + 1) * np.cos(np.radians(5)), abs=0.05)
 
 
 def test_a_staircase_is_not_turbulence_and_turbulence_is():

@@ -30,6 +30,12 @@ def test_uniform_blades_have_their_closed_forms(deck_path):
     assert turbine.hub_height == pytest.approx(87.6 + 2 + 5 * np.sin(np.radians(5)))
 
 
+def test_coned_blades_hang_their_weight_upwind(deck_path):
+    set_key(deck_path.parent / "elasto.dat", "PreCone(1)", -30)
+    expected = -9.80665 * 3 * 200 * (63**2 - 3**2) / 2 * 0.5 * np.cos(np.radians(5))
+    assert derived(deck_path).top.cone_moment == pytest.approx(expected, rel=1e-4)
+
+
 def _lower_keywords(text):
     return re.sub(r"(?m)(   (?:! )?\S+   - )", lambda found: found.group(1).lower(), text)
 

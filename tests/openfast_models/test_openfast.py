@@ -23,6 +23,7 @@ def test_the_built_in_turbine_is_the_decks_and_has_roscos_inertia(turbine):
     derived = derive_turbine(deck, TurbineSettings())
     assert derived.inertia * 97**2 == pytest.approx(deck.rosco.number("WE_Jtot"), rel=1e-5)
     assert (derived.performance, derived.tower.shapes) == (turbine.performance, turbine.tower.shapes)
+    assert derived.top.cone_moment == pytest.approx(turbine.top.cone_moment)
     assert (derived.inertia, derived.top.rotor_mass) == pytest.approx((turbine.inertia, turbine.top.rotor_mass))
 
 

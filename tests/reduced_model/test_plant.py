@@ -24,6 +24,13 @@ def test_kinetic_energy_is_the_integral_of_the_net_power(turbine):
     assert np.trapezoid(gained - run["GenPwr"] * 1e3 / 0.944, run["Time"]) == pytest.approx(stored, rel=2e-3)
 
 
+def test_the_rotor_meets_the_wind_along_its_shaft_and_carries_its_coned_weight(turbine):
+    run = open_loop(turbine, steady(9), 1, Demand(2e4, (0.0, 0.0, 0.0)))
+    assert run["RtVAvgxh"][0] == pytest.approx(9 * np.cos(np.radians(5)))
+    # Three blades of 17,740 kg, centred 1.5 + 20.475 m out (NREL/TP-500-38060), and coned 2.5 degrees upwind.
+    assert run["LSSTipMys"][0] == pytest.approx(-3 * 17.74 * 9.81 * 21.975 * np.sin(np.radians(2.5)), rel=0.02)
+
+
 def test_the_pitch_lags_by_its_time_constant(turbine):
     pitch = open_loop(turbine, steady(16), 1, Demand(4e4, (0.3, 0.3, 0.3)), pitch_lag=0.5)["BldPitch1"]
     assert (np.degrees(0.3) - pitch[10]) / (np.degrees(0.3) - pitch[0]) == pytest.approx(np.exp(-1))
