@@ -98,6 +98,53 @@ class _PitchActuator(Section):
     """True if the controller applies the lag to its demands, as ROSCO's PA_Mode does. False if the plant has it."""
 
 
+_Large = Annotated[float, Field(ge=-1e20, le=1e20)]
+_Matrix = tuple[tuple[_Large, _Large], tuple[_Large, _Large]]
+
+
+class _BasePlane(Section):
+    """M q'' + D q' + K q = the force and the moment of the tower and the waves, in one vertical plane.
+
+    q is the reference point's shift (m) and the tilt (rad) that moves the tower's top the same way. The water's added
+    mass, the buoyancy and the moorings are in the matrices; the tower and its top are not.
+    """
+
+    mass: _Matrix
+    damping: _Matrix
+    stiffness: _Matrix
+
+    @model_validator(mode="after")
+    def _is_physical(self) -> Self:
+        for matrix in (self.mass, self.damping, self.stiffness):
+            if not np.isclose(matrix[0][1], matrix[1][0]):
+                raise ValueError("mass, damping and stiffness must be symmetric")
+        if np.linalg.eigvalsh(self.mass)[0] <= 0:
+            raise ValueError("mass must be positive definite")
+        return self
+
+
+class _Base(Section):
+    """A monopile, a jacket or a floater. Heights are over the still water, m."""
+
+    reference_height: Offset
+    """Of the point whose motion ElastoDyn gives."""
+    fore_aft: _BasePlane
+    side: _BasePlane
+    heave: Offset = 0.0
+    """At rest, m."""
+    pile_foot: Offset | None = None
+    """A monopile's lowest section. Other bases have none."""
+    waves: tuple[tuple[PositiveFloat, _Large, _Large, _Large, _Large], ...] = ()
+    """For the reduced plant. A row has a frequency (rad/s), and then the real and the imaginary part of the force and
+    of the moment, per metre of a wave's elevation."""
+
+    @model_validator(mode="after")
+    def _frequencies_rise(self) -> Self:
+        if (np.diff([row[0] for row in self.waves]) <= 0).any():
+            raise ValueError("the frequencies of waves must rise")
+        return self
+
+
 class Turbine(Section):
     """Speeds, torques and the inertia are those of the generator's shaft."""
 
@@ -124,6 +171,8 @@ class Turbine(Section):
     top: Top
     tower: Tower
     performance: Performance
+    base: _Base | None = None
+    """Without one the tower is clamped."""
 
     @model_validator(mode="after")
     def _limits_agree(self) -> Self:

@@ -21,6 +21,7 @@ from ..openfast_models import runner
 from ..openfast_models._baselines import own_controller_fault, rosco_input
 from ..openfast_models._deck_wind import own_wind
 from ..openfast_models._mending import LIBRARY
+from ..openfast_models._offshore import has_moving_base
 from ..openfast_models._probe import DOUBLES
 from ..openfast_models._release import Installed, find_openfast
 from ..openfast_models._trim import trim
@@ -60,7 +61,10 @@ def job_turbine(
 ) -> Turbine:
     if deck is None:
         return offline_turbine(job.settings.turbine)
-    announce = functools.cache(lambda: notify("Computing Cp and Ct from the deck's AeroDyn model, for the cache"))
+    what = "Computing Cp and Ct from the deck's AeroDyn model"
+    if has_moving_base(deck):
+        what = "Measuring the deck's model in OpenFAST"
+    announce = functools.cache(lambda: notify(f"{what}, for the cache"))
     return derive_turbine(deck, job.settings.turbine, lambda done: announce() or progress(done))
 
 

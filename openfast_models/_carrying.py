@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from ._layout import ELASTODYN, INFLOWWIND, carry_beamdyn, carry_damper, carry_main, carry_servodyn, patch
 from ._layout_aerodyn import UNSTEADY, carry_aerodyn, steady_round_sections
+from ._layout_offshore import carry_hydrodyn, carry_seastate, carry_subdyn
 from ._release import Installed, own_release
 from .inputs import InputFile
 
@@ -19,7 +20,9 @@ def carry(deck: "Deck", installed: Installed) -> None:
     remedy = own_release(deck.main, installed)
     for file, key in _without_counterpart(deck, installed):
         raise file.error(key, f"this cannot be carried over. {remedy}")
-    before = [len(file.lines) for file in (deck.main, deck.elasto, deck.servo, deck.inflow, deck.aero)]
+    offshore = [(deck.sea, carry_seastate), (deck.hydro, carry_hydrodyn), (deck.sub, carry_subdyn)]
+    files = [deck.main, deck.elasto, deck.servo, deck.inflow, deck.aero, *(file for file, _ in offshore if file)]
+    before = [len(file.lines) for file in files]
     carry_main(deck.main, deck.elasto, release)
     patch(deck.elasto, ELASTODYN, release)
     carry_servodyn(deck.servo, release)
@@ -31,7 +34,10 @@ def carry(deck: "Deck", installed: Installed) -> None:
         carry_beamdyn(beam, deck.open(beam.file("BldFile")), release)
     for damper in deck.dampers:
         carry_damper(damper, release)
-    if before != [len(file.lines) for file in (deck.main, deck.elasto, deck.servo, deck.inflow, deck.aero)]:
+    for file, carry_file in offshore:
+        if file:
+            carry_file(file, release)
+    if before != [len(file.lines) for file in files]:
         deck.own_release = remedy
         deck.notices.append(
             f"{deck.main.path}: the working copy is in the layout of the installed OpenFAST {installed.version}, "
@@ -52,6 +58,10 @@ def _without_counterpart(deck: "Deck", installed: Installed) -> list[tuple[Input
         used += [(aero, "Wake_Mod")] * ("Wake_Mod" in aero)
     if release >= (5, 0):
         return used + [(beam, "UsePitchAct") for beam in deck.beams if beam.flag("UsePitchAct", False)]
+    used += [(deck.sea, "WvCrntMod")] if deck.sea and deck.sea.number("WvCrntMod", 0) else []
+    if (hydro := deck.hydro) and "NAddDOF" in hydro:
+        used += [(hydro, "NAddDOF")] * any(hydro.numbers("NAddDOF"))
+    used += [(deck.main, "CompSoil")] if deck.main.number("CompSoil", 0) else []
     used += [(elasto, "PitchDOF")] * elasto.flag("PitchDOF", False)
     used += [(elasto, key) for key in ("PtfmRefxt", "PtfmRefyt") if elasto.number(key, 0)]
     blades = [deck.open(beam.file("BldFile")) for beam in deck.beams]

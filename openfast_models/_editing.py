@@ -6,6 +6,7 @@ from .inputs import InputFile
 
 RULE = "--"
 """In place of a keyword: a section's heading, which positional readers count as a line."""
+_HEADING_LINES = 2
 
 
 def entry_text(key: str, value: object) -> str:
@@ -36,6 +37,19 @@ def set_present(file: InputFile, values: Mapping[str, object]) -> None:
 
 def keep_channels(file: InputFile, names: list[str]) -> None:
     """Leaves only these channels in the OutList, and drops the nodal outputs that follow it."""
-    starts = (i for i, line in enumerate(file.lines) if line.text.lower().lstrip(" \t!").startswith("outlist"))
-    if (start := next(starts, None)) is not None:
+    if (start := file._channel_list()) < len(file.lines):
         file.splice(start + 1, len(file.lines), [*(f'"{name}"' for name in names), "END"])
+
+
+def table_rows(file: InputFile, count_key: str, with_headings: bool = False) -> list[int]:
+    """The lines of the table whose length a key gives, and which starts with its headings and its units."""
+    wanted = _HEADING_LINES + int(file.between(count_key, 0, len(file.lines)))
+    following = range(file.index(count_key) + 1, len(file.lines))
+    rows = [index for index in following if file.lines[index].text.lstrip()[:1] not in "!#%"][:wanted]
+    if len(rows) < wanted or any(is_rule(file, index) for index in rows[_HEADING_LINES:]):
+        raise file.error(count_key, "its table has fewer rows")
+    return rows if with_headings else rows[_HEADING_LINES:]
+
+
+def row_cells(file: InputFile, index: int) -> list[str]:
+    return file.lines[index].text.partition("!")[0].replace(",", " ").split()

@@ -19,7 +19,7 @@ DOUBLES = 4
 
 
 def fixed_speed_copy(deck: Deck, duration: float) -> Deck:
-    """A copy that turns at a fixed speed without a controller, and has no output channels yet."""
+    """A copy that turns at a fixed speed in still water, without a controller, and has no output channels yet."""
     twin = copy.copy(deck)
     quiet = {"Echo": False, "SumPrint": False, "Linearize": False, "WrVTK": 0, "ChkptTime": 2 * duration}
     output = {"TStart": 0, "DT_Out": '"default"', "OutFileFmt": DOUBLES, "SttsTime": max(duration / 20, 1)}
@@ -30,7 +30,21 @@ def fixed_speed_copy(deck: Deck, duration: float) -> Deck:
     twin.servo.set("DLL_InFile", '"unused"')
     for file in (twin.elasto, twin.servo, twin.inflow, twin.aero, *twin.beams):
         keep_channels(file, [])
+    for file in filter(None, (twin.sea, twin.hydro, twin.sub)):
+        keep_channels(file, [])
+        set_present(file, dict.fromkeys(("Echo", "SumPrint", "HDSum", "SeaStSum", "OutAll"), False) | {"OutSwtch": 2})
+    _still_the_water(twin)
     return twin
+
+
+def _still_the_water(deck: Deck) -> None:
+    """No waves and no current, and the same input whatever the sea had been."""
+    if deck.sea:
+        still = dict.fromkeys(("WaveMod", "WaveStMod", "WvCrntMod", "WaveDirMod", "WaveDir", "ConstWaveMod", "CurrMod"), 0)
+        unused = {"WaveHs": 1, "WaveTp": 10, "WaveSeed(1)": 1, "WaveTMax": deck.main.text("TMax")}
+        set_present(deck.sea, still | unused | {"WvDiffQTF": False, "WvSumQTF": False})
+    if deck.hydro:
+        set_present(deck.hydro, dict.fromkeys(("MnDrift", "NewmanApp", "DiffQTF", "SumQTF"), 0))
 
 
 def run_probe(

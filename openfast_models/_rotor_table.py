@@ -17,6 +17,7 @@ from ..common.errors import InputError, RunError
 from ..controller.turbine import Performance
 from ._carrying import carry
 from ._editing import entry_text, set_present
+from ._offshore import PLATFORM_START, PLATFORM_SWITCHES, SUPPORTS, has_moving_base
 from ._probe import fixed_speed_copy, run_probe
 from ._release import Installed
 from ._table_file import write_performance
@@ -58,11 +59,19 @@ def computed_table(deck: Deck, installed: Installed, air_density: float, progres
         return cached(f"tables/{name}.txt", make)
 
 
+def _put_ashore(rigid: Deck) -> None:
+    files = dict.fromkeys(("SeaStFile", "HydroFile", "SubFile", "MooringFile", "IceFile", "SoilFile"), '"unused"')
+    set_present(rigid.main, dict.fromkeys((*SUPPORTS, "CompSeaSt", "CompIce"), 0) | files)
+    set_present(rigid.elasto, dict.fromkeys(PLATFORM_SWITCHES, False) | dict.fromkeys(PLATFORM_START, 0))
+
+
 def _rigid_copy(deck: Deck, installed: Installed, scratch: Path) -> Deck:
     step = math.ceil(4 * 2 * math.pi * deck.elasto.positive("TipRad") / TIP_SPEED) / 4  # exact in binary
     duration = _STEPS * step
     rigid = fixed_speed_copy(deck, duration)
     carry(rigid, installed)
+    if has_moving_base(rigid) or rigid.sea:
+        _put_ashore(rigid)
     if rigid.beams:
         (scratch / "blade.dat").write_text(_placeholder_blade(), encoding="utf-8")
         set_present(rigid.elasto, {f"BldFile({blade})": scratch / "blade.dat" for blade in (1, 2, 3)})

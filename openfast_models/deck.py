@@ -7,23 +7,17 @@ from typing import Self
 
 from ..common.errors import InputError, suggestion
 from ._carrying import carry
+from ._offshore import PLATFORM_SWITCHES, SUPPORTS
 from ._release import Installed
 from .inputs import InputFile, is_file
 
-_PLATFORM = ("PtfmSgDOF", "PtfmSwDOF", "PtfmHvDOF", "PtfmRDOF", "PtfmPDOF", "PtfmYDOF")
-_UNSUPPORTED = {
-    "MHK": "marine turbines are not supported: the model's fluid is air",
-    "CompMooring": "floating turbines are not supported: the model has no platform motion",
-    "CompHydro": "offshore turbines are not supported: the model has no waves or platform motion",
-    "CompSub": "a substructure is not supported: the tower's model is clamped at its base",
-    "CompSoil": "a soil model is not supported: the tower's model is clamped at its base",
-}
 _MODULES = (
     ("CompInflow", 1, "InflowFile", "InflowWind"),
     ("CompAero", 2, "AeroFile", "AeroDyn"),
     ("CompServo", 1, "ServoFile", "ServoDyn"),
 )
 _BEAMDYN = 2
+_SUBDYN = 1
 
 
 class MissingWind(InputError):
@@ -57,6 +51,9 @@ class Deck:
         # With BeamDyn, ElastoDyn never opens its blade file, so there need be none.
         has_blade = not self.beams or is_file(self.elasto.location("BldFile(1)"))
         self.blade = self._changed((self.elasto.file("BldFile(1)")) if has_blade else self.beams[0].file("BldFile"))
+        self.hydro = self._changed(main.file("HydroFile")) if main.number("CompHydro", 0) else None
+        self.sea = self._changed(main.file("SeaStFile")) if main.number("CompSeaSt", 0) else None
+        self.sub = self._changed(main.file("SubFile")) if main.number("CompSub", 0) == _SUBDYN else None
         if installed:
             carry(self, installed)
         self._change_the_rest()
@@ -105,9 +102,11 @@ class Deck:
 
     def _check_modules(self) -> None:
         main = self.main
-        for key, reason in _UNSUPPORTED.items():
-            if main.number(key, 0):
-                raise main.error(key, reason)
+        if main.number("MHK", 0):
+            raise main.error("MHK", "marine turbines are not supported: the model's fluid is air")
+        if main.number("CompHydro", 0) and "CompSeaSt" not in main:
+            remedy = "split its HydroDyn file into SeaState's and HydroDyn's, as in OpenFAST 4"
+            raise main.error("CompHydro", f"an offshore deck of OpenFAST 3 cannot be carried over: {remedy}")
         if main.number("CompElast") not in (1, _BEAMDYN):
             raise main.error("CompElast", "the tower is rigid without ElastoDyn, so there is no motion to control")
         if main.number("NRotors", 1) != 1:
@@ -122,11 +121,10 @@ class Deck:
 
     def _check_structure(self) -> None:
         elasto = self.elasto
-        for key in _PLATFORM:
-            if elasto.flag(key):
-                raise elasto.error(
-                    key, "a moving or floating platform is not supported; switch it off to clamp the base"
-                )
+        for key in PLATFORM_SWITCHES:
+            if elasto.flag(key) and not any(self.main.number(module, 0) for module in SUPPORTS):
+                remedy = "switch it off to clamp the base, or switch on SubDyn or HydroDyn"
+                raise elasto.error(key, f"nothing holds this moving platform: {remedy}")
         if self.is_given("TwFADOF1") and not elasto.flag("TwFADOF1"):
             raise elasto.error("TwFADOF1", "the tower is rigid, so there is no motion to control; leave it on")
         if self.is_given("GenDOF") and not elasto.flag("GenDOF"):

@@ -11,9 +11,11 @@ from ..common.documents import read_document, validate
 from ..common.errors import InputError
 from ..controller.settings import TurbineSettings
 from ..controller.turbine import GRAVITY, Performance, Turbine, nrel5mw
+from ._base_probe import derive_base
 from ._blades import RIGID_FLAP_FREQUENCY as RIGID_FLAP_FREQUENCY
 from ._blades import derive_blades, shape_coefficients
 from ._limits import ROSCO_KEYS, TIP_SPEEDS, assumed_limits, pitch_actuator, stated_limits
+from ._offshore import has_moving_base
 from ._release import openfast_if_any
 from ._rotor_table import computed_table
 from .deck import Deck
@@ -48,7 +50,7 @@ def offline_turbine(given: TurbineSettings) -> Turbine:
 
 
 def derive_turbine(deck: Deck, given: TurbineSettings, progress: Callable[[float], None] = lambda _: None) -> Turbine:
-    """What was taken from where, or assumed, goes into the deck's notices. `progress` is of a Cp table's making."""
+    """What was taken from where, or assumed, goes into the deck's notices. `progress` is of OpenFAST's probes."""
     elasto = deck.elasto
     limits = stated_limits(deck, _limits(given))
     if missing := [name for name in _FLAGS if name not in limits]:
@@ -86,6 +88,8 @@ def derive_turbine(deck: Deck, given: TurbineSettings, progress: Callable[[float
         },
         "tower": _tower(deck),
     }
+    if has_moving_base(deck):
+        content["base"] = derive_base(deck, progress)
     table = _table(deck, given.performance_table, content, progress)
     best_pitch = table.pitch_degrees[int(np.max(table.power, axis=0).argmax())]
     content |= assumed_limits(deck, limits, math.radians(best_pitch))

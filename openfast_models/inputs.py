@@ -14,6 +14,8 @@ MAX_INCLUDE_DEPTH, MAX_INCLUDES = 8, 1000
 _MAX_FILES_ON_A_LINE = 100
 _TOKEN = re.compile(r"\"[^\"]*\"|'[^']*'|[^\s,]+")
 _KEYWORD = re.compile(r"!?([A-Za-z_]\w*(?:\(\d+\))?)", re.ASCII)
+_OUTLIST = re.compile(r"[ \t!]*outlist", re.IGNORECASE)
+_CHANNELS_HEADING = re.compile(r"\s*[-=]{2}.*(output channels|s[sd]outlist)", re.IGNORECASE)
 _FLAGS = {"t": True, "true": True, "f": False, "false": False}
 
 
@@ -268,10 +270,18 @@ class InputFile:
             return []
         return _files_at_start(line.text, line.path.parent)
 
+    def _channel_list(self) -> int:
+        """The line after which the first OutList starts, or else the file's end."""
+        starts = (index for index, line in enumerate(self.lines) if _OUTLIST.match(line.text))
+        if (start := next(starts, None)) is not None:
+            return start
+        # SeaState, HydroDyn and SubDyn start theirs after a heading.
+        headings = [index for index, line in enumerate(self.lines) if _CHANNELS_HEADING.match(line.text)]
+        return headings[0] if headings else len(self.lines)
+
     def add_channels(self, names: list[str]) -> None:
         """Adds to the first OutList those that it lacks."""
-        starts = (i for i, line in enumerate(self.lines) if line.text.lower().lstrip(" \t!").startswith("outlist"))
-        start, have = next(starts, len(self.lines)), set()
+        start, have = self._channel_list(), set()
         for index in range(start + 1, len(self.lines)):
             line = self.lines[index]
             first = _TOKEN.search(line.text)

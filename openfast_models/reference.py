@@ -12,11 +12,15 @@ from .inputs import InputFile
 
 ROSCO_VERSION = "2.10.6"
 _TOWER_ON = dict.fromkeys(("TwFADOF1", "TwFADOF2", "TwSSDOF1", "TwSSDOF2"), "True")
+_IEA15 = "IEA-15-240-RWT/IEA-15-240-RWT"
 REFERENCES = {
     # At this time step the yaw spring diverges, so it is switched off.
     "nrel5mw": ("NREL-5MW/NREL-5MW.fst", {"DT": "0.025", "YawDOF": "False"}),
     # The wheel's deck has a rigid tower.
     "nrel2p8": ("NREL_2p8_127/NREL-2p8-127.fst", {"DT": "0.02"} | _TOWER_ON),
+    # Tight coupling lets the monopile take five times the wheel's time step.
+    "iea15-monopile": (f"{_IEA15}-Monopile/IEA-15-240-RWT-Monopile.fst", {"DT": "0.025", "ModCoupling": "3"}),
+    "iea15-semi": (f"{_IEA15}-UMaineSemi/IEA-15-240-RWT-UMaineSemi.fst", {}),
 }
 
 

@@ -1,17 +1,22 @@
 """Writes a clean working copy of a deck into one folder, so that the user's files are only ever read."""
 
 import contextlib
+import glob
 import os
 import re
 import shutil
+from functools import partial
 from pathlib import Path
 
-from ..common.text import MAX_TEXT_BYTES
+from ..common.text import MAX_TEXT_BYTES, resolve
 from .deck import Deck
-from .inputs import InputFile
+from .inputs import InputFile, is_file, unquoted
 
 _ROOT_NAMES = ("FileNameRoot",)
 """Keys that name the common start of several files."""
+_LINKED_ROOTS = ("PotFile", "WvKinFile")
+"""Likewise, but their files are linked into the copy."""
+_NAME = re.compile(r"\"[^\"]*\"|'[^']*'|[^\s,]+")
 
 
 class Stage:
@@ -56,15 +61,43 @@ class Stage:
     def _rewritten(self, file: InputFile) -> str:
         in_place = {file.index(key): key for key in self._in_place if key in file}
         verbatim = {file.index(key) for key in self._verbatim if key in file}
+        roots = {file.index(key): key for key in _LINKED_ROOTS if key in file}
+        has_tables = self._names_files_in_tables(file)
         lines = []
         for index, line in enumerate(file.lines):
             text = line.text
             if (key := in_place.get(index)) and file.text(key).lower() not in ("unused", "none", ""):
                 text = f'"{file.location(key).absolute()}"   {key}'
+            elif key := roots.get(index):
+                end = file.entries[key.lower()].end
+                text = _NAME.sub(partial(self._linked_root, line.path.parent), text[:end]) + text[end:]
+            elif has_tables and not file.named_files(index):
+                text = _NAME.sub(partial(self._name_in_table, line.path.parent), text)
             elif index not in verbatim and (named := file.named_files(index)):
                 text = " ".join(f'"{self._new_name(path)}"' for path, _ in named) + text[named[-1][1] :]
             lines.append(text.replace("\t", "  "))
         return "\n".join(lines) + "\n"
+
+    def _names_files_in_tables(self, file: InputFile) -> bool:
+        """SubDyn's soil springs and MoorDyn's stiffness curves are named within rows."""
+        main = self._deck.main
+        mooring = main.number("CompMooring", 0) and os.path.realpath(main.location("MooringFile"))
+        return file is self._deck.sub or os.path.realpath(file.path) == mooring
+
+    def _name_in_table(self, folder: Path, cell: re.Match[str]) -> str:
+        name = unquoted(cell.group())
+        path = resolve(name, folder)
+        return cell.group().replace(name, self.add(path).name) if name and is_file(path) else cell.group()
+
+    def _linked_root(self, folder: Path, cell: re.Match[str]) -> str:
+        root = resolve(unquoted(cell.group()), folder)
+        files = sorted(filter(is_file, root.parent.glob(f"{glob.escape(root.name)}.*")))
+        if not unquoted(cell.group()) or not files:
+            return cell.group()
+        name = self._free_name(root)
+        for path in files:
+            _link(self._folder / (name + path.name.removeprefix(root.name)), os.path.realpath(path))
+        return f'"{name}"'
 
     def _new_name(self, path: Path) -> str:
         is_library = path.suffix.lower() in (".so", ".dylib", ".dll")  # it finds its own by its real path
