@@ -31,6 +31,10 @@ _SERIES = {
     "Torque, kN m": ("GenTq", 1.0),
     "Pitch, deg": ("BldPitch1", 1.0),
     "Tower base, MN m": ("TwrBsMyt", 1e-3),
+    "Waves, m": ("Wave1Elev", 1.0),
+    "Surge, m": ("PtfmSurge", 1.0),
+    "Platform pitch, deg": ("PtfmPitch", 1.0),
+    "Roll, deg": ("PtfmRoll", 1.0),
 }
 _SPECTRA = {
     "Tower base, fore-aft, (MN m)²/Hz": ("TwrBsMyt", 1e-3),
@@ -39,6 +43,8 @@ _SPECTRA = {
     "Generator speed, rpm²/Hz": ("GenSpeed", 1.0),
     "Torque, (kN m)²/Hz": ("GenTq", 1.0),
     "Pitch, deg²/Hz": ("BldPitch1", 1.0),
+    "Waves, m²/Hz": ("Wave1Elev", 1.0),
+    "Platform pitch, deg²/Hz": ("PtfmPitch", 1.0),
 }
 """Each label with its channel, and the factor from the channel's unit."""
 _RATED = {"GenPwr": ("rated_power", 1e-6), "GenSpeed": ("rated_speed", 30 / np.pi)}
@@ -207,7 +213,9 @@ def along_tower(entries: Sequence[Entry]) -> Figure | None:
     axis.set_xlabel("Fore-aft DEL, MN m")
     axis.set_xlim(left=0)
     if placed:
-        axis.set(ylabel="Height, as a fraction of the tower", ylim=(-0.03, 1))
+        axis.set(
+            ylabel="Height, as a fraction of the tower", ylim=(min(0, *(gauge["height"] for gauge in gauges)) - 0.03, 1)
+        )
     else:
         axis.set_yticks(range(len(channels)), channels)
     _legend(figure, styles, "upper right", columns=1)

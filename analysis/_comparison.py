@@ -9,7 +9,7 @@ import numpy as np
 
 from ._entry import Entry
 from ._signals import output_step
-from .metrics import run_figures
+from .metrics import _pile_loads, run_figures
 from .results import Result, ResultError, read_result
 
 MAX_RESULTS = 8
@@ -83,6 +83,8 @@ def _figures(result: Result, skip: float) -> dict[str, Any]:
         known = {gauge["channel"]: gauge for gauge in result.summary["figures"]["tower"]}
         heights = [known.get(f"TwHt{n}MLyt", {"height": 0.0})["height"] for n in range(1, max(_GAUGES, len(known)) + 1)]
     figures = run_figures(result.after(skip), heights, partial=True)
+    pile = {name: gauge["height"] for name, gauge in known.items() if not name.startswith("Tw")}
+    figures["tower"][:0] = _pile_loads(result.after(skip), pile)
     if figures == {"tower": []}:
         raise ResultError(f"{result.path}: no channel that a report shows, such as GenPwr, GenSpeed or TwrBsMyt")
     for gauge in figures["tower"]:
@@ -125,6 +127,8 @@ def _mismatches(entry: Entry, baseline: Entry) -> list[str]:
         found.append(f"{pair} do not share their length: {spans}")
     if abs(step - their_step) > _SAME_TIME * their_step:
         found.append(f"{pair} do not share their output step: {step:.4g} s against {their_step:.4g} s")
+    if (seas := [side.run.get("sea") for side in (entry, baseline)])[0] != seas[1] and entry.run and baseline.run:
+        found.append(f"{pair} do not share their sea")
     for key in ("turbine", "plant"):
         if entry.run.get(key) and baseline.run.get(key) and entry.run[key] != baseline.run[key]:
             found.append(f"{pair} do not share their {key}: {entry.run[key]} against {baseline.run[key]}")

@@ -156,7 +156,7 @@ def _tower_table(page: Scoreboard, entries: Sequence[Entry]) -> None:
     rows = []
     for key in sorted(sections, reverse=True) if placed else dict.fromkeys(gauge[place] for gauge in gauges):
         gauge = sections[key]
-        label = (f"{key:.4g} of the tower" if key else "The base") if placed else key
+        label = _section_label(key) if placed else key
         details = [f"{gauge['metres']:.1f} m"] if gauge.get("metres") is not None else []
         details += [gauge["channel"]] * placed + ["protected"] * bool(gauge.get("protected"))
         row: list[Any] = [(label, ", ".join(details))]
@@ -168,6 +168,12 @@ def _tower_table(page: Scoreboard, entries: Sequence[Entry]) -> None:
     headings = ["Fore-aft DEL, kN m", *(entry.name for entry in entries)]
     headings += ["Ratio"] if len(others) == 1 else [f"{entry.name} / {entries[-1].name}" for entry in others]
     page.scores(headings, rows, bars=len(others) == 1)
+
+
+def _section_label(height: float) -> str:
+    if height < 0:
+        return "The monopile"
+    return f"{height:.4g} of the tower" if height else "The base"
 
 
 def _load_at(figures: dict[str, Any], place: str, key: Any) -> float | None:

@@ -17,6 +17,9 @@ _SYNONYMS = {
     "RootMxb1": ("RootMEdg1",),
     "RootMyb1": ("RootMFlp1",),
     "NacYaw": ("NacYawP", "YawPos", "YawPzn", "YawPzp"),
+    "PtfmSurge": ("PtfmTDxi",),
+    "PtfmPitch": ("PtfmRDyi",),
+    "PtfmRoll": ("PtfmRDxi",),
 }
 """ElastoDyn's other names for the same output."""
 _TOWER_MOMENT = re.compile(r"(TwrBsM|TwHt\dML)([xy])t")
@@ -33,7 +36,9 @@ def channel(result: Result, name: str) -> Array | None:
         return _tower_moment(result, *match.groups())
     if name == "RootMyc1":
         return _out_of_plane_moment(result)
-    return _stored(result, name)
+    values = _stored(result, name)
+    # Many onshore decks list the platform's channels too.
+    return None if name.startswith("Ptfm") and values is not None and not np.ptp(values) else values
 
 
 def _stored(result: Result, name: str) -> Array | None:

@@ -26,8 +26,8 @@ class _Run(_Part):
 
 
 class _Gauge(_Part):
-    height: float = Field(ge=0, le=1)
-    channel: str = Field(pattern=r"^(TwrBsMyt|TwHt[1-9][0-9]?MLyt)$")
+    height: float = Field(ge=-100, le=1)
+    channel: str = Field(pattern=r"^(TwrBsMyt|TwHt[1-9][0-9]?MLyt|M[1-9]N1MKye)$")
     metres: float | None = None
     protected: bool = False
 

@@ -1,6 +1,6 @@
 """The figures of one run."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,9 @@ LABELS = {
     "blade_flap_del": ("Blade flap DEL", "kN m"),
     "peak_blade_moment": ("Highest blade moment", "kN m"),
     "shaft_del": ("Shaft DEL", "kN m"),
+    "peak_platform_pitch": ("Highest platform pitch", "deg"),
+    "platform_pitch_std": ("Platform pitch, standard deviation", "deg"),
+    "peak_platform_surge": ("Greatest platform surge", "m"),
 }
 _NEGLIGIBLE = 1e-9
 """Less is a rounding error, to which no ratio should be taken."""
@@ -31,7 +34,7 @@ _ESSENTIAL_CHANNELS = ("GenPwr", "GenTq", "GenSpeed", "BldPitch1", "TwrBsMyt")
 
 
 def run_figures(result: Result, gauge_heights: Sequence[float | None], *, partial: bool = False) -> dict[str, Any]:
-    """In OpenFAST's units. A load that the plant does not have is left out. `tower` runs from the base up.
+    """In OpenFAST's units. A load that the plant does not have is left out. `tower` runs from the lowest up.
 
     gauge_heights: of gauge 1, 2, ..., as fractions of the tower; None where it is not known.
     partial: leave out, and do not refuse, even power, speed, pitch or the tower's base where the result lacks them.
@@ -50,6 +53,9 @@ def run_figures(result: Result, gauge_heights: Sequence[float | None], *, partia
         "base_del": ("TwrBsMyt", lambda load: equivalent_load(time, load, TOWER_EXPONENT)),
         "peak_base_moment": ("TwrBsMyt", _peak),
         "peak_blade_moment": ("RootMyc1", _peak),
+        "peak_platform_pitch": ("PtfmPitch", _peak),
+        "platform_pitch_std": ("PtfmPitch", np.std),
+        "peak_platform_surge": ("PtfmSurge", _peak),
     }
     for key, (name, exponent) in OTHER_LOADS.items():
         statistics[key] = (name, lambda load, m=exponent: equivalent_load(time, load, m))
@@ -74,6 +80,15 @@ def _tower_loads(result: Result, gauge_heights: Sequence[float | None]) -> list[
         {"height": height, "channel": name, "del": equivalent_load(result.time, load, TOWER_EXPONENT)}
         for height, name in [*sorted(placed.items()), *unplaced]
         if (load := _channel(result, name)) is not None
+    ]
+
+
+def _pile_loads(result: Result, gauges: Mapping[str, float]) -> list[dict[str, Any]]:
+    """As entries of `tower`, from SubDyn's channels, which are in N m, and their heights."""
+    return [
+        {"height": height, "channel": name, "del": equivalent_load(result.time, result[name] / 1e3, TOWER_EXPONENT)}
+        for name, height in sorted(gauges.items(), key=lambda gauge: gauge[1])
+        if result.has(name)
     ]
 
 

@@ -30,7 +30,8 @@ def panels(rows: Mapping[str, Curves], x_label: str, height: float = 1.7, **styl
 
 
 def time_series(result: Result, tower: Sequence[dict[str, Any]]) -> Figure:
-    """Wind, power, speed, torque, pitch and the tower's loads."""
+    """Wind, power, speed, torque, pitch the tower's loads, and any waves and platform motion."""
+    tower = [entry for entry in tower if entry["channel"].startswith("Tw")]  # a monopile's channels are in N m
     shown = tower[:: max(1, (len(tower) + 3) // 4)]
     rows = {
         "Wind, m/s": ({"at the hub": "Wind1VelX", "over the rotor": "RtVAvgxh"}, 1.0),
@@ -41,6 +42,14 @@ def time_series(result: Result, tower: Sequence[dict[str, Any]]) -> Figure:
         "Top deflection, m": ({"": "TTDspFA"}, 1.0),
         "Moment, MN m": ({f"z = {entry['height']:g}": entry["channel"] for entry in shown}, 1e-3),
     }
+    offshore = {
+        "Waves, m": {"": "Wave1Elev"},
+        "Platform shift, m": {"surge": "PtfmSurge", "sway": "PtfmSway"},
+        "Platform tilt, deg": {"pitch": "PtfmPitch", "roll": "PtfmRoll"},
+    }
+    for label, names in offshore.items():
+        if any(_channel(result, name) is not None for name in names.values()):
+            rows[label] = names, 1.0
     figure, axes = _time_axes.stacked(list(rows), "Time, s")
     for axis, (names, factor) in zip(axes, rows.values(), strict=True):
         for label, name in names.items():
@@ -56,7 +65,8 @@ def along_tower(profiles: Curves, label: str) -> Figure:
     figure = Figure(figsize=(6, 3.8), layout="constrained")
     axis = figure.subplots()
     lines = [axis.plot(*curve, marker="o")[0] for curve in profiles.values()]
-    axis.set(xlabel=label, ylabel="Height, as a fraction of the tower", ylim=(-0.03, 1))
+    lowest = min([0, *(height for _, heights in profiles.values() for height in heights)])
+    axis.set(xlabel=label, ylabel="Height, as a fraction of the tower", ylim=(lowest - 0.03, 1))
     if len(profiles) > 1:
         figure.legend(lines, list(profiles), loc="outside right center")
     return figure

@@ -17,6 +17,11 @@ VERSION = 2
 MAX_DEMANDS = 120
 MAX_IDENTITY_BYTES = 511
 _HELLO = struct.Struct("<2d")
+_HORIZONTAL_PAIRS = [("fore_aft_acceleration", "side_acceleration")] + [
+    (f"platform_{x}{order}", f"platform_{y}{order}")
+    for x, y in (("surge", "sway"), ("roll", "pitch"))
+    for order in ("", "_rate", "_acceleration")
+]
 
 
 class Opening(IntEnum):
@@ -112,11 +117,13 @@ class Layout:
 
 
 def _turn_with_nacelle(signals: dict[str, float]) -> None:
-    """ElastoDyn gives the top's accelerations along the tower's axes, and the other signals along the nacelle's."""
+    """ElastoDyn gives the top's and the platform's motion in axes that do not yaw, and the rest in the nacelle's."""
     yaw = signals["nacelle_yaw"]
     if yaw:
         cosine, sine = (math.cos(yaw), math.sin(yaw)) if math.isfinite(yaw) else (math.nan, math.nan)
-        along_x = signals["fore_aft_acceleration"]
-        along_y = signals["side_acceleration"]
-        signals["fore_aft_acceleration"] = cosine * along_x + sine * along_y
-        signals["side_acceleration"] = cosine * along_y - sine * along_x
+        for x, y in _HORIZONTAL_PAIRS:
+            if x in signals:
+                signals[x], signals[y] = (
+                    cosine * signals[x] + sine * signals[y],
+                    cosine * signals[y] - sine * signals[x],
+                )

@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 
 from ..common.errors import InputError, RunError
-from ..controller.signals import SIGNALS, Demand, Gauge, Measurement, Sensors
+from ..controller.signals import _OFFSHORE_SIGNALS, SIGNALS, Demand, Gauge, Measurement, Sensors
 from ..controller.turbine import GRAVITY, Turbine
 
 _RECORD_COUNT = 3300
@@ -160,7 +160,7 @@ class DisconHost:
         return Demand(torque, (first, second, third))
 
     def _set(self, signal: str, value: float) -> None:
-        for record in SIGNALS[signal].records:
+        for record in (SIGNALS.get(signal) or _OFFSHORE_SIGNALS[signal]).records:
             self._records[record] = value
 
     def _write(self, measurement: Measurement) -> None:

@@ -10,7 +10,7 @@ from typing import Literal
 from ..common.errors import InputError
 from ..controller.empc import Controller
 from ..controller.settings import Settings
-from ..controller.signals import SIGNALS, Measurement
+from ..controller.signals import _OFFSHORE_SIGNALS, SIGNALS, Measurement
 from ..controller.turbine import Turbine
 from . import _wire2
 from ._checks import STUCK_SECONDS as STUCK_SECONDS
@@ -57,7 +57,7 @@ class Sessions:
         self._on_solve = on_solve
         self._on_end = on_end
         self._notify = notify
-        self._layout = _wire2.Layout(SIGNALS)
+        self._layout = _wire2.Layout(_OFFSHORE_SIGNALS if turbine.base else SIGNALS)
         self._sessions: dict[tuple[bytes, int], _Session] = {}
         self._answered: Controller | None = None
 

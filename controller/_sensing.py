@@ -1,11 +1,16 @@
 """From the plant's measurement to the one that the estimators take."""
 
+import math
+
 from ..common.errors import InputError
 from ._errors import SensorErrors
 from ._lidar_record import LidarRecord
 from .estimation._root_sensors import RootSensors
 from .fhocp.model import Model
-from .signals import _ROOT_MOMENTS, Measurement
+from .signals import _FORE_AFT_BASE, _ROOT_MOMENTS, _SIDE_BASE, Measurement
+
+_WILDEST_BASE = 1e4
+"""The sum of the base's signals, in SI units, beyond which they are taken for lost."""
 
 
 class Sensing:
@@ -26,6 +31,8 @@ class Sensing:
         distance = lidar.distance * model.turbine.rotor_radius
         self._record = LidarRecord(lidar.record, distance) if lidar.enabled and lidar.record else None
         self._needed = _ROOT_MOMENTS if has_roots else ("hub_yaw_moment",) * settings.model.individual_pitch
+        self._base_signals = (*_FORE_AFT_BASE, *_SIDE_BASE) if model.turbine.base else ()
+        self._needed += self._base_signals
         self.changes_sensors = bool(self._errors or self._roots)
 
     def read(self, measurement: Measurement, time: float, wind: float | None, pitch: float | None) -> Measurement:
@@ -38,8 +45,13 @@ class Sensing:
                 )
         if self._errors:
             measurement = self._errors.read(measurement)
+        base = {name: measurement.others[name] for name in self._base_signals}
         if self._roots:
             measurement = self._roots.completed(measurement, wind, pitch)
+            measurement.others |= base
+        if not sum(map(abs, base.values())) < _WILDEST_BASE:
+            unusable = measurement.sensors._replace(shaft_thrust=math.nan)
+            measurement = Measurement(unusable, measurement.gauges, measurement.beams, measurement.others)
         if self._record:
             beams = self._record.beams(time)
             measurement = Measurement(measurement.sensors, measurement.gauges, beams, measurement.others)

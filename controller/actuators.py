@@ -57,7 +57,9 @@ class Actuators:
         self._max_pitch = turbine.max_pitch
         self._max_torque_step = turbine.max_torque_rate * step
         self._max_pitch_step = turbine.max_pitch_rate * step
-        self._damper = SideDamper(model, step)
+        self._damper = None if model.turbine.base else SideDamper(model, step)
+        """Offshore the plan damps the side modes itself, with `_side_torque`."""
+        self._side_torque = self._side_torque_step = 0.0
         decay = model.settings.damper.shaft_decay
         self._shaft_damper = ShaftDamper(turbine, decay, step) if decay else None
         self._lead = CYCLIC_LEAD + _actuator_lag_at_1p(turbine)
@@ -79,6 +81,10 @@ class Actuators:
         self._yaw_cyclic_step = (yaw_cyclic - self._yaw_cyclic) / steps
         self._steps_left = steps
 
+    def _aim_side_torque(self, torque: float) -> None:
+        """Right after `aim`, N m."""
+        self._side_torque_step = (torque - self._side_torque) / self._steps_left
+
     def step(self, azimuth: float, side_acceleration: float, speed: float | None = None) -> Demand:
         """One time step on. A blade's pitch is pitch + cyclic cos(its azimuth + lead) + yaw cyclic sin(the same)."""
         if self._steps_left:
@@ -87,8 +93,9 @@ class Actuators:
             self.pitch += self._pitch_step
             self.cyclic += self._cyclic_step
             self._yaw_cyclic += self._yaw_cyclic_step
+            self._side_torque += self._side_torque_step
         last_torque, (first, second, third) = self.demand
-        damping = self._damper.torque(side_acceleration)
+        damping = self._damper.torque(side_acceleration) if self._damper else self._side_torque
         if self._shaft_damper and speed is not None:
             damping += self._shaft_damper.torque(speed)
         torque = _clip(self.torque + damping, 0, self._max_torque)

@@ -118,7 +118,8 @@ class Controller:
             self._estimate()
             targets = self._targets(measurement, actuators)
             self._power = targets.power
-            actuators.aim(targets, self.steps_per_solve, self.planner._yaw_cyclic())
+            actuators.aim(targets, self.steps_per_solve, self.planner._further_target("yaw_cyclic_pitch"))
+            actuators._aim_side_torque(self.planner._further_target("side_torque"))
         self._measured_step = self.count
         self._usable_sensors = sensors if usable else None
         demand = self._demand(actuators)
@@ -184,6 +185,7 @@ class Controller:
             try:
                 state, forecast = self.estimates.outlook(measurement, actuators.pitch, actuators.cyclic, self._power)
                 further = self.estimates._further_states | {"yaw_cyclic_pitch": actuators._yaw_cyclic}
+                further["side_torque"] = actuators._side_torque
                 targets = self.planner.plan(state, forecast, further)
             except (SolveError, ArithmeticError, ValueError) as error:  # the last two follow from absurd signals
                 fault = str(error)

@@ -1,8 +1,10 @@
 """The control law for when the FHOCP cannot be trusted."""
 
+import math
 from dataclasses import dataclass
 
 from ._types import Targets
+from .physics._natural import platform_period
 from .physics.operating import Operation
 
 BLIND_TIME = 1.0
@@ -13,6 +15,8 @@ BLIND_TIME = 1.0
 class _Tuning:
     frequency: float = 0.5
     """Of the closed speed loop, rad/s."""
+    platform_share: float = 0.35
+    """On a floater that frequency is at most this share of the platform's. A quicker loop would undamp its pitch."""
     damping: float = 0.9
     """Its damping ratio."""
     pitch_wind: float = 1.4
@@ -42,8 +46,11 @@ class Fallback:
         strong = operation.point(wind)
         power_pitch = operation.rotor.loads(wind, strong.speed, strong.pitch).power_pitch
         braking = -power_pitch / (strong.speed * self._turbine.inertia)
-        self._proportional_gain = 2 * tuning.damping * tuning.frequency / braking
-        self._integral_gain = tuning.frequency**2 / braking
+        frequency = tuning.frequency
+        if swing := platform_period(self._turbine):
+            frequency = min(frequency, tuning.platform_share * math.tau / swing)
+        self._proportional_gain = 2 * tuning.damping * frequency / braking
+        self._integral_gain = frequency**2 / braking
         self._speed: float | None = None
         self._blind = 0.0
 

@@ -10,7 +10,7 @@ from ..common.errors import suggestion
 from ..common.text import resolve
 from . import _units
 from .presets import PRESETS
-from .signals import SIGNALS
+from .signals import _OFFSHORE_SIGNALS, SIGNALS
 
 MAX_MODES = 8
 MAX_SAMPLES = 5000
@@ -26,8 +26,8 @@ Fraction = Annotated[float, Field(ge=0, le=1)]
 
 
 def _a_signal(name: str) -> str:
-    if name not in SIGNALS:
-        raise ValueError(f"there is no such signal. {suggestion(name, SIGNALS)}")
+    if name not in SIGNALS and name not in _OFFSHORE_SIGNALS:
+        raise ValueError(f"there is no such signal. {suggestion(name, _OFFSHORE_SIGNALS)}")
     return name
 
 
@@ -199,6 +199,9 @@ class LidarSettings(Section):
     model: Literal["ideal", "realistic"] = "ideal"
     """An `ideal` lidar reads the wind at points, which then arrives unchanged. A `realistic` one reads along its beams,
     with range weighting and noise, a wind that evolves on its way."""
+    frame: Literal["ground", "nacelle"] = "ground"
+    """The beams' speeds and distances are over the `ground`, as InflowWind gives them, or relative to the moving
+    `nacelle`, as a real lidar's are. Either is corrected for the nacelle's motion."""
     record: FilePath | None = None
     """This is the path of a file of readings, which replace the plant's. A row has the time, in s, and each
     beam's wind, in m/s."""
@@ -225,9 +228,41 @@ class DamperSettings(Section):
     """The dampers, which add small torques to the FHOCP's."""
 
     side_damping: float = Field(default=0.01, ge=0, le=0.1)
-    """The side-side damper adds this damping ratio to the tower's first side-side mode."""
+    """On a clamped tower, the side-side damper adds this damping ratio to the tower's first side-side mode."""
     shaft_decay: float = Field(default=0.0, ge=0, le=1)
     """The shaft's damper makes the drivetrain's ringing die faster by this rate, in 1/s."""
+
+
+class _OffshoreSettings(Section):
+    """They act only on a turbine with a moving base."""
+
+    emphasis: PositiveFloat = 1.0
+    """This factor multiplies `weights.spread`."""
+    restraint: PositiveFloat = 1.0
+    """This factor multiplies `weights.pitch_rate`."""
+    headroom: PositiveFloat = 1.0
+    """This factor multiplies `limits.base_moment`."""
+    foresight: Fraction = 1.0
+    """The plan foresees this fraction of the waves' forecast load."""
+    periods: float = Field(default=1.1, ge=0, le=5)
+    """On a floater the horizon is lengthened to at least this many periods of the platform's pitch."""
+    tilt_rate: NonNegativeFloat = 0.5
+    """This is the cost of the rate of a floater's pitch, per (deg/s)^2."""
+    max_tilt: float = Field(default=6.0, gt=0, le=30)
+    """The plan keeps a floater's pitch below this, in degrees."""
+    side: NonNegativeFloat = 30.0
+    """This is the cost of the side bending's amplitude, per m^2 of equivalent top deflection. With 0 nothing damps
+    side-side motion."""
+    roll: NonNegativeFloat = 0.3
+    """A floater's roll costs this multiple of `offshore.side`."""
+    side_torque: PositiveFloat = 0.003
+    """This is the cost of the torque against side-side motion, per squared percent of rated torque."""
+    max_side_torque: float = Field(default=0.08, ge=0, le=0.5)
+    """That torque stays within this fraction of rated."""
+    side_pitch: bool = True
+    """If this is true, and the pitch actuator is quick enough, cyclic pitch works against side-side motion too."""
+    cyclic: tuple[PositiveFloat, PositiveFloat] = (0.1, 0.2)
+    """These replace `weights.cyclic` where no height is protected, per deg^2 and per (deg/s)^2."""
 
 
 class _ErrorSettings(Section):
@@ -302,6 +337,7 @@ class Settings(Section):
     wind: WindSettings = WindSettings()
     lidar: LidarSettings = LidarSettings()
     damper: DamperSettings = DamperSettings()
+    offshore: _OffshoreSettings = _OffshoreSettings()
     plant: PlantSettings = PlantSettings()
     errors: _ErrorSettings = _ErrorSettings()
 

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+
 _DEGREE = math.pi / 180
 _RPM = math.pi / 30
 _KILO = 1e3
@@ -41,6 +43,26 @@ SIGNALS = {
     "root_moment_3": Signal((32,), ("RootMyc3",), "N m", _KILO),
 }
 """The service asks the bridge for these records. A row that `Sensors` lacks arrives in `Measurement.others`."""
+_FORE_AFT_BASE = {
+    "platform_surge": Signal((1001,), ("PtfmSurge",), "m"),
+    "platform_pitch": Signal((1005,), ("PtfmPitch",), "rad", _DEGREE),
+    "platform_surge_rate": Signal((1007,), ("PtfmTVxi",), "m/s"),
+    "platform_pitch_rate": Signal((1011,), ("PtfmRVyi",), "rad/s", _DEGREE),
+    "platform_surge_acceleration": Signal((1013,), ("PtfmTAxi",), "m/s^2"),
+    "platform_pitch_acceleration": Signal((1017,), ("PtfmRAyi",), "rad/s^2", _DEGREE),
+}
+_SIDE_BASE = {
+    "platform_sway": Signal((1002,), ("PtfmSway",), "m"),
+    "platform_roll": Signal((1004,), ("PtfmRoll",), "rad", _DEGREE),
+    "platform_sway_rate": Signal((1008,), ("PtfmTVyi",), "m/s"),
+    "platform_roll_rate": Signal((1010,), ("PtfmRVxi",), "rad/s", _DEGREE),
+    "platform_sway_acceleration": Signal((1014,), ("PtfmTAyi",), "m/s^2"),
+    "platform_roll_acceleration": Signal((1016,), ("PtfmRAxi",), "rad/s^2", _DEGREE),
+}
+_SIDE_SENSES = np.tile([1.0, -1.0], 3)
+"""A positive roll moves the tower's top against a positive sway."""
+_OFFSHORE_SIGNALS = SIGNALS | _FORE_AFT_BASE | _SIDE_BASE
+"""Those of a turbine with a moving base."""
 _ROOT_MOMENTS = ("root_moment_1", "root_moment_2", "root_moment_3")
 """Each blade's bending moment out of the rotor's plane."""
 

@@ -18,7 +18,7 @@ from ..openfast_models.reference import open_deck
 from ..reduced_model.loop import make_plant
 from ..reduced_model.plant import Plant
 from ._apart import run_in_work_folder
-from ._choices import as_text, settings_from
+from ._choices import as_text, sea_from, settings_from
 from .job import Job, named_wind
 from .output import locked, refuse_existing, staged
 from .plants import job_turbine
@@ -39,6 +39,8 @@ class Options(TypedDict, total=False):
     turbulence: str | None
     """An IEC category, A, B or C, which makes `wind` the mean of a turbulent field."""
     seed: int
+    sea: str | Sequence[float] | None
+    """The waves' significant height (m), their peak period (s), and any angle to the wind (degrees)."""
     tmax: float | None
     skip: float | None
     """The time left out of the figures, s."""
@@ -101,7 +103,7 @@ def simulate(
 
 
 def run(deck: PathLike, *, controller: str = "empc", **options: Unpack[Options]) -> Result:
-    """Runs a .fst file, "nrel5mw" or "nrel2p8" in OpenFAST."""
+    """Runs a .fst file, or a reference turbine such as "nrel5mw", in OpenFAST."""
     return _execute(_job(deck, {"plant": "openfast", "controller": controller}, options), options)
 
 
@@ -142,6 +144,7 @@ def _job(deck: PathLike | None, fields: dict[str, Any], options: Mapping[str, An
         "settings": settings_from(*sections, get("rated_power"), get("rated_speed")),
         "changes": as_text(get("changes")),
         "rosco": as_text(get("rosco")),
+        "sea": sea_from(get("sea"), get("seed", 1)),
         "report": get("out") is not None,
     }
     plain = ("turbulence", "seed", "tmax", "skip", "gauges", "openfast")

@@ -9,6 +9,7 @@ from ..controller.turbine import Turbine
 from ..openfast_models import _baselines
 from ..openfast_models._deck_wind import own_wind, samples_below_grid
 from ..openfast_models._limits import is_nrel5mw
+from ..openfast_models._offshore import write_sea
 from ..openfast_models.case import Case
 from ..openfast_models.deck import Deck
 from ..openfast_models.reference import REFERENCES, rosco_library
@@ -57,6 +58,8 @@ def make_case(job: Job, deck: Deck, turbine: Turbine, folder: Path, notify: Call
     looks_ahead = job.controller == "empc" and settings.lidar.enabled
     reach = turbine.rotor_radius * (ROTOR_REACH + looks_ahead * settings.lidar.distance)
     case.set_duration(run_duration(job, wind, job.wind or str(deck.wind_file), fallback, case.notices, reach))
+    if job.sea:
+        write_sea(deck, job.sea, deck.main.number("TMax"))
     # A deck's initial conditions belong to its own wind.
     always = is_reference or job.start_steady or job.wind is not None
     law = "empc" if job.controller == "empc" else "rosco"

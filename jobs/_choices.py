@@ -40,6 +40,19 @@ def settings_from(
     return validate(content, Settings)
 
 
+def sea_from(given: str | Sequence[float] | None, seed: object) -> dict[str, Any] | None:
+    """The keys of a `Sea`, from its height (m), its peak period (s) and any direction (degrees)."""
+    if given is None:
+        return None
+    words = given if isinstance(given, list | tuple) else str(given).split(",")
+    values = [to_number(str(word).strip()) for word in words]
+    if None in values or len(values) not in (2, 3):
+        raise InputError(
+            f"--sea {given}: expected the height in m, the peak period in s and any direction, as 2.2,7.5,30"
+        )
+    return dict(zip(("height", "period", "direction"), values, strict=False)) | {"seed": seed}
+
+
 def as_text(values: Mapping[str, object] | None) -> dict[str, str]:
     """As an input file spells them."""
     return {

@@ -12,6 +12,7 @@ from ..common.documents import Section
 from ..common.errors import InputError
 from ..common.text import to_number
 from ..controller.settings import Settings
+from ..reduced_model._sea import Sea
 from ..reduced_model.winds import Wind, WindField, read_wind, staircase, steady
 
 ControllerName = Literal["empc", "rosco", "rosco-tuned", "rosco-strong", "rosco-best", "deck"]
@@ -47,6 +48,8 @@ class Job(Section):
     """On the reduced plant, go through the compiled bridge and the service."""
     openfast: Path | None = None
     report: bool = True
+    sea: Sea | None = None
+    """Without one, the deck's own."""
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:

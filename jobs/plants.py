@@ -21,7 +21,7 @@ from ..openfast_models import runner
 from ..openfast_models._baselines import own_controller_fault, rosco_input
 from ..openfast_models._deck_wind import own_wind
 from ..openfast_models._mending import LIBRARY
-from ..openfast_models._offshore import has_moving_base
+from ..openfast_models._offshore import deck_sea, has_moving_base
 from ..openfast_models._probe import DOUBLES
 from ..openfast_models._release import Installed, find_openfast
 from ..openfast_models._trim import trim
@@ -54,6 +54,8 @@ class Outcome:
         default_factory=lambda: {"steps": 0, "fallbacks": 0, "median_ms": None, "p99_ms": None}
     )
     versions: dict[str, str] = field(default_factory=dict)
+    pile_gauges: dict[str, float] = field(default_factory=dict)
+    """A monopile's channels, with their heights as fractions of the tower."""
 
 
 def job_turbine(
@@ -79,7 +81,9 @@ def prepare_case(
     deck = open_deck(job.deck or "nrel5mw", job.changes, installed)
     turbine = job_turbine(job, deck, progress, notify)
     case = make_case(job, deck, turbine, folder, notify)
-    return case, Outcome(turbine, deck.main.number("TMax"), case.gauges.heights, case.notices)
+    return case, Outcome(
+        turbine, deck.main.number("TMax"), case.gauges.heights, case.notices, pile_gauges=case._pile_gauges
+    )
 
 
 def run_openfast(job: Job, folder: Path, progress: runner.Progress, notify: Callable[[str], None]) -> Outcome:
@@ -118,7 +122,10 @@ def run_reduced(job: Job, folder: Path, progress: runner.Progress, notify: Calla
     if job.controller == "empc":
         settings = with_readings(job.settings, wind, turbine, outcome.duration, folder, notices)
         job = job.model_copy(update={"settings": settings})
-    plant, samples = make_plant(turbine, job.settings, wind, outcome.duration)
+    sea = job.sea or (deck_sea(deck) if deck and turbine.base else None)
+    plant, samples = make_plant(turbine, job.settings, wind, outcome.duration, sea)
+    if min(heights, default=0) < 0:
+        notices.append("the reduced plant's moments on the pile leave out the water's loads above each section")
     try:
         with _control(job, deck, outcome, folder) as control:
             for notice in notices:

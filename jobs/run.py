@@ -5,11 +5,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..analysis.metrics import run_figures
+from ..analysis.metrics import _pile_loads, run_figures
 from ..analysis.results import Result, read_result
 from ..common.errors import InputError, RunError
 from ..controller.fhocp.model import protected_heights
-from ..controller.physics.tower import TowerModes
+from ..controller.physics._natural import bending_frequencies
 from .job import Job, versions
 from .output import locked, refuse_existing, staged, write_json
 from .plants import Outcome, run_openfast, run_reduced
@@ -75,6 +75,7 @@ def _summary(job: Job, outcome: Outcome, result: Result, seconds: float) -> dict
     turbine, solver = outcome.turbine, outcome.solver
     skip = min(60.0, outcome.duration / 10) if job.skip is None else job.skip
     figures = run_figures(result.after(skip), outcome.heights)
+    figures["tower"][:0] = _pile_loads(result.after(skip), outcome.pile_gauges)
     heights = [entry["height"] for entry in figures["tower"]]
     chosen = {min(heights, key=lambda z: abs(z - wanted)) for wanted in protected_heights(turbine, job.settings)}
     for entry in figures["tower"]:
@@ -93,9 +94,11 @@ def _summary(job: Job, outcome: Outcome, result: Result, seconds: float) -> dict
     }
     if job.turbulence:
         run |= {"turbulence": job.turbulence, "seed": job.seed}
+    if job.sea:
+        run["sea"] = job.sea.model_dump()
     if job.rosco:
         run["rosco"] = job.rosco
-    frequencies = TowerModes(turbine, len(turbine.tower.shapes) or 2).frequencies.tolist()
+    frequencies = bending_frequencies(turbine, len(turbine.tower.shapes) or 2).tolist()
     machine = {"tower_frequencies": frequencies} | turbine.model_dump(include={"rated_speed", "rated_power"})
     settings = job.settings.model_dump(mode="json")
     parts = {"run": run, "figures": figures, "solver": solver, "notices": notices, "settings": settings}

@@ -113,7 +113,9 @@ def _decay_copy(deck: Deck, installed: Installed) -> Deck:
     set_present(elasto, _RIGID_BLADES | {"NacCMxn": shift, "NacCMyn": shift, "NacYIner": inertia})
     if floats:
         drift = min(_DRIFT * deck.main.number("WtrDpth"), _MOST_DRIFT)
-        set_present(elasto, {"PtfmSurge": drift * elasto.flag("PtfmSgDOF"), "PtfmSway": drift * elasto.flag("PtfmSwDOF")})
+        set_present(
+            elasto, {"PtfmSurge": drift * elasto.flag("PtfmSgDOF"), "PtfmSway": drift * elasto.flag("PtfmSwDOF")}
+        )
     return decay
 
 

@@ -2,9 +2,12 @@
 
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from ..common.errors import InputError
 from ..reduced_model._sea import Sea
 from ._editing import set_present
+from .inputs import InputFile
 
 if TYPE_CHECKING:
     from .deck import Deck
@@ -12,6 +15,9 @@ if TYPE_CHECKING:
 PLATFORM_SWITCHES = ("PtfmSgDOF", "PtfmSwDOF", "PtfmHvDOF", "PtfmRDOF", "PtfmPDOF", "PtfmYDOF")
 PLATFORM_START = ("PtfmSurge", "PtfmSway", "PtfmHeave", "PtfmRoll", "PtfmPitch", "PtfmYaw")
 SUPPORTS = ("CompHydro", "CompSub", "CompMooring", "CompSoil")
+SECOND_ORDER_LOADS = ("MnDrift", "NewmanApp", "DiffQTF", "SumQTF")
+_FIRST_QTF = 10
+"""WAMIT's files from this number on have a pair of periods in each row."""
 _STILL, _JONSWAP = "0", "2"
 _TO_THE_RESULT = 2
 """The OutSwtch that writes a module's channels into OpenFAST's own output."""
@@ -48,6 +54,22 @@ def write_sea(deck: "Deck", sea: Sea, duration: float) -> None:
     for key in filter(deck.is_given, values):
         raise InputError(f"{key} is set, and so is the sea: give only one of them")
     set_present(file, values | ({} if deck.is_given("WaveTMax") else {"WaveTMax": f"{duration:g}"}))
+    for key in SECOND_ORDER_LOADS:
+        if deck.hydro.number(key, 0) and not deck.is_given(key) and not _has_heading(deck.hydro, key, sea.direction):
+            deck.mend(deck.hydro, key, 0, f"since its WAMIT file has no loads for waves at {sea.direction:g} degrees")
+
+
+def _has_heading(hydro: InputFile, key: str, direction: float) -> bool:
+    """Whether the WAMIT file of a second-order load reaches a direction. If it cannot be read, OpenFAST decides."""
+    number = int(hydro.number(key))
+    is_mean_drift = number < _FIRST_QTF
+    suffix = "" if is_mean_drift else "s" if key == "SumQTF" else "d"
+    try:
+        # One period comes before the headings, or two in a QTF.
+        headings = np.loadtxt(f"{hydro.location('PotFile')}.{number}{suffix}", usecols=2 - is_mean_drift, skiprows=1)
+        return bool((direction - headings.min()) % 360 <= np.ptp(headings))
+    except (OSError, ValueError):
+        return True
 
 
 def add_offshore_outputs(deck: "Deck") -> None:

@@ -9,6 +9,7 @@ from pathlib import Path
 from ..analysis.results import Result, read_result
 from ..common.errors import RunError
 from ._editing import keep_channels, set_present
+from ._offshore import SECOND_ORDER_LOADS
 from ._release import Installed
 from .deck import Deck
 from .programs import run_program
@@ -40,11 +41,13 @@ def fixed_speed_copy(deck: Deck, duration: float) -> Deck:
 def _still_the_water(deck: Deck) -> None:
     """No waves and no current, and the same input whatever the sea had been."""
     if deck.sea:
-        still = dict.fromkeys(("WaveMod", "WaveStMod", "WvCrntMod", "WaveDirMod", "WaveDir", "ConstWaveMod", "CurrMod"), 0)
+        still = dict.fromkeys(
+            ("WaveMod", "WaveStMod", "WvCrntMod", "WaveDirMod", "WaveDir", "ConstWaveMod", "CurrMod"), 0
+        )
         unused = {"WaveHs": 1, "WaveTp": 10, "WaveSeed(1)": 1, "WaveTMax": deck.main.text("TMax")}
         set_present(deck.sea, still | unused | {"WvDiffQTF": False, "WvSumQTF": False})
     if deck.hydro:
-        set_present(deck.hydro, dict.fromkeys(("MnDrift", "NewmanApp", "DiffQTF", "SumQTF"), 0))
+        set_present(deck.hydro, dict.fromkeys(SECOND_ORDER_LOADS, 0))
 
 
 def run_probe(

@@ -1,20 +1,25 @@
 """The steady operation that a run starts in: estimated from the model, and then corrected by OpenFAST itself."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 from scipy.optimize import brentq
 
+from ..analysis.results import Result
 from ..controller.fhocp.model import Model
+from ..controller.physics._natural import bending_frequencies
 from ..controller.physics.operating import Operation
 from ..controller.physics.tower import TowerModes
 from ..controller.settings import Settings
 from ..controller.turbine import Turbine
+from ._base_fit import PLANES
 from ._editing import set_present
+from ._offshore import PLATFORM_START, PLATFORM_SWITCHES
 from ._probe import fixed_speed_copy, run_probe
 from ._release import Installed
+from ._trim_base import Rest, linear_rest, measured_rest, platform_keys
 from .deck import Deck
 
 _LEAST_WIND = 3.0
@@ -24,6 +29,8 @@ _PITCH_TOLERANCE = math.radians(2)
 _SETTLING_TIME = 2.0
 """For the blades, whose flap the air damps within a cycle or two, s."""
 _TRIM_TOLERANCE = math.radians(0.3)
+_SURGE_TOLERANCE = 3.0
+"""m."""
 _MAX_TRIMS = 3
 _RPM = math.pi / 30
 
@@ -43,6 +50,8 @@ class Start:
     side_side: float
     out_of_plane: float
     in_plane: float = 0.0
+    platform: dict[str, float] = field(default_factory=dict)
+    """A moving base's initial conditions, by ElastoDyn's keys and in its units."""
 
 
 def estimate_start(deck: Deck, turbine: Turbine, settings: Settings, wind: float, controller: str | None) -> Start:
@@ -58,7 +67,7 @@ def estimate_start(deck: Deck, turbine: Turbine, settings: Settings, wind: float
     if controller == "empc":
         model = Model(turbine, settings, settings.horizon.sample_time)
         speed = max(speed, math.sqrt(2 * model.min_energy(0, axial) * model.units.energy / turbine.inertia))
-        cap = model.max_moment(0) / model.rated_moment if settings.weights.excursion else math.inf
+        cap = model._thrust_cap(0) if settings.weights.excursion else math.inf
         least_pitch = _pitch_for_thrust(operation, axial, speed, cap * operation.rated_thrust)
     elif controller == "rosco":
         least_pitch = max(turbine.min_pitch, _rosco_least_pitch(deck, wind))
@@ -67,7 +76,20 @@ def estimate_start(deck: Deck, turbine: Turbine, settings: Settings, wind: float
     sway = thrust * _tower_compliance(turbine)
     flap = thrust * _flap_compliance(turbine) if deck.elasto.flag("FlapDOF1") and not deck.beams else 0.0
     rotor_speed = speed / turbine.gearbox_ratio
-    return Start(wind, axial, rotor_speed, pitch, least_pitch, sway * math.cos(yaw), sway * math.sin(yaw), flap)
+    start = Start(wind, axial, rotor_speed, pitch, least_pitch, sway * math.cos(yaw), sway * math.sin(yaw), flap)
+    return _resting(start, turbine, _linear_rest(deck, turbine, start)) if turbine.base else start
+
+
+def _linear_rest(deck: Deck, turbine: Turbine, start: Start) -> Rest:
+    speed = start.rotor_speed * turbine.gearbox_ratio
+    loads = Operation(turbine).rotor.loads(start.axial_wind, speed, start.pitch)
+    torque = min(loads.power / speed, turbine.rated_torque)
+    return linear_rest(turbine, loads.thrust, torque, math.radians(deck.elasto.number("NacYaw")))
+
+
+def _resting(start: Start, turbine: Turbine, rest: Rest) -> Start:
+    fore_aft, side_side = rest.bending.tolist()
+    return replace(start, fore_aft=fore_aft, side_side=side_side, platform=platform_keys(turbine, rest))
 
 
 def _pitch_for_thrust(operation: Operation, wind: float, speed: float, most: float) -> float:
@@ -114,6 +136,8 @@ def write_start(deck: Deck, start: Start) -> None:
     values |= {"RotSpeed": start.rotor_speed / _RPM, "TTDspFA": start.fore_aft}
     values |= {"OoPDefl": start.out_of_plane, "IPDefl": start.in_plane}
     values["TTDspSS"] = start.side_side * deck.elasto.flag("TwSSDOF1", False)
+    switches = dict(zip(PLATFORM_START, PLATFORM_SWITCHES, strict=True))
+    values |= {key: value for key, value in start.platform.items() if deck.elasto.flag(switches[key])}
     set_present(deck.elasto, {key: f"{value:.4f}" for key, value in values.items() if not deck.is_given(key)})
 
 
@@ -122,7 +146,9 @@ def trim(deck: Deck, turbine: Turbine, start: Start, installed: Installed, logs:
     rotor = Operation(turbine).rotor
     speed = start.rotor_speed * turbine.gearbox_ratio
     for _ in range(_MAX_TRIMS):
-        start, power = _measured(deck, turbine, start, installed, logs)
+        probed = start
+        start, result = _measured(deck, turbine, start, installed, logs)
+        power = float(result["RotTorq"].mean()) * 1e3 * start.rotor_speed
         slopes = rotor.loads(start.axial_wind, speed, start.pitch)
         surplus = power - turbine.rated_power / turbine.efficiency
         # At the peak of Cp the slope vanishes, so the step is kept to what rated power per 0.2 rad would give.
@@ -138,16 +164,21 @@ def trim(deck: Deck, turbine: Turbine, start: Start, installed: Installed, logs:
             side_side=start.side_side + thrust * _tower_compliance(turbine) * math.sin(yaw),
             out_of_plane=start.out_of_plane and start.out_of_plane + thrust * _flap_compliance(turbine),
         )
-        if abs(change) < _TRIM_TOLERANCE:
+        if turbine.base:
+            before, after = (_linear_rest(deck, turbine, point) for point in (probed, start))
+            rest = np.add(measured_rest(turbine, result, before), after) - before
+            start = _resting(start, turbine, Rest(*rest))
+        moved = abs(start.platform.get("PtfmSurge", 0) - probed.platform.get("PtfmSurge", 0))
+        if abs(change) < _TRIM_TOLERANCE and moved < _SURGE_TOLERANCE:
             break
     write_start(deck, start)
 
 
 def _measured(
     deck: Deck, turbine: Turbine, start: Start, installed: Installed, logs: Path | None
-) -> tuple[Start, float]:
-    """The start with OpenFAST's mean deflections, and the rotor's mean power, over whole swings of the tower."""
-    swing = 1 / float(TowerModes(turbine, 1).frequencies[0])
+) -> tuple[Start, Result]:
+    """The start with OpenFAST's mean deflections, and the probe's result, over whole swings of the tower."""
+    swing = 1 / float(bending_frequencies(turbine, 1)[0])
     window = math.ceil(2 * math.pi / start.rotor_speed / 3 / swing) * swing
     probe = fixed_speed_copy(deck, round(_SETTLING_TIME + window, 1))
     if deck.inflow.number("WindType") != 1:
@@ -156,6 +187,8 @@ def _measured(
     write_start(probe, start)
     blades = [] if deck.beams else [f"{name}{blade}" for name in ("OoPDefl", "IPDefl") for blade in (1, 2, 3)]
     probe.elasto.add_channels(["RotTorq", "TTDspFA", "TTDspSS", *blades])
+    if turbine.base:
+        probe.elasto.add_channels([name for plane in PLANES.values() for name in plane.channels])
     result = run_probe(probe, installed, logs=logs).after(_SETTLING_TIME)
 
     def mean(*names: str) -> float:
@@ -163,4 +196,4 @@ def _measured(
 
     deflections = {"fore_aft": mean("TTDspFA"), "side_side": mean("TTDspSS")}
     deflections |= {"out_of_plane": mean(*blades[:3]), "in_plane": mean(*blades[3:])}
-    return replace(start, **deflections), mean("RotTorq") * 1e3 * start.rotor_speed
+    return replace(start, **deflections), result

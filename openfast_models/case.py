@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from pathlib import Path
 
+from ..common.errors import InputError
 from ..controller.empc import MAX_TIME_STEP
 from ..controller.estimation.preview import beam_offsets
 from ..controller.fhocp.model import protected_heights
@@ -15,6 +16,8 @@ from ..reduced_model._bladed import is_bladed
 from ._editing import set_present
 from ._limits import SLOW_PITCH_FILTER
 from ._mending import mend_control, mend_coupling, mend_output, notice_dampers
+from ._offshore import add_offshore_outputs
+from ._pile import add_pile_gauges
 from ._trim import Start, estimate_start, unsteady_key, write_start
 from .deck import Deck
 from .gauges import MAX_DECK_GAUGES, TowerGauges
@@ -41,6 +44,8 @@ class Case:
         self._turbine = turbine
         self._settings = settings
         self.gauges = TowerGauges(deck.elasto)
+        self._pile_gauges: dict[str, float] = {}
+        """SubDyn's channels, with their heights as fractions of the tower."""
         self.notices = deck.notices
         self.start: Start | None = None
         """The steady operation that replaced the deck's initial conditions, if any did."""
@@ -128,6 +133,8 @@ class Case:
         if deck.rosco and deck.rosco.number("Y_ControlMode", 0):
             self.notices.append(f"{deck.rosco.where('Y_ControlMode')}: ROSCO controls the yaw, and the eMPC does not")
         if settings.lidar.enabled and not settings.lidar.record:
+            if settings.lidar.frame != "ground":
+                raise InputError("InflowWind's lidar reads the wind over the ground: set lidar.frame to ground")
             self._add_lidar(step)
 
     def _add_lidar(self, step: float) -> None:
@@ -140,7 +147,8 @@ class Case:
         if interval > MAX_LIDAR_INTERVAL:
             interval, why = step, "the lidar needs a double-precision OpenFAST; 0.01 s or 0.0125 s suits any"
             self.notices.append(f"{self.deck.main.where('DT')}: with DT of {step:g} s {why}")
-        fixed = {"SensorType": 1, "NumBeam": len(up), "MeasurementInterval": repr(interval), "ConsiderHubMotion": 0}
+        fixed = {"SensorType": 1, "NumBeam": len(up), "MeasurementInterval": repr(interval)}
+        fixed["ConsiderHubMotion"] = int(self._turbine.base is not None)
         for key, value in (values | fixed | {"RotorApexOffsetPos": "0, 0, 0"}).items():
             self.deck.inflow.set(key, value)
         self.deck.inflow.add_channels([f"WindMeas{beam + 1}" for beam in range(len(up))])
@@ -155,7 +163,11 @@ class Case:
     def add_outputs(self, heights: Sequence[float]) -> None:
         """Binary output with the channels that the report needs, and gauges at these heights and the settings'."""
         deck, settings = self.deck, self._settings
-        needed = protected_heights(self._turbine, settings) + [z for z in settings.model.gauges if z < 1]
+        protected = protected_heights(self._turbine, settings)
+        self._add_pile_gauges([height for height in (*heights, *protected) if height < 0])
+        add_offshore_outputs(deck)
+        heights = [height for height in heights if height >= 0]
+        needed = [height for height in protected if height >= 0] + [z for z in settings.model.gauges if z < 1]
         if not self.gauges.heights and len({*heights, *needed}) <= MAX_DECK_GAUGES:
             for height in heights:  # in this order, so that cases share their gauge numbers whatever the settings
                 self.gauges.near(height)
@@ -175,3 +187,11 @@ class Case:
         if deck.inflow.number("NWindVel") >= 1:
             deck.inflow.add_channels(["Wind1VelX"])
         mend_output(deck)
+
+    def _add_pile_gauges(self, heights: Sequence[float]) -> None:
+        """At a monopile's mudline, at the still water, and at these fractions of the tower."""
+        tower = self._turbine.tower
+        metres = [-self.deck.main.number("WtrDpth", 0), 0.0, *(tower.base_height + z * tower.length for z in heights)]
+        for channel, height in add_pile_gauges(self.deck, metres).items():
+            if height < tower.base_height:
+                self._pile_gauges[channel] = round((height - tower.base_height) / tower.length, 4)

@@ -8,9 +8,9 @@ import numpy as np
 from ..controller._compiled import Matrix, Stack, kernel
 from ..controller.arrays import Array
 from ..controller.physics._aerodynamics import PlainRotorConstants, RotorConstants, loads_at
-from ..controller.physics.rotor import _BLADE_SPACING, cyclic_moment
+from ..controller.physics.rotor import _BLADE_SPACING, _side_force, cyclic_moment
 
-SPEED, TORQUE, AZIMUTH, ACCELERATION, RELATIVE_WIND, YAW_MOMENT, INDUCED, FAR_WAKE, WAKE, PITCH = range(10)
+SPEED, TORQUE, AZIMUTH, ACCELERATION, RELATIVE_WIND, YAW_MOMENT, SIDE_FORCE, INDUCED, FAR_WAKE, WAKE, PITCH = range(11)
 ROTOR_VALUES = PITCH + 3
 """The rotor's vector. It has the generator's speed and acceleration, the wake's three speeds, and each pitch."""
 _LEAST_RELATIVE_WIND = 0.1
@@ -86,6 +86,8 @@ def apply_loads(
     vector[-2] = cyclic_moment(tilt, constants.rotor_radius) + constants.weight_moment
     vector[-1] = wind * wind
     rotor[YAW_MOMENT] = cyclic_moment(yaw, constants.rotor_radius)
+    uneven_power = loads.power_wind * rotor_wind(inflow, index, azimuth, 1) + loads.power_pitch * tilt_pitch
+    rotor[SIDE_FORCE] = _side_force(uneven_power * constants.gearbox_ratio / speed, constants.rotor_radius)
     disc = RotorConstants(*aerodynamics)
     rotor[ACCELERATION] = (loads.power / speed - rotor[TORQUE] / constants.gearbox_efficiency) / disc.inertia
     ct = loads.thrust / (disc.half_density_area * felt * felt)

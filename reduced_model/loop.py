@@ -8,18 +8,21 @@ from ..common.errors import InputError
 from ..controller.settings import Settings
 from ..controller.signals import Demand, Measurement
 from ..controller.turbine import Turbine
+from ._sea import Sea
 from .plant import Plant
 from .winds import Wind
 
 MAX_STEPS = 2_000_000
 
 
-def make_plant(turbine: Turbine, settings: Settings, wind: Wind, duration: float) -> tuple[Plant, int]:
+def make_plant(
+    turbine: Turbine, settings: Settings, wind: Wind, duration: float, sea: Sea | None = None
+) -> tuple[Plant, int]:
     """A plant, and the samples that cover this duration."""
     steps = round(duration / settings.plant.time_step)
     if not 2 <= steps <= MAX_STEPS:
         raise InputError(f"{duration:g} s is {steps} time steps, and the reduced plant takes 2 to {MAX_STEPS}")
-    return Plant(turbine, settings, wind, steps), steps + 1
+    return Plant(turbine, settings, wind, steps, sea), steps + 1
 
 
 def run_loop(

@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from ..common.errors import InputError
 from ..controller._compiled import compile_kernels
 from ..controller.arrays import Array, exponential
 from ..controller.physics._blade_roots import RootMoments
+from ..controller.physics._parts import along_shaft
 from ..controller.physics.operating import Operation
 from ..controller.physics.rotor import _BLADE_SPACING
 from ..controller.physics.structure import Structure
@@ -17,7 +19,9 @@ from ..controller.settings import Settings
 from ..controller.signals import _ROOT_MOMENTS, Demand, Gauge, Measurement, Sensors
 from ..controller.turbine import GRAVITY, Turbine
 from . import _stepping
-from ._stepping import AZIMUTH, PITCH, RELATIVE_WIND, SPEED, TORQUE, YAW_MOMENT
+from ._moving_base import MovingBase
+from ._sea import Sea
+from ._stepping import AZIMUTH, PITCH, RELATIVE_WIND, SIDE_FORCE, SPEED, TORQUE, YAW_MOMENT
 from .inflow import Inflow
 from .winds import Wind
 
@@ -34,7 +38,11 @@ class Plant:
     It starts in steady operation. `measure` and `advance` alternate.
     """
 
-    def __init__(self, turbine: Turbine, settings: Settings, wind: Wind, steps: int) -> None:
+    def __init__(self, turbine: Turbine, settings: Settings, wind: Wind, steps: int, sea: Sea | None = None) -> None:
+        if sea and sea.height and not (turbine.base and turbine.base.waves):
+            raise InputError(
+                f"{turbine.name}: a sea needs a base with wave loads, from a deck with SeaState and HydroDyn"
+            )
         compile_kernels()
         plant = settings.plant
         operation = Operation(turbine)
@@ -81,6 +89,10 @@ class Plant:
         _stepping.apply_loads(rotor, self._vector, 0, start.speed, 0.0, *self._model)
         rotor[[_stepping.FAR_WAKE, _stepping.WAKE]] = rotor[_stepping.INDUCED]
         self._vector[states] = structure.static @ self._vector[states.stop :]
+        self._base = MovingBase(turbine, structure, sea, plant.time_step, steps) if turbine.base else None
+        if self._base:
+            self._base.start(rotor.item(SIDE_FORCE), start.torque)
+        self._lidar_moves = settings.lidar.frame == "nacelle"
         self._rotors = np.empty((steps + 1, len(rotor)))
         self._vectors = np.empty((steps + 1, len(layout)))
 
@@ -96,18 +108,24 @@ class Plant:
     def _sensor_rows(self) -> Array:
         """Fore-aft and nodding acceleration, shaft thrust less the rotor's weight at rest, yaw-bearing moment."""
         top = self._turbine.top
-        accelerations = self._modal(2)
-        shaft = np.eye(len(self._layout))[self._layout["thrust"]] - top.rotor_mass * self.structure.hub @ accelerations
-        shaft += GRAVITY * top.rotor_mass * math.cos(top.shaft_tilt) * self.modes.top_slope @ self._modal(0)
+        structure = self.structure
+        unit = np.eye(len(self._layout))
+        accelerations = self._rates[structure.size :]
+        shaft = unit[self._layout["thrust"]] - top.rotor_mass * self._hub_acceleration()
+        shaft += GRAVITY * top.rotor_mass * math.cos(top.shaft_tilt) * structure._top_slope @ unit[: structure.size]
         if self.structure.flap:
             shaft -= top.flap_mass * self._rates[self._layout["flap_rate"]]
         bearing = np.hstack(self.structure.moments([1.0]))[0]
-        return np.array([self.modes.top @ accelerations, self.modes.top_slope @ accelerations, shaft, bearing])
+        return np.array([structure._top @ accelerations, structure._top_slope @ accelerations, shaft, bearing])
+
+    def _hub_acceleration(self) -> Array:
+        structure = self.structure
+        return along_shaft(self._turbine, structure._top, structure._top_slope) @ self._rates[structure.size :]
 
     def _blade_rows(self) -> Array:
         """The force that the blades pass to the hub, and the moment that tilts the tower's top."""
         unit = np.eye(len(self._layout))
-        force = unit[self._layout["thrust"]] - self._turbine.top.flap_mass * self.structure.hub @ self._modal(2)
+        force = unit[self._layout["thrust"]] - self._turbine.top.flap_mass * self._hub_acceleration()
         if self.structure.flap:
             force -= self._turbine.top.flap_mass * self._rates[self._layout["flap_rate"]]
         return np.array([force, unit[self._layout["tilt_moment"]]])
@@ -116,6 +134,10 @@ class Plant:
         index = 2 * self._index
         speed, azimuth = self._rotor.item(SPEED), self._rotor.item(AZIMUTH)
         _stepping.apply_loads(self._rotor, self._vector, index, speed, azimuth, *self._model)
+        others, side = {}, 0.0
+        if self._base:
+            self._base.load(self._vector, index, self._rotor.item(SIDE_FORCE), self._rotor.item(TORQUE))
+            others, side = self._base.measure(self._vector, self._index)
         fore_aft, nodding, shaft, bearing, force, tilt, *motion = self._outputs.dot(self._vector).tolist()
         tilt -= self.structure.weight_moment
         self._rotors[self._index] = self._rotor
@@ -126,26 +148,33 @@ class Plant:
             azimuth=azimuth,
             wind=self._inflow.hub.item(index),
             fore_aft_acceleration=fore_aft,
-            side_acceleration=0.0,
+            side_acceleration=side,
             nodding_acceleration=nodding,
             shaft_thrust=shaft + self._shaft_weight,
             hub_tilt_moment=tilt,
             yaw_bearing_moment=bearing,
         )
         yaw = self._rotor.item(YAW_MOMENT)
-        others = {"hub_yaw_moment": yaw}
+        others["hub_yaw_moment"] = yaw
         mean = self._roots.total(force, speed, sensors.pitch) / 3
         for blade, name in enumerate(_ROOT_MOMENTS):
             angle = azimuth + blade * _BLADE_SPACING
             others[name] = mean + 2 / 3 * (tilt * math.cos(angle) + yaw * math.sin(angle))
         count = len(self._heights)
         gauges = tuple(map(Gauge, self._heights, motion[:count], motion[count:]))
-        return Measurement(sensors, gauges, self._inflow.beams(index), others)
+        beams = self._inflow.beams(index)
+        if self._lidar_moves:
+            velocity = float(self.structure._top @ self._vector[self.structure.size :][: self.structure.size])
+            beams = tuple(beam._replace(speed=beam.speed - velocity) for beam in beams)
+        return Measurement(sensors, gauges, beams, others)
 
     def advance(self, demand: Demand) -> None:
         """One time step on."""
         first, second, third = map(float, demand.pitch)
         arguments: Any = float(demand.torque), (first, second, third), *self._transitions, *self._model
+        if self._base:
+            self._base.load(self._vector, 2 * self._index + 1, self._rotor.item(SIDE_FORCE), float(demand.torque))
+            self._base.advance()
         _stepping.advance(self._rotor, self._vector, 2 * self._index, *arguments)
         self._index += 1
 
@@ -185,7 +214,7 @@ class Plant:
         }
         for number, (moment, sway) in enumerate(zip(moments, sways, strict=True), 1):
             channels |= {f"TwHt{number}MLyt": ("kN-m", moment), f"TwHt{number}TDxt": ("m", sway)}
-        return channels
+        return channels | (self._base.channels(history) if self._base else {})
 
 
 def _half_step_share(lag: float, time_step: float) -> float:

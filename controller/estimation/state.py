@@ -1,6 +1,7 @@
 """From measurements to the state and the forecast that the planner takes."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -8,9 +9,11 @@ from .._compiled import Matrix, kernel
 from .._running_mean import RunningMean
 from .._types import Forecast, State
 from ..arrays import Array
+from ..fhocp._parts.side_motion import side_force_per_moment
 from ..fhocp.model import Model
 from ..physics.rotor import CYCLIC_LAG, cyclic_moment
-from ..signals import Measurement, Sensors
+from ..signals import Beam, Measurement, Sensors
+from ._offshore import OffshoreEstimates
 from .forecast import TiltFilter, Turbulence, _load_ahead
 from .preview import Preview
 from .tower_observer import TowerObserver
@@ -48,6 +51,8 @@ class Estimates:
         self.modal: Array = np.zeros((2, model.modes.count))
         """x_m (m) and v_m (m/s)."""
         self._observer = TowerObserver(turbine, self.heights, period)
+        self._offshore = OffshoreEstimates(model, period) if turbine.base else None
+        self._side_force_per_moment = 0.0
         self._projection = model.modes.projection(self.heights).copy()
 
         self._wind_filter = WindEstimator(model.operation, settings.estimated_wind, period, sensors)
@@ -65,7 +70,7 @@ class Estimates:
         self._cyclic_share = -math.expm1(-period / CYCLIC_LAG)
         self._imbalance = 0.0
         self._last_velocity: float | None = None
-        self._further_states = {"pitch": sensors.pitch, "pitch_rate": 0.0, "yaw_cyclic_moment": 0.0}
+        self._further_states: dict[str, Any] = {"pitch": sensors.pitch, "pitch_rate": 0.0, "yaw_cyclic_moment": 0.0}
         """What `State` and `Forecast` have no field for, by name, in SI units."""
 
         structure = model.structure
@@ -83,16 +88,21 @@ class Estimates:
     def update(self, measurement: Measurement, torque: float, cyclic: float, yaw_cyclic: float = 0.0) -> None:
         """One period on, under the last demands of torque (N m) and of each axis's cyclic pitch (rad)."""
         sensors = measurement.sensors
+        offshore = self._offshore
+        if offshore:
+            sensors = offshore.update(measurement, self.wind, torque, self._side_force_per_moment * self._cyclic_moment)
         if measurement.gauges:
             heights = tuple(gauge.height for gauge in measurement.gauges)
             self.gauges = np.array(measurement.gauges, dtype=float).T[1:].copy()
         else:
             heights = self._model.settings.model.gauges
-            self.gauges = self._observer.update(sensors, self.wind)
+            self.gauges = offshore.gauges if offshore else self._observer.update(sensors, self.wind)
         if heights != self.heights:
             self._projection = self._model.modes.projection(heights).copy()
             self.heights = heights
         self.modal, hub_velocity = _project(self._projection, self.gauges, self._model.structure.hub)
+        if offshore:
+            hub_velocity += offshore.hub_velocity
 
         self._gust += self._gust_rate * self._period
         self._wind_filter.update(sensors, torque, hub_velocity, self._gust)
@@ -129,6 +139,8 @@ class Estimates:
         if structure.flap:
             motion[structure.layout["flap"]] = estimate[FLAP]
             motion[structure.layout["flap_rate"]] = estimate[FLAP_RATE]
+        if self._offshore:
+            self._further_states |= self._offshore.outlook(motion)
 
         relative_wind = max(self.wind - float(structure.rotor_velocity.dot(motion)), MIN_WIND)
         aerodynamic = model.operation.rotor.loads(relative_wind, estimate[SPEED], measurement.sensors.pitch)
@@ -137,7 +149,10 @@ class Estimates:
             thrust=aerodynamic.thrust + estimate[BIAS] + estimate[RIPPLE],
             tilt_moment=measurement.sensors.hub_tilt_moment + structure.weight_moment,
         )
-        if structure.count:
+        if self._offshore:  # its forecast of the water's loads takes up the model's slow error
+            slopes = aerodynamic.power_pitch, aerodynamic.thrust_pitch
+            self._side_force_per_moment = float(side_force_per_moment(model, *slopes, estimate[SPEED]))
+        elif structure.count:
             self._update_imbalance(motion, loads)
             loads[structure.layout.input_index("tilt_moment")] += self._imbalance
 
@@ -151,6 +166,8 @@ class Estimates:
 
     def _loads(self, **loads: float) -> Array:
         loads["wind_squared"] = self.wind**2
+        if self._offshore:
+            loads |= self._offshore.water_now
         return np.array([loads[name] for name in self._model.structure.layout.inputs])
 
     def _forecast(self, measurement: Measurement, estimate: list[float]) -> Forecast:
@@ -158,7 +175,7 @@ class Estimates:
         model = self._model
         wind = self._wind_filter.wind_forecast(self._middles)
         if model.settings.lidar.enabled:
-            self._preview.update(measurement.beams)
+            self._preview.update(self._over_the_ground(measurement.beams))
             gusts = self._preview.gusts(self._preview_times)
             wind += gusts[2:]
             self._gust = float(gusts[0])
@@ -175,6 +192,18 @@ class Estimates:
             mean_wind=self._mean_wind._add(self.wind),
             turbulence=self._turbulence.update(self.wind),
         )
+
+    def _over_the_ground(self, beams: tuple[Beam, ...]) -> tuple[Beam, ...]:
+        """With the wind's own speed, and the distance from where the tower's top now is."""
+        model = self._model
+        if model.settings.lidar.frame == "nacelle":
+            velocity = self._offshore.top[1] if self._offshore else float(model.modes.top.dot(self.modal[1]))
+            return tuple(beam._replace(speed=beam.speed + velocity) for beam in beams)
+        if self._offshore is None:
+            return beams
+        displacement = self._offshore.top[0]
+        # A blind beam reads no distance, and must stay blind.
+        return tuple(beam._replace(distance=beam.distance and beam.distance + displacement) for beam in beams)
 
     def _update_imbalance(self, motion: Array, loads: Array) -> None:
         """The slow error of the model's first mode, as a tilt moment. Left in, it would start every plan swinging."""

@@ -4,6 +4,7 @@ import math
 from typing import TYPE_CHECKING, NamedTuple
 
 from .._running_mean import RunningMean
+from ..physics._natural import bending_frequencies
 
 if TYPE_CHECKING:
     from .model import Model
@@ -32,7 +33,8 @@ class Resonance:
         self._model = model
         self._turbine = turbine = model.turbine
         self._limits = model.settings.limits
-        self._frequency = 2 * math.pi * float(model.modes.frequencies[0])
+        first = bending_frequencies(turbine, 1)[0] if turbine.base else model.modes.frequencies[0]
+        self._frequency = 2 * math.pi * float(first)
         self.speed = self._frequency / 3 * turbine.gearbox_ratio
         """The generator's, at which 3P meets the first mode."""
         self._best_per_wind = model.operation.available.best_ratio / model.operation.rotor.tip_radius

@@ -52,7 +52,8 @@ class Outlook:
     """Both are in mean wind over rated wind."""
 
     state: State
-    further_states: Mapping[str, float]
+    further_states: Mapping[str, Any]
+    """Numbers, or arrays with a forecast for each stage."""
     forecast: Forecast
     strong_wind: float
     """From 0 up to rated wind to 1 in strong wind. The weights that come in pairs are blended by it."""

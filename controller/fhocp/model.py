@@ -1,5 +1,6 @@
 """The controller's model of a turbine under given settings: its structure, its scales and its FHOCP's design."""
 
+import functools
 import math
 from typing import NamedTuple
 
@@ -7,6 +8,8 @@ import numpy as np
 
 from ...common.errors import InputError
 from .._layout import Layout
+from ..physics._base import tilt_arm
+from ..physics._natural import platform_period, side_modes
 from ..physics.operating import Operation
 from ..physics.structure import Structure
 from ..physics.tower import TowerModes
@@ -38,14 +41,16 @@ class Units(NamedTuple):
 
 
 def protected_heights(turbine: Turbine, settings: Settings) -> list[float]:
-    """The protected sections as fractions of the tower."""
+    """The protected sections as fractions of the tower. Those on a monopile are negative."""
     tower = turbine.tower
+    pile_foot = turbine.base.pile_foot if turbine.base else None
+    foot = tower.base_height if pile_foot is None else pile_foot
     heights = []
     for section in settings.protect:
         height = section.fraction if section.metres is None else (section.metres - tower.base_height) / tower.length
-        if height is None or not 0 <= height <= 1:
+        if height is None or not (foot - tower.base_height) / tower.length <= height <= 1:
             top = tower.base_height + tower.length
-            raise InputError(f"protect: {section.metres:g} m is not on the tower, {tower.base_height:g} to {top:g} m")
+            raise InputError(f"protect: {section.metres:g} m is not on the tower, {foot:g} to {top:g} m")
         heights.append(height)
     return heights
 
@@ -82,6 +87,7 @@ class Model:
         """N m at each height. A moment counts as the top deflection under a thrust that would swing it as much."""
         self.rated_moment = _REFERENCE_SWAY
         """The base moment under rated thrust, scaled."""
+        self._side_modes = side_modes(turbine) if turbine.base else []
         self.design = self._design(sample_time)
         self._resonance = Resonance(self)
 
@@ -94,9 +100,12 @@ class Model:
         velocities = np.zeros((len(weights), len(layout.states)))
         velocities[:, layout.indices(structure.tower_velocities)] = (shapes * np.sqrt([*weights.values()])).T
         terminal = ["kinetic_energy", *structure.tower_positions, *structure.tower_velocities]
+        period = platform_period(turbine)
+        horizon = self.settings.horizon
+        samples = max(horizon.samples, math.ceil(self.settings.offshore.periods * period / sample_time))
         return Design(
             settings=self.settings,
-            steps=stage_lengths(self.settings.horizon) * sample_time,
+            steps=stage_lengths(horizon.model_copy(update={"samples": samples})) * sample_time,
             states=len(layout.states),
             velocities=velocities,
             terminal_states=tuple(layout[name] for name in terminal),
@@ -106,6 +115,8 @@ class Model:
             max_pitch=math.degrees(turbine.max_pitch),
             max_pitch_rate=math.degrees(turbine.max_pitch_rate),
             layout=layout,
+            platform_period=period,
+            tilt_degrees=math.degrees(self.units.sway / tilt_arm(turbine)) if turbine.base else 0.0,
         )
 
     def min_energy(self, turbulence: float, mean_wind: float) -> float:
@@ -117,10 +128,28 @@ class Model:
         return self.turbine.kinetic_energy(speed) / self.units.energy
 
     def max_moment(self, turbulence: float) -> float:
-        """The cap on the base moment, scaled. A rotor n times as heavy is shaved 1 / n as deep, to keep its energy."""
+        """The cap on the base moment, scaled."""
+        if self.turbine.base is None:
+            return self._thrust_cap(turbulence) * self.rated_moment
+        per_thrust, of_weight = self._static_moments
+        return (
+            self._thrust_cap(turbulence) * self.operation.rated_thrust * per_thrust + of_weight
+        ) / self.moment_units[0]
+
+    @functools.cached_property
+    def _static_moments(self) -> tuple[float, float]:
+        """At the base, per thrust and from the top's overhang. The weight of a tilted tower adds much to both."""
+        structure = self.structure
+        on_state, on_loads = structure.moments([0.0])
+        per_load = dict(zip(structure.layout.inputs, (on_state @ structure.static + on_loads)[0].tolist(), strict=True))
+        return per_load["thrust"], per_load["tilt_moment"] * (structure.weight_moment + self.turbine.top.cone_moment)
+
+    def _thrust_cap(self, turbulence: float) -> float:
+        """Over rated thrust. A rotor n times as heavy is shaved 1 / n as deep, to keep its energy."""
         steady, turbulent = self.settings.limits.base_moment
         highest = steady + (turbulent - steady) * turbulence
-        return (highest + max(1 - highest, 0) * max(1 - 1 / self.inertia_ratio, 0)) * self.rated_moment
+        cap = highest + max(1 - highest, 0) * max(1 - 1 / self.inertia_ratio, 0)
+        return cap * self.settings.offshore.headroom if self.turbine.base else cap
 
 
 def _rated_sway(operation: Operation) -> float:

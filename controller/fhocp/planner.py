@@ -7,6 +7,7 @@ import numpy as np
 
 from .._types import Forecast, State, Targets
 from ..arrays import Array
+from ..physics._base import tilt_arm
 from ..qp.solvers import SolveError
 from .linearisation import Lineariser
 from .model import Model
@@ -70,12 +71,12 @@ class Planner:
             power=power,
         )
 
-    def _yaw_cyclic(self) -> float:
-        """The target of the yaw axis's cyclic pitch, rad, which `Targets` has no field for."""
+    def _further_target(self, state: str) -> float:
+        """A target that `Targets` has no field for, in SI units. It is 0 if it is not planned."""
         layout = self._model.design.layout
-        if self.states is None or "yaw_cyclic_pitch" not in layout:
+        if self.states is None or state not in layout:
             return 0.0
-        return self.states.item(1, layout["yaw_cyclic_pitch"]) * layout.scale("yaw_cyclic_pitch")
+        return self.states.item(1, layout[state]) * layout.scale(state)
 
     def _by_name(self) -> dict[str, Array]:
         """See `Controller.last_plan`."""
@@ -97,6 +98,8 @@ class Planner:
             "pitch": self.lineariser._command.pitches(plan, wind, speed),
             "tower_top_displacement": model.modes.top[: len(modes)] @ modes,
         }
+        if model.turbine.base:
+            derived["platform_pitch"] = plan["base_tilt"] / tilt_arm(model.turbine)
         return derived | plan
 
 

@@ -57,6 +57,10 @@ class Design:
     max_pitch_rate: float
     layout: Layout = field(default=Layout(()), repr=False, compare=False)
     """The names of the states and the inputs. If it is left out, the structure's states are only numbered."""
+    platform_period: float = 0.0
+    """Of a floater's pitch, s. It is 0 for any other turbine."""
+    tilt_degrees: float = 0.0
+    """The base's tilt per unit of its scaled state."""
 
     def __post_init__(self) -> None:
         if not self.layout:

@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -22,11 +23,11 @@ LOADS = (
 class Equations:
     """M, D and K are (n, n) and B is (n, loads), in SI units. Rows and columns are found by name."""
 
-    def __init__(self, coordinates: Sequence[Coordinate]) -> None:
+    def __init__(self, coordinates: Sequence[Coordinate], loads: Sequence[Coordinate] = LOADS) -> None:
         self.coordinates = Layout(coordinates)
-        self.loads = Layout(LOADS)
+        self.loads = Layout(loads)
         self.mass, self.damping, self.stiffness = np.zeros((3, len(coordinates), len(coordinates)))
-        self.forces = np.zeros((len(coordinates), len(LOADS)))
+        self.forces = np.zeros((len(coordinates), len(loads)))
 
     @property
     def along_shaft(self) -> Array:
@@ -94,7 +95,12 @@ class Flap(Part):
 
 def hub_motion(turbine: Turbine, modes: TowerModes) -> Array:
     """h (modes,): the hub's motion along the shaft per modal displacement."""
-    return math.cos(turbine.top.shaft_tilt) * (modes.top + turbine.top.shaft_height * modes.top_slope)
+    return along_shaft(turbine, modes.top, modes.top_slope)
+
+
+def along_shaft(turbine: Turbine, top: Any, slope: Any) -> Any:
+    """The hub's motion along the shaft, from that of the tower's top and its slope."""
+    return math.cos(turbine.top.shaft_tilt) * (top + turbine.top.shaft_height * slope)
 
 
 def thrust_arms(turbine: Turbine, heights: Sequence[float]) -> Array:

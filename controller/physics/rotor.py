@@ -56,6 +56,11 @@ class Rotor:
         return Slopes._make(slopes_along(self.table, self._constants, wind, energy, energy_unit, pitch, pitch_unit))
 
 
+def _side_force(torque: Any, rotor_radius: float) -> Any:
+    """The hub's force to the left, looking downwind, if the rotor's torque varied by this much times cos(azimuth)."""
+    return -torque / (2 * LOAD_RADIUS * rotor_radius)
+
+
 def cyclic_moment(thrust_pitch: Array | float, rotor_radius: float) -> Array | float:
     """The hub's tilt moment per cyclic pitch on three blades, N m/rad: (dF_T/dbeta) r / 2, with r the load's radius."""
     return thrust_pitch * (LOAD_RADIUS * rotor_radius / 2)

@@ -3,18 +3,27 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.linalg import eigh
 
+from ...common.errors import InputError
 from .._layout import Coordinate, Layout
 from ..arrays import Array
 from ..turbine import GRAVITY, Turbine
+from ._base import BASE_LOADS, BASE_POSITIONS, BaseMotion, tilt_arm
 from ._parts import LOADS, Equations, Flap, Part, TowerMode, hub_motion, thrust_arms
 from .tower import TowerModes
+
+_FAST = 15.0
+"""rad/s. A base's modes above it are too quick to sample or to control, so they are made to settle at once."""
+_SETTLING = 0.7
+"""The damping ratio that they gain."""
 
 
 class Structure:
     """M q'' + D q' + K q = B w, paper (12), in first order: s' = dynamics s + inputs w, with s = (q, q').
 
-    q has the first `count` tower modes and, if asked, the flap. `layout` names s and w. All is in SI units.
+    q has any base's shift and tilt, the first `count` tower modes and, if asked, the flap. `layout` names s and w.
+    All is in SI units.
     """
 
     def __init__(self, turbine: Turbine, modes: TowerModes, count: int, flap: bool) -> None:
@@ -23,22 +32,24 @@ class Structure:
         self.count = count
         self.flap = flap
         tower = [TowerMode(turbine, modes, index) for index in range(count)]
-        self._parts: list[Part] = [*tower, Flap(turbine)] if flap else [*tower]
+        base = [BaseMotion(turbine, modes, index) for index in range(len(BASE_POSITIONS))] if turbine.base else []
+        self._parts: list[Part] = [*base, *tower, Flap(turbine)] if flap else [*base, *tower]
+        loads = (*BASE_LOADS, *LOADS) if base else LOADS
         self.size = size = len(self._parts)
 
         positions = [part.coordinate for part in self._parts]
         rates = [Coordinate(f"{position.name}_rate", f"{position.unit}/s") for position in positions]
-        self.layout = Layout([*positions, *rates, *LOADS])
+        self.layout = Layout([*positions, *rates, *loads])
         self.tower_positions = [mode.coordinate.name for mode in tower]
         """The names of x_m."""
         self.tower_velocities = [f"{name}_rate" for name in self.tower_positions]
         """The names of v_m."""
 
-        equations = Equations(positions)
+        self._equations = equations = Equations(positions, loads)
         for part in self._parts:
             part.add_to(equations)
         inverse = np.linalg.inv(equations.mass)
-        restoring = np.c_[equations.stiffness, equations.damping]
+        restoring = np.c_[equations.stiffness, _settled_damping(turbine, equations) if base else equations.damping]
         at_rest = np.zeros_like(equations.forces)
         self.dynamics: Array = np.r_[np.eye(size, 2 * size, size), -inverse @ restoring]
         self.inputs: Array = np.r_[at_rest, inverse @ equations.forces]
@@ -50,6 +61,14 @@ class Structure:
         """The former name of `rotor_velocity`."""
         self.hub = hub_motion(turbine, modes)
         """The hub's motion along the shaft per displacement of each tower mode."""
+        self._top, self._top_slope = np.zeros((2, size))
+        """The top's motion (m) and turn (rad) per unit of each coordinate."""
+        bending = self.layout.indices(self.tower_positions)
+        self._top[bending] = modes.top[:count]
+        self._top_slope[bending] = modes.top_slope[:count]
+        if base:
+            self._top[self.layout.indices(BASE_POSITIONS)] = 1
+            self._top_slope[self.layout["base_tilt"]] = 1 / tilt_arm(turbine)
         top = turbine.top
         self.weight_moment = GRAVITY * (
             top.nacelle_mass * top.nacelle_position[0] + top.rotor_mass * top.rotor_position[0]
@@ -72,3 +91,13 @@ class Structure:
         on_loads[:, self.layout.input_index("tilt_moment")] += 1
         on_loads[:, self.layout.input_index("wind_squared")] += self._modes.moment_terms(heights).per_wind_squared
         return on_state, on_loads
+
+
+def _settled_damping(turbine: Turbine, equations: Equations) -> Array:
+    squares, shapes = eigh(equations.stiffness, equations.mass)
+    if squares[0] <= 0:
+        raise InputError(
+            f"{turbine.name}: the base does not hold the turbine upright and in place; check its stiffness"
+        )
+    momenta = equations.mass @ shapes
+    return equations.damping + (momenta * 2 * _SETTLING * np.sqrt(squares) * (squares > _FAST**2)) @ momenta.T

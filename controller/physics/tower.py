@@ -26,6 +26,19 @@ class _MomentTerms(NamedTuple):
     """(heights,): from the tower's drag."""
 
 
+class _Carried(NamedTuple):
+    """What rigid shapes of the tower and its top share with one another, and then with the modes."""
+
+    mass: Array
+    """(shapes, shapes + modes), kg."""
+    stiffness: Array
+    """Likewise, from weight alone, N/m."""
+    drag: Array
+    """(shapes,), per (m/s)^2."""
+    total: float
+    """The mass of the tower and its top, kg."""
+
+
 class TowerModes:
     """The lowest modes, each scaled to a largest deflection of 1 m, with the top moving downwind.
 
@@ -76,6 +89,8 @@ class TowerModes:
         modes = vectors.T @ shape
         vectors = vectors * np.copysign(1 / np.abs(modes).max(axis=1), modes[:, -1])
         self._shapes = vectors.T @ shape
+        self._slopes = vectors.T @ slope
+        self._mass_above = carried
         self.top: Array = self._shapes[:, -1]
         self.top_slope: Array = vectors.T @ turn
         """rad per m of each mode."""
@@ -92,6 +107,7 @@ class TowerModes:
         width = np.interp(_HEIGHTS, tower.stations, tower.drag_width)
         self.drag: Array = turbine.air_density / 2 * self._above(self._shapes * width)[:, 0]
         """Modal force of the wind on the tower, per (m/s)^2."""
+        self._drag_density = turbine.air_density / 2 * width
         self._drag_shear = turbine.air_density / 2 * self._above(width)
 
     def shape_matrix(self, heights: Sequence[float]) -> Array:
@@ -115,16 +131,41 @@ class TowerModes:
 
     def moment_terms(self, heights: Sequence[float]) -> _MomentTerms:
         """The bending moment at each height per modal displacement, per modal acceleration and per wind squared."""
-        shapes = self._shapes
+        return self._moment_terms(self._shapes, self.top_slope, heights)
+
+    def _moment_terms(self, shapes: Array, top_slope: Array, heights: Sequence[float]) -> _MomentTerms:
+        """Of any shapes. A height below 0 is on a monopile, where only the loads above the tower's foot count."""
         arm = self._length * (1 - _HEIGHTS)
-        weight = self._above(self._density * shapes) - shapes * self._above(self._density)
-        inertia = self._above(self._above(self._density * shapes))
+        shear = self._above(self._density * shapes)
+        weight = shear - shapes * self._above(self._density)
+        inertia = self._above(shear)
+        foot_shear = shear[:, 0].copy()
         for point, downwind, up in self._masses:
-            sway = (self.top + up * self.top_slope)[:, None]
+            sway = (shapes[:, -1] + up * top_slope)[:, None]
             weight += point * (sway - shapes)
-            inertia += point * (sway * (arm + up) + downwind**2 * self.top_slope[:, None])
-        drag = np.interp(heights, _HEIGHTS, self._above(self._drag_shear))
-        return _MomentTerms(GRAVITY * _at(heights, weight).T, -_at(heights, inertia).T, drag)
+            inertia += point * (sway * (arm + up) + downwind**2 * top_slope[:, None])
+            foot_shear += point * sway[:, 0]
+        depths = self._length * np.maximum(np.negative(heights), 0)
+        drag = np.interp(heights, _HEIGHTS, self._above(self._drag_shear)) + depths * self._drag_shear[0]
+        per_acceleration = -_at(heights, inertia).T - np.outer(depths, foot_shear)
+        return _MomentTerms(GRAVITY * _at(heights, weight).T, per_acceleration, drag)
+
+    def _rigid(self, slopes: Array) -> Array:
+        """Straight shapes with these slopes (rad per m), in which the top moves by 1 m."""
+        return 1 - np.outer(slopes, self._length * (1 - _HEIGHTS))
+
+    def _carried(self, rigid: Array, rigid_slopes: Array) -> _Carried:
+        shapes = np.r_[rigid, self._shapes]
+        slopes = np.r_[np.outer(rigid_slopes, np.ones(len(_HEIGHTS))), self._slopes]
+        mass = self._products(shapes, self._density)
+        stiffness = -GRAVITY * self._products(slopes, self._mass_above)
+        turn = slopes[:, -1]
+        for point, downwind, up in self._masses:
+            sway = shapes[:, -1] + up * turn
+            mass += point * (np.outer(sway, sway) + downwind**2 * np.outer(turn, turn))
+            stiffness -= GRAVITY * point * up * np.outer(turn, turn)
+        drag = self._above(rigid * self._drag_density)[:, 0]
+        return _Carried(mass[: len(rigid)], stiffness[: len(rigid)], drag, float(self._mass_above[0]))
 
     def _above(self, values: Array) -> Array:
         """The integral from each height to the top."""

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ...common._cache import digest, files_digest
 from ...common.errors import InputError
 from ...controller.fhocp.model import protected_heights
@@ -24,6 +26,7 @@ from ...openfast_models.inputs import is_file
 from ...openfast_models.reference import ROSCO_VERSION, open_deck
 from ...openfast_models.staging import Stage
 from ...openfast_models.turbsim import GRID_POINTS
+from ...reduced_model._sea import Sea
 from ...reduced_model.turbulence import REFERENCE_INTENSITY
 from ...reduced_model.winds import WindField, operating_gust, read_wind
 from .file import Campaign
@@ -95,11 +98,13 @@ def list_cases(
         for name, values in settings.items()
     }
     turbine = turbines[campaign.reference]
+    if campaign.seas and not (turbine.base and turbine.base.waves):
+        raise InputError(f"{turbine.name}: `seas` needs a moving base, from a deck with SeaState and HydroDyn")
     chosen = [z for name, values in settings.items() for z in protected_heights(turbines[name], values)]
     heights = tuple(dict.fromkeys([*STANDARD_HEIGHTS[:3], *chosen, *STANDARD_HEIGHTS[3:]]))
 
     plant = (
-        (installed.version, _source_digest("openfast_models/_trim.py"))
+        (installed.version, _source_digest("openfast_models/_trim.py", "openfast_models/_trim_base.py"))
         if installed
         else _source_digest("reduced_model", "controller")
     )
@@ -125,8 +130,9 @@ def list_cases(
         )
         stem, shared = re.sub(r"[^A-Za-z0-9]+", "-", name).strip("-")[:30] or "case", digest(*inputs)
         for wind in winds:
-            own = _own_fields(campaign, wind, job)
-            mark = digest(shared, wind.folder.name, own["skip"], own["changes"])
+            sea = _sea(campaign, wind)
+            own = _own_fields(campaign, wind, job) | {"sea": sea}
+            mark = digest(shared, wind.folder.name, own["skip"], own["changes"], *filter(None, [sea]))
             label = f"{stem}_{wind.folder.name.rpartition('_')[0]}_{mark}"
             cases.append(CampaignCase(name, wind, job.model_copy(update=own), out.absolute() / "cases" / label))
     for notice in dict.fromkeys(notices):
@@ -150,6 +156,18 @@ def _own_fields(campaign: Campaign, wind: WindOrder, job: Job) -> dict[str, Any]
         "tmax": campaign.skip + campaign.duration,
         "changes": changes,
     }
+
+
+def _sea(campaign: Campaign, wind: WindOrder) -> Sea | None:
+    """A gust has the first seed's waves."""
+    if not campaign.seas:
+        return None
+    winds = sorted(campaign.seas)
+    height, period = (float(np.interp(wind.mean, winds, row)) for row in np.array([campaign.seas[w] for w in winds]).T)
+    turn = 0 if wind.seed is None else campaign.seeds.index(wind.seed)
+    direction = campaign.wave_directions[turn % len(campaign.wave_directions)]
+    seed = 1000 * (campaign.wave_seeds or campaign.seeds)[turn] + round(10 * wind.mean)
+    return Sea(height=height, period=period, direction=direction, seed=seed)
 
 
 def _plant_settings(settings: Settings) -> object:

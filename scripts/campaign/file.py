@@ -14,6 +14,9 @@ from ...openfast_models.turbsim import GRID_POINTS
 
 MAX_CASES = 20_000
 _MeanWind = Annotated[float, Field(ge=3, le=40)]
+_WaveHeight = Annotated[float, Field(ge=0, le=30)]
+_WavePeriod = Annotated[float, Field(ge=2, le=30)]
+_WaveDirection = Annotated[float, Field(gt=-180, le=180)]
 
 
 def _as_text(values: object) -> object:
@@ -86,6 +89,13 @@ class Campaign(Section):
     """The seeds take these angles between the nacelle and the wind in turn, in degrees."""
     gust_shear: float = Field(default=0.0, ge=0, le=1)
     """The gust's speed grows with height to this power."""
+    seas: dict[_MeanWind, tuple[_WaveHeight, _WavePeriod]] = Field(default_factory=dict)
+    """Each mean wind in m/s has a significant wave height, in m, and a peak period, in s. Other winds are interpolated.
+    Without any, every case has the deck's own sea."""
+    wave_directions: tuple[_WaveDirection, ...] = Field(default=(0.0,), min_length=1)
+    """The seeds take these angles from the wind's heading to the waves' in turn, in degrees."""
+    wave_seeds: tuple[Annotated[int, Field(ge=0, le=MAX_SEED)], ...] = ()
+    """Each seed's waves take this seed in its place. SeaState's is 1000 times it, plus ten times the wind."""
     generator: Literal["turbsim", "builtin"] = "turbsim"
     """builtin needs no TurbSim, but has only the streamwise component, so it is for the reduced plant."""
     duration: float = Field(default=600.0, ge=1, le=7200)
@@ -136,6 +146,14 @@ class Campaign(Section):
             raise ValueError("inflow_angle, yaw_errors and gust_shear are for OpenFAST; the reduced plant has none")
         if self.yaw_errors and len(self.seeds) % len(self.yaw_errors):
             raise ValueError("each yaw error needs as many seeds, so give a multiple of their number")
+        if not self.seas and (any(self.wave_directions) or self.wave_seeds):
+            raise ValueError("wave_directions and wave_seeds need `seas`")
+        if self.seas and not min(self.seas) <= min(self.winds) <= max(self.winds) <= max(self.seas):
+            raise ValueError(f"seas span {min(self.seas):g} to {max(self.seas):g} m/s: give one at the outer winds too")
+        if len(self.seeds) % len(self.wave_directions):
+            raise ValueError("each wave direction needs as many seeds, so give a multiple of their number")
+        if self.wave_seeds and len(self.wave_seeds) != len(self.seeds):
+            raise ValueError("wave_seeds needs one entry for each of the seeds")
         counts = {wind: len(paths) for wind, paths in self.wind_files.items()}
         if counts and counts != dict.fromkeys(self.winds, len(self.seeds)):
             raise ValueError("wind_files needs as many files for each wind, and no other `winds` or `seeds` beside it")

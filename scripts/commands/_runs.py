@@ -71,6 +71,7 @@ def simulate(
     rated_power: o.RatedPower = None,
     rated_speed: o.RatedSpeed = None,
     rosco: o.RoscoKeys = None,
+    sea: o.Sea = None,
 ) -> None:
     """Run the built-in reduced plant."""
     with _on_the_terminal(dict(locals())) as arguments:
@@ -100,6 +101,7 @@ def run(
     rated_power: o.RatedPower = None,
     rated_speed: o.RatedSpeed = None,
     rosco: o.RoscoKeys = None,
+    sea: o.Sea = None,
 ) -> None:
     """Run a deck in OpenFAST."""
     with _on_the_terminal(dict(locals()), needs_service=controller == "empc") as arguments:
@@ -132,6 +134,7 @@ def compare(
     rosco: o.RoscoKeys = None,
     openfast: o.OpenFast = None,
     force: o.Force = False,
+    sea: o.Sea = None,
 ) -> None:
     """Run a deck under the eMPC and a baseline, and compare them."""
     with _on_the_terminal(dict(locals())) as arguments:

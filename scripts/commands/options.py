@@ -8,7 +8,7 @@ import typer
 from ...common.errors import InputError
 from ...jobs._choices import settings_from as settings_from
 
-Deck = Annotated[str, typer.Argument(help="A .fst file, nrel5mw or nrel2p8.")]
+Deck = Annotated[str, typer.Argument(help="A .fst file, nrel5mw, nrel2p8, iea15-monopile or iea15-semi.")]
 Out = Annotated[Path, typer.Option(help="Folder for the results.")]
 Config = Annotated[Path | None, typer.Option(help="A settings file.")]
 Preset = Annotated[
@@ -33,7 +33,10 @@ Turbulence = Annotated[
     Literal["A", "B", "C"] | None,
     typer.Option(case_sensitive=False, help="An IEC category: --wind is then the mean of a turbulent field."),
 ]
-Seed = Annotated[int, typer.Option(help="Of the turbulence.")]
+Seed = Annotated[int, typer.Option(help="Of the turbulence and the waves.")]
+Sea = Annotated[
+    str | None, typer.Option(help="HEIGHT,PERIOD or HEIGHT,PERIOD,DIRECTION in m, s and degrees. Default: the deck's.")
+]
 RatedPower = Annotated[str | None, typer.Option(help="Electrical, if the deck does not say: W, or as 3.4MW.")]
 RatedSpeed = Annotated[str | None, typer.Option(help="The generator's, likewise: rad/s, or as 1200rpm.")]
 RoscoKeys = Annotated[

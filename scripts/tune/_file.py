@@ -21,6 +21,7 @@ LimitedFigure = Literal[
     "peak_blade_moment",
     "speed_std",
     "power_std",
+    "peak_platform_pitch",
     "peak_speed_over_rated",
     "mean_torque_over_rated",
 ]
@@ -84,6 +85,8 @@ class Tuning(Section):
             return content
         if content.get("wind_files"):
             raise ValueError("the tuner makes its own winds, so that it can check the winner on others")
+        if content.get("wave_seeds"):
+            raise ValueError("the tuner's waves follow its seeds, so that it can check the winner in others")
         if set(content.get("controllers", [TRIAL])) != {TRIAL} or content.get("baseline"):
             raise ValueError("the controllers are `start` and `baseline`, outside `campaign`")
         content.setdefault("controllers", {TRIAL: {}})

@@ -5,6 +5,7 @@ from .cyclic_pitch import CyclicPitch, YawCyclicPitch
 from .drivetrain import Generator, KineticEnergy
 from .pitch_actuator import PitchActuator
 from .rotor_command import PitchFromPsi, PlannedPitch, RotorCommand
+from .side_motion import SideMotion
 from .structure import StructuralMotion
 
 __all__ = ["PARTS", "RotorCommand"]
@@ -18,5 +19,6 @@ PARTS: tuple[type[Part], ...] = (
     PitchActuator,
     CyclicPitch,
     YawCyclicPitch,
+    SideMotion,
 )
 """In the order of their coordinates, which is also the order in which they are linearised."""

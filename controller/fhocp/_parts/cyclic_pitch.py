@@ -1,4 +1,4 @@
-"""Individual pitch. The tilt axis is planned where heights are protected, and both with `model.individual_pitch`."""
+"""Individual pitch: on the tilt axis for protected heights and offshore, and on both with `individual_pitch`."""
 
 from typing import TYPE_CHECKING
 
@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 
 _MOMENT_ARM = 0.01
 """The moment's scale is that of rated thrust on this arm, in rotor radii."""
+_ACTUATOR_MARGIN = 4.0
+"""The least ratio of the pitch actuator's frequency to the side bending's."""
 
 
 class _CyclicAxis(Part):
@@ -42,6 +44,15 @@ class _CyclicAxis(Part):
         outlook.rates[:, self._moment, self._pitch] = gain * (DEGREE / self._moment_unit / CYCLIC_LAG)
 
 
+def _damps_side(model: "Model") -> bool:
+    """A slow actuator would turn cyclic pitch against the side bending that it was meant to damp."""
+    settings, actuator = model.settings, model.turbine.pitch_actuator
+    if not (model._side_modes and settings.offshore.side and settings.offshore.side_pitch):
+        return False
+    is_quick = actuator is None or actuator.frequency > _ACTUATOR_MARGIN * model._side_modes[-1].frequency
+    return is_quick and settings.model.pitch == "planned"
+
+
 class CyclicPitch(_CyclicAxis):
     """Each blade adds beta_c cos(its azimuth), and M_c joins the tilt moment."""
 
@@ -49,7 +60,7 @@ class CyclicPitch(_CyclicAxis):
 
     @staticmethod
     def coordinates(model: "Model") -> list[Coordinate]:
-        is_planned = model.settings.protect or model.settings.model.individual_pitch
+        is_planned = model.settings.protect or model.settings.model.individual_pitch or _damps_side(model)
         return CyclicPitch._coordinates(model) if is_planned else []
 
     def __init__(self, model: "Model", outlook: Outlook) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from ..._compiled import Indices, Matrix, kernel
 from ..._layout import Coordinate
 from ...arrays import Array
+from ...physics._base import BASE_LOADS
 from .._term import Given, Outlook, Part
 
 if TYPE_CHECKING:
@@ -41,6 +42,7 @@ class StructuralMotion(Part):
         self._steady_thrust = outlook.load["thrust"][:, -1]
         self._steady_tilt = outlook.load["tilt_moment"][:, -1]
         self._wind_squared = outlook.load["wind_squared"][:, -1]
+        self._water = {load.name: outlook.load[load.name][:, -1] for load in BASE_LOADS if load.name in outlook.load}
 
     def start(self, given: Given, outlook: Outlook) -> None:
         outlook.initial[self._states] = outlook.state.structure / self.model.units.sway
@@ -52,6 +54,8 @@ class StructuralMotion(Part):
         self._steady_thrust += outlook.forecast.thrust
         self._steady_tilt[:] = outlook.forecast.tilt
         np.square(outlook.wind, self._wind_squared)
+        for name, constants in self._water.items():
+            constants[:] = outlook.further_states.get(name, 0.0)
 
 
 @kernel

@@ -34,6 +34,8 @@ class PitchRate(Term):
     def update(self, given: Given, outlook: Outlook) -> None:
         lidar = self.settings.lidar
         weight = blend(self.weights.pitch_rate, outlook.strong_wind) / outlook.damage_share
+        if self.model.turbine.base:
+            weight *= self.settings.offshore.restraint
         given.pitch_rate_weight = weight * lidar.restraint if lidar.enabled else weight
 
     def stage_form(self, stage: Stage, given: Given) -> None:
@@ -170,7 +172,7 @@ def _cholesky_rows(
 
 
 class CyclicEffort(Term):
-    """cost = w_1 beta_c^2 + w_2 beta_c'^2 on each axis, with the pair `weights.cyclic`."""
+    """cost = w_1 beta_c^2 + w_2 beta_c'^2 on each axis, with the pair `weights.cyclic` or `offshore.cyclic`."""
 
     rate_share = 0.5
     """Of the actuator's rate limit, for |beta_c'|."""
@@ -178,15 +180,20 @@ class CyclicEffort(Term):
     def applies(self) -> bool:
         return "cyclic_pitch" in self.design.layout
 
+    def _costs(self) -> tuple[float, float]:
+        is_offshore = "base_tilt" in self.design.layout and not self.settings.protect
+        return self.settings.offshore.cyclic if is_offshore else self.weights.cyclic
+
     def stage_form(self, stage: Stage, given: Given) -> None:
+        on_pitch, on_rate = self._costs()
         fastest = self.rate_share * self.design.max_pitch_rate
         for name in _cyclic_pitches(self.design):
-            stage.add_square(self.weights.cyclic[0], stage.end(name))
-            stage.add_square(self.weights.cyclic[1], stage.input(f"{name}_rate"))
+            stage.add_square(on_pitch, stage.end(name))
+            stage.add_square(on_rate, stage.input(f"{name}_rate"))
             stage.bound(f"{name}_rate", -fastest, fastest)
 
     def cvxpy_form(self, plan: Plan, given: Given) -> None:
-        on_pitch, on_rate = self.weights.cyclic
+        on_pitch, on_rate = self._costs()
         for name in _cyclic_pitches(self.design):
             rate = plan.input(f"{name}_rate")
             plan.cost += on_pitch * cp.square(plan.end(name)) + on_rate * cp.square(rate)

@@ -52,6 +52,8 @@ class MomentSwing(Term):
         protected = [self.weights.protected * section.importance for section in self.settings.protect]
         lidar = self.settings.lidar
         self._importance = np.array([1, *protected]) * (lidar.emphasis if lidar.enabled else 1) / model.inertia_ratio
+        if model.turbine.base:
+            self._importance *= self.settings.offshore.emphasis
 
     def update(self, given: Given, outlook: Outlook) -> None:
         now = self._now.dot(np.concatenate((outlook.state.structure, outlook.state.loads))).tolist()

@@ -1,0 +1,76 @@
+"""One vertical plane of a tower on a moving base: its bending, and the loads that its model lacks."""
+
+import numpy as np
+
+from ..arrays import Array, exponential
+from ..physics._base import BASE_POSITIONS, tilt_arm
+from ..physics._natural import NaturalModes
+from ..turbine import Turbine
+
+
+class PlaneObserver:
+    """The base's motion is measured. The top's accelerations, less the base's share, give those of the bending, a.
+
+    The bending's own rows of M q'' + K q = B w give its displacement x_f. A complementary filter of bandwidth w blends
+    the two, as for a clamped tower:
+
+        x' = v + 2 w (x_f - x),   v' = a + w^2 (x_f - x)
+
+    What then remains of M q'' + D q' + K q - B w is `unexplained`. In the base's rows that is the waves' load.
+    """
+
+    def __init__(self, turbine: Turbine, count: int, bandwidth: float, period: float) -> None:
+        natural = NaturalModes(turbine, count)
+        self.modes = natural.tower
+        self.structure = structure = natural.structure
+        equations = structure._equations
+        self._base = base = structure.layout.indices(BASE_POSITIONS)
+        self._bending = bending = structure.layout.indices(structure.tower_positions)
+        self._to_metres = np.array([1.0, tilt_arm(turbine)])
+        sensors = np.array([structure._top, structure._top_slope])[:count]
+        self._from_top = np.linalg.inv(sensors[:, bending])
+        self._carried = self._from_top @ sensors[:, base]
+        self._forces = equations.forces
+        self._own_forces = np.c_[equations.stiffness, equations.damping, equations.mass]
+        self._compliance = np.linalg.inv(equations.stiffness[np.ix_(bending, bending)])
+        self._step = _filter_step(bandwidth, period)
+        self._last: Array | None = None
+
+        self.motion: Array = np.zeros((3, structure.size))
+        """q, q' and q''."""
+        self.unexplained: Array = np.zeros(structure.size)
+
+    @property
+    def bending(self) -> Array:
+        """(2, modes): x_m and v_m."""
+        return self.motion[:2, self._bending]
+
+    def update(self, base: Array, top: list[float], loads: Array) -> None:
+        """One period on. `base` is (3, 2): the shift (m) and the tilt (rad), their rates and their accelerations.
+
+        `top` has the top's acceleration and, for a second mode, its nodding. `loads` are the structure's inputs.
+        """
+        motion, bending = self.motion, self._bending
+        motion[:, self._base] = base = base * self._to_metres
+        motion[2, bending] = acceleration = self._from_top.dot(top) - self._carried.dot(base[2])
+        applied = self._forces.dot(loads)
+        excess = self._own_forces.dot(motion.ravel()) - applied
+        balanced = motion[0, bending] - self._compliance.dot(excess[bending])
+        new = np.array([balanced, acceleration])
+        if self._last is None:
+            motion[0, bending] = balanced
+        else:
+            motion[:2, bending] = self._step.dot(np.concatenate([motion[:2, bending], self._last, new]))
+        self._last = new
+        self.unexplained = self._own_forces.dot(motion.ravel()) - applied
+
+
+def _filter_step(bandwidth: float, period: float) -> Array:
+    """(x, v) one period on, from (x, v), the last (x_f, a) and the new ones, which are linear in between."""
+    gains = np.array([2 * bandwidth, bandwidth**2])
+    system = np.zeros((6, 6))
+    system[:2, :4] = np.column_stack([-gains, (1, 0), gains, (0, 1)])
+    system[2:4, 4:] = np.eye(2) / period
+    step = exponential(system * period)[:2]
+    step[:, 2:4] -= step[:, 4:]
+    return step
