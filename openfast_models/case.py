@@ -194,4 +194,4 @@ class Case:
         metres = [-self.deck.main.number("WtrDpth", 0), 0.0, *(tower.base_height + z * tower.length for z in heights)]
         for channel, height in add_pile_gauges(self.deck, metres).items():
             if height < tower.base_height:
-                self._pile_gauges[channel] = round((height - tower.base_height) / tower.length, 4)
+                self._pile_gauges[channel] = (height - tower.base_height) / tower.length

@@ -18,7 +18,11 @@ from ._search import Trial
 
 TUNED = "tuned.yaml"
 PRODUCTS = (TUNED, "trials.csv", "report.html", "summary.json")
-_OVER_RATED = {"peak_speed_over_rated": "Peak speed / rated", "mean_torque_over_rated": "Highest mean torque / rated"}
+_OWN_VALUES = {
+    "peak_speed_over_rated": "Peak speed / rated",
+    "mean_torque_over_rated": "Highest mean torque / rated",
+    "peak_platform_pitch": "Highest platform pitch, deg",
+}
 
 
 def describe(trial: Trial) -> str:
@@ -76,7 +80,7 @@ def figure_table(summary: dict[str, Any]) -> tuple[list[str], list[list[str]]]:
 
     rows = [row("DEL at the chosen heights", [*(trial["load"] for trial in columns), None])]
     for key in summary["winner"]["figures"]:
-        name = _OVER_RATED.get(key) or ("Energy" if key == "aep" else label(key)[0])
+        name = _OWN_VALUES.get(key) or ("Energy" if key == "aep" else label(key)[0])
         rows.append(row(name, [*(trial["figures"].get(key) for trial in columns), limits.get(key)]))
     return ["Lifetime figure / baseline", "Start", "Winner", "Winner, on unseen seeds", "Limit"], rows
 

@@ -12,6 +12,8 @@ from ._file import TRIAL, Tuning
 
 _FIRST_STEP, _LAST_STEP = 0.25, 0.02
 """Of the trust region, as fractions of each range. Below the last, the seeds' scatter is all that is left to fit."""
+_WORST_CASE = ("peak_speed_over_rated", "mean_torque_over_rated", "peak_platform_pitch")
+"""Limits on these are on the worst case's own value, and not on a ratio to the baseline."""
 _FAILED_DEL, _FAILED_EXCESS = 2.0, 1.0
 """What a trial with a failed case counts as: bad enough to turn the search away, and finite."""
 
@@ -46,7 +48,7 @@ def judge(tuning: Tuning, values: dict[str, float], summary: dict[str, Any]) -> 
     ):
         return Trial(values, error=error)
     cases = [row for row in summary["cases"] if row["controller"] == TRIAL]
-    figures |= {key: max(row[key] for row in cases) for key in ("peak_speed_over_rated", "mean_torque_over_rated")}
+    figures |= {key: max(row[key] for row in cases) for key in _WORST_CASE if all(key in row for row in cases)}
     gauges = [min(summary["heights"], key=lambda z: abs(z - height)) for height in tuning.heights]
     load = float(np.mean([figures[tower_key(z)] for z in gauges]))
     excess: dict[str, float] = {

@@ -1,0 +1,26 @@
+# Retunes ROSCO for the semi-submersible: towermpc tune examples/rosco-semi.yaml --out out/rosco-semi
+format: 1
+campaign:
+  plant: reduced
+  generator: builtin
+  deck: iea15-semi
+  winds: [8, 12, 16, 20]
+  seeds: [2]
+  seas: {8: [1.32, 8.01], 12: [1.84, 7.44], 16: [2.60, 7.64], 20: [3.62, 8.52]}
+  wave_directions: [30]
+start:
+  controller: rosco
+  settings:
+    plant: {modes: 1, dynamic_wake: true, pitch_lag: 0.02}
+  rosco: {PC_GS_KP: x0.8, PC_GS_KI: x0.35, Fl_Kp: -12}
+vary:
+  PC_GS_KP: {least: 0.3, greatest: 1.6, factor: true}
+  PC_GS_KI: {least: 0.1, greatest: 1.0, factor: true}
+  Fl_Kp: [-24, -4]
+  F_FlCornerFreq: {least: 0.4, greatest: 4.1, factor: true}
+  F_FlHighPassFreq: [0.003, 0.15]
+  F_LPFCornerFreq: [0.5, 6]
+  PS_BldPitchMin: {least: 0.8, greatest: 1.4, factor: true}
+limits: {aep: 0.995, side_side_del: 1.05, peak_base_moment: 1.05, peak_speed_over_rated: 1.2, peak_platform_pitch: 7}
+trials: 45
+check_seeds: [901]
