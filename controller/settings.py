@@ -236,17 +236,17 @@ class DamperSettings(Section):
 class _OffshoreSettings(Section):
     """They act only on a turbine with a moving base."""
 
-    emphasis: PositiveFloat = 1.0
+    emphasis: PositiveFloat = 0.15
     """This factor multiplies `weights.spread`."""
-    restraint: PositiveFloat = 1.0
+    restraint: PositiveFloat = 0.4
     """This factor multiplies `weights.pitch_rate`."""
-    headroom: PositiveFloat = 1.0
+    headroom: PositiveFloat = 1.2
     """This factor multiplies `limits.base_moment`."""
     foresight: Fraction = 1.0
     """The plan foresees this fraction of the waves' forecast load."""
     periods: float = Field(default=1.1, ge=0, le=5)
     """On a floater the horizon is lengthened to at least this many periods of the platform's pitch."""
-    tilt_rate: NonNegativeFloat = 0.5
+    tilt_rate: NonNegativeFloat = 0.1
     """This is the cost of the rate of a floater's pitch, per (deg/s)^2."""
     max_tilt: float = Field(default=6.0, gt=0, le=30)
     """The plan keeps a floater's pitch below this, in degrees."""

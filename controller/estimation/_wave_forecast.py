@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .._running_mean import RunningMean
 from ..arrays import Array
 
 _SLOW_TIME = 20.0
@@ -39,12 +38,13 @@ class WaveForecast:
         self._first_fit = round(_LEAST_MEMORY / period) + self._past + self._edges[-1]
         self._refit = max(round(_REFIT / period), 1)
         self._weights = np.zeros((channels, self._past // self._stride, len(steps)))
-        self._slow = RunningMean(_SLOW_TIME, period)
+        self._slow = np.zeros(channels)  # not the first sample, which is a wave or a simulation's rough start
+        self._slow_share = period / _SLOW_TIME
         self._count = 0
 
     def update(self, loads: Array) -> tuple[Array, Array]:
         """Takes the last period's mean loads. Returns their slow parts (channels, 1) and waves (channels, stages)."""
-        slow = self._slow.update(loads)
+        self._slow = slow = self._slow + self._slow_share * (loads - self._slow)
         self._history[:, :-1] = self._history[:, 1:]
         self._history[:, -1] = loads - slow
         self._count += 1

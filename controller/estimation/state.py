@@ -110,15 +110,17 @@ class Estimates:
         self._tilt.update(sensors.hub_tilt_moment - self._cyclic_moment, self._three_p)
         self._further_states["pitch_rate"] = (sensors.pitch - self._further_states["pitch"]) / self._period
         self._further_states["pitch"] = sensors.pitch
+        if self._yaw or offshore:
+            self._further_states.update(mean_tilt=self._tilt.mean, tilt_swing=self._tilt.swing)
         if self._yaw:
-            self._update_hub_moments(self._yaw, measurement.others["hub_yaw_moment"], yaw_cyclic)
+            self._update_yaw_moment(self._yaw, measurement.others["hub_yaw_moment"], yaw_cyclic)
 
-    def _update_hub_moments(self, yaw: TiltFilter, yaw_moment: float, yaw_cyclic: float) -> None:
-        """What individual pitch works against: the wind's own moments on the hub, N m."""
+    def _update_yaw_moment(self, yaw: TiltFilter, yaw_moment: float, yaw_cyclic: float) -> None:
+        """What individual pitch works against: the wind's own yaw moment on the hub, N m."""
         known = self._further_states
         known["yaw_cyclic_moment"] += (self._cyclic_gain * yaw_cyclic - known["yaw_cyclic_moment"]) * self._cyclic_share
         yaw.update(yaw_moment - known["yaw_cyclic_moment"], self._three_p)
-        known.update(mean_tilt=self._tilt.mean, tilt_swing=self._tilt.swing, mean_yaw=yaw.mean, yaw_swing=yaw.swing)
+        known.update(mean_yaw=yaw.mean, yaw_swing=yaw.swing)
 
     def is_plausible(self) -> bool:
         state = self._wind_filter.state

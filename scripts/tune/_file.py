@@ -72,8 +72,8 @@ class Tuning(Section):
     heights: tuple[Fraction, ...] = Field(default=(0.0,), min_length=1)
     """The mean of the lifetime DEL ratios at the gauges nearest these fractions of the tower is made least."""
     limits: dict[LimitedFigure, float] = Field(default_factory=lambda: dict(_USUAL_LIMITS))
-    """Each lifetime ratio stays below its limit, and `aep` above. Those `over_rated` are the worst case's own, and so is
-    `peak_platform_pitch`, in degrees."""
+    """Each lifetime ratio stays below its limit, and `aep` above. Those `over_rated` are the worst case's own, and
+    so is `peak_platform_pitch`, in degrees."""
     trials: int = Field(default=40, ge=2, le=2000)
     """The search ends after this many trials, or sooner if it has converged."""
     check_seeds: tuple[Annotated[int, Field(ge=0, le=MAX_SEED)], ...] = Field(default=(901, 902), min_length=1)

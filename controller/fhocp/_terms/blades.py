@@ -19,13 +19,18 @@ class HubMoments(Term):
     """cost = `weights.hub_moment` (M_tilt^2 + M_yaw^2). A moment that is steady on the hub swings each blade at 1P.
 
     Each is the wind's moment, whose swing dies over the horizon, plus the M_c of its axis. Both are in M_c's scale.
+    Offshore the tilt axis may be planned alone, and this keeps it from tiring the blades to spare the tower.
     """
 
     winds = Ramp(0.85, 1.15)
     """Over which the cost rises from nothing, in mean wind over rated wind. Below them it would cost power."""
 
     def applies(self) -> bool:
-        return self.settings.model.individual_pitch
+        is_offshore = "base_tilt" in self.design.layout and "cyclic_moment" in self.design.layout
+        return self.settings.model.individual_pitch or (is_offshore and not self.settings.protect)
+
+    def _axes(self) -> dict[str, str]:
+        return {axis: name for axis, name in _AXES.items() if name in self.design.layout}
 
     def prepare(self, model: "Model", outlook: Outlook) -> None:
         super().prepare(model, outlook)
@@ -35,15 +40,17 @@ class HubMoments(Term):
         share = self.winds.at(outlook.forecast.mean_wind / self.model.operation.rated_wind)
         given.hub_weight = self.weights.hub_moment * share
         known = outlook.further_states
-        moments = [known.get(f"mean_{axis}", 0.0) + known.get(f"{axis}_swing", 0.0) * self._fading for axis in _AXES]
+        moments = [
+            known.get(f"mean_{axis}", 0.0) + known.get(f"{axis}_swing", 0.0) * self._fading for axis in self._axes()
+        ]
         given.wind_moments = np.column_stack(moments) / self.design.layout.scale("cyclic_moment")
 
     def stage_form(self, stage: Stage, given: Given) -> None:
-        for number, name in enumerate(_AXES.values()):
+        for number, name in enumerate(self._axes().values()):
             stage.add_square(given.hub_weight, given.wind_moments[:, number] + stage.end(name))
 
     def cvxpy_form(self, plan: Plan, given: Given) -> None:
-        for number, name in enumerate(_AXES.values()):
+        for number, name in enumerate(self._axes().values()):
             # cvxpy compiles a problem once only if no given weight multiplies a given value.
             moment = plan.slack()
             plan.limits += [moment == given.wind_moments[:, number] + plan.end(name)]
