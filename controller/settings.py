@@ -236,31 +236,31 @@ class DamperSettings(Section):
 class _OffshoreSettings(Section):
     """They act only on a turbine with a moving base."""
 
-    emphasis: PositiveFloat = 0.15
-    """This factor multiplies `weights.spread`."""
-    restraint: PositiveFloat = 0.4
-    """This factor multiplies `weights.pitch_rate`."""
+    emphasis: tuple[PositiveFloat, PositiveFloat] = (0.08, 0.35)
+    """These factors multiply the two of `weights.spread`."""
+    velocity: NonNegativeFloat = 0.3
+    """This factor multiplies `weights.velocity`, which acts on the tower's bending alone."""
+    restraint: PositiveFloat = 0.3
+    """This factor multiplies `weights.pitch_rate` and `weights.power_rate`."""
     headroom: PositiveFloat = 1.2
     """This factor multiplies `limits.base_moment`."""
     foresight: Fraction = 1.0
     """The plan foresees this fraction of the waves' forecast load."""
     periods: float = Field(default=1.1, ge=0, le=5)
     """On a floater the horizon is lengthened to at least this many periods of the platform's pitch."""
-    tilt_rate: NonNegativeFloat = 0.1
+    tilt_rate: NonNegativeFloat = 0.3
     """This is the cost of the rate of a floater's pitch, per (deg/s)^2."""
     max_tilt: float = Field(default=6.0, gt=0, le=30)
     """The plan keeps a floater's pitch below this, in degrees."""
-    side: NonNegativeFloat = 30.0
-    """This is the cost of the side bending's amplitude, per m^2 of equivalent top deflection. With 0 nothing damps
+    side: NonNegativeFloat = 60.0
+    """This is the cost of the side-side moment's swing, per m^2 of equivalent top deflection. With 0 nothing damps
     side-side motion."""
-    roll: NonNegativeFloat = 0.3
-    """A floater's roll costs this multiple of `offshore.side`."""
-    side_torque: PositiveFloat = 0.003
+    side_torque: PositiveFloat = 0.0015
     """This is the cost of the torque against side-side motion, per squared percent of rated torque."""
     max_side_torque: float = Field(default=0.08, ge=0, le=0.5)
     """That torque stays within this fraction of rated."""
     side_pitch: bool = True
-    """If this is true, and the pitch actuator is quick enough, cyclic pitch works against side-side motion too."""
+    """If this is true, cyclic pitch works against those side-side modes that its actuator is quick enough for."""
     cyclic: tuple[PositiveFloat, PositiveFloat] = (0.1, 0.2)
     """These replace `weights.cyclic` where no height is protected, per deg^2 and per (deg/s)^2."""
 

@@ -11,7 +11,7 @@ from .._types import Forecast, State
 from ..arrays import Array
 from ..fhocp._parts.side_motion import side_force_per_moment
 from ..fhocp.model import Model
-from ..physics.rotor import CYCLIC_LAG, cyclic_moment
+from ..physics.rotor import cyclic_moment
 from ..signals import Beam, Measurement, Sensors
 from ._offshore import OffshoreEstimates
 from .forecast import TiltFilter, Turbulence, _load_ahead
@@ -67,7 +67,7 @@ class Estimates:
         self._yaw = TiltFilter(period) if settings.model.individual_pitch else None
         self._cyclic_moment = 0.0
         self._cyclic_gain = 0.0
-        self._cyclic_share = -math.expm1(-period / CYCLIC_LAG)
+        self._cyclic_share = -math.expm1(-period / model._cyclic_lag)
         self._imbalance = 0.0
         self._last_velocity: float | None = None
         self._further_states: dict[str, Any] = {"pitch": sensors.pitch, "pitch_rate": 0.0, "yaw_cyclic_moment": 0.0}

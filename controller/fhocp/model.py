@@ -11,6 +11,7 @@ from .._layout import Layout
 from ..physics._base import tilt_arm
 from ..physics._natural import platform_period, side_modes
 from ..physics.operating import Operation
+from ..physics.rotor import CYCLIC_LAG
 from ..physics.structure import Structure
 from ..physics.tower import TowerModes
 from ..settings import Settings
@@ -88,6 +89,8 @@ class Model:
         self.rated_moment = _REFERENCE_SWAY
         """The base moment under rated thrust, scaled."""
         self._side_modes = side_modes(turbine) if turbine.base else []
+        self._cyclic_lag = CYCLIC_LAG + (_actuator_delay(turbine) if turbine.base else 0.0)
+        """From the cyclic pitch's demand to the hub's moment, s."""
         self.design = self._design(sample_time)
         self._resonance = Resonance(self)
 
@@ -99,6 +102,8 @@ class Model:
         shapes = self.modes.shape_matrix(list(weights))[: structure.count]
         velocities = np.zeros((len(weights), len(layout.states)))
         velocities[:, layout.indices(structure.tower_velocities)] = (shapes * np.sqrt([*weights.values()])).T
+        if turbine.base:
+            velocities *= math.sqrt(self.settings.offshore.velocity)
         terminal = ["kinetic_energy", *structure.tower_positions, *structure.tower_velocities]
         period = platform_period(turbine)
         horizon = self.settings.horizon
@@ -150,6 +155,14 @@ class Model:
         highest = steady + (turbulent - steady) * turbulence
         cap = highest + max(1 - highest, 0) * max(1 - 1 / self.inertia_ratio, 0)
         return cap * self.settings.offshore.headroom if self.turbine.base else cap
+
+
+def _actuator_delay(turbine: Turbine) -> float:
+    """Of a slow pitch demand, s."""
+    actuator = turbine.pitch_actuator
+    if actuator is None:
+        return 0.0
+    return (2 * actuator.damping if actuator.order == 2 else 1) / actuator.frequency
 
 
 def _rated_sway(operation: Operation) -> float:

@@ -79,6 +79,10 @@ class Design:
         return self.settings.model.pitch == "psi"
 
     @property
+    def is_offshore(self) -> bool:
+        return "base_tilt" in self.layout
+
+    @property
     def cyclic(self) -> int | None:
         """Where the cyclic pitch is in the state, if it is."""
         return self.layout["cyclic_pitch"] if self.settings.protect else None

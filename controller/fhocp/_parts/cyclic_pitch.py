@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from ..._layout import Coordinate
-from ...physics.rotor import CYCLIC_LAG, cyclic_moment
+from ...physics.rotor import cyclic_moment
 from .._term import Given, Outlook, Part
 from ..problem import DEGREE
 
@@ -12,8 +12,6 @@ if TYPE_CHECKING:
 
 _MOMENT_ARM = 0.01
 """The moment's scale is that of rated thrust on this arm, in rotor radii."""
-_ACTUATOR_MARGIN = 4.0
-"""The least ratio of the pitch actuator's frequency to the side bending's."""
 
 
 class _CyclicAxis(Part):
@@ -37,20 +35,17 @@ class _CyclicAxis(Part):
         self._moment = self.layout[f"{self.axis}_moment"]
         self._moment_unit = self.layout.scale(f"{self.axis}_moment")
         outlook.rates[:, self._pitch, self.layout[f"{self.axis}_pitch_rate"]] = 1
-        outlook.rates[:, self._moment, self._moment] = -1 / CYCLIC_LAG
+        outlook.rates[:, self._moment, self._moment] = -1 / model._cyclic_lag
 
     def linearise(self, given: Given, outlook: Outlook) -> None:
         gain = cyclic_moment(outlook.slopes.thrust_pitch, self.model.turbine.rotor_radius)
-        outlook.rates[:, self._moment, self._pitch] = gain * (DEGREE / self._moment_unit / CYCLIC_LAG)
+        outlook.rates[:, self._moment, self._pitch] = gain * (DEGREE / self._moment_unit / self.model._cyclic_lag)
 
 
 def _damps_side(model: "Model") -> bool:
-    """A slow actuator would turn cyclic pitch against the side bending that it was meant to damp."""
-    settings, actuator = model.settings, model.turbine.pitch_actuator
-    if not (model._side_modes and settings.offshore.side and settings.offshore.side_pitch):
-        return False
-    is_quick = actuator is None or actuator.frequency > _ACTUATOR_MARGIN * model._side_modes[-1].frequency
-    return is_quick and settings.model.pitch == "planned"
+    settings = model.settings
+    is_wanted = model._side_modes and settings.offshore.side and settings.offshore.side_pitch
+    return bool(is_wanted) and settings.model.pitch == "planned"
 
 
 class CyclicPitch(_CyclicAxis):

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 PERCENT = 0.01
 """The scale of the side torque, in rated torques."""
+_MOST_LAG = 1.5
+"""A mode's frequency times the cyclic pitch's lag. Beyond it the phase is too uncertain to damp that mode by pitch."""
 _LEAST_THRUST_SLOPE = 1.0
 """In rated thrusts per rad. Near stall the slope vanishes, and a ratio to it means nothing."""
 
@@ -21,7 +23,7 @@ class SideMotion(Part):
     """Each side mode obeys x'' + d x' + omega^2 x = b_F F_side - b_M G (T_g + T_side) + the waves' forcing.
 
     The generator's reaction rolls the nacelle, and cyclic pitch on the tilt axis pushes the hub aside. T_side swings
-    about zero, too quickly to move the rotor's speed, so it is left out of the energy's balance and of the power.
+    about zero and hardly moves the rotor's speed, so it is left out of the energy's balance and of the power.
     """
 
     @staticmethod
@@ -62,7 +64,7 @@ class SideMotion(Part):
             row = outlook.rates[:, layout[f"{mode.name}_rate"]]
             row[:, layout["generator_power"]] = self._per_torque[mode.name] * torque_per_power
             row[:, -1] = outlook.further_states.get(f"{mode.name}_forcing", 0.0) / model.units.sway
-            if "cyclic_moment" in layout:
+            if "cyclic_moment" in layout and mode.frequency * model._cyclic_lag < _MOST_LAG:
                 force = side_force_per_moment(model, outlook.slopes.power_pitch, outlook.slopes.thrust_pitch, speed)
                 row[:, layout["cyclic_moment"]] = (
                     mode.per_force * force * layout.scale("cyclic_moment") / model.units.sway

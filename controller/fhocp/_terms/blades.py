@@ -26,7 +26,7 @@ class HubMoments(Term):
     """Over which the cost rises from nothing, in mean wind over rated wind. Below them it would cost power."""
 
     def applies(self) -> bool:
-        is_offshore = "base_tilt" in self.design.layout and "cyclic_moment" in self.design.layout
+        is_offshore = self.design.is_offshore and "cyclic_moment" in self.design.layout
         return self.settings.model.individual_pitch or (is_offshore and not self.settings.protect)
 
     def _axes(self) -> dict[str, str]:

@@ -28,13 +28,17 @@ class GeneratedPower(Term):
 class PowerRate(Term):
     """cost = alpha_3 P_g'^2, paper (27). P_g' is in MW/s, from one stage's middle to the next one's."""
 
+    @property
+    def _weight(self) -> float:
+        return self.weights.power_rate * (self.settings.offshore.restraint if self.design.is_offshore else 1)
+
     def stage_form(self, stage: Stage, given: Given) -> None:
         change = stage.input("generator_power") - stage.start("last_power")
-        stage.add_square(self.weights.power_rate, change / self.design.power_intervals)
+        stage.add_square(self._weight, change / self.design.power_intervals)
 
     def cvxpy_form(self, plan: Plan, given: Given) -> None:
         rate = cp.diff(cp.hstack([given.last_power, plan.input("generator_power")])) / self.design.power_intervals
-        plan.cost += self.weights.power_rate * cp.square(rate)
+        plan.cost += self._weight * cp.square(rate)
 
 
 class TorqueLimit(Term):

@@ -34,7 +34,7 @@ class PitchRate(Term):
     def update(self, given: Given, outlook: Outlook) -> None:
         lidar = self.settings.lidar
         weight = blend(self.weights.pitch_rate, outlook.strong_wind) / outlook.damage_share
-        if self.model.turbine.base:
+        if self.design.is_offshore:
             weight *= self.settings.offshore.restraint
         given.pitch_rate_weight = weight * lidar.restraint if lidar.enabled else weight
 
@@ -181,8 +181,8 @@ class CyclicEffort(Term):
         return "cyclic_pitch" in self.design.layout
 
     def _costs(self) -> tuple[float, float]:
-        is_offshore = "base_tilt" in self.design.layout and not self.settings.protect
-        return self.settings.offshore.cyclic if is_offshore else self.weights.cyclic
+        is_for_the_side = self.design.is_offshore and not self.settings.protect
+        return self.settings.offshore.cyclic if is_for_the_side else self.weights.cyclic
 
     def stage_form(self, stage: Stage, given: Given) -> None:
         on_pitch, on_rate = self._costs()

@@ -52,15 +52,15 @@ class MomentSwing(Term):
         protected = [self.weights.protected * section.importance for section in self.settings.protect]
         lidar = self.settings.lidar
         self._importance = np.array([1, *protected]) * (lidar.emphasis if lidar.enabled else 1) / model.inertia_ratio
-        if model.turbine.base:
-            self._importance *= self.settings.offshore.emphasis
+        weak, strong = self.settings.offshore.emphasis if model.turbine.base else (1.0, 1.0)
+        self._spread = weak * self.weights.spread[0], strong * self.weights.spread[1]
 
     def update(self, given: Given, outlook: Outlook) -> None:
         now = self._now.dot(np.concatenate((outlook.state.structure, outlook.state.loads))).tolist()
         means = [mean._add(moment) for mean, moment in zip(self._means, now, strict=True)]
         outlook.mean_base_moment = means[0]
         given.swings = _swings(self._on_state, self._on_all_loads, outlook.loads, np.array(means))
-        weight = blend(self.weights.spread, outlook.strong_wind) * outlook.forecast.turbulence * outlook.damage_share
+        weight = blend(self._spread, outlook.strong_wind) * outlook.forecast.turbulence * outlook.damage_share
         given.swing_weights = self._importance * weight
 
     def stage_form(self, stage: Stage, given: Given) -> None:
