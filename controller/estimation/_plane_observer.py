@@ -9,10 +9,10 @@ from ..turbine import Turbine
 
 
 class PlaneObserver:
-    """The base's motion is measured. The top's accelerations, less the base's share, give those of the bending, a.
+    """The base's motion is measured, and the bending's own rows of M q'' + K q = B w give the bending.
 
-    The bending's own rows of M q'' + K q = B w give its displacement x_f. A complementary filter of bandwidth w blends
-    the two, as for a clamped tower:
+    Together they give the top's displacement x_f. A complementary filter of bandwidth w blends that with the top's
+    acceleration a, as for a clamped tower, and the base's share is then taken off again:
 
         x' = v + 2 w (x_f - x),   v' = a + w^2 (x_f - x)
 
@@ -35,6 +35,8 @@ class PlaneObserver:
         self._compliance = np.linalg.inv(equations.stiffness[np.ix_(bending, bending)])
         self._step = _filter_step(bandwidth, period)
         self._last: Array | None = None
+        self._whole: Array = np.zeros((2, count))
+        """x and v, as the bending that would move a clamped tower's top as much."""
 
         self.motion: Array = np.zeros((3, structure.size))
         """q, q' and q''."""
@@ -51,17 +53,24 @@ class PlaneObserver:
         `top` has the top's acceleration and, for a second mode, its nodding. `loads` are the structure's inputs.
         """
         motion, bending = self.motion, self._bending
-        motion[:, self._base] = base = base * self._to_metres
-        motion[2, bending] = acceleration = self._from_top.dot(top) - self._carried.dot(base[2])
+        is_first = self._last is None
+        base = base * self._to_metres
+        acceleration = self._from_top.dot(top)
+        if is_first:  # a simulation starts with a jolt
+            base[2] = acceleration[:] = 0
+        carried = base.dot(self._carried.T)
+        motion[:, self._base] = base
+        motion[2, bending] = acceleration - carried[2]
         applied = self._forces.dot(loads)
         excess = self._own_forces.dot(motion.ravel()) - applied
         balanced = motion[0, bending] - self._compliance.dot(excess[bending])
-        new = np.array([balanced, acceleration])
+        new = np.array([balanced + carried[0], acceleration])
         if self._last is None:
-            motion[0, bending] = balanced
+            self._whole = np.array([new[0], carried[1]])
         else:
-            motion[:2, bending] = self._step.dot(np.concatenate([motion[:2, bending], self._last, new]))
+            self._whole = self._step.dot(np.concatenate([self._whole, self._last, new]))
         self._last = new
+        motion[:2, bending] = self._whole - carried[:2]
         self.unexplained = self._own_forces.dot(motion.ravel()) - applied
 
 

@@ -73,6 +73,8 @@ class SpeedHold(Term):
     """Over which w rises from nothing, in the horizon's last wind over rated wind."""
     steady_factor = 30.0
     """On w, in a wind without turbulence."""
+    floating_factor = 3.0
+    """In its place on a floater, whose pitch a firmer hold would undamp."""
     gusty = Ramp(0.0, 0.2)
     """The turbulence levels over which that factor gives way."""
 
@@ -82,7 +84,8 @@ class SpeedHold(Term):
     def update(self, given: Given, outlook: Outlook) -> None:
         weight = self.weights.speed_hold * self.model.inertia_ratio**2 * self.winds.at(outlook.final_wind)
         in_gusts = blend((1.0, self.weights.strong_hold), outlook.strong_wind)
-        given.hold_weight = weight * blend((self.steady_factor, in_gusts), self.gusty.at(outlook.forecast.turbulence))
+        steady = self.floating_factor if self.design.platform_period else self.steady_factor
+        given.hold_weight = weight * blend((steady, in_gusts), self.gusty.at(outlook.forecast.turbulence))
 
     def stage_form(self, stage: Stage, given: Given) -> None:
         stage.add_square(given.hold_weight, stage.end("kinetic_energy") - self.design.rated_energy)

@@ -1,0 +1,114 @@
+"""The offshore reference decks in real OpenFAST. They skip where it is absent."""
+
+import math
+import os
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+import towermpc
+from towermpc.common.errors import InputError
+from towermpc.controller.physics._natural import NaturalModes
+from towermpc.openfast_models._base_probe import calm_copy
+from towermpc.openfast_models._carrying import carry
+from towermpc.openfast_models._editing import row_cells, set_present, table_rows
+from towermpc.openfast_models._offshore import write_sea
+from towermpc.openfast_models._probe import run_probe
+from towermpc.openfast_models._release import find_openfast
+from towermpc.openfast_models.reference import open_deck, rosco_folder
+from towermpc.openfast_models.staging import Stage
+from towermpc.reduced_model._sea import Sea
+
+pytestmark = pytest.mark.usefixtures("openfast")
+
+
+def decay_frequency(result, channel, band, others=()):
+    """Of the dying sine, in Hz, that best fits a channel, besides its share of the other channels."""
+    time = result.time
+
+    def misfit(frequency):
+        turn = np.exp(2j * np.pi * frequency * time - 0.02 * frequency * time)
+        columns = np.column_stack([turn.real, turn.imag, np.ones_like(time), *(result[name] for name in others)])
+        return np.linalg.lstsq(columns, result[channel])[1].sum()
+
+    return min(np.geomspace(*band, 400), key=misfit)
+
+
+def free_decay(name, duration, start):
+    """Of the deck as it is, with its flexible blades."""
+    installed = find_openfast()
+    deck = calm_copy(open_deck(name, installed=installed), installed, duration)
+    set_present(deck.elasto, start)
+    deck.elasto.add_channels(["TTDspFA"])
+    return run_probe(deck, installed), NaturalModes(towermpc.load_turbine(name)).frequencies / math.tau
+
+
+def test_the_monopiles_frequency_is_that_of_a_free_decay():
+    result, model = free_decay("iea15-monopile", 20, {"TTDspFA": 0.3})
+    assert model[0] == pytest.approx(decay_frequency(result, "TTDspFA", (0.1, 0.3)), rel=0.05)
+
+
+def test_the_semis_frequencies_are_those_of_a_free_decay():
+    result, model = free_decay("iea15-semi", 100, {"PtfmSurge": 4, "PtfmPitch": 1, "TTDspFA": 0.1})
+    surge = decay_frequency(result, "PtfmSurge", (0.004, 0.015), ["PtfmPitch"])
+    pitch = decay_frequency(result, "PtfmPitch", (0.02, 0.06))
+    tower = decay_frequency(result, "TTDspFA", (0.3, 0.8), ["PtfmPitch"])
+    assert model[:3] == pytest.approx([surge, pitch, tower], rel=0.05)
+
+
+def test_a_monopile_runs_and_reports_its_mudline(tmp_path):
+    result = towermpc.run("iea15-monopile", wind=9, tmax=8, skip=2, sea=(0, 8), protect=["-15m"], out=tmp_path)
+    assert result.summary["solver"]["fallbacks"] == 0
+    mudline, protected, water, foot, *_ = result.summary["figures"]["tower"]
+    assert [gauge["metres"] for gauge in (mudline, protected, water, foot)] == pytest.approx([-30, -15, 0, 15])
+    assert protected["protected"]
+    means = [abs(result[gauge["channel"]].mean()) for gauge in (mudline, water)]
+    assert (means[0] - means[1]) / 30 == pytest.approx((means[1] - 1e3 * result["TwrBsMyt"].mean()) / 15, rel=0.1)
+    assert np.ptp(result["PtfmPitch"]) < 0.3 * result["PtfmPitch"].mean()
+    towermpc.compare_results([tmp_path], tmp_path / "again.html")
+    assert "The monopile" in (tmp_path / "again.html").read_text("utf-8")
+
+
+def test_the_semi_starts_at_its_offset_and_tilt():
+    result = towermpc.run("iea15-semi", wind=14, tmax=15, sea=(0, 8))
+    assert result.summary["solver"]["fallbacks"] == 0
+    assert result["PtfmSurge"][0] > 8
+    assert np.ptp(result["PtfmSurge"]) < 1.5
+    assert np.ptp(result["PtfmPitch"]) < 0.25 * result["PtfmPitch"][0]
+
+
+def test_a_sea_across_the_wind_loses_only_the_loads_that_wamit_lacks():
+    for direction, loads in ((0, 12), (30, 0)):
+        deck = open_deck("iea15-semi")
+        write_sea(deck, Sea(height=2, period=7, direction=direction, seed=5), 660)
+        assert [deck.sea.number(key) for key in ("WaveHs", "WaveDir", "WaveTMax")] == [2, direction, 660]
+        assert deck.hydro.number("DiffQTF") == loads
+        assert any("DiffQTF" in notice for notice in deck.notices) == (not loads)
+    with pytest.raises(InputError, match="WaveHs is set, and so is the sea"):
+        write_sea(open_deck("iea15-semi", {"WaveHs": "3"}), Sea(height=2, period=7), 60)
+    with pytest.raises(InputError, match="needs SeaState and HydroDyn"):
+        write_sea(open_deck("nrel5mw"), Sea(height=2, period=7), 60)
+
+
+def test_the_copy_has_the_files_that_a_root_name_or_a_table_names(tmp_path):
+    folder = shutil.copytree(rosco_folder() / "Examples/Test_Cases/IEA-15-240-RWT", tmp_path / "my deck")
+    (folder / "IEA-15-240-RWT-Monopile" / "soil springs.dat").write_text("1e9 Kxx\n")
+    pile = open_deck(str(folder / "IEA-15-240-RWT-Monopile/IEA-15-240-RWT-Monopile.fst"))
+    (row,) = table_rows(pile.sub, "NReact")
+    pile.sub.splice(row, row + 1, ['1 0 0 0 0 0 0 "soil springs.dat"'])
+    for deck, name in ((pile, "soil_springs.dat"), (open_deck("iea15-semi"), "IEA-15-240-RWT-UMaineSemi.hst")):
+        copy = open_deck(str(Stage(deck, tmp_path / name).add(deck.main.path)))
+        assert (tmp_path / name / name).is_file()
+        named = row_cells(copy.sub, row)[-1].strip('"') if copy.sub else copy.hydro.text("PotFile")
+        assert name.startswith(named)
+
+
+@pytest.mark.skipif("OPENFAST_4" not in os.environ, reason="OPENFAST_4 does not name an OpenFAST 4")
+def test_a_monopile_carried_from_version_4_keeps_its_motion():
+    old, new = find_openfast(Path(os.environ["OPENFAST_4"])), find_openfast()
+    deck = calm_copy(open_deck("iea15-monopile", {"DT": "0.005", "ModCoupling": "1"}, old), old, 2)
+    set_present(deck.elasto, {"TTDspFA": 0.3})
+    before = run_probe(deck, old)["PtfmPitch"]
+    carry(deck, new)
+    assert run_probe(deck, new)["PtfmPitch"] == pytest.approx(before, abs=0.02 * np.ptp(before))
