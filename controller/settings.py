@@ -236,19 +236,19 @@ class DamperSettings(Section):
 class _OffshoreSettings(Section):
     """They act only on a turbine with a moving base."""
 
-    emphasis: tuple[PositiveFloat, PositiveFloat] = (0.08, 0.35)
+    emphasis: tuple[PositiveFloat, PositiveFloat] = (0.1, 0.4)
     """These factors multiply the two of `weights.spread`."""
     velocity: NonNegativeFloat = 0.3
     """This factor multiplies `weights.velocity`, which acts on the tower's bending alone."""
-    restraint: PositiveFloat = 0.3
+    restraint: PositiveFloat = 0.2
     """This factor multiplies `weights.pitch_rate` and `weights.power_rate`."""
-    headroom: PositiveFloat = 1.2
-    """This factor multiplies `limits.base_moment`."""
+    headroom: tuple[PositiveFloat, PositiveFloat] = (1.3, 1.06)
+    """These factors multiply `limits.base_moment`: on a fixed base, and on a floater."""
     foresight: Fraction = 1.0
     """The plan foresees this fraction of the waves' forecast load."""
     periods: float = Field(default=1.1, ge=0, le=5)
     """On a floater the horizon is lengthened to at least this many periods of the platform's pitch."""
-    tilt_rate: NonNegativeFloat = 0.3
+    tilt_rate: NonNegativeFloat = 0.5
     """This is the cost of the rate of a floater's pitch, per (deg/s)^2."""
     max_tilt: float = Field(default=6.0, gt=0, le=30)
     """The plan keeps a floater's pitch below this, in degrees."""

@@ -154,7 +154,10 @@ class Model:
         steady, turbulent = self.settings.limits.base_moment
         highest = steady + (turbulent - steady) * turbulence
         cap = highest + max(1 - highest, 0) * max(1 - 1 / self.inertia_ratio, 0)
-        return cap * self.settings.offshore.headroom if self.turbine.base else cap
+        if self.turbine.base is None:
+            return cap
+        fixed, floating = self.settings.offshore.headroom
+        return cap * (floating if self.design.platform_period else fixed)
 
 
 def _actuator_delay(turbine: Turbine) -> float:
