@@ -242,6 +242,8 @@ class _OffshoreSettings(Section):
     """This factor multiplies `weights.velocity`, which acts on the tower's bending alone."""
     restraint: PositiveFloat = 0.2
     """This factor multiplies `weights.pitch_rate` and `weights.power_rate`."""
+    overspeed: NonNegativeFloat = 0.08
+    """This factor multiplies `weights.overspeed_squared`."""
     headroom: tuple[PositiveFloat, PositiveFloat] = (1.3, 1.06)
     """These factors multiply `limits.base_moment`: on a fixed base, and on a floater."""
     foresight: Fraction = 1.0
@@ -307,7 +309,7 @@ class Protected(Section):
     fraction: Fraction | None = None
     """The section is at this fraction of the tower's length."""
     metres: float | None = None
-    """The section is this high above the ground, in m."""
+    """The section is this high above the ground, or offshore above the still water, in m."""
     importance: float = Field(default=1.0, ge=0, le=100)
     """This factor multiplies the section's weight."""
 

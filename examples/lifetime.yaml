@@ -11,3 +11,4 @@ controllers:
   rosco-best: {controller: rosco-best}
   rosco-strong: {controller: rosco-strong}
   towermpc: {}
+  towermpc with lidar: {settings: {preset: real-lidar}}

@@ -15,6 +15,7 @@ from ..common.errors import InputError, suggestion
 from ..controller.settings import Settings
 from ..controller.turbine import Turbine
 from ..openfast_models.reference import open_deck
+from ..reduced_model._sea import Sea
 from ..reduced_model.loop import make_plant
 from ..reduced_model.plant import Plant
 from ._apart import run_in_work_folder
@@ -128,9 +129,12 @@ def load_turbine(deck: PathLike | None = None, settings: Settings | None = None)
     return turbine
 
 
-def reduced_plant(turbine: Turbine, settings: Settings, wind: float | PathLike, tmax: float) -> Plant:
+def reduced_plant(
+    turbine: Turbine, settings: Settings, wind: float | PathLike, tmax: float, sea: str | Sequence[float] | None = None
+) -> Plant:
     """For a loop of your own: `measure()` and `advance(demand)` alternate, one `settings.plant.time_step` apart."""
-    return make_plant(turbine, settings, named_wind(str(wind)), tmax)[0]
+    waves = None if sea is None else validate(sea_from(sea, 1), Sea)
+    return make_plant(turbine, settings, named_wind(str(wind)), tmax, waves)[0]
 
 
 def _job(deck: PathLike | None, fields: dict[str, Any], options: Mapping[str, Any], known_wind: bool = False) -> Job:

@@ -122,7 +122,7 @@ def run_reduced(job: Job, folder: Path, progress: runner.Progress, notify: Calla
     if job.controller == "empc":
         settings = with_readings(job.settings, wind, turbine, outcome.duration, folder, notices)
         job = job.model_copy(update={"settings": settings})
-    sea = job.sea or (deck_sea(deck) if deck and turbine.base else None)
+    sea = job.sea or (deck_sea(deck) if deck and turbine.base and turbine.base.waves else None)
     plant, samples = make_plant(turbine, job.settings, wind, outcome.duration, sea)
     if min(heights, default=0) < 0:
         notices.append("the reduced plant's moments on the pile leave out the water's loads above each section")

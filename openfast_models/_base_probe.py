@@ -43,7 +43,7 @@ _WAVE_SETTLING = 8.0
 """s."""
 _WHITE_NOISE = 3
 _PARKED = dict.fromkeys(("RotSpeed", "Azimuth", "NacYaw", "OoPDefl", "IPDefl", "TTDspFA", "TTDspSS"), 0)
-_RIGID_BLADES = dict.fromkeys(("FlapDOF1", "FlapDOF2", "EdgeDOF"), False)
+_RIGID_BLADES: dict[str, bool] = dict.fromkeys(("FlapDOF1", "FlapDOF2", "EdgeDOF"), False)
 _NO_AIR = {"CompAero": 0, "CompInflow": 0, "CompIce": 0} | dict.fromkeys(
     ("InflowFile", "AeroFile", "ServoFile", "IceFile"), '"unused"'
 )

@@ -12,9 +12,9 @@ from .inputs import InputFile
 if TYPE_CHECKING:
     from .deck import Deck
 
-PLATFORM_SWITCHES = ("PtfmSgDOF", "PtfmSwDOF", "PtfmHvDOF", "PtfmRDOF", "PtfmPDOF", "PtfmYDOF")
-PLATFORM_START = ("PtfmSurge", "PtfmSway", "PtfmHeave", "PtfmRoll", "PtfmPitch", "PtfmYaw")
-SUPPORTS = ("CompHydro", "CompSub", "CompMooring", "CompSoil")
+PLATFORM_SWITCHES: tuple[str, ...] = ("PtfmSgDOF", "PtfmSwDOF", "PtfmHvDOF", "PtfmRDOF", "PtfmPDOF", "PtfmYDOF")
+PLATFORM_START: tuple[str, ...] = ("PtfmSurge", "PtfmSway", "PtfmHeave", "PtfmRoll", "PtfmPitch", "PtfmYaw")
+SUPPORTS: tuple[str, ...] = ("CompHydro", "CompSub", "CompMooring", "CompSoil")
 SECOND_ORDER_LOADS = ("MnDrift", "NewmanApp", "DiffQTF", "SumQTF")
 _FIRST_QTF = 10
 """WAMIT's files from this number on have a pair of periods in each row."""

@@ -66,7 +66,8 @@ def measured_rest(turbine: Turbine, result: Result, linear: Rest) -> Rest:
             shift = 2 * linear_shift / (1 + math.sqrt(1 + 4 * hardening))
         planes.append([shift, tilt / tilt_arm(turbine)])
     bending = np.array([result[name].mean() for name in ("TTDspFA", "TTDspSS")])
-    return Rest(*np.array(planes).T, bending)
+    shifts, tilts = np.array(planes).T
+    return Rest(shifts, tilts, bending)
 
 
 def platform_keys(turbine: Turbine, rest: Rest) -> dict[str, float]:

@@ -54,7 +54,7 @@ def make_waves(sea: Sea | None, base: _Base, step: float, count: int) -> Waves:
     if sea is None or not sea.height:
         return Waves(np.zeros(count), np.zeros((count, 2)), np.zeros((count, 2)))
     length = max(count, round(_SHORTEST_RECORD / step))
-    frequencies = 2 * np.pi * np.fft.rfftfreq(length, step)[1:]
+    frequencies = np.arange(1.0, length // 2 + 1) * (math.tau / (length * step))
     phases = np.exp(2j * np.pi * np.random.default_rng(sea.seed).random(len(frequencies)))
     amplitudes = np.sqrt(2 * jonswap(sea, frequencies) * frequencies[0]) * phases
     known, *parts = np.array(base.waves).T

@@ -16,16 +16,20 @@ if TYPE_CHECKING:
 class Overspeed(Term):
     """cost = alpha_5 eps + alpha_6 eps^2, with K <= K_rated + eps and eps >= 0, paper (26) and (27)."""
 
+    @property
+    def _on_square(self) -> float:
+        return self.weights.overspeed_squared * (self.settings.offshore.overspeed if self.design.is_offshore else 1)
+
     def stage_form(self, stage: Stage, given: Given) -> None:
         excess = stage.slack("overspeed", least=0 if self.weights.overspeed else -np.inf)
         stage.limit(stage.end("kinetic_energy") - excess, greatest=self.design.rated_energy)
         stage.add_cost(self.weights.overspeed * excess)
-        stage.add_square(self.weights.overspeed_squared, excess)
+        stage.add_square(self._on_square, excess)
 
     def cvxpy_form(self, plan: Plan, given: Given) -> None:
         excess = plan.slack(nonneg=True)
         plan.limits += [plan.end("kinetic_energy") <= self.design.rated_energy + excess]
-        plan.cost += self.weights.overspeed * excess + self.weights.overspeed_squared * cp.square(excess)
+        plan.cost += self.weights.overspeed * excess + self._on_square * cp.square(excess)
 
 
 class SpeedRange(Term):
