@@ -257,7 +257,7 @@ class _OffshoreSettings(Section):
     side: NonNegativeFloat = 60.0
     """This is the cost of the side-side moment's swing, per m^2 of equivalent top deflection. With 0 nothing damps
     side-side motion."""
-    side_torque: PositiveFloat = 0.0015
+    side_torque: PositiveFloat = 0.012
     """This is the cost of the torque against side-side motion, per squared percent of rated torque."""
     max_side_torque: float = Field(default=0.08, ge=0, le=0.5)
     """That torque stays within this fraction of rated."""
