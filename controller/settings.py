@@ -237,14 +237,17 @@ class _OffshoreSettings(Section):
     """They act only on a turbine with a moving base."""
 
     emphasis: tuple[PositiveFloat, PositiveFloat] = (0.1, 0.4)
-    """These factors multiply the two of `weights.spread`."""
-    velocity: NonNegativeFloat = 0.3
-    """This factor multiplies `weights.velocity`, which acts on the tower's bending alone."""
+    """On a fixed base, these factors multiply the two of `weights.spread`."""
+    floating_emphasis: tuple[PositiveFloat, PositiveFloat] = (1.2, 1.5)
+    """On a floater, these do."""
+    velocity: tuple[NonNegativeFloat, NonNegativeFloat] = (0.3, 1.0)
+    """These factors multiply `weights.velocity`, which acts on the tower's bending alone: on a fixed base, and on a
+    floater."""
     restraint: PositiveFloat = 0.2
     """This factor multiplies `weights.pitch_rate` and `weights.power_rate`."""
     overspeed: NonNegativeFloat = 0.08
     """This factor multiplies `weights.overspeed_squared`."""
-    headroom: tuple[PositiveFloat, PositiveFloat] = (1.3, 1.06)
+    headroom: tuple[PositiveFloat, PositiveFloat] = (1.3, 0.95)
     """These factors multiply `limits.base_moment`: on a fixed base, and on a floater."""
     foresight: Fraction = 1.0
     """The plan foresees this fraction of the waves' forecast load."""

@@ -102,10 +102,11 @@ class Model:
         shapes = self.modes.shape_matrix(list(weights))[: structure.count]
         velocities = np.zeros((len(weights), len(layout.states)))
         velocities[:, layout.indices(structure.tower_velocities)] = (shapes * np.sqrt([*weights.values()])).T
-        if turbine.base:
-            velocities *= math.sqrt(self.settings.offshore.velocity)
-        terminal = ["kinetic_energy", *structure.tower_positions, *structure.tower_velocities]
         period = platform_period(turbine)
+        if turbine.base:
+            fixed, floating = self.settings.offshore.velocity
+            velocities *= math.sqrt(floating if period else fixed)
+        terminal = ["kinetic_energy", *structure.tower_positions, *structure.tower_velocities]
         horizon = self.settings.horizon
         samples = max(horizon.samples, math.ceil(self.settings.offshore.periods * period / sample_time))
         return Design(

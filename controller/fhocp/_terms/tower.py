@@ -52,7 +52,9 @@ class MomentSwing(Term):
         protected = [self.weights.protected * section.importance for section in self.settings.protect]
         lidar = self.settings.lidar
         self._importance = np.array([1, *protected]) * (lidar.emphasis if lidar.enabled else 1) / model.inertia_ratio
-        weak, strong = self.settings.offshore.emphasis if model.turbine.base else (1.0, 1.0)
+        offshore = self.settings.offshore
+        emphasis = offshore.floating_emphasis if self.design.platform_period else offshore.emphasis
+        weak, strong = emphasis if model.turbine.base else (1.0, 1.0)
         self._spread = weak * self.weights.spread[0], strong * self.weights.spread[1]
 
     def update(self, given: Given, outlook: Outlook) -> None:
