@@ -249,6 +249,9 @@ class _OffshoreSettings(Section):
     """This factor multiplies `weights.overspeed_squared`."""
     headroom: tuple[PositiveFloat, PositiveFloat] = (1.3, 0.95)
     """These factors multiply `limits.base_moment`: on a fixed base, and on a floater."""
+    rough_sea: PositiveFloat = 0.11
+    """The plan works against the waves' swing of the base moment as if its root mean square were at most this fraction
+    of the moment under rated thrust. Beyond it, pitching returns to its onshore cost."""
     foresight: Fraction = 1.0
     """The plan foresees this fraction of the waves' forecast load."""
     periods: float = Field(default=1.1, ge=0, le=5)

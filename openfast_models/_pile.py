@@ -48,6 +48,27 @@ def pile_sections(deck: Deck) -> dict[float, _Section]:
     return sections
 
 
+def _list_output(sub: InputFile, section: _Section) -> str | None:
+    """The section's name in SubDyn's channels, if its list of outputs has it or has room for it."""
+    rows = table_rows(sub, "NMOutputs")
+    for number, (row, (member, count)) in enumerate(zip(rows, _table(sub, "NMOutputs", 2), strict=True), 1):
+        if member != section.member or number > _MAX_OUTPUTS:
+            continue
+        nodes = [to_number(cell) for cell in row_cells(sub, row)[2 : 2 + int(count)]]
+        if section.node not in nodes and len(nodes) < min(_MAX_OUTPUTS, sub.number("NDiv") + 1) and None not in nodes:
+            nodes.append(section.node)
+            sub.splice(row, row + 1, ["  ".join(f"{cell:g}" for cell in (member, len(nodes), *nodes))])
+        if section.node in nodes:
+            return f"M{number}N{nodes.index(section.node) + 1}"
+    # SubDyn takes no more rows than it has members.
+    if len(rows) >= min(_MAX_OUTPUTS, sub.number("NMembers")):
+        return None
+    end = table_rows(sub, "NMOutputs", with_headings=True)[-1] + 1
+    sub.splice(end, end, [f"{section.member}  1  {section.node}"])
+    sub.set("NMOutputs", len(rows) + 1)
+    return f"M{len(rows) + 1}N1"
+
+
 def add_pile_gauges(deck: Deck, heights: Sequence[float]) -> dict[str, float]:
     """Gauges at the sections nearest these heights (m), while the list has room. Returns their channels' heights."""
     sub, sections = deck.sub, pile_sections(deck)
@@ -55,14 +76,10 @@ def add_pile_gauges(deck: Deck, heights: Sequence[float]) -> dict[str, float]:
         return {}
     gauges = {}
     for height in dict.fromkeys(min(sections, key=lambda known: abs(known - wanted)) for wanted in heights):
-        number = int(sub.number("NMOutputs")) + 1
-        if number > _MAX_OUTPUTS:
+        if node := _list_output(sub, sections[height]):
+            gauges[f"{node}MKye"] = height
+        else:
             deck.notices.append(f"{sub.where('NMOutputs')}: the list is full, so the pile has no gauge at {height:g} m")
-            continue
-        end = table_rows(sub, "NMOutputs", with_headings=True)[-1] + 1
-        sub.splice(end, end, [f"{sections[height].member}  1  {sections[height].node}"])
-        sub.set("NMOutputs", number)
-        gauges[f"M{number}N1MKye"] = height
     sub.set("OutSwtch", max(int(sub.number("OutSwtch")), _TO_THE_RESULT))
     sub.add_channels(list(gauges))
     return gauges

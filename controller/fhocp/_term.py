@@ -73,6 +73,10 @@ class Outlook:
     """The aerodynamics there, in SI units."""
     mean_base_moment: float
     """Scaled."""
+    sea_share: float = 1.0
+    """Below 1 in a rough sea, of whose swing the plan counts only this share."""
+    wave_crests: float = 0.0
+    """What a rough sea adds to the base moment's peaks, scaled. It is not shaved."""
 
     def __init__(self, model: "Model") -> None:
         design = model.design

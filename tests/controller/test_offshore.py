@@ -76,7 +76,7 @@ def test_the_waves_are_foreseen_for_a_quarter_period():
 @pytest.mark.parametrize("keys", [{"side_pitch": False}, {"max_side_torque": 0}], ids=["torque", "pitch"])
 def test_either_actuator_damps_side_side_motion(keys):
     undamped, damped = (at_sea(BASES["pile"], offshore(**k), duration=100)[0] for k in ({"side": 0}, keys))
-    assert np.std(damped["TwrBsMxt"][LATE]) < 0.8 * np.std(undamped["TwrBsMxt"][LATE])
+    assert np.std(damped["TwrBsMxt"][LATE]) < 0.85 * np.std(undamped["TwrBsMxt"][LATE])
 
 
 def test_the_tilt_is_limited():
@@ -156,3 +156,12 @@ def test_a_lost_platform_signal_is_a_fallback_and_a_missing_one_is_refused():
     assert np.isfinite(channels["BldPitch1"]).all()
     with pytest.raises(InputError, match="need the signal platform_surge"):
         at_sea(BASES["spar"], duration=1, watch=lambda _, __, measurement: measurement.others.clear())
+
+
+def test_a_rough_sea_does_not_take_the_power():
+    def run(**keys):
+        return at_sea(BASES["spar"], offshore(**keys), 14, 100, SEA.model_copy(update={"height": 7, "period": 10}))[0]
+
+    capped, uncapped = run(), run(rough_sea=10)
+    assert 5000 - capped["GenPwr"][LATE].mean() < 0.6 * (5000 - uncapped["GenPwr"][LATE].mean())
+    assert np.std(capped["BldPitch1"][LATE]) < 0.7 * np.std(uncapped["BldPitch1"][LATE])

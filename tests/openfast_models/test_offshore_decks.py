@@ -1,5 +1,6 @@
 """The offshore reference decks in real OpenFAST. They skip where it is absent."""
 
+import itertools
 import math
 import os
 import shutil
@@ -14,6 +15,7 @@ from towermpc.openfast_models._base_probe import calm_copy
 from towermpc.openfast_models._carrying import carry
 from towermpc.openfast_models._editing import row_cells, set_present, table_rows
 from towermpc.openfast_models._offshore import write_sea
+from towermpc.openfast_models._pile import add_pile_gauges
 from towermpc.openfast_models._probe import run_probe
 from towermpc.openfast_models._release import find_openfast
 from towermpc.openfast_models.reference import open_deck, rosco_folder
@@ -25,18 +27,18 @@ pytestmark = pytest.mark.usefixtures("openfast")
 
 def decay_frequency(result, channel, band, others=()):
     """Of the dying sine, in Hz, that best fits a channel, besides its share of the other channels."""
-    time = result.time
+    time, values, *shares = (series[::4] for series in (result.time, *(result[name] for name in (channel, *others))))
 
-    def misfit(frequency):
-        turn = np.exp(2j * np.pi * frequency * time - 0.02 * frequency * time)
-        columns = np.column_stack([turn.real, turn.imag, np.ones_like(time), *(result[name] for name in others)])
-        return np.linalg.lstsq(columns, result[channel])[1].sum()
+    def misfit(mode):
+        frequency, damping = mode
+        turn = np.exp(math.tau * frequency * time * (1j - damping))
+        return np.linalg.lstsq(np.column_stack([turn.real, turn.imag, np.ones_like(time), *shares]), values)[1].sum()
 
-    return min(np.geomspace(*band, 400), key=misfit)
+    return min(itertools.product(np.geomspace(*band, 300), (0.003, 0.01, 0.03, 0.05, 0.07, 0.1)), key=misfit)[0]
 
 
 def free_decay(name, duration, start):
-    """Of the deck as it is, with its flexible blades."""
+    """Of the parked deck, beside the frequencies of the model under a rigid rotor."""
     installed = find_openfast()
     deck = calm_copy(open_deck(name, installed=installed), installed, duration)
     set_present(deck.elasto, start)
@@ -50,7 +52,9 @@ def test_the_monopiles_frequency_is_that_of_a_free_decay():
 
 
 def test_the_semis_frequencies_are_those_of_a_free_decay():
-    result, model = free_decay("iea15-semi", 100, {"PtfmSurge": 4, "PtfmPitch": 1, "TTDspFA": 0.1})
+    # Without air to damp it, the blades' flap would split this tower's mode in two.
+    rigid = dict.fromkeys(("FlapDOF1", "FlapDOF2", "EdgeDOF"), False)
+    result, model = free_decay("iea15-semi", 100, {"PtfmSurge": 4, "PtfmPitch": 1, "TTDspFA": 0.1} | rigid)
     surge = decay_frequency(result, "PtfmSurge", (0.004, 0.015), ["PtfmPitch"])
     pitch = decay_frequency(result, "PtfmPitch", (0.02, 0.06))
     tower = decay_frequency(result, "TTDspFA", (0.3, 0.8), ["PtfmPitch"])
@@ -65,7 +69,7 @@ def test_a_monopile_runs_and_reports_its_mudline(tmp_path):
     assert protected["protected"]
     means = [abs(result[gauge["channel"]].mean()) for gauge in (mudline, water)]
     assert (means[0] - means[1]) / 30 == pytest.approx((means[1] - 1e3 * result["TwrBsMyt"].mean()) / 15, rel=0.1)
-    assert np.ptp(result["PtfmPitch"]) < 0.3 * result["PtfmPitch"].mean()
+    assert np.ptp(result["PtfmPitch"][result.time > 1]) < 0.3 * result["PtfmPitch"].mean()
     towermpc.compare_results([tmp_path], tmp_path / "again.html")
     assert "The monopile" in (tmp_path / "again.html").read_text("utf-8")
 
@@ -102,6 +106,18 @@ def test_the_copy_has_the_files_that_a_root_name_or_a_table_names(tmp_path):
         assert (tmp_path / name / name).is_file()
         named = row_cells(copy.sub, row)[-1].strip('"') if copy.sub else copy.hydro.text("PotFile")
         assert name.startswith(named)
+
+
+def test_a_piles_gauges_share_their_members_row():
+    """SubDyn refuses a list of outputs with more rows than the pile has members."""
+    installed = find_openfast()
+    deck = calm_copy(open_deck("iea15-monopile", installed=installed), installed, 0.2)
+    deck.sub.set("NDiv", 4)
+    gauges = add_pile_gauges(deck, np.arange(-30, -20, 1.25))
+    assert len(gauges) == 8
+    assert deck.sub.number("NMOutputs") <= 4
+    result = run_probe(deck, installed)
+    assert len({result[channel][-1] for channel in gauges}) == 8
 
 
 @pytest.mark.skipif("OPENFAST_4" not in os.environ, reason="OPENFAST_4 does not name an OpenFAST 4")

@@ -35,7 +35,7 @@ class PitchRate(Term):
         lidar = self.settings.lidar
         weight = blend(self.weights.pitch_rate, outlook.strong_wind) / outlook.damage_share
         if self.design.is_offshore:
-            weight *= self.settings.offshore.restraint
+            weight *= blend((1.0, self.settings.offshore.restraint), outlook.sea_share)
         given.pitch_rate_weight = weight * lidar.restraint if lidar.enabled else weight
 
     def stage_form(self, stage: Stage, given: Given) -> None:

@@ -8,6 +8,7 @@ from ..._compiled import Matrix, Stack, kernel
 from ..._running_mean import RunningMean
 from ...arrays import Array
 from .._plan import Plan, cp
+from .._rough_sea import RoughSea
 from .._stage import Stage
 from .._term import Given, Outlook, Term, blend
 
@@ -56,6 +57,8 @@ class MomentSwing(Term):
         emphasis = offshore.floating_emphasis if self.design.platform_period else offshore.emphasis
         weak, strong = emphasis if model.turbine.base else (1.0, 1.0)
         self._spread = weak * self.weights.spread[0], strong * self.weights.spread[1]
+        bearable = offshore.rough_sea * model.rated_moment
+        self._sea = RoughSea(bearable, self.settings.wind.memory, self.design.steps[0]) if model.turbine.base else None
 
     def update(self, given: Given, outlook: Outlook) -> None:
         now = self._now.dot(np.concatenate((outlook.state.structure, outlook.state.loads))).tolist()
@@ -63,7 +66,10 @@ class MomentSwing(Term):
         outlook.mean_base_moment = means[0]
         given.swings = _swings(self._on_state, self._on_all_loads, outlook.loads, np.array(means))
         weight = blend(self._spread, outlook.strong_wind) * outlook.forecast.turbulence * outlook.damage_share
-        given.swing_weights = self._importance * weight
+        if self._sea:
+            self._sea.update(now[0])
+            outlook.sea_share, outlook.wave_crests = self._sea.share, self._sea.excess
+        given.swing_weights = self._importance * (weight * outlook.sea_share)
 
     def stage_form(self, stage: Stage, given: Given) -> None:
         for height in range(given.swings.shape[1]):
@@ -100,7 +106,8 @@ class PeakShaving(Term):
         return self.design.has_moments
 
     def update(self, given: Given, outlook: Outlook) -> None:
-        given.max_swing = self.model.max_moment(outlook.forecast.turbulence) - outlook.mean_base_moment
+        highest = self.model.max_moment(outlook.forecast.turbulence) + outlook.wave_crests
+        given.max_swing = highest - outlook.mean_base_moment
 
     def stage_form(self, stage: Stage, given: Given) -> None:
         excess = stage.slack("excursion")
