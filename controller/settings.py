@@ -58,6 +58,9 @@ class TurbineSettings(Section):
     """The blades pitch no higher than this, in rad."""
     max_pitch_rate: _units.PitchRate | None = None
     """The pitch demand changes no faster than this, in rad/s."""
+    table_source: Literal["auto", "rosco", "aerodyn"] = "auto"
+    """Without `performance_table`, a deck's Cp and Ct come from its ROSCO file if that has them, or are computed from
+    its AeroDyn model. `auto` computes them on a monopile or a jacket, and is `rosco` elsewhere."""
 
 
 class ModelSettings(Section):

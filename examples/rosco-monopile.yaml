@@ -12,6 +12,7 @@ start:
   controller: rosco
   settings:
     plant: {modes: 1, dynamic_wake: true, pitch_lag: 0.02}
+    turbine: {table_source: rosco}
   rosco: {PC_GS_KP: x0.8, PC_GS_KI: x0.5, TD_Mode: 1, FA_KI: 0.05, FA_HPFCornerFreq: 0.2, FA_IntSat: 0.0873}
 vary:
   PC_GS_KP: {least: 0.3, greatest: 1.6, factor: true}

@@ -15,7 +15,7 @@ from ._base_probe import derive_base
 from ._blades import RIGID_FLAP_FREQUENCY as RIGID_FLAP_FREQUENCY
 from ._blades import derive_blades, shape_coefficients
 from ._limits import ROSCO_KEYS, TIP_SPEEDS, assumed_limits, pitch_actuator, stated_limits
-from ._offshore import has_moving_base
+from ._offshore import has_moving_base, is_floating
 from ._release import openfast_if_any
 from ._rotor_table import computed_table
 from .deck import Deck
@@ -90,7 +90,7 @@ def derive_turbine(deck: Deck, given: TurbineSettings, progress: Callable[[float
     }
     if has_moving_base(deck):
         content["base"] = derive_base(deck, progress)
-    table = _table(deck, given.performance_table, content, progress)
+    table = _table(deck, given, content, progress)
     best_pitch = table.pitch_degrees[int(np.max(table.power, axis=0).argmax())]
     content |= assumed_limits(deck, limits, math.radians(best_pitch))
     return validate(content | {"performance": table}, Turbine, deck.main.path)
@@ -100,24 +100,43 @@ def _limits(given: TurbineSettings) -> dict[str, Any]:
     return given.model_dump(include=set(ROSCO_KEYS), exclude_none=True)
 
 
-def _table(deck: Deck, given: Path | None, content: dict[str, Any], progress: Callable[[float], None]) -> Performance:
-    """The settings' table, or else the ROSCO file's if it is usable, or else one computed by OpenFAST."""
-    if given:
-        return _check_table(read_performance(given), given, content)
-    lack = f"{deck.main.path}: the deck has no table of Cp and Ct"
-    if (rosco := deck.rosco) and "PerfFileName" in rosco:
+def _table(
+    deck: Deck, given: TurbineSettings, content: dict[str, Any], progress: Callable[[float], None]
+) -> Performance:
+    """The settings' table, or else the ROSCO file's or one computed by OpenFAST, as `table_source` chooses."""
+    if path := given.performance_table:
+        return _check_table(read_performance(path), path, content)
+    if given.table_source == "aerodyn":
+        return _compute_table(deck, content, "`turbine.table_source` is aerodyn", progress)
+    try:
+        shipped = _shipped_table(deck, content)
+    except InputError as lack:
+        return _compute_table(deck, content, str(lack), progress)
+    if given.table_source == "auto" and has_moving_base(deck) and not is_floating(deck):
+        # A shipped table can peak at another tip-speed ratio than the deck's rotor does, which costs energy.
         try:
-            path = rosco.file("PerfFileName")
-            return _check_table(read_performance(path), path, content)
+            return _compute_table(deck, content, f"{deck.main.path}: the base is fixed offshore", progress)
         except InputError as error:
-            lack = str(error)
+            deck.notices.append(f"{error}. The ROSCO file's table is used")
+    return shipped
+
+
+def _shipped_table(deck: Deck, content: dict[str, Any]) -> Performance:
+    if not deck.rosco or "PerfFileName" not in deck.rosco:
+        raise InputError(f"{deck.main.path}: the deck has no table of Cp and Ct")
+    path = deck.rosco.file("PerfFileName")
+    return _check_table(read_performance(path), path, content)
+
+
+def _compute_table(deck: Deck, content: dict[str, Any], reason: str, progress: Callable[[float], None]) -> Performance:
     installed = deck.installed or openfast_if_any()
     if installed is None:
-        remedy = "Install OpenFAST, which can compute one, or give one as `turbine: {performance_table: FILE}`"
-        raise InputError(f"{lack}. {remedy}")
+        remedy = "Install OpenFAST, which can compute a table, or give one as `turbine: {performance_table: FILE}`"
+        raise InputError(f"{reason}. {remedy}")
     path = computed_table(deck, installed, content["air_density"], progress)
-    deck.notices.append(f"{lack}; Cp and Ct are computed from the deck's AeroDyn model")
-    return _check_table(read_performance(path), path, content)
+    table = _check_table(read_performance(path), path, content)
+    deck.notices.append(f"{reason}; Cp and Ct are computed from the deck's AeroDyn model")
+    return table
 
 
 def _check_table(table: Performance, source: Path, turbine: dict[str, Any]) -> Performance:

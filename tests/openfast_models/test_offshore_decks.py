@@ -11,6 +11,7 @@ import pytest
 import towermpc
 from towermpc.common.errors import InputError
 from towermpc.controller.physics._natural import NaturalModes
+from towermpc.controller.settings import TurbineSettings
 from towermpc.openfast_models._base_probe import calm_copy
 from towermpc.openfast_models._carrying import carry
 from towermpc.openfast_models._editing import row_cells, set_present, table_rows
@@ -18,6 +19,7 @@ from towermpc.openfast_models._offshore import write_sea
 from towermpc.openfast_models._pile import add_pile_gauges
 from towermpc.openfast_models._probe import run_probe
 from towermpc.openfast_models._release import find_openfast
+from towermpc.openfast_models.derive import derive_turbine
 from towermpc.openfast_models.reference import open_deck, rosco_folder
 from towermpc.openfast_models.staging import Stage
 from towermpc.reduced_model._sea import Sea
@@ -59,6 +61,21 @@ def test_the_semis_frequencies_are_those_of_a_free_decay():
     pitch = decay_frequency(result, "PtfmPitch", (0.02, 0.06))
     tower = decay_frequency(result, "TTDspFA", (0.3, 0.8), ["PtfmPitch"])
     assert model[:3] == pytest.approx([surge, pitch, tower], rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("deck", "choice", "best_ratio"),
+    [
+        ("iea15-monopile", "auto", 9),
+        ("iea15-monopile", "rosco", 8.5),
+        ("iea15-semi", "auto", 8.5),
+        ("iea15-semi", "aerodyn", 9),
+    ],
+)
+def test_the_table_is_computed_on_a_fixed_base_or_where_asked(deck, choice, best_ratio):
+    """The rotor is designed for a tip-speed ratio of 9 (NREL/TP-5000-75698), and the shipped table peaks below it."""
+    table = derive_turbine(open_deck(deck), TurbineSettings(table_source=choice)).performance
+    assert table.tip_speed_ratio[np.max(table.power, axis=1).argmax()] == best_ratio
 
 
 def test_a_monopile_runs_and_reports_its_mudline(tmp_path):
