@@ -274,6 +274,8 @@ class _OffshoreSettings(Section):
     """If this is true, cyclic pitch works against those side-side modes that its actuator is quick enough for."""
     cyclic: tuple[PositiveFloat, PositiveFloat] = (0.1, 0.2)
     """These replace `weights.cyclic` where no height is protected, per deg^2 and per (deg/s)^2."""
+    hub_moment: NonNegativeFloat = 5.0
+    """This factor multiplies `weights.hub_moment` on a floater whose pitch actuator lags."""
 
 
 class _ErrorSettings(Section):

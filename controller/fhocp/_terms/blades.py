@@ -35,10 +35,13 @@ class HubMoments(Term):
     def prepare(self, model: "Model", outlook: Outlook) -> None:
         super().prepare(model, outlook)
         self._fading = np.exp(-outlook.times[1:] / TiltFilter.SWING_TIME)
+        # There the collective pitch that meets the waves tires the blades, and cyclic pitch makes up for it.
+        is_slow_floater = self.design.platform_period and model.turbine.pitch_actuator
+        self._weight = self.weights.hub_moment * (self.settings.offshore.hub_moment if is_slow_floater else 1.0)
 
     def update(self, given: Given, outlook: Outlook) -> None:
         share = self.winds.at(outlook.forecast.mean_wind / self.model.operation.rated_wind)
-        given.hub_weight = self.weights.hub_moment * share
+        given.hub_weight = self._weight * share
         known = outlook.further_states
         moments = [
             known.get(f"mean_{axis}", 0.0) + known.get(f"{axis}_swing", 0.0) * self._fading for axis in self._axes()
