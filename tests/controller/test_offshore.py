@@ -13,6 +13,7 @@ from towermpc.controller.fhocp.statement import Statement
 from towermpc.controller.physics.operating import Operation
 from towermpc.controller.settings import Settings
 from towermpc.controller.signals import Demand
+from towermpc.controller.turbine import Turbine
 from towermpc.reduced_model._sea import make_waves
 from towermpc.reduced_model.loop import make_plant
 from towermpc.reduced_model.winds import staircase
@@ -165,3 +166,14 @@ def test_a_rough_sea_does_not_take_the_power():
     capped, uncapped = run(), run(rough_sea=10)
     assert 5000 - capped["GenPwr"][LATE].mean() < 0.6 * (5000 - uncapped["GenPwr"][LATE].mean())
     assert np.std(capped["BldPitch1"][LATE]) < 0.7 * np.std(uncapped["BldPitch1"][LATE])
+
+
+@pytest.mark.parametrize("actuator", [None, {"order": 2, "frequency": 3.0}])
+def test_only_a_slow_floater_spends_more_cyclic_pitch_on_its_blades(actuator):
+    turbine = Turbine.model_validate(BASES["spar"].model_dump() | {"pitch_actuator": actuator})
+
+    def cyclic_pitch(factor):
+        return abs(at_sea(turbine, offshore(hub_moment=factor), duration=10, sea=None)[1].actuators.cyclic)
+
+    ratio = cyclic_pitch(5) / cyclic_pitch(1)
+    assert ratio > 1.5 if actuator else ratio == 1
