@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import towermpc
+from support import cli
 from towermpc.common.errors import InputError
 from towermpc.controller.physics._natural import NaturalModes
 from towermpc.controller.settings import TurbineSettings
@@ -87,7 +88,7 @@ def test_a_monopile_runs_and_reports_its_mudline(tmp_path):
     means = [abs(result[gauge["channel"]].mean()) for gauge in (mudline, water)]
     assert (means[0] - means[1]) / 30 == pytest.approx((means[1] - 1e3 * result["TwrBsMyt"].mean()) / 15, rel=0.1)
     assert np.ptp(result["PtfmPitch"][result.time > 1]) < 0.3 * result["PtfmPitch"].mean()
-    towermpc.compare_results([tmp_path], tmp_path / "again.html")
+    cli("report", tmp_path, "--out", tmp_path / "again.html")
     assert "The monopile" in (tmp_path / "again.html").read_text("utf-8")
 
 
