@@ -2,7 +2,7 @@
 format: 1
 deck: iea15-semi
 winds: [8, 12, 16, 20]
-seeds: [401, 402]
+seeds: [403, 404]
 seas: {8: [1.32, 8.01], 12: [1.84, 7.44], 16: [2.60, 7.64], 20: [3.62, 8.52]}
 wave_directions: [30]
 gusts: false
