@@ -1,9 +1,13 @@
-"""The closed loops whose demands are pinned. `python tests/controller/pinned.py CASE...` stores them anew."""
+"""The closed loops whose demands are pinned.
+
+`PYTHONPATH=tests python tests/controller/pinned.py CASE...` stores them anew.
+"""
 
 import sys
 from pathlib import Path
 
 import numpy as np
+from offshore_support import BASES, SEA
 from towermpc.controller.empc import Controller
 from towermpc.controller.settings import Settings
 from towermpc.controller.turbine import nrel5mw
@@ -24,6 +28,9 @@ CASES = {
     "paper": (12, {"preset": "paper"}),
     "single-mode": (12, {"preset": "single-mode"}),
     "no-damping": (9, {"preset": "no-damping"}),
+    "pile": (14, {}),
+    "spar": (14, {}),
+    "spar-individual-pitch": (16, {"preset": "individual-pitch"}),
 }
 
 
@@ -45,8 +52,9 @@ def demands(case):
     """Torque (kN m) and each blade's pitch (degrees), with the tower observed from its top."""
     mean, content = CASES[case]
     settings = Settings(**content)
-    plant, samples = make_plant(nrel5mw(), settings, Gusts(mean), DURATION)
-    controller = Controller(nrel5mw(), settings, settings.plant.time_step)
+    turbine = BASES.get(case.partition("-")[0]) or nrel5mw()
+    plant, samples = make_plant(turbine, settings, Gusts(mean), DURATION, SEA if turbine.base else None)
+    controller = Controller(turbine, settings, settings.plant.time_step)
     rows = []
 
     def control(measurement):

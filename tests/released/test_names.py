@@ -1,6 +1,7 @@
-"""Release 9666068's public names still import from their old paths and take their old arguments.
+"""Each release's public names still import from their old paths and take their old arguments.
 
-A line of names.txt is `module:name(parameters)`, where `=` marks a parameter with a default.
+names.txt is of 9666068, and names_409356c.txt of that release. A line is `module:name(parameters)`, where `=`
+marks a parameter with a default.
 """
 
 import dataclasses
@@ -12,7 +13,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-NAMES = Path(__file__).with_name("names.txt").read_text(encoding="utf-8").splitlines()
+NAMES = [line for path in Path(__file__).parent.glob("names*.txt") for line in path.read_text("utf-8").splitlines()]
 
 
 def check(module, line):
