@@ -9,17 +9,17 @@ Each name is imported at its first use, so that a command or a service pays only
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from .common import _released
+from ._compat import finder as _finder
 
 if TYPE_CHECKING:
-    from .analysis.results import Result, read_result
-    from .common.errors import InputError, RunError
-    from .controller.empc import Controller
-    from .controller.settings import Settings
-    from .controller.signals import Demand, Measurement, Sensors
-    from .controller.turbine import Turbine
+    from .analysis._results.results import Result, read_result
+    from .common._errors import InputError, RunError
+    from .controller._controller import Controller
+    from .controller._settings.schema import Settings
+    from .controller._signals import Demand, Measurement, Sensors
+    from .controller._turbine import Turbine
     from .jobs._api import compare, load_turbine, reduced_plant, run, simulate
-    from .scripts.campaign._api import campaign
+    from .jobs._campaign.api import campaign
 
 __all__ = [
     "Controller",
@@ -40,14 +40,14 @@ __all__ = [
     "simulate",
 ]
 _HOMES = {
-    "analysis.results": ("Result", "read_result"),
-    "common.errors": ("InputError", "RunError"),
-    "controller.empc": ("Controller",),
-    "controller.settings": ("Settings",),
-    "controller.signals": ("Demand", "Measurement", "Sensors"),
-    "controller.turbine": ("Turbine",),
+    "analysis._results.results": ("Result", "read_result"),
+    "common._errors": ("InputError", "RunError"),
+    "controller._controller": ("Controller",),
+    "controller._settings.schema": ("Settings",),
+    "controller._signals": ("Demand", "Measurement", "Sensors"),
+    "controller._turbine": ("Turbine",),
     "jobs._api": ("compare", "load_turbine", "reduced_plant", "run", "simulate"),
-    "scripts.campaign._api": ("campaign",),
+    "jobs._campaign.api": ("campaign",),
 }
 
 
@@ -64,4 +64,4 @@ def __dir__() -> list[str]:
     return [*__all__, "__version__"]
 
 
-_released.install(__name__)
+_finder.install()

@@ -2,9 +2,9 @@
 
 import math
 
-from ..controller.signals import Measurement
-from ..controller.turbine import GRAVITY, Turbine
-from .wire import WireError
+from ..controller._signals import Measurement
+from ..controller._turbine import GRAVITY, Turbine
+from ._wire import WireError
 
 STUCK_SECONDS = 5.0
 STUCK_WIND = 0.5

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from ..common._fallbacks import many_fallbacks
-from ..controller.empc import Controller
-from ..controller.trace import Trace
+from ..controller._controller import Controller
+from ..controller._trace import Trace
 
 
 @dataclass

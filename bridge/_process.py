@@ -25,7 +25,7 @@ def python_command(module: str) -> list[str]:
 def service_process() -> Iterator[subprocess.Popen[str]]:
     """A service that waits for its job: the one started early, or a new one. It is gone when the block ends."""
     process = _waiting.get() or subprocess.Popen(
-        python_command("towermpc.bridge.serve"),
+        python_command("towermpc.bridge._serve"),
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         encoding="utf-8",

@@ -9,9 +9,9 @@ from collections.abc import Mapping, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
-from ..controller.settings import MAX_GAUGES
-from ..controller.signals import Beam, Demand, Gauge, Measurement, Sensors, Signal
-from .wire import _BEAM, _DEMAND, _GAUGE, HEADER, MAGIC, MAX_BEAMS, Kind, WireError
+from ..controller._settings.schema import MAX_GAUGES
+from ..controller._signals import Beam, Demand, Gauge, Measurement, Sensors, Signal
+from ._wire import _DEMAND, BEAM, GAUGE, HEADER, MAGIC, MAX_BEAMS, Kind, WireError
 
 VERSION = 2
 MAX_DEMANDS = 120
@@ -97,8 +97,8 @@ class Layout:
 
     def decode_sample(self, header: Header, message: bytes) -> Measurement:
         gauges_start = HEADER.size + self._values.size
-        beams_start = gauges_start + header.gauges * _GAUGE.size
-        fits = len(message) == beams_start + header.beams * _BEAM.size
+        beams_start = gauges_start + header.gauges * GAUGE.size
+        fits = len(message) == beams_start + header.beams * BEAM.size
         if header.kind != Kind.SAMPLE or header.gauges > MAX_GAUGES or header.beams > MAX_BEAMS or not fits:
             counts = f"{header.gauges} gauges and {header.beams} beams"
             raise WireError(f"malformed message: kind {header.kind}, {counts} in {len(message)} bytes")
@@ -110,9 +110,9 @@ class Layout:
         _turn_with_nacelle(signals)
         measurement = Measurement(Sensors._make(map(signals.pop, Sensors._fields)), others=signals)
         if header.gauges:
-            measurement.gauges = tuple(map(Gauge._make, _GAUGE.iter_unpack(message[gauges_start:beams_start])))
+            measurement.gauges = tuple(map(Gauge._make, GAUGE.iter_unpack(message[gauges_start:beams_start])))
         if header.beams:
-            measurement.beams = tuple(map(Beam._make, _BEAM.iter_unpack(message[beams_start:])))
+            measurement.beams = tuple(map(Beam._make, BEAM.iter_unpack(message[beams_start:])))
         return measurement
 
 

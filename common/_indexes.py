@@ -9,8 +9,8 @@ from pathlib import Path
 
 from platformdirs import site_config_dir, user_config_dir
 
-from .errors import InputError
-from .text import read_text
+from ._errors import InputError
+from ._text import read_text
 
 _UV_VARIABLES = {
     "UV_INDEX_URL": "index-url",

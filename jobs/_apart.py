@@ -4,10 +4,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..common.errors import RunError
-from .job import Job
-from .run import ABORTED
-from .worker import run_apart
+from ..common._errors import RunError
+from ._job import Job
+from ._run import ABORTED
+from ._worker import run_apart
 
 
 def run_in_work_folder(job: Job, work: Path, out: Path, progress: Callable[[float], None]) -> dict[str, Any]:

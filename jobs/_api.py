@@ -9,21 +9,21 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
-from ..analysis.results import Result, read_result
-from ..common.documents import validate
-from ..common.errors import InputError, suggestion
-from ..controller.settings import Settings
-from ..controller.turbine import Turbine
-from ..openfast_models.reference import open_deck
+from ..analysis._results.results import Result, read_result
+from ..common._documents import validate
+from ..common._errors import InputError, suggestion
+from ..controller._settings.schema import Settings
+from ..controller._turbine import Turbine
+from ..openfast_models._rosco.reference import open_deck
+from ..reduced_model._loop import make_plant
+from ..reduced_model._plant import Plant
 from ..reduced_model._sea import Sea
-from ..reduced_model.loop import make_plant
-from ..reduced_model.plant import Plant
 from ._apart import run_in_work_folder
 from ._choices import as_text, sea_from, settings_from
-from .job import Job, named_wind
-from .output import locked, refuse_existing, staged
-from .plants import job_turbine
-from .run import ABORTED, PRODUCTS, execute
+from ._job import Job, named_wind
+from ._output import locked, refuse_existing, staged
+from ._plants import job_turbine
+from ._run import ABORTED, PRODUCTS, execute
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -84,7 +84,7 @@ class Comparison:
         """A row for each figure, with the columns empc, baseline and ratio."""
         from pandas import DataFrame
 
-        from ..analysis.lifetime import flatten
+        from ..analysis._loads.lifetime import flatten
 
         empc, baseline = (entry["figures"] for entry in self.summary["results"])
         return DataFrame({"empc": flatten(empc), "baseline": flatten(baseline), "ratio": flatten(self.ratios)})

@@ -3,19 +3,19 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from ..common.errors import InputError
-from ..common.text import to_number
-from ..controller.turbine import Turbine
-from ..openfast_models import _baselines
-from ..openfast_models._deck_wind import own_wind, samples_below_grid
-from ..openfast_models._limits import is_nrel5mw
-from ..openfast_models._offshore import write_sea
-from ..openfast_models.case import Case
-from ..openfast_models.deck import Deck
-from ..openfast_models.reference import REFERENCES, rosco_library
-from ..reduced_model.winds import UniformWind, Wind
+from ..common._errors import InputError
+from ..common._text import to_number
+from ..controller._turbine import Turbine
+from ..openfast_models._cases.case import Case
+from ..openfast_models._decks.deck import Deck
+from ..openfast_models._decks.offshore import write_sea
+from ..openfast_models._decks.wind import own_wind, samples_below_grid
+from ..openfast_models._rosco import baselines
+from ..openfast_models._rosco.reference import REFERENCES, rosco_library
+from ..openfast_models._turbine.limits import is_nrel5mw
+from ..reduced_model._wind.winds import UniformWind, Wind
+from ._job import Job, named_wind, run_duration
 from ._turbulence import turbulent_wind
-from .job import Job, named_wind, run_duration
 
 ROTOR_REACH = 0.3
 """How far upwind of the tower overhang, tilt and cone can put a blade's tip, in rotor radii."""
@@ -45,7 +45,7 @@ def make_case(job: Job, deck: Deck, turbine: Turbine, folder: Path, notify: Call
     settings = job.settings
     if settings.wind.known:
         raise InputError("wind.known is for the reduced plant: OpenFAST gives a controller the wind at one point only")
-    if job.controller == "deck" and (fault := _baselines.own_controller_fault(deck)):
+    if job.controller == "deck" and (fault := baselines.own_controller_fault(deck)):
         raise InputError(f"{fault}. Name a working one with --set DLL_FileName=PATH, or use --controller rosco")
     case = Case(deck, turbine, settings, own_controller=job.controller == "deck")
     if job.turbulence:
@@ -108,7 +108,7 @@ def plug_baseline(job: Job, case: Case, turbine: Turbine, folder: Path) -> tuple
     """Puts the job's baseline into the case. Returns the keys whose files must be read where they are."""
     deck = case.deck
     if job.controller != "deck":
-        rosco = _baselines.rosco_input(deck, turbine, *rosco_keys(job, deck), folder)
+        rosco = baselines.rosco_input(deck, turbine, *rosco_keys(job, deck), folder)
         case.use_library(rosco_library(), rosco.path)
         return ()
     return ("DLL_FileName",) if change_own_input(job, deck) else ("DLL_FileName", "DLL_InFile")
@@ -121,5 +121,5 @@ def change_own_input(job: Job, deck: Deck) -> bool:
         if job.rosco:
             raise deck.servo.error("DLL_InFile", "not a ROSCO input file, so it has no keys to change")
         return False
-    _baselines.change_keys(rosco, job.rosco)
+    baselines.change_keys(rosco, job.rosco)
     return bool(job.rosco) or any(key in rosco for key in job.changes)

@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..common.documents import validate
-from ..common.errors import InputError
-from ..common.text import to_number
-from ..controller.settings import Settings, load_settings
+from ..common._documents import validate
+from ..common._errors import InputError
+from ..common._text import to_number
+from ..controller._settings.schema import Settings, load_settings
 
 _POWER_UNITS = {"mw": 1e6, "kw": 1e3, "w": 1.0, "": 1.0}
 _SPEED_UNITS = {"rpm": math.pi / 30, "rad/s": 1.0, "": 1.0}

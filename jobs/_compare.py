@@ -6,19 +6,19 @@ from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Any
 
-from ..analysis._comparison import compare_results
-from ..common.documents import validate
-from ..common.errors import RunError
-from ..openfast_models._baselines import own_controller_fault
-from ..openfast_models._release import find_openfast
-from ..openfast_models.reference import REFERENCES, open_deck
-from . import worker
+from ..analysis._reports.comparison import compare_results
+from ..common._documents import validate
+from ..common._errors import RunError
+from ..openfast_models._decks.release import find_openfast
+from ..openfast_models._rosco.baselines import own_controller_fault
+from ..openfast_models._rosco.reference import REFERENCES, open_deck
+from . import _worker as worker
 from ._apart import run_in_work_folder
 from ._casing import plug_baseline
-from .job import Job
-from .output import locked, refuse_existing, staged, write_json
-from .plants import prepare_case
-from .run import ABORTED, SUMMARY
+from ._job import Job
+from ._output import locked, refuse_existing, staged, write_json
+from ._plants import prepare_case
+from ._run import ABORTED, SUMMARY
 
 SIDES = ("empc", "baseline")
 REPORT = "report.html"

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from ..controller._lidar_record import write_record
-from ..controller.settings import Settings
-from ..controller.turbine import Turbine
-from ..reduced_model._lidar import readings
-from ..reduced_model.winds import Wind, WindField
+from ..controller._sensing.lidar_record import write_record
+from ..controller._settings.schema import Settings
+from ..controller._turbine import Turbine
+from ..reduced_model._wind.lidar import readings
+from ..reduced_model._wind.winds import Wind, WindField
 
 
 def with_readings(

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Literal
 
 from ..common._cache import cached, digest
-from ..controller.turbine import Turbine
-from ..openfast_models import turbsim
-from ..reduced_model import turbulence
-from .job import Job
+from ..controller._turbine import Turbine
+from ..openfast_models._cases import turbsim
+from ..reduced_model._wind import turbulence
+from ._job import Job
 
 TURBULENT_DURATION = 660.0
 """The ten minutes of IEC 61400-1, and the minute that the figures leave out, s."""

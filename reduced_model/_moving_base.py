@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ..controller.arrays import Array, exponential
-from ..controller.physics._base import BASE_LOADS, BASE_POSITIONS, side_view, tilt_arm
-from ..controller.physics.structure import Structure
-from ..controller.physics.tower import TowerModes
-from ..controller.signals import _FORE_AFT_BASE, _SIDE_BASE, _SIDE_SENSES
-from ..controller.turbine import Turbine
+from ..controller._numerics.arrays import Array, exponential
+from ..controller._physics.base import BASE_LOADS, BASE_POSITIONS, side_view, tilt_arm
+from ..controller._physics.structure import Structure
+from ..controller._physics.tower import TowerModes
+from ..controller._signals import FORE_AFT_BASE, SIDE_BASE, SIDE_SENSES
+from ..controller._turbine import Turbine
 from ._sea import Sea, make_waves
 
 
@@ -34,7 +34,7 @@ class MovingBase:
         self._side = side = Structure(view, TowerModes(view, 1), 1, flap=False)
         rates = np.c_[side.dynamics, side.inputs]
         self._transition = exponential(np.r_[rates, np.zeros((len(side.layout.inputs), len(side.layout)))] * step)
-        self._side_rows = np.r_[_SIDE_SENSES[:, None] * _base_rows(view, side), [side._top @ rates[side.size :]]]
+        self._side_rows = np.r_[SIDE_SENSES[:, None] * _base_rows(view, side), [side._top @ rates[side.size :]]]
         self._side_loads = side.layout.indices([*(load.name for load in BASE_LOADS), "thrust", "tilt_moment"])
         self._vector = np.zeros(len(side.layout))
         self._vectors = np.empty((steps + 1, len(side.layout)))
@@ -55,7 +55,7 @@ class MovingBase:
         self._vectors[sample] = self._vector
         *side, acceleration = self._side_rows.dot(self._vector).tolist()
         values = [*self._rows.dot(vector).tolist(), *side]
-        return dict(zip((*_FORE_AFT_BASE, *_SIDE_BASE), values, strict=True)), acceleration
+        return dict(zip((*FORE_AFT_BASE, *SIDE_BASE), values, strict=True)), acceleration
 
     def advance(self) -> None:
         self._vector = self._transition.dot(self._vector)

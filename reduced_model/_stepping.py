@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..controller._compiled import Matrix, Stack, kernel
-from ..controller.arrays import Array
-from ..controller.physics._aerodynamics import PlainRotorConstants, RotorConstants, loads_at
-from ..controller.physics.rotor import _BLADE_SPACING, _side_force, cyclic_moment
+from ..controller._numerics.arrays import Array
+from ..controller._numerics.compiled import Matrix, Stack, kernel
+from ..controller._physics.aerodynamics import PlainRotorConstants, RotorConstants, loads_at
+from ..controller._physics.rotor import BLADE_SPACING, cyclic_moment, side_force
 
 SPEED, TORQUE, AZIMUTH, ACCELERATION, RELATIVE_WIND, YAW_MOMENT, SIDE_FORCE, INDUCED, FAR_WAKE, WAKE, PITCH = range(11)
 ROTOR_VALUES = PITCH + 3
@@ -44,7 +44,7 @@ PlainConstants = tuple[float, float, float, float, float, float, float, float, f
 def rotor_wind(inflow: Stack, index: int, azimuth: float, part: int) -> float:
     """One part of `Inflow`'s table, between its azimuths. The table spans a third of a turn."""
     count = inflow.shape[1]
-    position = azimuth / _BLADE_SPACING * count
+    position = azimuth / BLADE_SPACING * count
     before = math.floor(position)
     first = inflow[index, before % count, part]
     return first + (inflow[index, (before + 1) % count, part] - first) * (position - before)
@@ -77,8 +77,8 @@ def apply_loads(
     pitch = tilt_pitch = yaw_pitch = 0.0
     for blade in range(3):
         pitch += rotor[PITCH + blade] / 3
-        tilt_pitch += 2 / 3 * rotor[PITCH + blade] * math.cos(azimuth + blade * _BLADE_SPACING)
-        yaw_pitch += 2 / 3 * rotor[PITCH + blade] * math.sin(azimuth + blade * _BLADE_SPACING)
+        tilt_pitch += 2 / 3 * rotor[PITCH + blade] * math.cos(azimuth + blade * BLADE_SPACING)
+        yaw_pitch += 2 / 3 * rotor[PITCH + blade] * math.sin(azimuth + blade * BLADE_SPACING)
     loads = loads_at(table, aerodynamics, felt, speed, pitch)
     tilt = loads.thrust_wind * rotor_wind(inflow, index, azimuth, 1) + loads.thrust_pitch * tilt_pitch
     yaw = loads.thrust_wind * rotor_wind(inflow, index, azimuth, 2) + loads.thrust_pitch * yaw_pitch
@@ -87,7 +87,7 @@ def apply_loads(
     vector[-1] = wind * wind
     rotor[YAW_MOMENT] = cyclic_moment(yaw, constants.rotor_radius)
     uneven_power = loads.power_wind * rotor_wind(inflow, index, azimuth, 1) + loads.power_pitch * tilt_pitch
-    rotor[SIDE_FORCE] = _side_force(uneven_power * constants.gearbox_ratio / speed, constants.rotor_radius)
+    rotor[SIDE_FORCE] = side_force(uneven_power * constants.gearbox_ratio / speed, constants.rotor_radius)
     disc = RotorConstants(*aerodynamics)
     rotor[ACCELERATION] = (loads.power / speed - rotor[TORQUE] / constants.gearbox_efficiency) / disc.inertia
     ct = loads.thrust / (disc.half_density_area * felt * felt)

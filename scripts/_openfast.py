@@ -3,9 +3,9 @@
 import signal
 import sys
 
-from ..common.errors import InputError, RunError
-from ..openfast_models._stand_in import stand_in
-from .commands.terminal import say
+from ..common._errors import InputError, RunError
+from ..openfast_models._cases.stand_in import stand_in
+from ._commands.terminal import say
 
 
 def main() -> None:

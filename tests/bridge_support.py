@@ -4,14 +4,14 @@ import contextlib
 import threading
 
 import pytest
-from towermpc.bridge.host import DisconHost
-from towermpc.bridge.library import bridge_path, write_bridge_input
-from towermpc.bridge.service import Service
-from towermpc.bridge.sessions import Sessions
-from towermpc.common.errors import InputError
-from towermpc.controller.settings import Settings
-from towermpc.controller.signals import Measurement, Sensors
-from towermpc.controller.turbine import nrel5mw
+from towermpc.bridge._host import DisconHost
+from towermpc.bridge._library import bridge_path, write_bridge_input
+from towermpc.bridge._service import Service
+from towermpc.bridge._sessions import Sessions
+from towermpc.common._errors import InputError
+from towermpc.controller._settings.schema import Settings
+from towermpc.controller._signals import Measurement, Sensors
+from towermpc.controller._turbine import nrel5mw
 
 SAMPLE = Measurement(Sensors(122.9, 0.15, 0, 14, 0, 0, 0, 5e5, 0, 1e6))
 

@@ -3,9 +3,9 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 from support import write_deck
-from towermpc.common.errors import InputError
-from towermpc.controller.turbine import nrel5mw
-from towermpc.openfast_models.programs import find_library, find_program
+from towermpc.common._errors import InputError
+from towermpc.controller._turbine import nrel5mw
+from towermpc.openfast_models._programs.programs import find_library, find_program
 
 settings.register_profile(
     "seeded",

@@ -1,12 +1,12 @@
 """The NREL 5 MW on two made-up bases, which are roughly the size of the OC3 project's spar and monopile."""
 
 import numpy as np
-from towermpc.controller.empc import Controller
-from towermpc.controller.settings import Settings
-from towermpc.controller.turbine import Turbine, nrel5mw
+from towermpc.controller._controller import Controller
+from towermpc.controller._settings.schema import Settings
+from towermpc.controller._turbine import Turbine, nrel5mw
+from towermpc.reduced_model._loop import make_plant, run_loop
 from towermpc.reduced_model._sea import Sea
-from towermpc.reduced_model.loop import make_plant, run_loop
-from towermpc.reduced_model.winds import steady
+from towermpc.reduced_model._wind.winds import steady
 
 SEA = Sea(height=3, period=8, direction=30)
 

@@ -6,11 +6,11 @@ import sys
 import time
 
 import numpy as np
-from towermpc.controller.empc import Controller
-from towermpc.controller.turbine import nrel5mw
-from towermpc.reduced_model.loop import make_plant, run_loop
+from towermpc.controller._controller import Controller
+from towermpc.controller._turbine import nrel5mw
+from towermpc.reduced_model._loop import make_plant, run_loop
 
-TOWERMPC = [sys.executable, "-m", "towermpc.scripts.cli"]
+TOWERMPC = [sys.executable, "-m", "towermpc.scripts._cli"]
 
 
 def cli(*arguments, ok=True, **options):

@@ -9,11 +9,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import rayleigh, weibull_min
-from towermpc.analysis.lifetime import lifetime, wind_shares
-from towermpc.analysis.report import Page
-from towermpc.scripts.campaign import _winds
-from towermpc.scripts.campaign.file import Campaign
-from towermpc.scripts.campaign.report import ratio_table, summarise, write_reports
+from towermpc.analysis._loads.lifetime import lifetime, wind_shares
+from towermpc.analysis._reports.report import Page
+from towermpc.jobs._campaign import winds as _winds
+from towermpc.jobs._campaign.file import Campaign
+from towermpc.jobs._campaign.report import ratio_table, summarise, write_reports
 
 SITE = rayleigh(scale=8.5 * np.sqrt(2 / np.pi))
 

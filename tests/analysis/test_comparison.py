@@ -9,15 +9,15 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from towermpc.analysis import _charts, _time_axes
-from towermpc.analysis._comparison import compare_results
-from towermpc.analysis._entry import Entry
-from towermpc.analysis._verdict import verdict_on_values
-from towermpc.analysis.report import Page
-from towermpc.analysis.results import ResultError, read_result, write_outb
+from towermpc.analysis._reports import charts, time_axes
+from towermpc.analysis._reports.comparison import compare_results
+from towermpc.analysis._reports.entry import Entry
+from towermpc.analysis._reports.report import Page
+from towermpc.analysis._reports.verdict import verdict_on_values
+from towermpc.analysis._results.results import ResultError, read_result, write_outb
+from towermpc.common._errors import InputError
 from towermpc.common._fallbacks import many_fallbacks
-from towermpc.common.errors import InputError
-from towermpc.scripts.commands._results import _report
+from towermpc.scripts._commands.results import report
 
 DATA = Path(__file__).parent / "data"
 
@@ -26,8 +26,8 @@ DATA = Path(__file__).parent / "data"
 def undrawn(monkeypatch):
     """Drawing takes most of a report's time."""
     monkeypatch.setattr(Page, "figure", lambda *_: None)
-    monkeypatch.setattr(_charts, "spectra", lambda _: None)
-    monkeypatch.setattr(_charts, "time_series", lambda _: None)
+    monkeypatch.setattr(charts, "spectra", lambda _: None)
+    monkeypatch.setattr(charts, "time_series", lambda _: None)
 
 
 def summary(name="empc", gauge=1, fallbacks=0):
@@ -123,10 +123,10 @@ def test_openfasts_own_files_need_no_summary_and_no_common_channels(tmp_path):
 
 def test_a_spectrum_has_the_sines_frequency_and_variance_and_the_turbines_marks(tmp_path):
     result = read_result(run(tmp_path / "a"))
-    frequencies, density = _charts.spectrum(result.time, result["GenPwr"])
+    frequencies, density = charts.spectrum(result.time, result["GenPwr"])
     assert frequencies[density.argmax()] == pytest.approx(0.5, abs=0.01)
     assert np.trapezoid(density, frequencies) == pytest.approx(100**2 / 2, rel=0.01)
-    axis = _charts.spectra([Entry("a", "", result, 0, {})]).axes[0]
+    axis = charts.spectra([Entry("a", "", result, 0, {})]).axes[0]
     marks = {text.get_text(): text.get_position()[0] for text in axis.texts}
     assert marks == pytest.approx({"1P": 0.2, "3P": 0.6, "mode 1": 0.33, "mode 2": 2.9})
 
@@ -134,22 +134,22 @@ def test_a_spectrum_has_the_sines_frequency_and_variance_and_the_turbines_marks(
 def test_thinning_keeps_a_spike():
     values = np.zeros(50_001)
     values[[777, 49_990]] = 5, -3
-    time, kept = _time_axes.thinned(np.arange(50_001.0), values)
+    time, kept = time_axes.thinned(np.arange(50_001.0), values)
     assert len(kept) < 3000
     assert (time[kept.argmax()], time[kept.argmin()], time[-1]) == (777, 49_990, 50_000)
 
 
 def test_the_command_loses_no_file(tmp_path, undrawn, capsys):
     ours, theirs, out = run(tmp_path / "a", load=0.8), run(tmp_path / "b"), tmp_path / "new" / "r.html"
-    _report([ours / "result.outb", theirs / "result.outb"], out)
+    report([ours / "result.outb", theirs / "result.outb"], out)
     assert re.search(r"Tower base DEL, kN m +\S+ +\S+ +0.800 +better", capsys.readouterr().out)
     page = out.read_bytes()
     with pytest.raises(InputError, match="--force"):
-        _report([ours], out)
+        report([ours], out)
     with pytest.raises(InputError, match="cannot be the report"):
-        _report([ours], ours / "result.outb", force=True)
+        report([ours], ours / "result.outb", force=True)
     with pytest.raises(ResultError, match=r"no result\.outb.*such as .*a$"):
-        _report([tmp_path], out, force=True)
+        report([tmp_path], out, force=True)
     assert list(out.parent.iterdir()) == [out]
     assert out.read_bytes() == page
 
@@ -174,7 +174,7 @@ def slots(content):
 
 @given(st.integers(0, 99), st.none() | st.booleans() | st.integers() | st.floats() | st.text() | st.just([{}]))
 def test_a_damaged_summary_is_reported_on_or_refused(tmp_path, undrawn, monkeypatch, place, value):
-    monkeypatch.setattr(_charts, "along_tower", lambda _: None)
+    monkeypatch.setattr(charts, "along_tower", lambda _: None)
     if not (tmp_path / "a").exists():
         run(tmp_path / "a", end=6)
     content = summary()
@@ -187,6 +187,8 @@ def test_a_damaged_summary_is_reported_on_or_refused(tmp_path, undrawn, monkeypa
 
 
 def test_figures_cost_no_slow_import():
-    modules = ", ".join(f"towermpc.analysis.{name}" for name in ("metrics", "report", "results", "_comparison"))
+    modules = ", ".join(
+        f"towermpc.analysis.{name}" for name in ("_loads.metrics", "_reports.report", "_reports.comparison")
+    )
     code = f"import sys, {modules}; print(*sorted({{'pandas', 'matplotlib'}} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "\n"

@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 import typer
-from towermpc.analysis.results import ResultError, read_result, write_outb
-from towermpc.common.errors import InputError
-from towermpc.scripts.commands._results import equivalent_loads
-from towermpc.scripts.commands.terminal import show_table
+from towermpc.analysis._results.results import ResultError, read_result, write_outb
+from towermpc.common._errors import InputError
+from towermpc.scripts._commands.results import equivalent_loads
+from towermpc.scripts._commands.terminal import show_table
 from typer.testing import CliRunner
 
 REFERENCE = Path(__file__).parents[1] / "data" / "rosco_tuned_16mps.outb"

@@ -5,9 +5,9 @@ import pytest
 import rainflow
 from hypothesis import given
 from hypothesis import strategies as st
-from towermpc.analysis.fatigue import equivalent_load
-from towermpc.analysis.lifetime import lifetime
-from towermpc.analysis.results import read_result
+from towermpc.analysis._loads.fatigue import equivalent_load
+from towermpc.analysis._loads.lifetime import lifetime
+from towermpc.analysis._results.results import read_result
 
 REFERENCE = Path(__file__).parents[1] / "data" / "rosco_tuned_16mps.outb"
 

@@ -3,9 +3,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from towermpc.analysis._signals import channel, unturned_moments
-from towermpc.analysis.metrics import run_figures
-from towermpc.analysis.results import Result, ResultError, read_result
+from towermpc.analysis._loads.metrics import run_figures
+from towermpc.analysis._loads.signals import channel, unturned_moments
+from towermpc.analysis._results.results import Result, ResultError, read_result
 
 DATA = Path(__file__).parent / "data"
 

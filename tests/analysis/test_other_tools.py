@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from towermpc.analysis.fatigue import equivalent_load
-from towermpc.analysis.results import read_result, write_outb
+from towermpc.analysis._loads.fatigue import equivalent_load
+from towermpc.analysis._results.results import read_result, write_outb
 
 DATA = Path(__file__).parent / "data"
 REFERENCE = Path(__file__).parents[1] / "data" / "rosco_tuned_16mps.outb"

@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from towermpc.analysis import _reading, plots, results
-from towermpc.analysis.report import Page, write_csv
-from towermpc.analysis.results import ResultError, read_result, write_outb
+from towermpc.analysis._reports import plots
+from towermpc.analysis._reports.report import Page, write_csv
+from towermpc.analysis._results import reading, results
+from towermpc.analysis._results.results import ResultError, read_result, write_outb
 
 DATA = Path(__file__).parent / "data"
 TEXT = (
@@ -111,10 +112,10 @@ def test_a_text_file_takes_less_memory_than_its_size(tmp_path):
 
 
 def test_too_little_memory_and_an_endless_line_are_named(tmp_path, monkeypatch):
-    monkeypatch.setattr(_reading, "MAX_LINE_CHARACTERS", 20)
+    monkeypatch.setattr(reading, "MAX_LINE_CHARACTERS", 20)
     with pytest.raises(ResultError, match="out:2: not an OpenFAST result"):
         read(tmp_path, TEXT)
-    monkeypatch.setattr(_reading, "read_columns", lambda *_: np.empty(2**56))
+    monkeypatch.setattr(reading, "read_columns", lambda *_: np.empty(2**56))
     with pytest.raises(ResultError, match="do not fit in memory"):
         read(tmp_path, TEXT)
 

@@ -5,10 +5,10 @@ from bridge_support import SAMPLE, Overheard, host, serving
 from hypothesis import given
 from hypothesis import strategies as st
 from towermpc.bridge._checks import LidarCheck, check_identity, identity
-from towermpc.bridge.wire import WireError
-from towermpc.common.errors import RunError
-from towermpc.controller.signals import Beam, Measurement
-from towermpc.controller.turbine import nrel5mw
+from towermpc.bridge._wire import WireError
+from towermpc.common._errors import RunError
+from towermpc.controller._signals import Beam, Measurement
+from towermpc.controller._turbine import nrel5mw
 
 
 def changed(rotor_mass=None, **values):

@@ -9,18 +9,18 @@ import pytest
 import zmq
 from bridge_support import SAMPLE, Overheard, built_bridge, host, serving
 from support import closed_loop
-from towermpc.bridge import wire
+from towermpc.bridge import _wire as wire
+from towermpc.bridge._host import DisconHost
+from towermpc.bridge._keys import client_entries, create_keys
+from towermpc.bridge._launch import launch
 from towermpc.bridge._process import early_service
-from towermpc.bridge.host import DisconHost
-from towermpc.bridge.keys import client_entries, create_keys
-from towermpc.bridge.launch import launch
-from towermpc.bridge.service import Service, is_local
-from towermpc.bridge.sessions import Sessions
-from towermpc.common.errors import InputError, RunError
-from towermpc.controller.settings import Settings
-from towermpc.controller.turbine import nrel5mw
-from towermpc.reduced_model.loop import make_plant, run_loop
-from towermpc.reduced_model.winds import staircase
+from towermpc.bridge._service import Service, is_local
+from towermpc.bridge._sessions import Sessions
+from towermpc.common._errors import InputError, RunError
+from towermpc.controller._settings.schema import Settings
+from towermpc.controller._turbine import nrel5mw
+from towermpc.reduced_model._loop import make_plant, run_loop
+from towermpc.reduced_model._wind.winds import staircase
 
 
 @pytest.mark.parametrize("gauges", ["measured", "observer"])

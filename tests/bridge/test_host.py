@@ -5,11 +5,11 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from towermpc.bridge.host import DisconHost
-from towermpc.common.errors import InputError
-from towermpc.controller.settings import Settings
-from towermpc.reduced_model.loop import make_plant, run_loop
-from towermpc.reduced_model.winds import steady
+from towermpc.bridge._host import DisconHost
+from towermpc.common._errors import InputError
+from towermpc.controller._settings.schema import Settings
+from towermpc.reduced_model._loop import make_plant, run_loop
+from towermpc.reduced_model._wind.winds import steady
 
 
 @pytest.mark.skipif(os.name == "nt" or not shutil.which("cc"), reason="needs cc")

@@ -10,9 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from packaging.tags import platform_tags
 from towermpc.common import _indexes
+from towermpc.common._errors import InputError
 from towermpc.common._indexes import configured_indexes
-from towermpc.common.errors import InputError
-from towermpc.openfast_models._wheels import library_in, unpacked_rosco
+from towermpc.openfast_models._rosco.wheels import library_in, unpacked_rosco
 
 OURS = next(iter(platform_tags()))
 
@@ -58,7 +58,7 @@ def test_this_platforms_wheel_comes_from_the_configured_index(tmp_path, monkeypa
     options = {"index-url": url} if source != "find-links" else {}
     assert configured_indexes().options.items() >= options.items()
     kept = options or configured_indexes().options
-    monkeypatch.setattr("towermpc.openfast_models._wheels.configured_indexes", lambda: _indexes.Indexes(kept))
+    monkeypatch.setattr("towermpc.openfast_models._rosco.wheels.configured_indexes", lambda: _indexes.Indexes(kept))
     assert library_in(unpacked_rosco("2.9.0", tmp_path / "cache")).read_text() == OURS
 
 

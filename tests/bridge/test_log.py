@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from bridge_support import SAMPLE, host
 from support import start_cli
-from towermpc.bridge import wire
+from towermpc.bridge import _wire as wire
 from towermpc.bridge._log import RunLog
-from towermpc.bridge.sessions import Sessions
-from towermpc.common.errors import RunError
-from towermpc.controller.settings import Settings
-from towermpc.controller.signals import Measurement
-from towermpc.controller.trace import Trace
+from towermpc.bridge._sessions import Sessions
+from towermpc.common._errors import RunError
+from towermpc.controller._settings.schema import Settings
+from towermpc.controller._signals import Measurement
+from towermpc.controller._trace import Trace
 
 BROKEN = Measurement(SAMPLE.sensors._replace(shaft_thrust=np.nan))
 

@@ -3,12 +3,13 @@ import struct
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from towermpc.bridge import sessions, wire
-from towermpc.bridge.sessions import Sessions
-from towermpc.bridge.wire import Kind, Request
-from towermpc.controller.settings import Settings
-from towermpc.controller.signals import Beam, Gauge, Measurement, Sensors
-from towermpc.controller.turbine import nrel5mw
+from towermpc.bridge import _sessions as sessions
+from towermpc.bridge import _wire as wire
+from towermpc.bridge._sessions import Sessions
+from towermpc.bridge._wire import Kind, Request
+from towermpc.controller._settings.schema import Settings
+from towermpc.controller._signals import Beam, Gauge, Measurement, Sensors
+from towermpc.controller._turbine import nrel5mw
 
 SENSORS = Sensors(125, 0.1, 0, 14, 0, 0, 0, 5e5, 0, 1e6)
 

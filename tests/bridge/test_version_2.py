@@ -9,12 +9,12 @@ import pytest
 from bridge_support import SAMPLE, Overheard, host, serving
 from hypothesis import given
 from hypothesis import strategies as st
-from towermpc.bridge import wire
-from towermpc.common.errors import RunError
-from towermpc.controller import signals
-from towermpc.controller.empc import Controller
-from towermpc.controller.settings import Settings
-from towermpc.controller.signals import Measurement, Signal
+from towermpc.bridge import _wire as wire
+from towermpc.common._errors import RunError
+from towermpc.controller import _signals as signals
+from towermpc.controller._controller import Controller
+from towermpc.controller._settings.schema import Settings
+from towermpc.controller._signals import Measurement, Signal
 
 RECORDS = [20, 4, 33, 34, 60, 27, 53, 54, 83, 110, 75, 77, 37, 21, 112, 76, 30, 31, 32]
 VALUES = [122.9, 0.1, 0.2, 0.3, 0, 14, 0, 0, 0, 5e5, 0, 1e6, 0, 1.267, -1.07e6, 0, 6e6, 6e6, 6e6]

@@ -9,14 +9,14 @@ import numpy as np
 import pytest
 from bridge_support import Overheard, built_bridge, serving
 from support import set_key
-from towermpc.analysis.results import read_result
-from towermpc.bridge.library import write_bridge_input
-from towermpc.common.errors import InputError
-from towermpc.controller.signals import SIGNALS
-from towermpc.jobs.job import Job
-from towermpc.openfast_models._stand_in import stand_in
-from towermpc.openfast_models.inputs import InputFile
-from towermpc.scripts.commands.init import initialise
+from towermpc.analysis._results.results import read_result
+from towermpc.bridge._library import write_bridge_input
+from towermpc.common._errors import InputError
+from towermpc.controller._signals import SIGNALS
+from towermpc.jobs._job import Job
+from towermpc.openfast_models._cases.stand_in import stand_in
+from towermpc.openfast_models._decks.inputs import InputFile
+from towermpc.scripts._commands.init import initialise
 
 SECONDS = 4.0
 STAND_IN = [sys.executable, "-m", "towermpc.scripts._openfast"]

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 from offshore_support import BASES, SEA
-from towermpc.controller.empc import Controller
-from towermpc.controller.settings import Settings
-from towermpc.controller.turbine import nrel5mw
-from towermpc.reduced_model.loop import make_plant, run_loop
+from towermpc.controller._controller import Controller
+from towermpc.controller._settings.schema import Settings
+from towermpc.controller._turbine import nrel5mw
+from towermpc.reduced_model._loop import make_plant, run_loop
 
 STORE = Path(__file__).parent / "data" / "pinned_demands.npz"
 DURATION = 60

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from scipy import signal
 from support import closed_loop
-from towermpc.controller._pitch_lag import PitchLag
-from towermpc.controller.empc import Controller
-from towermpc.controller.settings import Settings
-from towermpc.reduced_model.loop import make_plant
-from towermpc.reduced_model.winds import staircase
+from towermpc.controller._actuation.pitch_lag import PitchLag
+from towermpc.controller._controller import Controller
+from towermpc.controller._settings.schema import Settings
+from towermpc.reduced_model._loop import make_plant
+from towermpc.reduced_model._wind.winds import staircase
 
 
 def with_actuator(turbine, **actuator):

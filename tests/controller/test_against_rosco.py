@@ -1,6 +1,6 @@
 import pytest
 import towermpc
-from towermpc.openfast_models.reference import rosco_library
+from towermpc.openfast_models._rosco.reference import rosco_library
 
 
 def test_the_default_beats_rosco_strong_on_the_reduced_plant():

@@ -7,11 +7,11 @@ import pytest
 from offshore_support import BASES, PILE, SPAR, matrix, on_base
 from pydantic import ValidationError
 from scipy.linalg import eigh
-from towermpc.common.errors import InputError
-from towermpc.controller.fhocp.model import Model, protected_heights
-from towermpc.controller.physics._natural import NaturalModes, bending_frequencies, platform_period, side_modes
-from towermpc.controller.settings import Settings
-from towermpc.controller.turbine import GRAVITY, Turbine, nrel5mw
+from towermpc.common._errors import InputError
+from towermpc.controller._fhocp.model import Model, protected_heights
+from towermpc.controller._physics.natural import NaturalModes, bending_frequencies, platform_period, side_modes
+from towermpc.controller._settings.schema import Settings
+from towermpc.controller._turbine import GRAVITY, Turbine, nrel5mw
 
 LENGTH, TOP = 80.0, 3e5
 

@@ -3,7 +3,7 @@ import subprocess
 import sys
 
 import pytest
-from towermpc.controller import _compiled
+from towermpc.controller._numerics import compiled as _compiled
 
 KERNEL = """
 from callee import gain

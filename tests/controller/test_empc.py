@@ -5,16 +5,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from support import closed_loop
-from towermpc.analysis.fatigue import equivalent_load
-from towermpc.controller.actuators import SideDamper
-from towermpc.controller.empc import Controller
-from towermpc.controller.fhocp.stages import StageSolver
-from towermpc.controller.qp.solvers import SolveError
-from towermpc.controller.settings import Settings
-from towermpc.controller.signals import Measurement, Sensors
-from towermpc.controller.turbine import nrel5mw
-from towermpc.reduced_model.turbulence import write_field
-from towermpc.reduced_model.winds import WindField, operating_gust, staircase, steady
+from towermpc.analysis._loads.fatigue import equivalent_load
+from towermpc.controller._actuation.actuators import SideDamper
+from towermpc.controller._controller import Controller
+from towermpc.controller._fhocp.stages import StageSolver
+from towermpc.controller._qp.solvers import SolveError
+from towermpc.controller._settings.schema import Settings
+from towermpc.controller._signals import Measurement, Sensors
+from towermpc.controller._turbine import nrel5mw
+from towermpc.reduced_model._wind.turbulence import write_field
+from towermpc.reduced_model._wind.winds import WindField, operating_gust, staircase, steady
 
 RATED_RPM = 1173.7
 

@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 from support import closed_loop
-from towermpc.analysis.results import read_result
-from towermpc.controller.estimation.forecast import Turbulence
-from towermpc.controller.estimation.preview import Preview
-from towermpc.controller.settings import LidarSettings, Settings
-from towermpc.controller.signals import Beam
-from towermpc.reduced_model.winds import staircase
-from towermpc.scripts.bench.replay import RECORDING, Replay
+from towermpc.analysis._results.results import read_result
+from towermpc.controller._estimation.forecast import Turbulence
+from towermpc.controller._estimation.preview import Preview
+from towermpc.controller._settings.schema import LidarSettings, Settings
+from towermpc.controller._signals import Beam
+from towermpc.reduced_model._wind.winds import staircase
+from towermpc.scripts._bench.replay import RECORDING, Replay
 
 
 def test_the_observer_and_the_wind_follow_openfasts_channels():

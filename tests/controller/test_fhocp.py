@@ -2,15 +2,15 @@ import cvxpy as cp
 import numpy as np
 import pytest
 from support import closed_loop
-from towermpc.analysis.results import read_result
-from towermpc.controller.fhocp.model import Model
-from towermpc.controller.fhocp.problem import ENERGY, POWER, ROTOR, stage_lengths
-from towermpc.controller.fhocp.stages import StageSolver
-from towermpc.controller.fhocp.statement import Statement
-from towermpc.controller.fhocp.steady import steady_state
-from towermpc.controller.settings import HorizonSettings, Settings
-from towermpc.reduced_model.winds import staircase, steady
-from towermpc.scripts.bench.replay import RECORDING, Replay
+from towermpc.analysis._results.results import read_result
+from towermpc.controller._fhocp.model import Model
+from towermpc.controller._fhocp.problem import ENERGY, POWER, ROTOR, stage_lengths
+from towermpc.controller._fhocp.stages import StageSolver
+from towermpc.controller._fhocp.statement import Statement
+from towermpc.controller._fhocp.steady import steady_state
+from towermpc.controller._settings.schema import HorizonSettings, Settings
+from towermpc.reduced_model._wind.winds import staircase, steady
+from towermpc.scripts._bench.replay import RECORDING, Replay
 
 SHORT = {"samples": 30}
 CASES = {

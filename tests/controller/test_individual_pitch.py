@@ -3,11 +3,11 @@ import math
 import numpy as np
 import pytest
 from support import closed_loop
-from towermpc.common.errors import InputError
-from towermpc.controller._shaft_damper import ShaftDamper
-from towermpc.controller.empc import Controller
-from towermpc.controller.fhocp.statement import Statement
-from towermpc.controller.settings import Settings
+from towermpc.common._errors import InputError
+from towermpc.controller._actuation.shaft_damper import ShaftDamper
+from towermpc.controller._controller import Controller
+from towermpc.controller._fhocp.statement import Statement
+from towermpc.controller._settings.schema import Settings
 
 INDIVIDUAL = Settings(preset="individual-pitch")
 

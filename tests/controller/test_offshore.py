@@ -6,17 +6,17 @@ import math
 import numpy as np
 import pytest
 from offshore_support import BASES, SEA, at_sea
-from towermpc.common.errors import InputError
-from towermpc.controller.estimation._wave_forecast import WaveForecast
-from towermpc.controller.fallback import Fallback
-from towermpc.controller.fhocp.statement import Statement
-from towermpc.controller.physics.operating import Operation
-from towermpc.controller.settings import Settings
-from towermpc.controller.signals import Demand
-from towermpc.controller.turbine import Turbine
+from towermpc.common._errors import InputError
+from towermpc.controller._estimation.wave_forecast import WaveForecast
+from towermpc.controller._fhocp.statement import Statement
+from towermpc.controller._physics.operating import Operation
+from towermpc.controller._settings.schema import Settings
+from towermpc.controller._signals import Demand
+from towermpc.controller._supervisor.fallback import Fallback
+from towermpc.controller._turbine import Turbine
+from towermpc.reduced_model._loop import make_plant
 from towermpc.reduced_model._sea import make_waves
-from towermpc.reduced_model.loop import make_plant
-from towermpc.reduced_model.winds import staircase
+from towermpc.reduced_model._wind.winds import staircase
 
 LATE = slice(1200, None)
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 from support import closed_loop
-from towermpc.controller.physics.tower import TowerModes
-from towermpc.controller.settings import Settings
-from towermpc.reduced_model.winds import UniformWind, steady
+from towermpc.controller._physics.tower import TowerModes
+from towermpc.controller._settings.schema import Settings
+from towermpc.reduced_model._wind.winds import UniformWind, steady
 
 RATED_RPM = 1173.7
 

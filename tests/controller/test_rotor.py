@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.linalg import expm
-from towermpc.controller.fhocp._discretise import discretise
-from towermpc.controller.physics.available import CHORD
-from towermpc.controller.physics.operating import Operation
-from towermpc.controller.turbine import nrel5mw
+from towermpc.controller._fhocp.discretise import discretise
+from towermpc.controller._physics.available import CHORD
+from towermpc.controller._physics.operating import Operation
+from towermpc.controller._turbine import nrel5mw
 
 TURBINE = nrel5mw()
 OPERATION = Operation(TURBINE)

@@ -5,14 +5,14 @@ import math
 import numpy as np
 import pytest
 from support import closed_loop
-from towermpc.common.documents import validate
-from towermpc.common.errors import InputError
-from towermpc.controller._errors import SensorErrors
-from towermpc.controller.empc import Controller
-from towermpc.controller.physics.tower import TowerModes
-from towermpc.controller.settings import Settings
-from towermpc.controller.signals import Measurement, Sensors
-from towermpc.reduced_model.winds import staircase, steady
+from towermpc.common._documents import validate
+from towermpc.common._errors import InputError
+from towermpc.controller._controller import Controller
+from towermpc.controller._physics.tower import TowerModes
+from towermpc.controller._sensing.errors import SensorErrors
+from towermpc.controller._settings.schema import Settings
+from towermpc.controller._signals import Measurement, Sensors
+from towermpc.reduced_model._wind.winds import staircase, steady
 
 ROOTS = Settings().changed(model={"loads": "blade_roots"})
 GOOD = Sensors(120, 0.1, 0, 14, 0, 0, 0, 5e5, 0, 1e6)

@@ -3,12 +3,12 @@ import contextlib
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from towermpc.common.documents import validate
-from towermpc.common.errors import InputError
-from towermpc.common.text import to_number
-from towermpc.controller.empc import Controller
-from towermpc.controller.settings import Settings, load_settings
-from towermpc.scripts.commands.template import settings_file
+from towermpc.common._documents import validate
+from towermpc.common._errors import InputError
+from towermpc.common._text import to_number
+from towermpc.controller._controller import Controller
+from towermpc.controller._settings.schema import Settings, load_settings
+from towermpc.controller._settings.template import settings_file
 
 TEXT = "# réglages\nformat: 1\npreset: paper\nweights:\n  power_rate: 1e-3\n"
 

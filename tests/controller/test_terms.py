@@ -7,14 +7,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 from support import closed_loop
-from towermpc.analysis.results import read_result
-from towermpc.common.errors import InputError
-from towermpc.controller.empc import Controller
-from towermpc.controller.fhocp import _terms
-from towermpc.controller.fhocp.statement import Statement
-from towermpc.controller.settings import Settings
-from towermpc.reduced_model.winds import staircase
-from towermpc.scripts.bench.replay import RECORDING, Replay
+from towermpc.analysis._results.results import read_result
+from towermpc.common._errors import InputError
+from towermpc.controller._controller import Controller
+from towermpc.controller._fhocp import terms
+from towermpc.controller._fhocp.statement import Statement
+from towermpc.controller._settings.schema import Settings
+from towermpc.reduced_model._wind.winds import staircase
+from towermpc.scripts._bench.replay import RECORDING, Replay
 
 ROOT = Path(__file__).parents[2]
 PAGE = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
@@ -25,10 +25,10 @@ EXAMPLE = re.search(r"(?s)```python\n(.*?)```", PAGE).group(1)
 def add_file(tmp_path, monkeypatch):
     def add(text):
         (tmp_path / "flap_damping.py").write_text(text, encoding="utf-8")
-        monkeypatch.setattr(_terms, "__path__", [*_terms.__path__, str(tmp_path)])
+        monkeypatch.setattr(terms, "__path__", [*terms.__path__, str(tmp_path)])
 
     yield add
-    sys.modules.pop(f"{_terms.__name__}.flap_damping", None)
+    sys.modules.pop(f"{terms.__name__}.flap_damping", None)
 
 
 def replayed(settings):

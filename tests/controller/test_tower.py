@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 from scipy.optimize import brentq
-from towermpc.common.errors import InputError
-from towermpc.controller.physics import structure, tower
-from towermpc.controller.physics.structure import Structure
-from towermpc.controller.physics.tower import TowerModes
+from towermpc.common._errors import InputError
+from towermpc.controller._physics import structure, tower
+from towermpc.controller._physics.structure import Structure
+from towermpc.controller._physics.tower import TowerModes
 
 LENGTH, DENSITY, STIFFNESS = 80.0, 4000.0, 3e11
 

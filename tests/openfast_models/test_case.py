@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 from support import set_key
-from towermpc.common.errors import InputError
-from towermpc.controller.settings import Settings
-from towermpc.jobs.job import Job
-from towermpc.jobs.plants import prepare_case
-from towermpc.reduced_model.turbulence import write_field
+from towermpc.common._errors import InputError
+from towermpc.controller._settings.schema import Settings
+from towermpc.jobs._job import Job
+from towermpc.jobs._plants import prepare_case
+from towermpc.reduced_model._wind.turbulence import write_field
 
 
 def prepared(deck_path, **fields):

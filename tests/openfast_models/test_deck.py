@@ -6,13 +6,13 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 from support import set_key, write_deck
-from towermpc.common.errors import InputError
-from towermpc.controller.empc import Controller
-from towermpc.controller.settings import Settings, TurbineSettings
-from towermpc.openfast_models.deck import Deck
-from towermpc.openfast_models.derive import derive_turbine
-from towermpc.openfast_models.reference import open_deck
-from towermpc.openfast_models.staging import Stage
+from towermpc.common._errors import InputError
+from towermpc.controller._controller import Controller
+from towermpc.controller._settings.schema import Settings, TurbineSettings
+from towermpc.openfast_models._decks.deck import Deck
+from towermpc.openfast_models._decks.staging import Stage
+from towermpc.openfast_models._rosco.reference import open_deck
+from towermpc.openfast_models._turbine.derive import derive_turbine
 
 
 def derived(path, **given):

@@ -10,19 +10,19 @@ import numpy as np
 import pytest
 import towermpc
 from support import cli
-from towermpc.common.errors import InputError
-from towermpc.controller.physics._natural import NaturalModes
-from towermpc.controller.settings import TurbineSettings
-from towermpc.openfast_models._base_probe import calm_copy
-from towermpc.openfast_models._carrying import carry
-from towermpc.openfast_models._editing import row_cells, set_present, table_rows
-from towermpc.openfast_models._offshore import write_sea
-from towermpc.openfast_models._pile import add_pile_gauges
-from towermpc.openfast_models._probe import run_probe
-from towermpc.openfast_models._release import find_openfast
-from towermpc.openfast_models.derive import derive_turbine
-from towermpc.openfast_models.reference import open_deck, rosco_folder
-from towermpc.openfast_models.staging import Stage
+from towermpc.common._errors import InputError
+from towermpc.controller._physics.natural import NaturalModes
+from towermpc.controller._settings.schema import TurbineSettings
+from towermpc.openfast_models._decks.carrying import carry
+from towermpc.openfast_models._decks.editing import row_cells, set_present, table_rows
+from towermpc.openfast_models._decks.offshore import write_sea
+from towermpc.openfast_models._decks.pile import add_pile_gauges
+from towermpc.openfast_models._decks.release import find_openfast
+from towermpc.openfast_models._decks.staging import Stage
+from towermpc.openfast_models._rosco.reference import open_deck, rosco_folder
+from towermpc.openfast_models._turbine.base_probe import calm_copy
+from towermpc.openfast_models._turbine.derive import derive_turbine
+from towermpc.openfast_models._turbine.probe import run_probe
 from towermpc.reduced_model._sea import Sea
 
 pytestmark = pytest.mark.usefixtures("openfast")

@@ -8,12 +8,12 @@ import numpy as np
 import psutil
 import pytest
 from support import cli, set_key, start_cli, wait_for
-from towermpc.analysis.results import read_result
-from towermpc.controller.settings import TurbineSettings
-from towermpc.openfast_models import turbsim as generator
-from towermpc.openfast_models.derive import derive_turbine
-from towermpc.openfast_models.reference import open_deck, rosco_folder
-from towermpc.reduced_model.winds import WindField
+from towermpc.analysis._results.results import read_result
+from towermpc.controller._settings.schema import TurbineSettings
+from towermpc.openfast_models._cases import turbsim as generator
+from towermpc.openfast_models._rosco.reference import open_deck, rosco_folder
+from towermpc.openfast_models._turbine.derive import derive_turbine
+from towermpc.reduced_model._wind.winds import WindField
 
 pytestmark = pytest.mark.usefixtures("openfast")
 
@@ -92,7 +92,7 @@ def test_a_dead_service_stops_openfast_and_leaves_its_output(tmp_path, request, 
         request.getfixturevalue("openfast_library")
     run = start_cli("run", "nrel5mw", "--wind", 12, "--tmax", 600, "--gauges", gauges, "--out", tmp_path)
     wait_for(lambda: any(path.stat().st_size for path in tmp_path.rglob("controller.csv")))
-    next(child for child in psutil.Process(run.pid).children() if "towermpc.bridge.serve" in child.cmdline()).kill()
+    next(child for child in psutil.Process(run.pid).children() if "towermpc.bridge._serve" in child.cmdline()).kill()
     assert "died: connection lost" in run.communicate(timeout=60)[1]
     assert run.returncode == 1
     assert 10 < read_result(tmp_path / "aborted.outb").time[-1] < 600

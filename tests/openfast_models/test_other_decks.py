@@ -9,20 +9,20 @@ import towermpc
 from scipy.interpolate import RegularGridInterpolator
 from support import cli, set_key
 from towermpc.common._cache import cache_folder
-from towermpc.common.errors import InputError, RunError
-from towermpc.controller.physics.rotor import Rotor
-from towermpc.jobs.run import execute
-from towermpc.openfast_models import turbsim as generator
-from towermpc.openfast_models._release import find_openfast
-from towermpc.openfast_models._rotor_table import computed_table
-from towermpc.openfast_models._wheels import library_in, unpacked_rosco
-from towermpc.openfast_models.inputs import InputFile
-from towermpc.openfast_models.performance import read_performance
-from towermpc.openfast_models.programs import run_program
-from towermpc.openfast_models.reference import open_deck, rosco_folder
-from towermpc.reduced_model.winds import read_wind
-from towermpc.scripts.campaign.cases import list_cases
-from towermpc.scripts.campaign.file import Campaign
+from towermpc.common._errors import InputError, RunError
+from towermpc.controller._physics.rotor import Rotor
+from towermpc.jobs._campaign.cases import list_cases
+from towermpc.jobs._campaign.file import Campaign
+from towermpc.jobs._run import execute
+from towermpc.openfast_models._cases import turbsim as generator
+from towermpc.openfast_models._decks.inputs import InputFile
+from towermpc.openfast_models._decks.release import find_openfast
+from towermpc.openfast_models._programs.programs import run_program
+from towermpc.openfast_models._rosco.reference import open_deck, rosco_folder
+from towermpc.openfast_models._rosco.wheels import library_in, unpacked_rosco
+from towermpc.openfast_models._turbine.performance import read_performance
+from towermpc.openfast_models._turbine.rotor_table import computed_table
+from towermpc.reduced_model._wind.winds import read_wind
 
 pytestmark = pytest.mark.usefixtures("openfast")
 FAST = {"DT": 0.025, "YawDOF": False}

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 from support import closed_loop, performance_text
-from towermpc.common.errors import InputError
-from towermpc.controller.settings import Settings, TurbineSettings
-from towermpc.openfast_models.derive import offline_turbine
-from towermpc.reduced_model.winds import staircase
+from towermpc.common._errors import InputError
+from towermpc.controller._settings.schema import Settings, TurbineSettings
+from towermpc.openfast_models._turbine.derive import offline_turbine
+from towermpc.reduced_model._wind.winds import staircase
 
 
 def with_table(tmp_path, table, cq=True, **changes):

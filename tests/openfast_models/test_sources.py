@@ -9,19 +9,19 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from support import set_key, write_deck
-from towermpc.common.errors import InputError
-from towermpc.controller.settings import Settings, TurbineSettings
-from towermpc.openfast_models._baselines import change_keys, own_controller_fault
-from towermpc.openfast_models._layout import carry_damper
-from towermpc.openfast_models._layout_aerodyn import carry_aerodyn
-from towermpc.openfast_models._messages import failure_cause
-from towermpc.openfast_models._rosco_input import update
-from towermpc.openfast_models.case import Case
-from towermpc.openfast_models.deck import Deck
-from towermpc.openfast_models.derive import derive_turbine
-from towermpc.openfast_models.inputs import InputFile
-from towermpc.openfast_models.staging import Stage
-from towermpc.reduced_model.winds import read_wind
+from towermpc.common._errors import InputError
+from towermpc.controller._settings.schema import Settings, TurbineSettings
+from towermpc.openfast_models._cases.case import Case
+from towermpc.openfast_models._decks.deck import Deck
+from towermpc.openfast_models._decks.inputs import InputFile
+from towermpc.openfast_models._decks.layout import carry_damper
+from towermpc.openfast_models._decks.layout_aerodyn import carry_aerodyn
+from towermpc.openfast_models._decks.staging import Stage
+from towermpc.openfast_models._programs.messages import failure_cause
+from towermpc.openfast_models._rosco.baselines import change_keys, own_controller_fault
+from towermpc.openfast_models._rosco.versions import update
+from towermpc.openfast_models._turbine.derive import derive_turbine
+from towermpc.reduced_model._wind.winds import read_wind
 
 NOISE = st.sampled_from(["", "0", "-1", "1e300", "1e-300", "nan", "x", "1 2 3", "\n"])
 

@@ -10,13 +10,13 @@ from hypothesis import strategies as st
 from openfast_io.turbsim_file import TurbSimFile
 from scipy import signal
 from support import cli
-from towermpc.common.errors import InputError
-from towermpc.controller._lidar_record import LidarRecord
-from towermpc.controller.empc import Controller
-from towermpc.controller.estimation.preview import beam_offsets
-from towermpc.controller.settings import Settings
-from towermpc.reduced_model._lidar import READING_TIME, along_beams, coherence, readings
-from towermpc.reduced_model.winds import WindField
+from towermpc.common._errors import InputError
+from towermpc.controller._controller import Controller
+from towermpc.controller._estimation.preview import beam_offsets
+from towermpc.controller._sensing.lidar_record import LidarRecord
+from towermpc.controller._settings.schema import Settings
+from towermpc.reduced_model._wind.lidar import READING_TIME, along_beams, coherence, readings
+from towermpc.reduced_model._wind.winds import WindField
 
 LIDAR = Settings().lidar
 

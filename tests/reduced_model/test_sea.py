@@ -3,11 +3,11 @@ import pytest
 import towermpc
 from offshore_support import BASES, SEA
 from support import cli
-from towermpc.common.documents import dump, validate
-from towermpc.common.errors import InputError
+from towermpc.common._documents import dump, validate
+from towermpc.common._errors import InputError
+from towermpc.jobs._campaign.cases import list_cases
+from towermpc.jobs._campaign.file import Campaign
 from towermpc.reduced_model._sea import Sea, make_waves
-from towermpc.scripts.campaign.cases import list_cases
-from towermpc.scripts.campaign.file import Campaign
 
 SEAS = {8: [1, 8], 16: [3, 10]}
 

@@ -16,9 +16,9 @@ from towermpc.common.documents import read_document
 from towermpc.controller.settings import Settings, load_settings
 from towermpc.controller.turbine import Turbine
 from towermpc.jobs.worker import finished
+from towermpc.scripts._commands.results import report
 from towermpc.scripts.campaign.file import Campaign
 from towermpc.scripts.campaign.report import ratio_table, write_reports
-from towermpc.scripts.commands._results import _report
 
 FILES = Path(__file__).parent / "data" / "files"
 
@@ -62,7 +62,7 @@ def test_the_settings_and_the_campaign_inside_summaries():
 def test_a_runs_folder_gives_its_figures_again(tmp_path, capsys):
     result = read_result(FILES / "run")
     assert result.summary == json.loads((FILES / "run" / "summary.json").read_text(encoding="utf-8"))
-    _report([FILES / "run", FILES / "run" / "result.outb"], tmp_path / "r.html", as_json=True)
+    report([FILES / "run", FILES / "run" / "result.outb"], tmp_path / "r.html", as_json=True)
     comparison = json.loads(capsys.readouterr().out)
     assert_holds(comparison["results"][0]["figures"], result.summary["figures"])
     assert comparison["ratios"]["speed_std"] == 1

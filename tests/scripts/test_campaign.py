@@ -8,9 +8,9 @@ import pytest
 import towermpc
 from scipy.stats import rayleigh
 from support import cli, start_cli, wait_for
-from towermpc.common.documents import read_document
-from towermpc.common.errors import InputError
-from towermpc.scripts.campaign.file import Campaign
+from towermpc.common._documents import read_document
+from towermpc.common._errors import InputError
+from towermpc.jobs._campaign.file import Campaign
 
 NAME = "=<b>soft</b>"
 TEXT = f"""

@@ -8,12 +8,12 @@ from pathlib import Path
 import psutil
 import pytest
 from support import cli, start_cli, wait_for
-from towermpc.analysis.results import read_result
-from towermpc.common.errors import InputError
-from towermpc.controller.settings import Settings, load_settings
-from towermpc.jobs.output import locked
-from towermpc.openfast_models.deck import Deck
-from towermpc.openfast_models.derive import derive_turbine, offline_turbine
+from towermpc.analysis._results.results import read_result
+from towermpc.common._errors import InputError
+from towermpc.controller._settings.schema import Settings, load_settings
+from towermpc.jobs._output import locked
+from towermpc.openfast_models._decks.deck import Deck
+from towermpc.openfast_models._turbine.derive import derive_turbine, offline_turbine
 
 REFERENCE = Path(__file__).parents[1] / "data" / "rosco_tuned_16mps.outb"
 

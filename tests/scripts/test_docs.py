@@ -7,11 +7,11 @@ from pathlib import Path
 import nbformat
 import pytest
 from nbclient import NotebookClient
-from towermpc.common.documents import read_document
-from towermpc.controller.settings import Settings
-from towermpc.scripts.campaign.file import Campaign, Entrant
-from towermpc.scripts.commands.template import reference_table
-from towermpc.scripts.tune._file import Tuning
+from towermpc.common._documents import read_document
+from towermpc.controller._settings.schema import Settings
+from towermpc.controller._settings.template import reference_table
+from towermpc.jobs._campaign.file import Campaign, Entrant
+from towermpc.jobs._tune.file import Tuning
 
 ROOT = Path(__file__).parents[2]
 

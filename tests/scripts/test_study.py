@@ -3,9 +3,9 @@ import json
 import numpy as np
 import pytest
 from support import cli
-from towermpc.analysis.results import Result, read_result
-from towermpc.scripts.bench.running import benchmark, tables
-from towermpc.scripts.study.runs import Run
+from towermpc.analysis._results.results import Result, read_result
+from towermpc.scripts._bench.running import benchmark, tables
+from towermpc.scripts._study.runs import Run
 
 
 def test_the_studys_verdicts_follow_from_its_runs(tmp_path):

@@ -2,15 +2,15 @@ import json
 
 import pytest
 from support import cli
-from towermpc.common.documents import read_document
-from towermpc.common.errors import InputError
-from towermpc.controller.settings import load_settings
+from towermpc.common._documents import read_document
+from towermpc.common._errors import InputError
+from towermpc.controller._settings.schema import load_settings
 from towermpc.jobs._casing import rosco_keys
-from towermpc.jobs.job import Job
-from towermpc.openfast_models.reference import open_deck
-from towermpc.scripts.tune._file import Tuning
-from towermpc.scripts.tune._knobs import Knobs
-from towermpc.scripts.tune._search import Trial, search
+from towermpc.jobs._job import Job
+from towermpc.jobs._tune.file import Tuning
+from towermpc.jobs._tune.knobs import Knobs
+from towermpc.jobs._tune.search import Trial, search
+from towermpc.openfast_models._rosco.reference import open_deck
 
 TEXT = """
 campaign: {plant: reduced, generator: builtin, winds: [16], seeds: [1], duration: 15, skip: 3}

@@ -1,0 +1,1 @@
+"""Keeps programs that were written for a release working. Nothing else in the package imports this folder."""

@@ -1,0 +1,1 @@
+"""Fatigue, extremes and the other figures of runs."""

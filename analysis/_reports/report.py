@@ -1,0 +1,94 @@
+"""Self-contained HTML pages and CSV tables, in which users' text stays text."""
+
+import base64
+import io
+import json
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ...common._printable import printable as _printable
+from .._results.results import Result
+
+# Commands import this module for `cell`, so the slow libraries wait until they are used.
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_DOTS_PER_INCH = 130
+_PIXELS_PER_INCH = 100
+"""On the page. The finer image stays sharp on a dense screen."""
+
+
+def cell(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    return "" if value is None else str(value)
+
+
+class Page:
+    """Parts appear in the order they are added."""
+
+    def __init__(self, title: str) -> None:
+        self._title, self._parts = title, list[tuple[str, Any]]()
+
+    def heading(self, text: str) -> None:
+        self._parts.append(("heading", text))
+
+    def text(self, text: str) -> None:
+        self._parts.append(("text", text))
+
+    def warning(self, text: str) -> None:
+        self._parts.append(("warning", text))
+
+    def table(self, headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+        self._parts.append(("table", (headings, [[cell(value) for value in row] for row in rows])))
+
+    def figure(self, figure: "Figure", description: str) -> None:
+        image = io.BytesIO()
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # of a name in another script; the tables have it
+            figure.savefig(image, format="png", dpi=_DOTS_PER_INCH, pil_kwargs={"compress_level": 3})
+        width = round(figure.get_figwidth() * _PIXELS_PER_INCH)
+        self._parts.append(("figure", (description, base64.b64encode(image.getvalue()).decode(), width)))
+
+    def listing(self, title: str, content: Any) -> None:
+        self._parts.append(("listing", (title, json.dumps(content, indent=1, ensure_ascii=False))))
+
+    def write(self, path: Path) -> None:
+        import jinja2
+
+        source = (Path(__file__).parent / "data" / "report.html").read_text(encoding="utf-8")
+        template = jinja2.Environment(autoescape=True, trim_blocks=True).from_string(source)
+        path.write_text(template.render(title=self._title, parts=self._parts), encoding="utf-8", errors="replace")
+
+
+def csv_text(rows: Sequence[dict[str, Any]], line_end: str) -> str:
+    import pandas
+
+    def safe(value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        return "'" * value.lstrip().startswith(("=", "+", "-", "@")) + _printable(value)
+
+    # As objects, a column of whole numbers stays whole where it has a gap.
+    table = pandas.DataFrame([{safe(key): safe(value) for key, value in row.items()} for row in rows], dtype=object)
+    return table.to_csv(index=False, lineterminator=line_end)
+
+
+def write_csv(path: Path, rows: Sequence[dict[str, Any]]) -> None:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    path.write_text(csv_text(rows, "\r\n"), encoding="utf-8", errors="replace", newline="")
+
+
+def write_run_report(path: Path, result: Result, summary: dict[str, Any]) -> None:
+    """Without spectra, since every run pays for this page."""
+    from .entry import Entry
+    from .result_page import result_page
+
+    run = summary["run"]
+    entry = Entry(
+        run["controller"], result.path.name, replace(result, summary=summary), run["skip"], summary["figures"]
+    )
+    result_page([entry], spectra=False).write(path)

@@ -1,0 +1,180 @@
+"""OpenFAST's result files, text and binary."""
+
+import difflib
+import math
+import os
+import re
+import struct
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import reading
+from .reading import ResultError as ResultError
+
+if TYPE_CHECKING:
+    import pandas
+
+Array = NDArray[np.float64]
+MAX_RESULT_BYTES = 2**30
+_PACKED_LEVELS = 65000
+"""Of the 65,536 that 16 bits hold. The rest is room for the rounding of the single-precision offset."""
+_LEAST_PACKED_RANGE = 1e-4
+"""Of a channel's greatest value. With less, that rounding would exceed its room."""
+_PACKED_NAME_WIDTH = 20
+
+
+def _is_invalid(unit: str) -> bool:
+    return unit.upper() == "INVALID"
+
+
+@dataclass
+class Result:
+    """A column for each channel, time first. `lines` gives each row's line in a text file.
+
+    A result that was read from a run's folder has that run's `summary`.
+    """
+
+    path: Path
+    names: list[str]
+    units: list[str]
+    data: Array
+    lines: NDArray[np.int64] | None = None
+    notices: list[str] = field(default_factory=list)
+    summary: dict[str, Any] | None = None
+
+    @property
+    def time(self) -> Array:
+        return self.data[:, 0]
+
+    def __contains__(self, name: str) -> bool:
+        return name.lower() in map(str.lower, self.names)
+
+    def has(self, name: str) -> bool:
+        """Whether the channel is there, and OpenFAST has not marked it as invalid."""
+        pairs = zip(self.names, self.units, strict=True)
+        return any(known.lower() == name.lower() and not _is_invalid(unit) for known, unit in pairs)
+
+    def __getitem__(self, name: str) -> Array:
+        """A channel's values, all of them finite. As in OpenFAST, letter case does not matter."""
+        values = self.data[:, self._column(name)]
+        if not np.isfinite(values).all():
+            raise ResultError(f"{self._where(int(np.argmin(np.isfinite(values))))}: {name} is not a number there")
+        return values
+
+    def unit(self, name: str) -> str:
+        return self.units[self._column(name)]
+
+    def name(self, name: str) -> str:
+        """As the file spells it."""
+        return self.names[self._column(name)]
+
+    def after(self, skip: float) -> "Result":
+        """Without the samples before the time `skip`."""
+        if not 0 <= skip < math.inf:
+            raise ResultError(f"cannot skip {skip:g} s: expected 0 or more")
+        first = int(np.searchsorted(self.time, skip - 1e-6)) if skip else 0
+        if first > len(self.time) - 2:
+            raise ResultError(f"{self.path}: nothing is left after skipping {skip:g} s: it ends at {self.time[-1]:g} s")
+        lines = None if self.lines is None else self.lines[first:]
+        return replace(self, data=self.data[first:], lines=lines)
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """A copy, with openfast-toolbox's column names, such as `GenPwr_[kW]`. An invalid channel is NaN."""
+        import pandas  # slow to import
+
+        units = [re.sub(r"[()\[\]]", "", unit).replace("sec", "s") for unit in self.units]
+        data = np.where([_is_invalid(unit) for unit in units], np.nan, self.data)
+        return pandas.DataFrame(
+            data, columns=[f"{name}_[{unit}]" for name, unit in zip(self.names, units, strict=True)]
+        )
+
+    def _where(self, row: int) -> str:
+        return f"{self.path}, at {self.time[row]:g} s" if self.lines is None else f"{self.path}:{self.lines[row]}"
+
+    def _column(self, name: str) -> int:
+        columns = [index for index, known in enumerate(self.names) if known.lower() == name.lower()]
+        if not columns:
+            spelling = {known.lower(): known for known in self.names}
+            nearest = [spelling[match] for match in difflib.get_close_matches(name.lower(), spelling, cutoff=0.5)]
+            hint = f"Did you mean {' or '.join(nearest)}?" if nearest else f"It has {', '.join(self.names[:30])}"
+            raise ResultError(f"{self.path}: no channel {name}. {hint}")
+        columns = [column for column in columns if not _is_invalid(self.units[column])]
+        if not columns:
+            raise ResultError(f"{self.path}: OpenFAST marked {name} as invalid for this deck, and wrote zeros")
+        if not all(np.array_equal(self.data[:, columns[0]], self.data[:, i], equal_nan=True) for i in columns[1:]):
+            places = " and ".join(str(column + 1) for column in columns)
+            raise ResultError(f"{self.path}: columns {places} are each named {name}, and their values differ")
+        return columns[0]
+
+
+def read_result(path: str | os.PathLike[str]) -> Result:
+    """A `.out` or `.outb` file, or a run's folder."""
+    path = Path(path)
+    if os.path.isdir(path):
+        return _read_folder(path)
+    try:
+        with open(path, "rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            if size > MAX_RESULT_BYTES:
+                raise ResultError(f"{path}: larger than the limit of {MAX_RESULT_BYTES >> 30} GiB")
+            result = Result(path, *reading.read_columns(path, file, size, MAX_RESULT_BYTES))
+    except OSError as error:
+        raise ResultError(f"{path}: cannot be read: {error.strerror}") from None
+    except MemoryError:
+        raise ResultError(f"{path}: its numbers do not fit in memory: free some, or write fewer channels") from None
+    if len(result.data) < 2:
+        raise ResultError(f"{path}: fewer than two time steps; the run may have aborted at its start")
+    time = result[result.names[0]]
+    rising = time[1:] > time[:-1]
+    if not rising.all():
+        raise ResultError(f"{result._where(int(np.argmin(rising)) + 1)}: the time does not rise")
+    return result
+
+
+def _read_folder(folder: Path) -> Result:
+    from .summary import read_summary  # pydantic is slow to import
+
+    if not (folder / "result.outb").exists():
+        inside = sorted([path.parent for path in folder.glob("*/result.outb")] or folder.glob("*.out*"))
+        hint = f", such as {inside[0]}" if inside else ""
+        raise ResultError(f"{folder}: it has no result.outb: give one run's folder, or a .out or .outb file{hint}")
+    result = read_result(folder / "result.outb")
+    if (folder / "summary.json").exists():
+        result.summary = read_summary(folder / "summary.json")
+    return result
+
+
+def write_outb(path: Path, channels: dict[str, tuple[str, Array]], description: str, packed: bool = False) -> None:
+    """Format 3 or, packed to 16 bits, format 4. Channels map a name to its unit and values; the first is the time.
+
+    openfast-toolbox reads only the packed one. Values that it cannot hold, such as NaN, are written in format 3.
+    """
+    (_, time), *rest = channels.values()
+    data = np.column_stack([values for _, values in rest])
+    packing = _packing(data) if packed else None
+    width = _PACKED_NAME_WIDTH if packing else reading.NAME_WIDTH
+    parts = [struct.pack("<hh", reading.WITH_NAME_WIDTH, width) if packing else struct.pack("<h", reading.UNPACKED)]
+    parts.append(struct.pack("<iidd", len(rest), len(time), time[0], (time[-1] - time[0]) / max(len(time) - 1, 1)))
+    if packing:
+        scale, offset = packing
+        parts += [scale.tobytes(), offset.tobytes()]
+        data = np.rint(data * scale + offset)
+    labels = [*channels, *(f"({unit})" for unit, _ in channels.values())]
+    parts += [struct.pack("<i", len(description.encode())), description.encode()]
+    parts += [label.encode().ljust(width)[:width] for label in labels]
+    path.write_bytes(b"".join(parts) + data.astype("<i2" if packing else "<f8").tobytes())
+
+
+def _packing(data: Array) -> tuple[NDArray[np.float32], NDArray[np.float32]] | None:
+    """Each column's scale and offset."""
+    single = np.finfo(np.float32)
+    greatest = np.abs(data).max(axis=0)
+    if not (greatest < single.max).all():
+        return None
+    span = np.maximum(np.ptp(data, axis=0), _LEAST_PACKED_RANGE * greatest)
+    scale = (_PACKED_LEVELS / np.where(span > _PACKED_LEVELS * single.tiny, span, _PACKED_LEVELS)).astype("<f4")
+    return scale, (-_PACKED_LEVELS / 2 - scale * data.min(axis=0).astype(float)).astype("<f4")

@@ -1,0 +1,1 @@
+"""From the planner's targets to the demands of each time step."""

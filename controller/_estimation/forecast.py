@@ -1,0 +1,90 @@
+"""What the planner expects over its horizon, besides the estimated wind."""
+
+import cmath
+import math
+
+import numpy as np
+
+from .._numerics.arrays import Array
+from .._numerics.compiled import kernel
+from .._numerics.running_mean import RunningMean
+from .wind_filter import RIPPLE_DECAY
+
+_SWING_TIME = 8.0
+"""The time constant with which a forecast lets the tilt's swing die, s."""
+
+
+class Turbulence:
+    """level = min(median |v / smoothed v - 1| / FULL, 1)^2. With a median, a lone step or ramp does not count."""
+
+    FULL = 0.012
+    """The median gust, relative to the wind, from which the level is 1. IEC turbulence has about twice this."""
+    _WINDOW = 100.0
+    """Of the median, s."""
+    _SMOOTHING = 3.0
+    """The memory of the wind that gusts are taken from, s."""
+
+    def __init__(self, period: float) -> None:
+        self._gusts = np.zeros(round(self._WINDOW / period))
+        self._count = 0
+        self._smooth = RunningMean(self._SMOOTHING, period)
+
+    def update(self, wind: float) -> float:
+        self._gusts[self._count % len(self._gusts)] = abs(wind / self._smooth._add(wind) - 1)
+        self._count += 1
+        known = self._gusts[: self._count].copy()
+        middle = len(known) // 2
+        known.partition(middle)
+        return min(float(known[middle]) / self.FULL, 1.0) ** 2
+
+
+class TiltFilter:
+    """Splits the hub's tilt moment, N m: M = mean + swing + Re(ripple), where the ripple is a phasor at 3P."""
+
+    SWING_TIME = _SWING_TIME
+    _MEAN_TIME = 100.0
+    """The mean's memory, s."""
+    _SWING_GAIN = 1.5
+    """How fast the swing takes up what is unexplained, 1/s."""
+    _RIPPLE_GAIN = 2.0
+    """Likewise for the ripple."""
+
+    def __init__(self, period: float) -> None:
+        self._period = period
+        self._mean = RunningMean(self._MEAN_TIME, period)
+        self._swing_share = -math.expm1(-self._SWING_GAIN * period)
+        self._ripple_share = -math.expm1(-self._RIPPLE_GAIN * period)
+        self.mean = 0.0
+        self.swing = 0.0
+        self.ripple = 0j
+
+    def update(self, moment: float, passing: float) -> None:
+        """`passing` is the blade-passing frequency, 3P, in rad/s."""
+        self.mean = self._mean._add(moment)
+        self.ripple *= cmath.exp(complex(-RIPPLE_DECAY, passing) * self._period)
+        error = moment - self.mean - self.swing - self.ripple.real
+        self.swing += error * self._swing_share
+        self.ripple += error * self._ripple_share
+
+
+def ripple_ahead(passing: float, middles: Array, steps: Array) -> np.ndarray:
+    """exp((-decay + j w) t) sinc(w dt / 2): the mean, over each stage, of a phasor at w = 3P (rad/s) that is 1 now.
+
+    The stages' middles t and lengths dt are (stages,), in s, and so is the complex result.
+    """
+    return np.vectorize(_phasor, otypes=[complex])(passing, middles, steps)
+
+
+def _phasor(three_p: float, middle: float, step: float) -> complex:
+    half_turn = three_p * step / 2
+    return cmath.exp(complex(-RIPPLE_DECAY, three_p) * middle) * (math.sin(half_turn) / half_turn)
+
+
+@kernel
+def load_ahead(steady: float, swing: float, ripple: complex, three_p: float, middles: Array, steps: Array) -> Array:
+    """A load's mean over each stage: steady + swing exp(-t / T_swing) + Re(ripple times `ripple_ahead`)."""
+    loads = np.empty(len(middles))
+    for stage in range(len(middles)):
+        loads[stage] = steady + swing * math.exp(-middles[stage] / _SWING_TIME)
+        loads[stage] += (ripple * _phasor(three_p, middles[stage], steps[stage])).real
+    return loads

@@ -1,0 +1,233 @@
+"""From measurements to the state and the forecast that the planner takes."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .._fhocp.model import Model
+from .._fhocp.parts.side_motion import side_force_per_moment
+from .._numerics.arrays import Array
+from .._numerics.compiled import Matrix, kernel
+from .._numerics.running_mean import RunningMean
+from .._physics.rotor import cyclic_moment
+from .._signals import Beam, Measurement, Sensors
+from .._values import Forecast, State
+from .forecast import TiltFilter, Turbulence, load_ahead
+from .offshore import OffshoreEstimates
+from .preview import Preview
+from .tower_observer import TowerObserver
+from .wind_filter import BIAS, FLAP, FLAP_RATE, MIN_WIND, RIPPLE, RIPPLE_LAG, SPEED, WindEstimator
+
+IMBALANCE_TIME = 20.0
+"""The memory of the first tower mode's model error, s."""
+_MEAN_WIND_TIME = 60.0
+"""The memory of the mean wind that schedules the weights, s."""
+_LEAST_THREE_P = 0.01
+"""rad/s. It keeps the ripple's forecast finite at standstill."""
+# Past these the filter has diverged: a speed as a fraction of rated, a wind in m/s and a flap in m.
+_PLAUSIBLE_SPEEDS = (0.02, 3.0)
+_PLAUSIBLE_WIND = 100.0
+_PLAUSIBLE_FLAP = 1e3
+
+
+class Estimates:
+    """Gauges, measured or observed, give the modal state through S, paper (10); that and the sensors give the wind.
+
+    `update` runs every `period`, which is shorter than the FHOCP's sample time so that mode 2 does not alias.
+    """
+
+    def __init__(self, model: Model, period: float, middles: Array, sensors: Sensors) -> None:
+        turbine = model.turbine
+        settings = model.settings
+        self._model = model
+        self._period = period
+        self._middles = np.array(middles, dtype=float).reshape(model.design.steps.shape)
+        self._sample_time = sample_time = float(model.design.steps[0])
+
+        self.heights = settings.model.gauges
+        self.gauges: Array = np.zeros((2, len(self.heights)))
+        """x_p (m) and v_p (m/s)."""
+        self.modal: Array = np.zeros((2, model.modes.count))
+        """x_m (m) and v_m (m/s)."""
+        self._observer = TowerObserver(turbine, self.heights, period)
+        self._offshore = OffshoreEstimates(model, period) if turbine.base else None
+        self._side_force_per_moment = 0.0
+        self._projection = model.modes.projection(self.heights).copy()
+
+        self._wind_filter = WindEstimator(model.operation, settings.estimated_wind, period, sensors)
+        self._mean_wind = RunningMean(_MEAN_WIND_TIME, sample_time)
+        self._turbulence = Turbulence(sample_time)
+        self._preview = Preview(settings.lidar, turbine.rotor_radius, turbine.top.rotor_position[0], sample_time)
+        self._preview_times = np.r_[0, sample_time, middles]
+        self._gust = 0.0
+        self._gust_rate = 0.0
+
+        self._tilt = TiltFilter(period)
+        self._yaw = TiltFilter(period) if settings.model.individual_pitch else None
+        self._cyclic_moment = 0.0
+        self._cyclic_gain = 0.0
+        self._cyclic_share = -math.expm1(-period / model._cyclic_lag)
+        self._imbalance = 0.0
+        self._last_velocity: float | None = None
+        self._further_states: dict[str, Any] = {"pitch": sensors.pitch, "pitch_rate": 0.0, "yaw_cyclic_moment": 0.0}
+        """What `State` and `Forecast` have no field for, by name, in SI units."""
+
+        structure = model.structure
+        self._tower = structure.layout.indices(structure.tower_positions + structure.tower_velocities).reshape(2, -1)
+
+    @property
+    def wind(self) -> float:
+        """Along the shaft, m/s."""
+        return self._wind_filter.wind
+
+    @property
+    def _three_p(self) -> float:
+        return max(3 * self._wind_filter.state.item(SPEED) / self._model.turbine.gearbox_ratio, _LEAST_THREE_P)
+
+    def update(self, measurement: Measurement, torque: float, cyclic: float, yaw_cyclic: float = 0.0) -> None:
+        """One period on, under the last demands of torque (N m) and of each axis's cyclic pitch (rad)."""
+        sensors = measurement.sensors
+        offshore = self._offshore
+        if offshore:
+            sensors = offshore.update(measurement, self.wind, torque, self._side_force_per_moment * self._cyclic_moment)
+        if measurement.gauges:
+            heights = tuple(gauge.height for gauge in measurement.gauges)
+            self.gauges = np.array(measurement.gauges, dtype=float).T[1:].copy()
+        else:
+            heights = self._model.settings.model.gauges
+            self.gauges = offshore.gauges if offshore else self._observer.update(sensors, self.wind)
+        if heights != self.heights:
+            self._projection = self._model.modes.projection(heights).copy()
+            self.heights = heights
+        self.modal, hub_velocity = _project(self._projection, self.gauges, self._model.structure.hub)
+        if offshore:
+            hub_velocity += offshore.hub_velocity
+
+        self._gust += self._gust_rate * self._period
+        self._wind_filter.update(sensors, torque, hub_velocity, self._gust)
+        self._cyclic_moment += (self._cyclic_gain * cyclic - self._cyclic_moment) * self._cyclic_share
+        self._tilt.update(sensors.hub_tilt_moment - self._cyclic_moment, self._three_p)
+        self._further_states["pitch_rate"] = (sensors.pitch - self._further_states["pitch"]) / self._period
+        self._further_states["pitch"] = sensors.pitch
+        if self._yaw or offshore:
+            self._further_states.update(mean_tilt=self._tilt.mean, tilt_swing=self._tilt.swing)
+        if self._yaw:
+            self._update_yaw_moment(self._yaw, measurement.others["hub_yaw_moment"], yaw_cyclic)
+
+    def _update_yaw_moment(self, yaw: TiltFilter, yaw_moment: float, yaw_cyclic: float) -> None:
+        """What individual pitch works against: the wind's own yaw moment on the hub, N m."""
+        known = self._further_states
+        known["yaw_cyclic_moment"] += (self._cyclic_gain * yaw_cyclic - known["yaw_cyclic_moment"]) * self._cyclic_share
+        yaw.update(yaw_moment - known["yaw_cyclic_moment"], self._three_p)
+        known.update(mean_yaw=yaw.mean, yaw_swing=yaw.swing)
+
+    def is_plausible(self) -> bool:
+        state = self._wind_filter.state
+        least, greatest = _PLAUSIBLE_SPEEDS
+        return (
+            least < state.item(SPEED) / self._model.turbine.rated_speed < greatest
+            and self.wind < _PLAUSIBLE_WIND
+            and abs(state.item(FLAP)) < _PLAUSIBLE_FLAP
+        )
+
+    def outlook(self, measurement: Measurement, pitch: float, cyclic: float, power: float) -> tuple[State, Forecast]:
+        """x(t_k) of paper (28d), and the forecast. Called once for each solve, with the present demands (rad, W)."""
+        model = self._model
+        structure = model.structure
+        estimate = self._wind_filter.state.tolist()
+        motion = np.zeros(len(structure.layout.states))
+        motion[self._tower] = self.modal[:, : structure.count]
+        if structure.flap:
+            motion[structure.layout["flap"]] = estimate[FLAP]
+            motion[structure.layout["flap_rate"]] = estimate[FLAP_RATE]
+        if self._offshore:
+            self._further_states |= self._offshore.outlook(motion)
+
+        relative_wind = max(self.wind - float(structure.rotor_velocity.dot(motion)), MIN_WIND)
+        aerodynamic = model.operation.rotor.loads(relative_wind, estimate[SPEED], measurement.sensors.pitch)
+        self._cyclic_gain = float(cyclic_moment(aerodynamic.thrust_pitch, model.turbine.rotor_radius))
+        loads = self._loads(
+            thrust=aerodynamic.thrust + estimate[BIAS] + estimate[RIPPLE],
+            tilt_moment=measurement.sensors.hub_tilt_moment + structure.weight_moment,
+        )
+        if self._offshore:  # its forecast of the water's loads takes up the model's slow error
+            slopes = aerodynamic.power_pitch, aerodynamic.thrust_pitch
+            self._side_force_per_moment = float(side_force_per_moment(model, *slopes, estimate[SPEED]))
+        elif structure.count:
+            self._update_imbalance(motion, loads)
+            loads[structure.layout.input_index("tilt_moment")] += self._imbalance
+
+        forecast = self._forecast(measurement, estimate)
+        if model.measured_modes < structure.count:
+            positions, velocities = self._tower[:, model.measured_modes :]
+            first_loads = self._loads(thrust=aerodynamic.thrust + forecast.thrust[0], tilt_moment=forecast.tilt[0])
+            motion[positions] = structure.static[positions] @ first_loads
+            motion[velocities] = 0
+        return State(estimate[SPEED], pitch, power, motion, loads, cyclic, self._cyclic_moment), forecast
+
+    def _loads(self, **loads: float) -> Array:
+        loads["wind_squared"] = self.wind**2
+        if self._offshore:
+            loads |= self._offshore.water_now
+        return np.array([loads[name] for name in self._model.structure.layout.inputs])
+
+    def _forecast(self, measurement: Measurement, estimate: list[float]) -> Forecast:
+        """Gusts and the tilt's swing decay, the 3P ripples turn on, and the thrust's bias stays."""
+        model = self._model
+        wind = self._wind_filter.wind_forecast(self._middles)
+        if model.settings.lidar.enabled:
+            self._preview.update(self._over_the_ground(measurement.beams))
+            gusts = self._preview.gusts(self._preview_times)
+            wind += gusts[2:]
+            self._gust = float(gusts[0])
+            self._gust_rate = float(gusts[1] - gusts[0]) / self._sample_time
+
+        share = model.settings.wind.ripple_forecast
+        stages = self._three_p, self._middles, model.design.steps
+        thrust_ripple = complex(estimate[RIPPLE], -estimate[RIPPLE_LAG])
+        steady_tilt = self._tilt.mean + model.structure.weight_moment + self._imbalance
+        return Forecast(
+            wind=np.maximum(wind, MIN_WIND),
+            thrust=load_ahead(estimate[BIAS], 0.0, share * thrust_ripple, *stages),
+            tilt=load_ahead(steady_tilt, self._tilt.swing, share * self._tilt.ripple, *stages),
+            mean_wind=self._mean_wind._add(self.wind),
+            turbulence=self._turbulence.update(self.wind),
+        )
+
+    def _over_the_ground(self, beams: tuple[Beam, ...]) -> tuple[Beam, ...]:
+        """With the wind's own speed, and the distance from where the tower's top now is."""
+        model = self._model
+        if model.settings.lidar.frame == "nacelle":
+            velocity = self._offshore.top[1] if self._offshore else float(model.modes.top.dot(self.modal[1]))
+            return tuple(beam._replace(speed=beam.speed + velocity) for beam in beams)
+        if self._offshore is None:
+            return beams
+        displacement = self._offshore.top[0]
+        # A blind beam reads no distance, and must stay blind.
+        return tuple(beam._replace(distance=beam.distance and beam.distance + displacement) for beam in beams)
+
+    def _update_imbalance(self, motion: Array, loads: Array) -> None:
+        """The slow error of the model's first mode, as a tilt moment. Left in, it would start every plan swinging."""
+        structure = self._model.structure
+        row = structure.layout["tower_mode_1_rate"]
+        velocity = motion.item(row)
+        if self._last_velocity is not None:
+            modelled = float(structure.dynamics[row].dot(motion) + structure.inputs[row].dot(loads))
+            measured = (velocity - self._last_velocity) / self._sample_time
+            error = (measured - modelled) / structure.inputs.item(row, structure.layout.input_index("tilt_moment"))
+            self._imbalance += (error - self._imbalance) * self._sample_time / IMBALANCE_TIME
+        self._last_velocity = velocity
+
+
+@kernel
+def _project(projection: Matrix, gauges: Matrix, hub: Array) -> tuple[Matrix, float]:
+    """(2, modes): x_m = (S^T)^+ x_p, and likewise v_m. Also returns the hub's velocity h . v_m."""
+    modal = np.zeros((2, len(projection)))
+    hub_velocity = 0.0
+    for mode in range(len(projection)):
+        for gauge in range(projection.shape[1]):
+            modal[0, mode] += projection[mode, gauge] * gauges[0, gauge]
+            modal[1, mode] += projection[mode, gauge] * gauges[1, gauge]
+        hub_velocity += hub[mode] * modal[1, mode]
+    return modal, hub_velocity

@@ -1,0 +1,282 @@
+"""An extended Kalman filter for the wind that the rotor feels."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._numerics.arrays import Array
+from .._numerics.compiled import Matrix, Stack, compile_kernels, kernel
+from .._physics.aerodynamics import PlainRotorConstants, RotorConstants, loads_at
+from .._physics.operating import Operation
+from .._physics.parts import Flap
+from .._settings.schema import WindSettings
+from .._signals import Sensors
+from .._turbine import GRAVITY
+
+SPEED, FLAP, FLAP_RATE, GUST, DRIFT, MEAN, BIAS, RIPPLE, RIPPLE_LAG = range(9)
+_STATES = RIPPLE_LAG + 1
+MIN_WIND = 2.5
+"""The least estimate, m/s. Below it the tip-speed ratio leaves the tables."""
+RIPPLE_DECAY = 0.3
+"""How fast the 3P oscillation loses its phase, 1/s."""
+_MAX_START_WIND = 50.0
+"""The most that is believed of the anemometer at the start, m/s."""
+
+
+@dataclass(frozen=True)
+class _Tuning:
+    """Standard deviations. Speeds and forces are fractions of rated, and process noise is per root second."""
+
+    speed_noise: float = 0.0016
+    flap_rate_noise: float = 0.3
+    """m/s."""
+    mean_wind_noise: float = 0.08
+    """m/s. The settings have the noise of the gust, the drift and the ripple."""
+    bias_noise: float = 0.0055
+
+    error_period: float = 0.025
+    """The sampling period at which the settings' errors of measurement hold, s."""
+
+    start_distrust: float = 1000.0
+    """Multiplies both variances at first. A simulation starts with its shaft untwisted, and the ringing that follows
+    would be taken for a gust."""
+    distrust_time: float = 0.5
+    """The time constant with which that excess dies, s."""
+
+    start_flap: float = 1.0
+    """Of the first estimate, m and m/s."""
+    start_gust: float = 1.0
+    """m/s, and likewise for the drift."""
+    start_mean_wind: float = 2.0
+    """m/s."""
+    start_thrust: float = 0.04
+    """Of the bias and the ripple."""
+
+    least_speed: float = 0.02
+    """At which the model is linearised, since the rotor's torque is P_r / omega_g."""
+
+
+class _Constants(NamedTuple):
+    """In SI units."""
+
+    period: float
+    gearbox_ratio: float
+    least_speed: float
+    flap_mass: float
+    flap_stiffness: float
+    gust_time: float
+    drift_time: float
+    speed_variance: float
+    flap_variance: float
+
+
+_PlainConstants = tuple[float, float, float, float, float, float, float, float, float]
+
+
+class WindEstimator:
+    """The model, with relative wind u = preview + gust + drift + mean - hub velocity - y':
+
+        J omega_g' = P_r(u, omega_g, beta) / omega_g - T_g / eta_gearbox           paper (1)
+        m_f (y'' + hub acceleration) = F_T(u, omega_g, beta) + bias + ripple - k_f y
+        gust' = -gust / T_gust,  drift' = -drift / T_drift,  mean' = bias' = 0
+        ripple is a lightly damped oscillator at 3P
+
+    It measures omega_g, and y through the shaft's thrust. With the flap and the tower's motion in the model, a pitch
+    move is not mistaken for a change in the wind, which is the loop that makes a plain torque balance unstable.
+    `state` is (9,), in SI units.
+    """
+
+    _tuning = _Tuning()
+
+    def __init__(self, operation: Operation, settings: WindSettings, period: float, sensors: Sensors) -> None:
+        compile_kernels()
+        self._turbine = turbine = operation.turbine
+        self._rotor = operation.rotor
+        self._settings = settings
+        tuning = self._tuning
+        flap = Flap(turbine)
+        self._weight = GRAVITY * turbine.top.rotor_mass * math.sin(turbine.top.shaft_tilt)
+        speed_error, thrust_error = settings.errors
+        samples = tuning.error_period / period
+        constants = _Constants(
+            period=period,
+            gearbox_ratio=turbine.gearbox_ratio,
+            least_speed=tuning.least_speed * turbine.rated_speed,
+            flap_mass=settings.flap_mass * flap.mass,
+            flap_stiffness=flap.stiffness,
+            gust_time=settings.gust[1],
+            drift_time=settings.drift[1],
+            speed_variance=samples * (speed_error * turbine.rated_speed) ** 2,
+            flap_variance=samples * (thrust_error * operation.rated_thrust / flap.stiffness) ** 2,
+        )
+        self._constants: Any = tuple(map(float, constants))
+
+        self.wind = start_wind(sensors)
+        self.state: Array = np.zeros(_STATES)
+        self.state[SPEED] = sensors.generator_speed
+        self.state[FLAP] = self._rotor.loads(self.wind, sensors.generator_speed, sensors.pitch).thrust / flap.stiffness
+        self.state[MEAN] = self.wind
+
+        noise, start = np.zeros((2, _STATES))
+        noise[SPEED] = tuning.speed_noise * turbine.rated_speed
+        noise[FLAP_RATE] = tuning.flap_rate_noise
+        noise[BIAS] = tuning.bias_noise * operation.rated_thrust
+        noise[[RIPPLE, RIPPLE_LAG]] = settings.ripple * operation.rated_thrust
+        start[SPEED] = speed_error * turbine.rated_speed
+        start[[FLAP, FLAP_RATE]] = tuning.start_flap
+        start[[BIAS, RIPPLE, RIPPLE_LAG]] = tuning.start_thrust * operation.rated_thrust
+        if not settings.known:
+            noise[[GUST, DRIFT, MEAN]] = settings.gust[0], settings.drift[0], tuning.mean_wind_noise
+            start[[GUST, DRIFT, MEAN]] = tuning.start_gust, tuning.start_gust, tuning.start_mean_wind
+        self._noise = noise**2 * period
+        self._covariance = np.diag(start**2)
+        self._distrust = tuning.start_distrust
+        self._distrust_decay = math.exp(-period / tuning.distrust_time)
+
+    def update(self, sensors: Sensors, torque: float, hub_velocity: float, preview: float) -> None:
+        """One period on, under the generator's torque (N m) and the hub's downwind velocity (m/s).
+
+        `preview` is the gust that a lidar saw coming (m/s), which the wind states then leave out.
+        """
+        top = self._turbine.top
+        if self._settings.known:
+            self.state[MEAN] = sensors.wind * math.cos(top.shaft_tilt) - preview
+        hub_acceleration = sensors.fore_aft_acceleration + top.shaft_height * sensors.nodding_acceleration
+        # The shaft carries the flap's spring force, less the inertia of the rest of the rotor, plus some weight.
+        spring = sensors.shaft_thrust - self._weight + (top.rotor_mass - top.flap_mass) * hub_acceleration
+        estimated = _filter(
+            self.state,
+            self._covariance,
+            self._noise,
+            self._rotor.table,
+            self._rotor._constants,
+            self._constants,
+            preview - hub_velocity,
+            sensors.pitch,
+            torque / self._turbine.gearbox_efficiency,
+            hub_acceleration,
+            sensors.generator_speed,
+            spring,
+            1 + self._distrust,
+        )
+        self._distrust *= self._distrust_decay
+        self.wind = max(preview + estimated, MIN_WIND)
+
+    def wind_forecast(self, times: Array) -> Array:
+        """v(t) = mean + gust exp(-t / T_gust) + drift exp(-t / T_drift), m/s. A lidar's preview is not included."""
+        times = np.array(times, dtype=float)
+        winds = _decayed(self.state, self._settings.gust[1], self._settings.drift[1], times.ravel())
+        return winds.reshape(times.shape)
+
+
+def start_wind(sensors: Sensors) -> float:
+    return min(max(sensors.wind, MIN_WIND), _MAX_START_WIND)
+
+
+@kernel
+def _decayed(state: Array, gust_time: float, drift_time: float, times: Array) -> Array:
+    winds = np.empty(len(times))
+    for index, time in enumerate(times):
+        winds[index] = state[MEAN] + state[GUST] * np.exp(-time / gust_time) + state[DRIFT] * np.exp(-time / drift_time)
+    return winds
+
+
+@kernel
+def _filter(
+    state: Array,
+    covariance: Matrix,
+    noise: Array,
+    table: Stack,
+    rotor_constants: PlainRotorConstants,
+    own_constants: _PlainConstants,
+    known_wind: float,
+    pitch: float,
+    torque: float,
+    hub_acceleration: float,
+    measured_speed: float,
+    spring_force: float,
+    distrust: float,
+) -> float:
+    """One period of the filter, in place, from the model's rates f(x) and their Jacobian A. Returns the wind."""
+    rotor = RotorConstants(*rotor_constants)
+    constants = _Constants(*own_constants)
+    speed = max(state[SPEED], constants.least_speed)
+    wind = max(known_wind + state[GUST] + state[DRIFT] + state[MEAN] - state[FLAP_RATE], MIN_WIND)
+    loads = loads_at(table, rotor_constants, wind, speed, pitch)
+    momentum = speed * rotor.inertia
+    three_p = 3 * speed / constants.gearbox_ratio
+
+    jacobian = np.zeros((_STATES, _STATES))
+    jacobian[SPEED, SPEED] = (loads.power_speed - loads.power / speed) / momentum
+    jacobian[FLAP, FLAP_RATE] = 1
+    jacobian[FLAP_RATE, SPEED] = loads.thrust_speed / constants.flap_mass
+    jacobian[FLAP_RATE, FLAP] = -constants.flap_stiffness / constants.flap_mass
+    jacobian[FLAP_RATE, BIAS] = jacobian[FLAP_RATE, RIPPLE] = 1 / constants.flap_mass
+    for column, sign in ((GUST, 1), (DRIFT, 1), (MEAN, 1), (FLAP_RATE, -1)):
+        jacobian[SPEED, column] = sign * loads.power_wind / momentum
+        jacobian[FLAP_RATE, column] = sign * loads.thrust_wind / constants.flap_mass
+    jacobian[GUST, GUST] = -1 / constants.gust_time
+    jacobian[DRIFT, DRIFT] = -1 / constants.drift_time
+    jacobian[RIPPLE, RIPPLE] = jacobian[RIPPLE_LAG, RIPPLE_LAG] = -RIPPLE_DECAY
+    jacobian[RIPPLE, RIPPLE_LAG] = three_p
+    jacobian[RIPPLE_LAG, RIPPLE] = -three_p
+
+    rates = np.zeros(_STATES)
+    for row in range(_STATES):  # exact for the linear rows
+        for column in range(_STATES):
+            rates[row] += jacobian[row, column] * state[column]
+    rates[SPEED] = (loads.power / speed - torque) / rotor.inertia
+    force = loads.thrust + state[BIAS] + state[RIPPLE] - constants.flap_stiffness * state[FLAP]
+    rates[FLAP_RATE] = force / constants.flap_mass - hub_acceleration
+
+    _predict(state, covariance, noise, rates, jacobian, constants.period)
+    _correct(state, covariance, SPEED, measured_speed, distrust * constants.speed_variance)
+    _correct(state, covariance, FLAP, spring_force / constants.flap_stiffness, distrust * constants.flap_variance)
+    return state[GUST] + state[DRIFT] + state[MEAN]
+
+
+def _predict(state: Array, covariance: Matrix, noise: Array, rates: Array, jacobian: Matrix, period: float) -> None:
+    """x += G f T and P = F P F^T + Q, in place, where G = I + AT/2 + (AT)^2/6 and F = I + AT G."""
+    inner = _identity_plus(jacobian.copy(), period / 3)
+    series = _identity_plus(_product(jacobian, inner), period / 2)
+    transition = _identity_plus(_product(jacobian, series), period)
+    spread = _product(transition, _product(transition, covariance).T)
+    for row in range(_STATES):
+        for column in range(_STATES):
+            state[row] += series[row, column] * rates[column] * period
+            covariance[row, column] = (spread[row, column] + spread[column, row]) / 2
+        covariance[row, row] += noise[row]
+
+
+def _product(sparse: Matrix, dense: Matrix) -> Matrix:
+    """At this size, and with most entries zero, loops are several times faster than BLAS."""
+    product = np.zeros((_STATES, _STATES))
+    for row in range(_STATES):
+        for inner in range(_STATES):
+            factor = sparse[row, inner]
+            if factor != 0:
+                for column in range(_STATES):
+                    product[row, column] += factor * dense[inner, column]
+    return product
+
+
+def _identity_plus(matrix: Matrix, factor: float) -> Matrix:
+    """I + factor matrix, in place."""
+    for row in range(len(matrix)):
+        for column in range(len(matrix)):
+            matrix[row, column] *= factor
+        matrix[row, row] += 1
+    return matrix
+
+
+def _correct(state: Array, covariance: Matrix, index: int, measured: float, variance: float) -> None:
+    """Takes in a measurement of state i, in place: L = P_i / (P_ii + R), x += L (y - x_i), P -= L P_i^T."""
+    shared = covariance[index].copy()
+    innovation = measured - state[index]
+    for row in range(len(state)):
+        gain = shared[row] / (shared[index] + variance)
+        state[row] += gain * innovation
+        for column in range(len(state)):
+            covariance[row, column] -= gain * shared[column]

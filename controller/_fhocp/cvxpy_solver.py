@@ -1,0 +1,54 @@
+"""`horizon.solver: cvxpy`: the readable statement itself, solved in the loop."""
+
+import functools
+import warnings
+from dataclasses import dataclass, field
+
+import cvxpy as cp
+import numpy as np
+
+from .._numerics.arrays import Array
+from .._qp.solvers import SolveError
+from .problem import Design, Instance
+from .statement import Statement
+
+_SOLVER = "CLARABEL"
+"""It comes with cvxpy, and also takes the cones that an edited statement may have."""
+
+
+@dataclass(frozen=True)
+class _Problem:
+    """Equal for two designs that differ only by the single precision of DISCON's time step."""
+
+    key: str
+    design: Design = field(compare=False)
+    example: Instance = field(compare=False)
+
+
+@functools.lru_cache(maxsize=1)
+def _compiled(problem: _Problem) -> Statement:
+    """A service builds a controller before it is ready, so the one for a run does not keep the bridge waiting."""
+    statement = Statement(problem.design, problem.example)
+    statement._set(problem.example)
+    statement.problem.get_problem_data(_SOLVER)
+    return statement
+
+
+class CvxpySolver:
+    name = "cvxpy"
+
+    def __init__(self, design: Design, example: Instance) -> None:
+        fixed = vars(design) | {"layout": design.layout.coordinates, "velocities": design.velocities.tolist()}
+        fixed["steps"] = [f"{step:.5g}" for step in design.steps]
+        self._statement = _compiled(_Problem(repr((fixed, list(vars(example)))), design, example))
+        self._power = design.layout.input_index("generator_power")
+
+    def solve(self, instance: Instance) -> tuple[Array, Array]:
+        """As `StageSolver.solve`, whose states end in the P_g of the stage before."""
+        try:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Solution may be inaccurate")
+                states, inputs = self._statement.solve(instance, solver=_SOLVER)
+        except cp.SolverError as error:
+            raise SolveError(str(error)) from None
+        return np.c_[states, np.r_[instance.last_power, inputs[:, self._power]]], inputs

@@ -1,0 +1,24 @@
+"""The parts of the FHOCP's model."""
+
+from ..term import Part
+from .cyclic_pitch import CyclicPitch, YawCyclicPitch
+from .drivetrain import Generator, KineticEnergy
+from .pitch_actuator import PitchActuator
+from .rotor_command import PitchFromPsi, PlannedPitch, RotorCommand
+from .side_motion import SideMotion
+from .structure import StructuralMotion
+
+__all__ = ["PARTS", "RotorCommand"]
+
+PARTS: tuple[type[Part], ...] = (
+    KineticEnergy,
+    PlannedPitch,
+    PitchFromPsi,
+    Generator,
+    StructuralMotion,
+    PitchActuator,
+    CyclicPitch,
+    YawCyclicPitch,
+    SideMotion,
+)
+"""In the order of their coordinates, which is also the order in which they are linearised."""

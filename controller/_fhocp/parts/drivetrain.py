@@ -1,0 +1,47 @@
+"""The rigid drivetrain in terms of energy: K' = P_r - P_g / eta, paper (16)."""
+
+from typing import TYPE_CHECKING
+
+from ..._numerics.layout import Coordinate
+from ..term import Given, Outlook, Part
+
+if TYPE_CHECKING:
+    from ..model import Model
+
+
+class KineticEnergy(Part):
+    """K = J omega_g^2 / 2, paper (15), which the rotor's power feeds."""
+
+    trust_factor = 2.0
+    """The last plan's K is believed within this factor of the present K. A wild plan, as after a start-up
+    transient, must not carry the linearisation far away."""
+
+    @staticmethod
+    def coordinates(model: "Model") -> list[Coordinate]:
+        return [Coordinate("kinetic_energy", "J", model.units.energy)]
+
+    def __init__(self, model: "Model", outlook: Outlook) -> None:
+        super().__init__(model, outlook)
+        self._index = self.layout["kinetic_energy"]
+        outlook.per_load[self._index, outlook.load_layout["rotor_power"]] = 1 / model.units.energy
+
+    def start(self, given: Given, outlook: Outlook) -> None:
+        now = self.model.turbine.kinetic_energy(outlook.state.speed) / self.model.units.energy
+        outlook.initial[self._index] = now
+        outlook.energy = outlook.along_last_plan(self._index, now / self.trust_factor, now * self.trust_factor)
+
+
+class Generator(Part):
+    """The input P_g, which drains K."""
+
+    @staticmethod
+    def coordinates(model: "Model") -> list[Coordinate]:
+        return [Coordinate("generator_power", "W", model.units.power, is_input=True)]
+
+    def __init__(self, model: "Model", outlook: Outlook) -> None:
+        super().__init__(model, outlook)
+        drain = model.units.power / (model.units.energy * model.turbine.efficiency)
+        outlook.rates[:, self.layout["kinetic_energy"], self.layout["generator_power"]] = -drain
+
+    def start(self, given: Given, outlook: Outlook) -> None:
+        given.last_power = outlook.state.power / self.model.units.power

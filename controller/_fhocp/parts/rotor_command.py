@@ -1,0 +1,155 @@
+"""The two ways to command the rotor: plan the pitch itself, or plan P_r and take the pitch from the table Psi."""
+
+from abc import abstractmethod
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..._numerics.arrays import Array
+from ..._numerics.compiled import Matrix, kernel
+from ..._numerics.layout import Coordinate
+from ..problem import DEGREE, Instance
+from ..term import Given, Outlook, Part
+
+if TYPE_CHECKING:
+    from ..model import Model
+
+
+class RotorCommand(Part):
+    """The command is a state and its rate is an input, so that the plan ramps as the demand does.
+
+    It makes the loads P_r and F_T affine in the state, and sets the outlook's `pitch` and `slopes`.
+    """
+
+    name: str
+    follows_last_plan: bool
+    """Whether it is linearised along the last plan."""
+
+    def __init__(self, model: "Model", outlook: Outlook) -> None:
+        super().__init__(model, outlook)
+        self._energy = self.layout["kinetic_energy"]
+        self._command = self.layout[self.name]
+        outlook.rates[:, self._command, self.layout[f"{self.name}_rate"]] = 1
+
+    @abstractmethod
+    def pitch_demand(self, given: Instance, state: list[float], wind: float, speed: float) -> float:
+        """rad, from the scaled state at the first stage's end, that stage's wind (m/s) and the speed (rad/s)."""
+
+    @abstractmethod
+    def pitches(self, plan: dict[str, Array], wind: Array, speed: Array) -> Array:
+        """The blades' pitch all along a plan. All is in SI units."""
+
+
+class PlannedPitch(RotorCommand):
+    """P_r and F_T are their tangents in K and beta, along the last plan."""
+
+    name = "pitch_demand"
+    follows_last_plan = True
+    trust_range = 10.0
+    """The last plan's pitch is believed up to this far above the present pitch, degrees."""
+
+    @staticmethod
+    def coordinates(model: "Model") -> list[Coordinate]:
+        if model.settings.model.pitch != "planned":
+            return []
+        return [Coordinate("pitch_demand", "rad", DEGREE), Coordinate("pitch_demand_rate", "rad/s", DEGREE, True)]
+
+    def __init__(self, model: "Model", outlook: Outlook) -> None:
+        super().__init__(model, outlook)
+        self._pitch = self.layout[model.design.blade_pitch]
+
+    def start(self, given: Given, outlook: Outlook) -> None:
+        outlook.initial[self._command] = outlook.state.pitch / DEGREE
+
+    def linearise(self, given: Given, outlook: Outlook) -> None:
+        unit = self.model.units.energy
+        outlook.pitch = outlook.along_last_plan(self._pitch, -np.inf, outlook.initial[self._pitch] + self.trust_range)
+        slopes = self.model.operation.rotor._slopes(outlook.wind, outlook.energy, unit, outlook.pitch, DEGREE)
+        outlook.slopes = slopes
+        point = outlook.energy, outlook.pitch, unit, self._energy, self._pitch
+        _tangent(outlook.load["rotor_power"], slopes.power, slopes.power_energy, slopes.power_pitch, *point)
+        _tangent(outlook.load["thrust"], slopes.thrust, slopes.thrust_energy, slopes.thrust_pitch, *point)
+
+    def pitch_demand(self, given: Instance, state: list[float], wind: float, speed: float) -> float:
+        return state[self._command] * DEGREE
+
+    def pitches(self, plan: dict[str, Array], wind: Array, speed: Array) -> Array:
+        return plan[self.model.design.blade_pitch]
+
+
+@kernel
+def _tangent(
+    rows: Matrix,
+    value: Array,
+    per_energy: Array,
+    per_pitch: Array,
+    energy: Array,
+    pitch: Array,
+    energy_unit: float,
+    energy_column: int,
+    pitch_column: int,
+) -> None:
+    """Writes f + f_K (K - K_0) + f_beta (beta - beta_0) into rows. K_0 and beta_0 are scaled, and the slopes not."""
+    for stage in range(len(rows)):
+        on_energy = per_energy[stage] * energy_unit
+        on_pitch = per_pitch[stage] * DEGREE
+        rows[stage, energy_column] = on_energy
+        rows[stage, pitch_column] = on_pitch
+        rows[stage, -1] = value[stage] - on_energy * energy[stage] - on_pitch * pitch[stage]
+
+
+class PitchFromPsi(RotorCommand):
+    """The paper's way: P_r is planned, F_T = zeta_1 P_r + zeta_2 K + zeta_3, paper (17), and beta = Psi(P_r, v, K).
+
+    The zetas are those of the present speed and pitch. P_r starts from what the present pitch gives, and drifts as
+    the wind would move it at that pitch, so that a penalty on its rate is one on the pitch's rate.
+    """
+
+    name = "rotor_power"
+    follows_last_plan = False
+
+    @staticmethod
+    def coordinates(model: "Model") -> list[Coordinate]:
+        if model.settings.model.pitch != "psi":
+            return []
+        unit = model.units.power
+        return [Coordinate("rotor_power", "W", unit), Coordinate("rotor_power_rate", "W/s", unit, is_input=True)]
+
+    def __init__(self, model: "Model", outlook: Outlook) -> None:
+        super().__init__(model, outlook)
+        outlook.load["rotor_power"][:, self._command] = model.units.power
+
+    def start(self, given: Given, outlook: Outlook) -> None:
+        available = self.model.operation.available
+        point = float(outlook.forecast.wind[0]), outlook.state.speed
+        power = available.exact(*point) - available.curtailment(*point, outlook.state.pitch)
+        outlook.initial[self._command] = power / self.model.units.power
+
+    def linearise(self, given: Given, outlook: Outlook) -> None:
+        model = self.model
+        units = model.units
+        wind = outlook.forecast.wind
+        energy = outlook.initial[self._energy] * units.energy
+        outlook.pitch = np.full(len(wind), outlook.state.pitch / DEGREE)
+        outlook.slopes = slopes = model.operation.rotor.slopes(wind, energy, outlook.pitch * DEGREE)
+        unpitched = slopes.power - slopes.power[0] + outlook.initial[self._command] * units.power
+        outlook.rates[1:, self._command, -1] = np.diff(unpitched) / model.design.steps[1:] / units.power
+
+        per_pitch = np.minimum(slopes.power_pitch, -model.operation.available.least_slope(wind, outlook.state.speed))
+        zeta_1 = slopes.thrust_pitch / per_pitch
+        zeta_2 = slopes.thrust_energy - zeta_1 * slopes.power_energy
+        zeta_3 = slopes.thrust - zeta_1 * unpitched - zeta_2 * energy
+        thrust = outlook.load["thrust"]
+        thrust[:, self._command] = zeta_1 * units.power
+        thrust[:, self._energy] = zeta_2 * units.energy
+        thrust[:, -1] = zeta_3
+        given.max_rotor_rate = -per_pitch * model.turbine.max_pitch_rate / units.power
+
+    def pitch_demand(self, given: Instance, state: list[float], wind: float, speed: float) -> float:
+        shed = given.available_power(0, state[self._energy]) - state[self._command]
+        return self.model.operation.available.pitch(shed * self.model.units.power, wind, speed)
+
+    def pitches(self, plan: dict[str, Array], wind: Array, speed: Array) -> Array:
+        available = self.model.operation.available
+        points = zip(plan["rotor_power"], wind, speed, strict=True)
+        return np.array([available.pitch(available.exact(*point) - power, *point) for power, *point in points])

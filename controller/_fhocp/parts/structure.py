@@ -1,0 +1,65 @@
+"""The structure's motion, paper (18), and what that motion does to the wind that the rotor feels."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..._numerics.arrays import Array
+from ..._numerics.compiled import Indices, Matrix, kernel
+from ..._numerics.layout import Coordinate
+from ..._physics.base import BASE_LOADS
+from ..term import Given, Outlook, Part
+
+if TYPE_CHECKING:
+    from ..model import Model
+
+
+class StructuralMotion(Part):
+    """s' = dynamics s + inputs w, for whatever parts `physics/structure.py` has summed.
+
+    The rotor feels v less its own downwind velocity, so P_r and F_T each gain -(their slope in v) times that
+    velocity. This is the aerodynamic damping.
+    """
+
+    @staticmethod
+    def coordinates(model: "Model") -> list[Coordinate]:
+        states = [coordinate for coordinate in model.structure.layout.coordinates if not coordinate.is_input]
+        return [coordinate._replace(scale=model.units.sway) for coordinate in states]
+
+    @classmethod
+    def applies(cls, model: "Model") -> bool:
+        return True  # even a rigid turbine has its loads forecast
+
+    def __init__(self, model: "Model", outlook: Outlook) -> None:
+        super().__init__(model, outlook)
+        structure = model.structure
+        self._states = states = self.layout.indices(structure.layout.states)
+        self._rotor_velocity = structure.rotor_velocity * model.units.sway
+        outlook.rates[:, states[:, None], states] = structure.dynamics
+        loads = outlook.load_layout.indices(structure.layout.inputs)
+        outlook.per_load[states[:, None], loads] = structure.inputs / model.units.sway
+        # The loads' constant columns, as views.
+        self._steady_thrust = outlook.load["thrust"][:, -1]
+        self._steady_tilt = outlook.load["tilt_moment"][:, -1]
+        self._wind_squared = outlook.load["wind_squared"][:, -1]
+        self._water = {load.name: outlook.load[load.name][:, -1] for load in BASE_LOADS if load.name in outlook.load}
+
+    def start(self, given: Given, outlook: Outlook) -> None:
+        outlook.initial[self._states] = outlook.state.structure / self.model.units.sway
+
+    def linearise(self, given: Given, outlook: Outlook) -> None:
+        load = outlook.load
+        _relative_wind(load["rotor_power"], outlook.slopes.power_wind, self._states, self._rotor_velocity)
+        _relative_wind(load["thrust"], outlook.slopes.thrust_wind, self._states, self._rotor_velocity)
+        self._steady_thrust += outlook.forecast.thrust
+        self._steady_tilt[:] = outlook.forecast.tilt
+        np.square(outlook.wind, self._wind_squared)
+        for name, constants in self._water.items():
+            constants[:] = outlook.further_states.get(name, 0.0)
+
+
+@kernel
+def _relative_wind(rows: Matrix, per_wind: Array, columns: Indices, rotor_velocity: Array) -> None:
+    for stage in range(len(rows)):
+        for state in range(len(columns)):
+            rows[stage, columns[state]] = -per_wind[stage] * rotor_velocity[state]

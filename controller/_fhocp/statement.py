@@ -1,0 +1,58 @@
+"""The FHOCP in cvxpy, summed from each term's `cvxpy_form`. The run-time path in `stages.py` is tested against it."""
+
+from types import SimpleNamespace
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+
+from .._numerics.arrays import Array
+from .plan import Plan, stagewise
+from .problem import Design, Instance
+from .terms import terms_of
+
+
+class Statement:
+    """Parametrised, so that it is compiled once. `example` gives the parameters' shapes."""
+
+    def __init__(self, design: Design, example: Instance) -> None:
+        self._parameters = {
+            name: cp.Parameter(_flat(value).shape, name=name, nonneg=name.endswith(("weight", "weights")))
+            for name, value in vars(example).items()
+            if np.size(value)
+        }
+        self.states = cp.Variable((len(design.steps) + 1, design.states), name="states")
+        self.inputs = cp.Variable((len(design.steps), design.inputs), name="inputs")
+        self.problem = fhocp(design, SimpleNamespace(**self._parameters), self.states, self.inputs)
+
+    def solve(self, instance: Instance, **options: Any) -> tuple[Array, Array]:
+        """The optimal states (N + 1, states) and inputs (N, inputs). The options go to cvxpy."""
+        self._set(instance)
+        self.problem.solve(**options)
+        if self.states.value is None or self.inputs.value is None:
+            raise cp.SolverError(f"the FHOCP is {self.problem.status}")
+        return self.states.value, self.inputs.value
+
+    def _set(self, instance: Instance) -> None:
+        for name, parameter in self._parameters.items():
+            parameter.value = _flat(getattr(instance, name))
+
+
+def fhocp(design: Design, given: Any, x: Any, u: Any) -> cp.Problem:
+    """Paper (28): maximise the sum over the stages of dt O(x, u), where the objective O is minus the terms' cost.
+
+    `given` has the attributes of an `Instance`. The states x are (N + 1, states) and the inputs u are (N, inputs).
+    """
+    plan = Plan(design, x, u)
+    plan.limits += [
+        x[0] == given.initial,  # (28d)
+        x[1:] == stagewise(given.transition, cp.hstack([x[:-1], u, plan.ones])),  # (28b)
+    ]
+    for term in terms_of(design):
+        term.cvxpy_form(plan, given)
+    return cp.Problem(cp.Maximize(-(design.steps @ plan.cost) - plan.final_cost), plan.limits)
+
+
+def _flat(value: Array | float) -> Array:
+    array = np.asarray(value)
+    return array.reshape(len(array), -1) if array.ndim > 2 else array

@@ -1,0 +1,78 @@
+"""The generator's power: its worth, its rate and its limits."""
+
+import math
+
+import numpy as np
+
+from ..._numerics.arrays import Array
+from ..._numerics.compiled import Matrix, kernel
+from ..plan import Plan, cp
+from ..problem import RATED_POWER
+from ..stage import Stage
+from ..term import Given, Outlook, Ramp, Term, blend
+
+
+class GeneratedPower(Term):
+    """cost = -alpha_1 P_g, paper (27), with 0 <= P_g <= P_g,rated, paper (9). P_g is in MW."""
+
+    def stage_form(self, stage: Stage, given: Given) -> None:
+        stage.add_cost(-self.weights.power * stage.input("generator_power"))
+        stage.bound("generator_power", 0, RATED_POWER)
+
+    def cvxpy_form(self, plan: Plan, given: Given) -> None:
+        power = plan.input("generator_power")
+        plan.cost -= self.weights.power * power
+        plan.limits += [power >= 0, power <= RATED_POWER]
+
+
+class PowerRate(Term):
+    """cost = alpha_3 P_g'^2, paper (27). P_g' is in MW/s, from one stage's middle to the next one's."""
+
+    @property
+    def _weight(self) -> float:
+        return self.weights.power_rate * (self.settings.offshore.restraint if self.design.is_offshore else 1)
+
+    def stage_form(self, stage: Stage, given: Given) -> None:
+        change = stage.input("generator_power") - stage.start("last_power")
+        stage.add_square(self._weight, change / self.design.power_intervals)
+
+    def cvxpy_form(self, plan: Plan, given: Given) -> None:
+        rate = cp.diff(cp.hstack([given.last_power, plan.input("generator_power")])) / self.design.power_intervals
+        plan.cost += self._weight * cp.square(rate)
+
+
+class TorqueLimit(Term):
+    """P_g <= eta_g T_max sqrt(2 K / J), paper (21), with the root replaced by its tangent at the last plan's K.
+
+    Near rated wind T_max is `limits.max_torque`: a slow rotor has less thrust, and the plan would otherwise buy that
+    with the shaft's fatigue.
+    """
+
+    release = Ramp(0.0, 1 / 3)
+    """The share of strong wind over which T_max rises to the turbine's own."""
+
+    def update(self, given: Given, outlook: Outlook) -> None:
+        turbine = self.model.turbine
+        units = self.model.units
+        capped = min(turbine.max_torque, self.settings.limits.max_torque * turbine.rated_torque)
+        torque = blend((capped, turbine.max_torque), self.release.at(outlook.strong_wind))
+        per_root = turbine.generator_efficiency * torque * math.sqrt(2 * units.energy / turbine.inertia) / units.power
+        given.torque_limit = _tangents_to_root(per_root, outlook.energy)
+
+    def stage_form(self, stage: Stage, given: Given) -> None:
+        rise = given.torque_limit[:, 0] * stage.middle("kinetic_energy")
+        stage.limit(stage.input("generator_power") - rise, greatest=given.torque_limit[:, 1])
+
+    def cvxpy_form(self, plan: Plan, given: Given) -> None:
+        tangent = cp.multiply(given.torque_limit[:, 0], plan.middle("kinetic_energy")) + given.torque_limit[:, 1]
+        plan.limits += [plan.input("generator_power") <= tangent]
+
+
+@kernel
+def _tangents_to_root(factor: float, points: Array) -> Matrix:
+    """(N, 2): the slope and the intercept of the tangent to factor sqrt(K) at each point."""
+    tangents = np.empty((len(points), 2))
+    for stage in range(len(points)):
+        tangents[stage, 0] = factor / (2 * np.sqrt(points[stage]))
+        tangents[stage, 1] = factor * np.sqrt(points[stage]) / 2
+    return tangents

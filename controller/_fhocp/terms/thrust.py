@@ -1,0 +1,44 @@
+"""The physical bounds on the linearised thrust."""
+
+import numpy as np
+
+from ..plan import Plan, cp
+from ..stage import Stage
+from ..term import Given, Outlook, Term
+
+
+class ThrustBound(Term):
+    """0 <= F_T <= F_T,max(v, K), paper (22) and (23), as fractions of rated thrust, made soft at the cost weight s^2.
+
+    F_T is the tables' thrust on a rotor at rest, since no pitch can undo the tower's velocity.
+    """
+
+    weight = 1000.0
+
+    def applies(self) -> bool:
+        return self.settings.limits.thrust_bound
+
+    def update(self, given: Given, outlook: Outlook) -> None:
+        model = self.model
+        layout = self.design.layout
+        speed = outlook.state.speed
+        thrust = np.delete(outlook.load["thrust"], layout.indices(layout.inputs), axis=1)
+        thrust[:, layout.indices(model.structure.layout.states)] = 0
+        thrust[:, -1] -= outlook.forecast.thrust
+        most, per_speed = model.operation.available.max_thrust(outlook.forecast.wind, speed)
+        tangent = np.zeros_like(thrust)
+        tangent[:, layout["kinetic_energy"]] = per_speed / (model.turbine.inertia * speed) * model.units.energy
+        tangent[:, -1] = most - per_speed * speed / 2
+        given.thrust = thrust / model.operation.rated_thrust
+        given.thrust_room = (tangent - thrust) / model.operation.rated_thrust
+
+    def stage_form(self, stage: Stage, given: Given) -> None:
+        outside = stage.slack("outside_thrust_bound")
+        stage.limit(stage.affine(given.thrust) + outside, least=0)
+        stage.limit(stage.affine(given.thrust_room) + outside, least=0)
+        stage.add_square(self.weight, outside)
+
+    def cvxpy_form(self, plan: Plan, given: Given) -> None:
+        outside = plan.slack()
+        plan.limits += [plan.affine(given.thrust)[:, 0] >= -outside, plan.affine(given.thrust_room)[:, 0] >= -outside]
+        plan.cost += self.weight * cp.square(outside)

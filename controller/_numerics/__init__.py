@@ -1,0 +1,1 @@
+"""Arrays, named coordinates and compiled loops."""

@@ -1,0 +1,1 @@
+"""From the plant's signals to those that the controller believes."""

@@ -1,0 +1,58 @@
+"""From the plant's measurement to the one that the estimators take."""
+
+import math
+
+from ...common._errors import InputError
+from .._estimation.root_sensors import RootSensors
+from .._fhocp.model import Model
+from .._signals import FORE_AFT_BASE, ROOT_MOMENTS, SIDE_BASE, Measurement
+from .errors import SensorErrors
+from .lidar_record import LidarRecord
+
+_WILDEST_BASE = 1e4
+"""The sum of the base's signals, in SI units, beyond which they are taken for lost."""
+
+
+class Sensing:
+    """It adds the settings' errors and recorded beams, and rebuilds the loads that only blade roots tell."""
+
+    def __init__(self, model: Model, period: float) -> None:
+        settings = model.settings
+        errors = settings.errors
+        lidar = settings.lidar
+        if lidar.enabled and lidar.model == "realistic" and not lidar.record:
+            raise InputError(
+                "a realistic lidar is simulated from a run's wind file, which this controller is not given: use "
+                "`towermpc run` or `simulate`, or name the lidar.txt that they wrote as lidar.record"
+            )
+        has_roots = settings.model.loads == "blade_roots"
+        self._errors = SensorErrors(errors, period) if errors.noise or errors.offset or errors.delay else None
+        self._roots = RootSensors(model.operation, model.structure.weight_moment, period) if has_roots else None
+        distance = lidar.distance * model.turbine.rotor_radius
+        self._record = LidarRecord(lidar.record, distance) if lidar.enabled and lidar.record else None
+        self._needed = ROOT_MOMENTS if has_roots else ("hub_yaw_moment",) * settings.model.individual_pitch
+        self._base_signals = (*FORE_AFT_BASE, *SIDE_BASE) if model.turbine.base else ()
+        self._needed += self._base_signals
+        self.changes_sensors = bool(self._errors or self._roots)
+
+    def read(self, measurement: Measurement, time: float, wind: float | None, pitch: float | None) -> Measurement:
+        """Called once a period, with the time (s), and any estimated wind (m/s) and pitch demand (rad)."""
+        for name in self._needed:
+            if name not in measurement.others:
+                raise InputError(
+                    f"these settings need the signal {name}: give it in `Measurement.others`, or in OpenFAST use this "
+                    "release's bridge"
+                )
+        if self._errors:
+            measurement = self._errors.read(measurement)
+        base = {name: measurement.others[name] for name in self._base_signals}
+        if self._roots:
+            measurement = self._roots.completed(measurement, wind, pitch)
+            measurement.others |= base
+        if not sum(map(abs, base.values())) < _WILDEST_BASE:
+            unusable = measurement.sensors._replace(shaft_thrust=math.nan)
+            measurement = Measurement(unusable, measurement.gauges, measurement.beams, measurement.others)
+        if self._record:
+            beams = self._record.beams(time)
+            measurement = Measurement(measurement.sensors, measurement.gauges, beams, measurement.others)
+        return measurement

@@ -1,0 +1,58 @@
+"""Commented files and reference tables, generated from the schema so that they cannot drift from it."""
+
+import json
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+from pydantic import BaseModel
+
+from .schema import Settings
+
+
+def _flow(value: Any) -> str:
+    """JSON is YAML, and quotes any text."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {_flow(entry)}" for key, entry in value.items() if entry is not None) + "}"
+    return (
+        "[" + ", ".join(map(_flow, value)) + "]" if isinstance(value, list) else json.dumps(value, ensure_ascii=False)
+    )
+
+
+def settings_file(settings: Settings, asked: Sequence[str] = ()) -> str:
+    """Every key with its meaning. Those at the preset's value are commented out, and those `asked` left blank."""
+    lines = ["# towermpc settings. Remove the # before a key to change it."]
+
+    def add(model: BaseModel, preset: BaseModel, indent: str) -> None:
+        values = model.model_dump(mode="json")
+        for name, field in type(model).model_fields.items():
+            value = getattr(model, name)
+            if isinstance(value, BaseModel):
+                lines.extend(["", f"# {(type(value).__doc__ or '').strip()}", f"{name}:"])
+                add(value, getattr(preset, name), "  ")
+                continue
+            needed = model is settings.turbine and name in asked
+            meaning = "NEEDED. " * needed + (field.description or "")
+            lines.extend(textwrap.wrap(meaning, 116, initial_indent=f"{indent}## ", subsequent_indent=f"{indent}## "))
+            live = needed or value != getattr(preset, name) or name in ("format", "preset")
+            lines.append(f"{indent}{'' if live else '# '}{name}:{'' if value is None else ' ' + _flow(values[name])}")
+
+    add(settings, Settings(preset=settings.preset), "")
+    return "\n".join(lines) + "\n"
+
+
+def reference_table(model: type[BaseModel]) -> str:
+    """A Markdown row for each key."""
+
+    def rows(section: type[BaseModel], prefix: str) -> list[str]:
+        found = []
+        for name, field in section.model_fields.items():
+            default = None if field.is_required() else field.get_default(call_default_factory=True)
+            if isinstance(default, BaseModel) and not field.description:
+                found += rows(type(default), f"{name}.")
+            else:
+                shown = "" if default is None else f"`{_flow(json.loads(json.dumps(default)))}`"
+                found.append(f"| `{prefix}{name}` | {shown} | {' '.join(str(field.description).split())} |")
+        return found
+
+    return "\n".join(["| key | default | meaning |", "|---|---|---|", *rows(model, "")])

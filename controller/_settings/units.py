@@ -1,0 +1,37 @@
+"""Values that users type, which are refused where they can only have been meant in another unit."""
+
+import math
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
+
+_LEAST_TORQUE_RATE = 100.0
+"""N m/s. Even a turbine of 100 kW has more."""
+
+
+def _radians(least: float, greatest: float, unit: str = "rad") -> AfterValidator:
+    def check(value: float) -> float:
+        if least <= value <= greatest:
+            return value
+        message = f"{value:g} is outside {least:g} to {greatest:g} {unit}"
+        if least <= math.radians(value) <= greatest:
+            message += f"; for {value:g} {unit.replace('rad', 'deg')}, write {math.radians(value):.4g}"
+        raise ValueError(message)
+
+    return AfterValidator(check)
+
+
+def _not_in_kilo(rate: float) -> float:
+    if rate < _LEAST_TORQUE_RATE:
+        raise ValueError(f"{rate:g} is too slow for a generator: the unit is N m/s, not kN m/s")
+    return rate
+
+
+TorqueRate = Annotated[float, Field(gt=0), AfterValidator(_not_in_kilo)]
+MinPitch = Annotated[float, _radians(-0.5, 0.5)]
+MaxPitch = Annotated[float, _radians(0.5, 1.6)]
+# Large turbines pitch at 2 to 10 deg/s, and small ones at up to 60, so 2 can only mean degrees.
+PitchRate = Annotated[float, Field(gt=0), _radians(0, 1.75, "rad/s")]
+Angle = Annotated[float, Field(gt=0), _radians(0, 3.15)]
+YawOffset = Annotated[float, _radians(-0.8, 0.8)]
+YawRate = Annotated[float, Field(gt=0), _radians(0, 0.1, "rad/s")]

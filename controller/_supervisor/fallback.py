@@ -1,0 +1,81 @@
+"""The control law for when the FHOCP cannot be trusted."""
+
+import math
+from dataclasses import dataclass
+
+from .._physics.natural import platform_period
+from .._physics.operating import Operation
+from .._values import Targets
+
+BLIND_TIME = 1.0
+"""How long the demands are held without a speed signal before the rotor is feathered, s."""
+
+
+@dataclass(frozen=True)
+class _Tuning:
+    frequency: float = 0.5
+    """Of the closed speed loop, rad/s."""
+    platform_share: float = 0.35
+    """On a floater that frequency is at most this share of the platform's. A quicker loop would undamp its pitch."""
+    damping: float = 0.9
+    """Its damping ratio."""
+    pitch_wind: float = 1.4
+    """Where the loop has those two, over rated wind."""
+    torque_wind: float = 0.75
+    """Where the quadratic law is fitted, over rated wind."""
+    speed_filter: float = 3.0
+    """The corner of a low-pass filter that leaves the drivetrain alone, rad/s."""
+    transition: tuple[float, float] = (0.9, 0.99)
+    """The speeds, over rated, between which a line from no torque to rated torque takes over from that law."""
+    shutdown_time: float = 5.0
+    """In which a shutdown takes the torque from rated to nothing, s."""
+
+
+class Fallback:
+    """With a speed signal: T_g = k omega_g^2 and a PI loop on pitch. Without one: hold, and then shut down."""
+
+    _tuning = _Tuning()
+
+    def __init__(self, operation: Operation, period: float) -> None:
+        tuning = self._tuning
+        self._turbine = operation.turbine
+        self._period = period
+        light = operation.point(tuning.torque_wind * operation.rated_wind)
+        self._torque_gain = light.torque / light.speed**2
+        wind = tuning.pitch_wind * operation.rated_wind
+        strong = operation.point(wind)
+        power_pitch = operation.rotor.loads(wind, strong.speed, strong.pitch).power_pitch
+        braking = -power_pitch / (strong.speed * self._turbine.inertia)
+        frequency = tuning.frequency
+        if swing := platform_period(self._turbine):
+            frequency = min(frequency, tuning.platform_share * math.tau / swing)
+        self._proportional_gain = 2 * tuning.damping * frequency / braking
+        self._integral_gain = frequency**2 / braking
+        self._speed: float | None = None
+        self._blind = 0.0
+
+    def rest(self) -> None:
+        """Called while the FHOCP is in control."""
+        self._speed = None
+        self._blind = 0.0
+
+    def targets(self, speed: float | None, pitch: float, torque: float) -> Targets:
+        """Called once a period, with the generator's speed (rad/s) and the present demands (rad, N m)."""
+        turbine = self._turbine
+        tuning = self._tuning
+        if speed is None:
+            self._blind += self._period
+            if self._blind > BLIND_TIME:
+                fall = turbine.rated_torque * self._period / tuning.shutdown_time
+                return Targets(max(torque - fall, 0), turbine.max_pitch, 0, 0)
+            return Targets(torque, pitch, 0, torque * turbine.rated_speed * turbine.generator_efficiency)
+        self._blind = 0.0
+        last = speed if self._speed is None else self._speed
+        change = (speed - last) * min(tuning.speed_filter * self._period, 1)
+        self._speed = last + change
+        error = self._speed - turbine.rated_speed
+        pitch += self._proportional_gain * change + self._integral_gain * error * self._period
+        start, end = tuning.transition
+        line = turbine.rated_torque * (self._speed / turbine.rated_speed - start) / (end - start)
+        torque = min(max(self._torque_gain * self._speed**2, line), turbine.rated_torque)
+        return Targets(torque, pitch, 0, torque * speed * turbine.generator_efficiency)

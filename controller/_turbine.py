@@ -1,0 +1,218 @@
+"""What the controller knows of a turbine, in SI units."""
+
+import functools
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+import numpy as np
+import yaml
+from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
+
+from ..common._documents import Section
+from ._settings import units
+
+GRAVITY = 9.80665
+_LEAST_SPECIFIC_POWER = 5.0
+"""Rated power per swept area, W/m^2. Turbines have 150 to 600."""
+Efficiency = Annotated[float, Field(gt=0, le=1)]
+# Far beyond any turbine. They keep a slip of the pen from overflowing the modal analysis.
+Offset = Annotated[float, Field(ge=-1e3, le=1e3)]
+Mass = Annotated[float, Field(gt=0, le=1e9)]
+Tuner = Annotated[float, Field(ge=1e-6, le=1e6)]
+
+
+class Performance(Section):
+    """Cp and Ct, a row for each tip-speed ratio and a column for each pitch."""
+
+    tip_speed_ratio: tuple[PositiveFloat, ...] = Field(min_length=4)
+    pitch_degrees: tuple[float, ...] = Field(min_length=4)
+    power: tuple[tuple[float, ...], ...]
+    thrust: tuple[tuple[float, ...], ...]
+
+    @model_validator(mode="after")
+    def _is_a_grid(self) -> Self:
+        if min(np.diff(self.tip_speed_ratio).min(), np.diff(self.pitch_degrees).min()) <= 0:
+            raise ValueError("tip-speed ratios and pitches must rise")
+        for table in (self.power, self.thrust):
+            if len(table) != len(self.tip_speed_ratio) or {len(row) for row in table} != {len(self.pitch_degrees)}:
+                raise ValueError("each table needs a row for each tip-speed ratio and a column for each pitch")
+        return self
+
+
+class Tower(Section):
+    """A cantilever. Stations are fractions of its length."""
+
+    length: float = Field(ge=0.1, le=1e4)
+    base_height: float = 0.0
+    """Of the flexible length's foot above the ground, m."""
+    stations: tuple[float, ...] = Field(min_length=2)
+    mass_density: tuple[PositiveFloat, ...]
+    """kg/m."""
+    stiffness: tuple[PositiveFloat, ...]
+    """Fore-aft EI, N m^2."""
+    drag_width: tuple[NonNegativeFloat, ...]
+    """Diameter times drag coefficient, m."""
+    shapes: tuple[tuple[float, float, float, float, float], ...] = Field(default=(), max_length=2)
+    """ElastoDyn's assumed shapes, as coefficients of z^2 to z^6. Without them the modes come from the beam."""
+    stiffness_tuners: tuple[Tuner, Tuner] = (1.0, 1.0)
+    damping: tuple[NonNegativeFloat, NonNegativeFloat] = (0.01, 0.01)
+    """Damping ratios of the bare tower, without its top mass, as ElastoDyn takes them."""
+
+    @model_validator(mode="after")
+    def _is_a_table(self) -> Self:
+        if self.stations[0] != 0 or abs(self.stations[-1] - 1) > 1e-6 or np.diff(self.stations).min() <= 0:
+            raise ValueError("stations must rise from 0 to 1")
+        if {len(self.mass_density), len(self.stiffness), len(self.drag_width)} != {len(self.stations)}:
+            raise ValueError("mass_density, stiffness and drag_width need a value for each station")
+        return self
+
+
+class Top(Section):
+    """The nacelle and the rotor. Positions are (downwind, up) from the tower's top, m."""
+
+    nacelle_mass: Mass
+    nacelle_position: tuple[Offset, Offset]
+    rotor_mass: Mass
+    rotor_position: tuple[Offset, Offset]
+    shaft_height: Offset
+    """Where the shaft crosses the tower's axis, m."""
+    shaft_tilt: float
+    """Positive with the upwind end up, rad."""
+    flap_mass: Mass
+    """The part of the rotor's mass that moves with the collective flap mode, kg."""
+    flap_frequency: PositiveFloat
+    """Of the rotating blades, Hz."""
+    cone_moment: float = 0.0
+    """The hub's tilt moment from the coned blades' weight, N m. For the reduced plant: the controller measures it."""
+
+
+class _PitchActuator(Section):
+    """The lag from a blade's pitch demand to its pitch."""
+
+    order: Literal[1, 2]
+    frequency: PositiveFloat
+    """The corner frequency, rad/s."""
+    damping: NonNegativeFloat = 0.707
+    """The damping ratio of a second-order lag."""
+    simulated: bool = True
+    """True if the controller applies the lag to its demands, as ROSCO's PA_Mode does. False if the plant has it."""
+    rate_feedforward: bool = False
+    """True if a second-order actuator is also given the demand's rate, as ElastoDyn's PitchDOF is."""
+
+
+_Large = Annotated[float, Field(ge=-1e20, le=1e20)]
+_Matrix = tuple[tuple[_Large, _Large], tuple[_Large, _Large]]
+
+
+class _BasePlane(Section):
+    """M q'' + D q' + K q = the force and the moment of the tower and the waves, in one vertical plane.
+
+    q is the reference point's shift (m) and the tilt (rad) that moves the tower's top the same way. The water's added
+    mass, the buoyancy and the moorings are in the matrices; the tower and its top are not.
+    """
+
+    mass: _Matrix
+    damping: _Matrix
+    stiffness: _Matrix
+
+    @model_validator(mode="after")
+    def _is_physical(self) -> Self:
+        for matrix in (self.mass, self.damping, self.stiffness):
+            if not np.isclose(matrix[0][1], matrix[1][0]):
+                raise ValueError("mass, damping and stiffness must be symmetric")
+        if np.linalg.eigvalsh(self.mass)[0] <= 0:
+            raise ValueError("mass must be positive definite")
+        return self
+
+
+class Base(Section):
+    """A monopile, a jacket or a floater. Heights are over the still water, m."""
+
+    reference_height: Offset
+    """Of the point whose motion ElastoDyn gives."""
+    fore_aft: _BasePlane
+    side: _BasePlane
+    heave: Offset = 0.0
+    """At rest, m."""
+    pile_foot: Offset | None = None
+    """A monopile's lowest section. Other bases have none."""
+    waves: tuple[tuple[PositiveFloat, _Large, _Large, _Large, _Large], ...] = ()
+    """For the reduced plant. A row has a frequency (rad/s), and then the real and the imaginary part of the force and
+    of the moment, per metre of a wave's elevation."""
+
+    @model_validator(mode="after")
+    def _frequencies_rise(self) -> Self:
+        if (np.diff([row[0] for row in self.waves]) <= 0).any():
+            raise ValueError("the frequencies of waves must rise")
+        return self
+
+
+class Turbine(Section):
+    """Speeds, torques and the inertia are those of the generator's shaft."""
+
+    format: Literal[1] = 1
+    name: str
+    air_density: PositiveFloat
+    rotor_radius: PositiveFloat
+    inertia: PositiveFloat
+    """J, of rotor and generator, kg m^2."""
+    generator_inertia: NonNegativeFloat | None = None
+    """J_g, its generator's part, kg m^2. Only the shaft's damper needs it."""
+    gearbox_ratio: PositiveFloat
+    gearbox_efficiency: Efficiency
+    generator_efficiency: Efficiency
+    rated_power: PositiveFloat
+    rated_speed: PositiveFloat
+    min_speed: PositiveFloat
+    max_torque: PositiveFloat
+    max_torque_rate: PositiveFloat
+    min_pitch: units.MinPitch
+    max_pitch: units.MaxPitch
+    max_pitch_rate: PositiveFloat
+    pitch_actuator: _PitchActuator | None = None
+    top: Top
+    tower: Tower
+    performance: Performance
+    base: Base | None = None
+    """Without one the tower is clamped."""
+
+    @model_validator(mode="after")
+    def _limits_agree(self) -> Self:
+        if not 20 < self.rated_speed / self.gearbox_ratio * self.rotor_radius < 150:
+            raise ValueError(
+                "rated_speed gives a tip speed outside 20 to 150 m/s: it is the generator's, in rad/s and not rpm"
+            )
+        if self.min_speed >= self.rated_speed:
+            raise ValueError(f"min_speed must be below rated_speed, {self.rated_speed:g}: both are in rad/s, not rpm")
+        if self.rated_power < _LEAST_SPECIFIC_POWER * np.pi * self.rotor_radius**2:
+            raise ValueError(f"rated_power of {self.rated_power:g} is too little for this rotor: it is in W, not kW")
+        if (self.generator_inertia or 0) >= self.inertia:
+            raise ValueError("generator_inertia must be below inertia, which includes it")
+        if self.max_torque < 0.99 * self.rated_torque:
+            raise ValueError(f"max_torque is below the {self.rated_torque:.0f} N m that rated power and speed need")
+        return self
+
+    @property
+    def efficiency(self) -> float:
+        """eta, from the rotor's power to the grid's."""
+        return self.gearbox_efficiency * self.generator_efficiency
+
+    @property
+    def rated_torque(self) -> float:
+        return self.rated_power / (self.generator_efficiency * self.rated_speed)
+
+    @property
+    def hub_height(self) -> float:
+        return self.tower.base_height + self.tower.length + self.top.rotor_position[1]
+
+    def kinetic_energy(self, speed: float) -> float:
+        """K at a generator speed, J."""
+        return self.inertia * speed**2 / 2
+
+
+@functools.cache
+def nrel5mw() -> Turbine:
+    """The built-in NREL 5 MW."""
+    # Our own file needs no line numbers, and PyYAML's C parser starts every run 0.4 s sooner.
+    text = (Path(__file__).parent / "_data" / "nrel5mw.yaml").read_text(encoding="utf-8")
+    return Turbine.model_validate(yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)))

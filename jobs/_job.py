@@ -1,0 +1,95 @@
+"""One run's inputs, and the wind that they name."""
+
+import importlib.metadata
+import math
+import platform
+from pathlib import Path
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from ..common._documents import Section
+from ..common._errors import InputError
+from ..common._text import to_number
+from ..controller._settings.schema import Settings
+from ..reduced_model._sea import Sea
+from ..reduced_model._wind.winds import Wind, WindField, read_wind, staircase, steady
+
+ControllerName = Literal["empc", "rosco", "rosco-tuned", "rosco-strong", "rosco-best", "deck"]
+STANDARD_HEIGHTS = (0.275, 0.525, 0.725, 0.125, 0.875)
+STEADY_DURATION, MAX_DURATION = 120.0, 1e5
+MAX_SEED = 2_000_000
+TURBULENT_WINDS = (3.0, 40.0)
+
+
+class Job(Section):
+    """It has all that a run depends on, so that it can be sent to a worker."""
+
+    plant: Literal["openfast", "reduced"]
+    deck: str | None = None
+    """A .fst file or a reference turbine. The reduced plant needs none."""
+    changes: dict[str, str] = Field(default_factory=dict)
+    controller: ControllerName = "empc"
+    rosco: dict[str, str] = Field(default_factory=dict)
+    """Keys of a baseline's ROSCO file to change."""
+    gauges: Literal["measured", "observer"] = "observer"
+    settings: Settings = Settings()
+    wind: str | None = None
+    """`staircase`, a speed or a file. Without one, the deck's own."""
+    turbulence: Literal["A", "B", "C"] | None = None
+    """An IEC category, which makes the wind's speed the mean of a turbulent field."""
+    seed: int = Field(default=1, ge=0, le=MAX_SEED)
+    tmax: float | None = Field(default=None, gt=0, le=MAX_DURATION)
+    skip: float | None = Field(default=None, ge=0)
+    heights: tuple[float, ...] = STANDARD_HEIGHTS
+    start_steady: bool = False
+    """Start in the conventional steady operation, which is the same for every controller."""
+    bridge: bool = False
+    """On the reduced plant, go through the compiled bridge and the service."""
+    openfast: Path | None = None
+    report: bool = True
+    sea: Sea | None = None
+    """Without one, the deck's own."""
+
+    @model_validator(mode="after")
+    def _parts_agree(self) -> Self:
+        least, greatest = TURBULENT_WINDS
+        if self.turbulence and not least <= (to_number(self.wind or "") or 0) <= greatest:
+            raise ValueError(f"--turbulence needs the mean speed as --wind, from {least:g} to {greatest:g} m/s")
+        if self.rosco and self.controller == "empc":
+            raise ValueError("ROSCO's keys are for a baseline, and this controller is the eMPC")
+        return self
+
+
+def named_wind(name: str) -> Wind:
+    if name.lower() == "staircase":
+        return staircase()
+    speed = to_number(name)
+    return read_wind(Path(name)) if speed is None else steady(speed)
+
+
+def run_duration(
+    job: Job, wind: Wind | None, name: str, fallback: float | None, notices: list[str], reach: float = 0.0
+) -> float:
+    """--tmax, or else the fallback, or else the wind's own length. Checks that the wind lasts, `reach` m upwind."""
+    length = wind.duration_upwind(reach) if isinstance(wind, WindField) else wind.duration if wind else math.inf
+    duration = job.tmax or fallback or (length if 1 <= length <= 3600 else STEADY_DURATION)
+    if duration > length + 1e-6:
+        lengths = f"the wind lasts {length:g} s and the run {duration:g} s"
+        if not isinstance(wind, WindField):
+            notices.append(
+                f"{name}: the wind ends at {length:g} s, before the run's {duration:g} s; its last value is held"
+            )
+        elif wind.periodic:
+            notices.append(f"{name}: {lengths}; it is periodic, so it repeats")
+        else:
+            where = f", as it is met {reach:.0f} m upwind by the rotor or lidar" if length < wind.duration else ""
+            raise InputError(f"{name}: {lengths}{where}: shorten it with --tmax")
+    if job.skip is not None and job.skip >= duration:
+        raise InputError(f"nothing is left of a run of {duration:g} s after skipping {job.skip:g} s")
+    return duration
+
+
+def versions() -> dict[str, str]:
+    packages = ("towermpc", "numpy", "scipy", "daqp", "piqp", "osqp", "pyzmq", "rainflow")
+    return {"python": platform.python_version()} | {name: importlib.metadata.version(name) for name in packages}

@@ -1,0 +1,105 @@
+"""The tuning file."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from ...common._documents import Section
+from ...controller._settings.schema import Fraction
+from .._campaign.file import Campaign, Entrant
+from .._job import MAX_SEED
+
+MAX_KNOBS = 20
+BASELINE, TRIAL = "baseline", "trial"
+LimitedFigure = Literal[
+    "aep",
+    "pitch_travel",
+    "side_side_del",
+    "blade_flap_del",
+    "shaft_del",
+    "peak_base_moment",
+    "peak_blade_moment",
+    "speed_std",
+    "power_std",
+    "peak_platform_pitch",
+    "peak_speed_over_rated",
+    "mean_torque_over_rated",
+]
+_USUAL_LIMITS: dict[LimitedFigure, float] = {
+    "aep": 0.995,
+    "pitch_travel": 2.0,
+    "side_side_del": 1.05,
+    "blade_flap_del": 1.05,
+    "shaft_del": 1.05,
+    "peak_base_moment": 1.05,
+    "peak_speed_over_rated": 1.15,
+    "mean_torque_over_rated": 1.03,
+}
+
+
+class Range(Section):
+    least: float
+    """The search stays above this value, in the setting's own unit."""
+    greatest: float
+    """The search stays below this value."""
+    factor: bool = False
+    """The values multiply those of a ROSCO key, such as a whole schedule of gains."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_a_pair(cls, content: Any) -> Any:
+        is_pair = isinstance(content, list | tuple) and len(content) == 2
+        return dict(zip(("least", "greatest"), content, strict=True)) if is_pair else content
+
+    @model_validator(mode="after")
+    def _rises(self) -> Self:
+        if self.least >= self.greatest:
+            raise ValueError("least must be below greatest")
+        return self
+
+
+class Tuning(Section):
+    format: Literal[1] = 1
+    """This is the version of the file's format."""
+    campaign: Campaign
+    """Each trial runs this campaign. It has a campaign's keys, but for `controllers` and `baseline`."""
+    start: Entrant
+    """The search starts from this controller, given as in a campaign. `{}` is the default eMPC."""
+    baseline: Entrant | None = None
+    """Ratios are taken to this controller, or else to `start`."""
+    vary: dict[str, Range] = Field(min_length=1, max_length=MAX_KNOBS)
+    """These settings or ROSCO keys are searched, each within `[least, greatest]`."""
+    heights: tuple[Fraction, ...] = Field(default=(0.0,), min_length=1)
+    """The mean of the lifetime DEL ratios at the gauges nearest these fractions of the tower is made least."""
+    limits: dict[LimitedFigure, float] = Field(default_factory=lambda: dict(_USUAL_LIMITS))
+    """Each lifetime ratio stays below its limit, and `aep` above. Those `over_rated` are the worst case's own, and
+    so is `peak_platform_pitch`, in degrees."""
+    trials: int = Field(default=40, ge=2, le=2000)
+    """The search ends after this many trials, or sooner if it has converged."""
+    check_seeds: tuple[Annotated[int, Field(ge=0, le=MAX_SEED)], ...] = Field(default=(901, 902), min_length=1)
+    """The winner is checked on these seeds, which the search never sees."""
+
+    @field_validator("campaign", mode="before")
+    @classmethod
+    def _without_controllers(cls, content: Any) -> Any:
+        if not isinstance(content, dict):
+            return content
+        if content.get("wind_files"):
+            raise ValueError("the tuner makes its own winds, so that it can check the winner on others")
+        if content.get("wave_seeds"):
+            raise ValueError("the tuner's waves follow its seeds, so that it can check the winner in others")
+        if set(content.get("controllers", [TRIAL])) != {TRIAL} or content.get("baseline"):
+            raise ValueError("the controllers are `start` and `baseline`, outside `campaign`")
+        content.setdefault("controllers", {TRIAL: {}})
+        content.setdefault("gusts", False)
+        return content
+
+    @model_validator(mode="after")
+    def _has_unseen_seeds(self) -> Self:
+        if seen := set(self.check_seeds) & set(self.campaign.seeds):
+            raise ValueError(f"check_seeds must differ from the campaign's seeds, and both have {min(seen)}")
+        return self
+
+    def against_baseline(self, entrant: Entrant, seeds: tuple[int, ...]) -> Campaign:
+        controllers = {BASELINE: self.baseline or self.start, TRIAL: entrant}
+        return self.campaign.model_copy(update={"controllers": controllers, "seeds": tuple(sorted(set(seeds)))})

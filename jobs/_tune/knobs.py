@@ -1,0 +1,114 @@
+"""Turns a point of the unit cube, where the search works, into a controller."""
+
+import math
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ...common._documents import validate
+from ...common._errors import InputError, suggestion
+from ...controller._settings.schema import Settings
+from ...openfast_models._rosco.baselines import rosco_input
+from ...openfast_models._rosco.reference import open_deck
+from .._campaign.file import Entrant
+from .._casing import rosco_keys
+from .._job import Job
+from .._plants import job_turbine
+from .file import Range, Tuning
+
+_DIGITS = 4
+"""Values are rounded, so that a resumed search asks for exactly the cases that it ran before."""
+_LOGARITHMIC = 10.0
+"""A positive range whose ends are further apart than this factor is searched on a logarithmic scale."""
+
+
+class Knobs:
+    def __init__(self, tuning: Tuning) -> None:
+        self._start = tuning.start
+        self._ranges = tuning.vary
+        self._is_ours = tuning.start.controller == "empc"
+        self._first = self._our_values() if self._is_ours else self._rosco_values(tuning)
+        for name, value in self._first.items():
+            if not self._ranges[name].least <= value <= self._ranges[name].greatest:
+                raise InputError(f"vary: {name} starts at {value:g}, outside its range; widen that, or change `start`")
+        for end in (0.0, 1.0):
+            self.entrant(self.values([end] * len(self._ranges)))
+
+    @property
+    def first_point(self) -> list[float]:
+        return [_fraction(self._ranges[name], value) for name, value in self._first.items()]
+
+    def values(self, point: Sequence[float]) -> dict[str, float]:
+        pairs = zip(self._ranges.items(), point, strict=True)
+        return {name: float(f"{_value(span, min(max(x, 0), 1)):.{_DIGITS}g}") for (name, span), x in pairs}
+
+    def entrant(self, values: dict[str, float]) -> Entrant:
+        if not self._is_ours:
+            keys = {name: f"{'x' * self._ranges[name].factor}{value:g}" for name, value in values.items()}
+            return self._start.model_copy(update={"rosco": self._start.rosco | keys})
+        content = self._start.resolved().model_dump(mode="json")
+        for name, value in values.items():
+            holder, key = _place(content, name)
+            holder[key] = value
+        return self._start.model_copy(update={"config": None, "settings": validate(content, Settings)})
+
+    def _our_values(self) -> dict[str, float]:
+        if factors := [name for name, span in self._ranges.items() if span.factor]:
+            raise InputError(f"vary: {factors[0]}: a factor is for ROSCO's keys; give this setting's own range")
+        content = self._start.resolved().model_dump(mode="json")
+        places = {name: _place(content, name) for name in self._ranges}
+        return {name: holder[key] for name, (holder, key) in places.items()}
+
+    def _rosco_values(self, tuning: Tuning) -> dict[str, float]:
+        start = tuning.start
+        job = Job(plant="reduced", controller=start.controller, rosco=start.rosco, settings=start.resolved())
+        deck = open_deck(tuning.campaign.deck or "nrel5mw", tuning.campaign.set)
+        with tempfile.TemporaryDirectory() as scratch:
+            rosco = rosco_input(deck, job_turbine(job, deck), *rosco_keys(job, deck), Path(scratch))
+        values = {}
+        for name, span in self._ranges.items():
+            if name not in rosco:
+                raise InputError(f"vary: ROSCO has no key {name}. {suggestion(name, rosco.entries)[:200]}")
+            if len(rosco.numbers(name)) > 1 and not span.factor:
+                raise InputError(f"vary: {name} is a list, so give it as {{least: 0.5, greatest: 2, factor: true}}")
+            if span.factor and name in start.rosco and not start.rosco[name].lower().startswith("x"):
+                raise InputError(
+                    f"vary: {name} is a factor here, so `start` must give it as a factor too, or not at all"
+                )
+            values[name] = float(start.rosco.get(name, "x1")[1:]) if span.factor else rosco.number(name)
+        return values
+
+
+def _place(content: dict[str, Any], name: str) -> tuple[Any, Any]:
+    """What holds the number that a name such as `weights.spread[0]` or `weights.velocity[1.0]` stands for."""
+    path, _, index = name.removesuffix("]").partition("[")
+    holder: Any = None
+    key: Any = None
+    value: Any = content
+    for word in [*path.split("."), *filter(None, [index])]:
+        known = [str(n) for n in range(len(value))] if isinstance(value, list) else value
+        if not isinstance(known, list | dict) or word not in known:
+            hint = suggestion(word, known) if isinstance(known, list | dict) else ""
+            raise InputError(f"vary: {name}: the settings have no {word}. {hint}")
+        holder, key = value, int(word) if isinstance(value, list) else word
+        value = holder[key]
+    if not isinstance(value, float):
+        raise InputError(f"vary: {name} is not one real number; a pair's first is named as in weights.spread[0]")
+    return holder, key
+
+
+def _is_logarithmic(span: Range) -> bool:
+    return span.least > 0 and span.greatest / span.least > _LOGARITHMIC
+
+
+def _value(span: Range, fraction: float) -> float:
+    if _is_logarithmic(span):
+        return span.least * (span.greatest / span.least) ** fraction
+    return span.least + fraction * (span.greatest - span.least)
+
+
+def _fraction(span: Range, value: float) -> float:
+    if _is_logarithmic(span):
+        return math.log(value / span.least) / math.log(span.greatest / span.least)
+    return (value - span.least) / (span.greatest - span.least)

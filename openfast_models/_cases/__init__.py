@@ -1,0 +1,1 @@
+"""Preparing and running a case: its wind, its start and its controller."""

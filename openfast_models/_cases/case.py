@@ -1,0 +1,197 @@
+"""Changes a deck, in memory, into a case to run."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from pathlib import Path
+
+from ...common._errors import InputError
+from ...controller._controller import MAX_TIME_STEP
+from ...controller._estimation.preview import beam_offsets
+from ...controller._fhocp.model import protected_heights
+from ...controller._physics.tower import TowerModes
+from ...controller._settings.schema import Settings
+from ...controller._turbine import Turbine
+from ...reduced_model._wind.bladed import is_bladed
+from .._decks.deck import Deck
+from .._decks.editing import set_present
+from .._decks.gauges import MAX_DECK_GAUGES, TowerGauges
+from .._decks.offshore import add_offshore_outputs
+from .._decks.pile import add_pile_gauges
+from .._turbine.limits import SLOW_PITCH_FILTER
+from .mending import mend_control, mend_coupling, mend_output, notice_dampers
+from .trim import Start, estimate_start, unsteady_key, write_start
+
+_MOTIONS = ["BldPitch1", "Azimuth", "RotSpeed", "GenSpeed", "TTDspFA", "YawBrTAxp", "YawBrTAyp", "NcIMURAys"]
+_LOADS = ["LSShftFxa", "LSSTipMys", "YawBrMyn", "RotTorq", "TwrBsMxt", "TwrBsMyt"]
+MAX_LIDAR_INTERVAL = 0.5
+
+
+def _exact_multiple(step: float) -> float:
+    """The least multiple of a decimal step that binary floats hold exactly."""
+    fraction = Fraction(repr(step))
+    return fraction.numerator / (fraction.denominator & -fraction.denominator)
+
+
+class Case:
+    """`notices` tells the user of each change that they might not expect, by file and line.
+
+    With `own_controller` the deck's own pitch and torque control stay in charge.
+    """
+
+    def __init__(self, deck: Deck, turbine: Turbine, settings: Settings, own_controller: bool = False) -> None:
+        self.deck = deck
+        self._turbine = turbine
+        self._settings = settings
+        self.gauges = TowerGauges(deck.elasto)
+        self._pile_gauges: dict[str, float] = {}
+        """SubDyn's channels, with their heights as fractions of the tower."""
+        self.notices = deck.notices
+        self.start: Start | None = None
+        """The steady operation that replaced the deck's initial conditions, if any did."""
+        if deck.main.positive("DT") > MAX_TIME_STEP and not deck.is_given("DT"):
+            deck.mend(deck.main, "DT", MAX_TIME_STEP / 2, f"as the eMPC needs a step of {MAX_TIME_STEP} s or less")
+        mend_control(deck, own_controller)
+        mend_coupling(deck)
+        notice_dampers(deck)
+
+    def set_duration(self, duration: float) -> None:
+        servo = self.deck.servo
+        self.deck.main.set("TMax", duration)
+        for key in ("TimGenOf", "TPitManS(1)", "TPitManS(2)", "TPitManS(3)"):
+            if servo.number(key, math.inf) < duration:
+                self.notices.append(f"{servo.where(key)}: {key} takes over from the controller at {servo.text(key)} s")
+
+    def set_wind(self, wind: Path | float) -> None:
+        """A file, or a steady speed without shear."""
+        inflow, hub = self.deck.inflow, f"{self._turbine.hub_height:.4f}"
+        if not isinstance(wind, Path):
+            values = {"WindType": 1, "HWindSpeed": wind, "RefHt": hub, "PLexp": 0}
+        elif wind.suffix.lower() == ".bts":
+            values = {"WindType": 3, "FileName_BTS": wind.absolute()}
+        elif is_bladed(wind):
+            has_tower = wind.with_suffix(".twr").is_file()
+            values = {"WindType": 4, "FileNameRoot": wind.absolute().with_suffix(""), "TowerFile": has_tower}
+        else:
+            values = {"WindType": 2, "Filename_Uni": wind.absolute()}
+        # The files of the deck's own wind are large, and no longer part of the case.
+        set_present(inflow, dict.fromkeys(("Filename_Uni", "FileName_BTS", "FileName_u", "FileName_v"), '"unused"'))
+        set_present(inflow, dict.fromkeys(("FileName_w", "FileNameRoot"), '"unused"'))
+        for key, value in values.items():
+            inflow.set(key, value)
+        self._sample_within_the_rotor()
+
+    def _sample_within_the_rotor(self) -> None:
+        """A point that only feeds an output channel must not stop a run by lying outside another wind's grid."""
+        inflow, hub = self.deck.inflow, self._turbine.hub_height
+        count = int(inflow.number("NWindVel"))
+        if count < 1 or "WindVziList" not in inflow:
+            return
+        heights = inflow.numbers("WindVziList")[:count]
+        inside = [height if abs(height - hub) <= self._turbine.rotor_radius else round(hub, 2) for height in heights]
+        if inside != heights:
+            self.deck.mend(inflow, "WindVziList", ", ".join(map(str, inside)), "which the wind's grid covers")
+
+    def start_steady(self, wind: float, always: bool, controller: str | None = None) -> None:
+        """Starts in steady operation: always, or only where the deck's own start is far from it.
+
+        That operation is the `controller`'s own, `empc` or `rosco`, or without one the conventional one.
+        """
+        elasto = self.deck.elasto
+        start = estimate_start(self.deck, self._turbine, self._settings, wind, controller)
+        if not always:
+            if (key := unsteady_key(self.deck, start)) is None:
+                return
+            why = f"the working copy starts in steady operation at {wind:g} m/s, since start-up is not controlled"
+            self.notices.append(f"{elasto.where(key)}: {key} is {elasto.text(key)}; {why}")
+        self.start = start
+        write_start(self.deck, start)
+
+    def use_library(self, library: Path, input_file: Path) -> None:
+        for key, value in (
+            ("DLL_FileName", library),
+            ("DLL_InFile", input_file.absolute()),
+            ("DLL_ProcName", '"DISCON"'),
+        ):
+            self.deck.servo.set(key, value)
+
+    def suit_empc(self) -> None:
+        """What the eMPC needs of the deck."""
+        deck, settings, step = self.deck, self._settings, self.deck.main.positive("DT")
+        if step > MAX_TIME_STEP:
+            raise deck.main.error("DT", f"the controller needs a step of {MAX_TIME_STEP} s or less")
+        if settings.model.modes > 1 and not deck.elasto.flag("TwFADOF2"):
+            hint = "switch it on, or put `model: {modes: 1}` in the settings"
+            raise deck.elasto.error("TwFADOF2", f"the controller has {settings.model.modes} tower modes; {hint}")
+        for key in ("DT", "DLL_DT"):
+            if not math.isclose(deck.servo.number(key, step), step):
+                deck.mend(deck.servo, key, '"default"', "so that the estimator sees every time step")
+        # The service reads the nacelle's yaw from a record that counts it from North.
+        set_present(deck.servo, {"Ptch_Cntrl": 1, "DLL_Ramp": False, "NacYaw_North": 0})
+        if deck.servo.number("BPCutoff", math.inf) < SLOW_PITCH_FILTER:
+            self.notices.append(f"{deck.servo.where('BPCutoff')}: BPCutoff delays the pitch of any DISCON library")
+        if deck.rosco and deck.rosco.number("Y_ControlMode", 0):
+            self.notices.append(f"{deck.rosco.where('Y_ControlMode')}: ROSCO controls the yaw, and the eMPC does not")
+        if settings.lidar.enabled and not settings.lidar.record:
+            if settings.lidar.frame != "ground":
+                raise InputError("InflowWind's lidar reads the wind over the ground: set lidar.frame to ground")
+            self._add_lidar(step)
+
+    def _add_lidar(self, step: float) -> None:
+        lidar, radius = self._settings.lidar, self._turbine.rotor_radius
+        lateral, up = beam_offsets(lidar, radius)
+        axes = {"X": [-lidar.distance * radius] * len(up), "Y": lateral, "Z": up}
+        values = {f"FocalDistance{axis}": ", ".join(f"{x:.2f}" for x in places) for axis, places in axes.items()}
+        # InflowWind measures only when the time equals a multiple of the interval, which may be in single precision.
+        interval = _exact_multiple(step)
+        if interval > MAX_LIDAR_INTERVAL:
+            interval, why = step, "the lidar needs a double-precision OpenFAST; 0.01 s or 0.0125 s suits any"
+            self.notices.append(f"{self.deck.main.where('DT')}: with DT of {step:g} s {why}")
+        fixed = {"SensorType": 1, "NumBeam": len(up), "MeasurementInterval": repr(interval)}
+        fixed["ConsiderHubMotion"] = int(self._turbine.base is not None)
+        for key, value in (values | fixed | {"RotorApexOffsetPos": "0, 0, 0"}).items():
+            self.deck.inflow.set(key, value)
+        self.deck.inflow.add_channels([f"WindMeas{beam + 1}" for beam in range(len(up))])
+
+    def controller_gauges(self) -> list[tuple[float, str]]:
+        """The true height and the channel of each of the controller's gauges. The top has a channel of its own."""
+        numbers = [None if height == 1 else self.gauges.near(height) for height in self._settings.model.gauges]
+        gauges = [(1.0, "TTDspFA") if n is None else (self.gauges.heights[n - 1], f"TwHt{n}TDxt") for n in numbers]
+        TowerModes(self._turbine, max(self._settings.model.modes, 1)).projection([height for height, _ in gauges])
+        return gauges
+
+    def add_outputs(self, heights: Sequence[float]) -> None:
+        """Binary output with the channels that the report needs, and gauges at these heights and the settings'."""
+        deck, settings = self.deck, self._settings
+        protected = protected_heights(self._turbine, settings)
+        self._add_pile_gauges([height for height in (*heights, *protected) if height < 0])
+        add_offshore_outputs(deck)
+        heights = [height for height in heights if height >= 0]
+        needed = [height for height in protected if height >= 0] + [z for z in settings.model.gauges if z < 1]
+        if not self.gauges.heights and len({*heights, *needed}) <= MAX_DECK_GAUGES:
+            for height in heights:  # in this order, so that cases share their gauge numbers whatever the settings
+                self.gauges.near(height)
+        self.notices += self.gauges.misses([height for height in needed if height > 0])
+        for height in heights:
+            self.gauges.near(height)
+        numbers = range(1, len(self.gauges.heights) + 1)
+        deck.elasto.add_channels(_MOTIONS + _LOADS + [f"TwHt{n}{kind}" for kind in ("MLyt", "TDxt") for n in numbers])
+        if deck.elasto.number("NacYaw") or deck.elasto.flag("YawDOF", False):
+            deck.elasto.add_channels(["NacYaw", *(f"TwHt{n}MLxt" for n in numbers)])
+        if deck.beams:
+            deck.beams[0].add_channels(["RootMxr", "RootMyr"])
+        else:
+            deck.elasto.add_channels(["RootMyc1"])
+        deck.servo.add_channels(["GenPwr", "GenTq"])
+        deck.aero.add_channels(["RtVAvgxh"])
+        if deck.inflow.number("NWindVel") >= 1:
+            deck.inflow.add_channels(["Wind1VelX"])
+        mend_output(deck)
+
+    def _add_pile_gauges(self, heights: Sequence[float]) -> None:
+        """At a monopile's mudline, at the still water, and at these fractions of the tower."""
+        tower = self._turbine.tower
+        metres = [-self.deck.main.number("WtrDpth", 0), 0.0, *(tower.base_height + z * tower.length for z in heights)]
+        for channel, height in add_pile_gauges(self.deck, metres).items():
+            if height < tower.base_height:
+                self._pile_gauges[channel] = (height - tower.base_height) / tower.length

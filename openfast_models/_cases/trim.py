@@ -1,0 +1,199 @@
+"""The steady operation that a run starts in: estimated from the model, and then corrected by OpenFAST itself."""
+
+import math
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ...analysis._results.results import Result
+from ...controller._fhocp.model import Model
+from ...controller._physics.natural import bending_frequencies
+from ...controller._physics.operating import Operation
+from ...controller._physics.tower import TowerModes
+from ...controller._settings.schema import Settings
+from ...controller._turbine import Turbine
+from .._decks.deck import Deck
+from .._decks.editing import set_present
+from .._decks.offshore import PLATFORM_START, PLATFORM_SWITCHES
+from .._decks.release import Installed
+from .._turbine.base_fit import PLANES
+from .._turbine.probe import fixed_speed_copy, run_probe
+from .trim_base import Rest, linear_rest, measured_rest, platform_keys
+
+_LEAST_WIND = 3.0
+_SPEED_TOLERANCE = 0.1
+_PITCH_TOLERANCE = math.radians(2)
+"""A deck's own start is kept if it is this near to steady operation."""
+_SETTLING_TIME = 2.0
+"""For the blades, whose flap the air damps within a cycle or two, s."""
+_TRIM_TOLERANCE = math.radians(0.3)
+_SURGE_TOLERANCE = 3.0
+"""m."""
+_MAX_TRIMS = 3
+_RPM = math.pi / 30
+
+
+@dataclass(frozen=True)
+class Start:
+    """In SI units. The tower's deflections are along its own axes."""
+
+    wind: float
+    axial_wind: float
+    """Along the shaft."""
+    rotor_speed: float
+    pitch: float
+    least_pitch: float
+    """What the controller keeps in this wind, even with no power to spare."""
+    fore_aft: float
+    side_side: float
+    out_of_plane: float
+    in_plane: float = 0.0
+    platform: dict[str, float] = field(default_factory=dict)
+    """A moving base's initial conditions, by ElastoDyn's keys and in its units."""
+
+
+def estimate_start(deck: Deck, turbine: Turbine, settings: Settings, wind: float, controller: str | None) -> Start:
+    """From the Cp and Ct tables. The eMPC keeps clear of the 3P resonance, and it and ROSCO shave the peak thrust."""
+    operation = Operation(turbine)
+    wind = max(wind, _LEAST_WIND)
+    yaw = math.radians(deck.elasto.number("NacYaw"))
+    misalignment = yaw + math.radians(deck.inflow.number("PropagationDir", 0))
+    axial = max(wind * math.cos(turbine.top.shaft_tilt) * math.cos(misalignment), _LEAST_WIND)
+    point = operation.point(axial)
+    speed = point.speed
+    least_pitch = min(point.pitch, operation.available.pitch(0, axial, speed))
+    if controller == "empc":
+        model = Model(turbine, settings, settings.horizon.sample_time)
+        speed = max(speed, math.sqrt(2 * model.min_energy(0, axial) * model.units.energy / turbine.inertia))
+        cap = model._thrust_cap(0) if settings.weights.excursion else math.inf
+        least_pitch = _pitch_for_thrust(operation, axial, speed, cap * operation.rated_thrust)
+    elif controller == "rosco":
+        least_pitch = max(turbine.min_pitch, _rosco_least_pitch(deck, wind))
+    pitch = max(point.pitch, least_pitch) if point.torque >= 0.99 * turbine.rated_torque else least_pitch
+    thrust = operation.rotor.loads(axial, speed, pitch).thrust
+    sway = thrust * _tower_compliance(turbine)
+    flap = thrust * _flap_compliance(turbine) if deck.elasto.flag("FlapDOF1") and not deck.beams else 0.0
+    rotor_speed = speed / turbine.gearbox_ratio
+    start = Start(wind, axial, rotor_speed, pitch, least_pitch, sway * math.cos(yaw), sway * math.sin(yaw), flap)
+    return _resting(start, turbine, _linear_rest(deck, turbine, start)) if turbine.base else start
+
+
+def _linear_rest(deck: Deck, turbine: Turbine, start: Start) -> Rest:
+    speed = start.rotor_speed * turbine.gearbox_ratio
+    loads = Operation(turbine).rotor.loads(start.axial_wind, speed, start.pitch)
+    torque = min(loads.power / speed, turbine.rated_torque)
+    return linear_rest(turbine, loads.thrust, torque, math.radians(deck.elasto.number("NacYaw")))
+
+
+def _resting(start: Start, turbine: Turbine, rest: Rest) -> Start:
+    fore_aft, side_side = rest.bending.tolist()
+    return replace(start, fore_aft=fore_aft, side_side=side_side, platform=platform_keys(turbine, rest))
+
+
+def _pitch_for_thrust(operation: Operation, wind: float, speed: float, most: float) -> float:
+    """The best pitch for power, or a greater one that keeps the thrust down to `most`."""
+
+    def excess(pitch: float) -> float:
+        return operation.rotor.loads(wind, speed, pitch).thrust - most
+
+    best = operation.available.pitch(0, wind, speed)
+    return float(brentq(excess, best, operation.turbine.max_pitch)) if excess(best) > 0 else best  # pyright: ignore
+
+
+def _rosco_least_pitch(deck: Deck, wind: float) -> float:
+    rosco = deck.rosco
+    if rosco is None or not rosco.number("PS_Mode", 0):
+        return -math.inf
+    winds, pitches = rosco.numbers("PS_WindSpeeds"), rosco.numbers("PS_BldPitchMin")
+    count = min(len(winds), len(pitches))
+    return float(np.interp(wind, winds[:count], pitches[:count]))
+
+
+def _tower_compliance(turbine: Turbine) -> float:
+    """The top's deflection per thrust, m/N."""
+    mode = TowerModes(turbine, 1)
+    return float(mode.top[0] ** 2 / mode.stiffness[0])
+
+
+def _flap_compliance(turbine: Turbine) -> float:
+    """Of the model's flap mode, m/N. A blade's tip moves further, which the trim corrects."""
+    return 1 / (turbine.top.flap_mass * (2 * math.pi * turbine.top.flap_frequency) ** 2)
+
+
+def unsteady_key(deck: Deck, start: Start) -> str | None:
+    """The initial condition that is far from this start, if one is."""
+    elasto = deck.elasto
+    if abs(elasto.number("RotSpeed") * _RPM / start.rotor_speed - 1) > _SPEED_TOLERANCE:
+        return "RotSpeed"
+    return "BlPitch(1)" if abs(math.radians(elasto.number("BlPitch(1)")) - start.pitch) > _PITCH_TOLERANCE else None
+
+
+def write_start(deck: Deck, start: Start) -> None:
+    """An initial condition that the user set for this run stays."""
+    values = {f"BlPitch({blade})": math.degrees(start.pitch) for blade in (1, 2, 3)}
+    values |= {"RotSpeed": start.rotor_speed / _RPM, "TTDspFA": start.fore_aft}
+    values |= {"OoPDefl": start.out_of_plane, "IPDefl": start.in_plane}
+    values["TTDspSS"] = start.side_side * deck.elasto.flag("TwSSDOF1", False)
+    switches = dict(zip(PLATFORM_START, PLATFORM_SWITCHES, strict=True))
+    values |= {key: value for key, value in start.platform.items() if deck.elasto.flag(switches[key])}
+    set_present(deck.elasto, {key: f"{value:.4f}" for key, value in values.items() if not deck.is_given(key)})
+
+
+def trim(deck: Deck, turbine: Turbine, start: Start, installed: Installed, logs: Path | None = None) -> None:
+    """Corrects the deck's start by what OpenFAST gives at that speed and pitch, with its twist, drag and weight."""
+    rotor = Operation(turbine).rotor
+    speed = start.rotor_speed * turbine.gearbox_ratio
+    for _ in range(_MAX_TRIMS):
+        probed = start
+        start, result = _measured(deck, turbine, start, installed, logs)
+        power = float(result["RotTorq"].mean()) * 1e3 * start.rotor_speed
+        slopes = rotor.loads(start.axial_wind, speed, start.pitch)
+        surplus = power - turbine.rated_power / turbine.efficiency
+        # At the peak of Cp the slope vanishes, so the step is kept to what rated power per 0.2 rad would give.
+        slope = min(slopes.power_pitch, -turbine.rated_power / 0.2)
+        pitch = max(start.pitch - surplus / slope, start.least_pitch)
+        change = pitch - start.pitch
+        thrust = slopes.thrust_pitch * change
+        yaw = math.radians(deck.elasto.number("NacYaw"))
+        start = replace(
+            start,
+            pitch=pitch,
+            fore_aft=start.fore_aft + thrust * _tower_compliance(turbine) * math.cos(yaw),
+            side_side=start.side_side + thrust * _tower_compliance(turbine) * math.sin(yaw),
+            out_of_plane=start.out_of_plane and start.out_of_plane + thrust * _flap_compliance(turbine),
+        )
+        if turbine.base:
+            before, after = (_linear_rest(deck, turbine, point) for point in (probed, start))
+            rest = np.add(measured_rest(turbine, result, before), after) - before
+            start = _resting(start, turbine, Rest(*rest))
+        moved = abs(start.platform.get("PtfmSurge", 0) - probed.platform.get("PtfmSurge", 0))
+        if abs(change) < _TRIM_TOLERANCE and moved < _SURGE_TOLERANCE:
+            break
+    write_start(deck, start)
+
+
+def _measured(
+    deck: Deck, turbine: Turbine, start: Start, installed: Installed, logs: Path | None
+) -> tuple[Start, Result]:
+    """The start with OpenFAST's mean deflections, and the probe's result, over whole swings of the tower."""
+    swing = 1 / float(bending_frequencies(turbine, 1)[0])
+    window = math.ceil(2 * math.pi / start.rotor_speed / 3 / swing) * swing
+    probe = fixed_speed_copy(deck, round(_SETTLING_TIME + window, 1))
+    if deck.inflow.number("WindType") != 1:
+        steady = {"WindType": 1, "HWindSpeed": start.wind, "RefHt": f"{turbine.hub_height:.4f}", "PLexp": 0}
+        set_present(probe.inflow, steady | {"Filename_Uni": '"unused"'})
+    write_start(probe, start)
+    blades = [] if deck.beams else [f"{name}{blade}" for name in ("OoPDefl", "IPDefl") for blade in (1, 2, 3)]
+    probe.elasto.add_channels(["RotTorq", "TTDspFA", "TTDspSS", *blades])
+    if turbine.base:
+        probe.elasto.add_channels([name for plane in PLANES.values() for name in plane.channels])
+    result = run_probe(probe, installed, logs=logs).after(_SETTLING_TIME)
+
+    def mean(*names: str) -> float:
+        return float(np.mean([result[name] for name in names])) if names else 0.0
+
+    deflections = {"fore_aft": mean("TTDspFA"), "side_side": mean("TTDspSS")}
+    deflections |= {"out_of_plane": mean(*blades[:3]), "in_plane": mean(*blades[3:])}
+    return replace(start, **deflections), result

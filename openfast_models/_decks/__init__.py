@@ -1,0 +1,1 @@
+"""Reading and editing a deck's files, and carrying them between versions."""

@@ -1,0 +1,294 @@
+"""One OpenFAST or ROSCO input file, read and changed by keyword, so that its version does not matter."""
+
+import re
+from pathlib import Path
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from ...common._errors import InputError
+from ...common._text import MAX_TEXT_BYTES, parse_row, read_text, resolve, to_number
+from ...controller._numerics.arrays import Array
+
+MAX_INCLUDE_DEPTH, MAX_INCLUDES = 8, 1000
+_MAX_FILES_ON_A_LINE = 100
+_TOKEN = re.compile(r"\"[^\"]*\"|'[^']*'|[^\s,]+")
+_KEYWORD = re.compile(r"!?([A-Za-z_]\w*(?:\(\d+\))?)", re.ASCII)
+_OUTLIST = re.compile(r"[ \t!]*outlist", re.IGNORECASE)
+_CHANNELS_HEADING = re.compile(r"\s*[-=]{2}.*(output channels|s[sd]outlist)", re.IGNORECASE)
+_FLAGS = {"t": True, "true": True, "f": False, "false": False}
+
+
+class Line(NamedTuple):
+    text: str
+    path: Path
+    number: int
+
+    @property
+    def where(self) -> str:
+        return f"{self.path}:{self.number}"
+
+
+class _Entry(NamedTuple):
+    line: int
+    end: int
+    """Where the value's text ends."""
+
+
+def unquoted(text: str) -> str:
+    text = text.strip()
+    return text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in "\"'" else text
+
+
+def _normal(key: str) -> str:
+    """BldFile(1) and BldFile1 are both in use."""
+    return key.lower().replace("(", "").replace(")", "")
+
+
+def _is_value(token: str) -> bool:
+    return token[0] in "\"'+-.0123456789" or token.strip(".").lower() in (*_FLAGS, "default")
+
+
+def _read_lines(path: Path, depth: int, budget: list[int]) -> list[Line]:
+    """With each `@file` line replaced by that file, as OpenFAST does. The budget is of bytes and of files."""
+    text, lines = read_text(path), []
+    budget[:] = budget[0] - len(text), budget[1] - 1
+    if depth > MAX_INCLUDE_DEPTH or min(budget) < 0:
+        raise InputError(f"{path}: @ files include each other in a loop, or are too many or too large")
+    for number, content in enumerate(text.removesuffix("\n").split("\n"), 1):
+        line = Line(content, path, number)
+        if not content.lstrip().startswith("@"):
+            lines.append(line)
+            continue
+        named = _file_at_start(content.lstrip()[1:], path.parent)
+        if named is None:
+            raise InputError(f"{line.where}: the file that this line includes does not exist")
+        lines += _read_lines(named[0], depth + 1, budget)
+    return lines
+
+
+def is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except OSError:  # such as a name that is too long to be one
+        return False
+
+
+def _file_at_start(text: str, folder: Path) -> tuple[Path, int] | None:
+    """The existing file that the text starts by naming, and where the name ends. It may have unquoted spaces."""
+    start = len(text) - len(text.lstrip())
+    for count, token in enumerate(_TOKEN.finditer(text)):
+        name = unquoted(text[start : token.end()])
+        if count == 8 or token.group() in ("-", "!"):
+            break
+        if name and is_file(path := resolve(name, folder)):
+            return path, token.end()
+        if text[start] in "\"'":
+            break
+    return None
+
+
+def _files_at_start(text: str, folder: Path) -> list[tuple[Path, int]]:
+    """As `_file_at_start`, for a line that lists several files."""
+    found, start = [], 0
+    while len(found) < _MAX_FILES_ON_A_LINE and (named := _file_at_start(text[start:], folder)):
+        end = start + named[1]
+        found.append((named[0], end))
+        start = len(text) - len(text[end:].lstrip(", \t"))
+    return found
+
+
+class InputFile:
+    """Keywords match in any letter case. Changes stay in memory."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.lines = path, _read_lines(path, 0, [MAX_TEXT_BYTES, MAX_INCLUDES])
+        self._entries: dict[str, _Entry] | None = None
+
+    def __copy__(self) -> Self:
+        twin = object.__new__(type(self))
+        twin.path = self.path
+        twin.lines = list(self.lines)
+        twin._entries = None if self._entries is None else dict(self._entries)
+        return twin
+
+    @property
+    def entries(self) -> dict[str, _Entry]:
+        if self._entries is None:
+            self._entries = {}
+            for index, line in enumerate(self.lines):
+                is_title = index < 2 and line.path == self.path and self.lines[0].text.lstrip().startswith("--")
+                if not is_title and (found := self._keyword(line)):
+                    self._entries.setdefault(_normal(found[0]), _Entry(index, found[1]))
+        return self._entries
+
+    @staticmethod
+    def _keyword(line: Line) -> tuple[str, int] | None:
+        if line.text.lstrip().startswith(("!", "#", "%", "--", "==")):
+            return None
+        tokens = _TOKEN.finditer(line.text)
+        first = next(tokens, None)
+        end = first.end() if first else 0
+        if first and to_number(first.group()) is None and (named := _files_at_start(line.text, line.path.parent)):
+            end = named[-1][1]
+        for token in tokens:
+            word = token.group()
+            if word == "-":
+                break
+            if token.end() <= end or word == "!":
+                continue
+            if not _is_value(word):
+                keyword = _KEYWORD.match(word)
+                return (keyword.group(1), end) if keyword else None
+            end = token.end()
+        return None
+
+    def __contains__(self, key: str) -> bool:
+        return _normal(key) in self.entries
+
+    def _entry(self, key: str) -> _Entry:
+        if key not in self:
+            raise InputError(f"{self.path}: no line has the keyword {key} after a value")
+        return self.entries[_normal(key)]
+
+    def index(self, key: str) -> int:
+        """Of the key's line in `lines`."""
+        return self._entry(key).line
+
+    def where(self, key: str) -> str:
+        return self.lines[self._entry(key).line].where
+
+    def error(self, key: str, problem: str) -> InputError:
+        return InputError(f"{self.where(key)}: {key} is {self.text(key)[:200]}: {problem}")
+
+    def text(self, key: str) -> str:
+        entry = self._entry(key)
+        return unquoted(self.lines[entry.line].text[: entry.end])
+
+    def is_default(self, key: str) -> bool:
+        return key not in self or self.text(key).lower() == "default"
+
+    def numbers(self, key: str) -> list[float]:
+        values = [to_number(word) for word in self.text(key).replace(",", " ").split()]
+        if not values or None in values:
+            raise self.error(key, "expected a number")
+        return [value for value in values if value is not None]
+
+    def number(self, key: str, default: float | None = None) -> float:
+        if default is not None and self.is_default(key):
+            return default
+        values = self.numbers(key)
+        if len(values) > 1:
+            raise self.error(key, "expected one number, with a decimal point and not a comma")
+        return values[0]
+
+    def positive(self, key: str) -> float:
+        if self.number(key) <= 0:
+            raise self.error(key, "expected a number above 0")
+        return self.number(key)
+
+    def between(self, key: str, low: float, high: float) -> float:
+        if not low <= self.number(key) <= high:
+            raise self.error(key, f"expected {low:g} to {high:g}")
+        return self.number(key)
+
+    def flag(self, key: str, default: bool | None = None) -> bool:
+        if default is not None and key not in self:
+            return default
+        value = _FLAGS.get(self.text(key).strip(".").lower())
+        if value is None:
+            raise self.error(key, "expected True or False")
+        return value
+
+    def location(self, key: str) -> Path:
+        """The path that a key names, whether or not it exists."""
+        return resolve(self.text(key), self.lines[self._entry(key).line].path.parent)
+
+    def file(self, key: str) -> Path:
+        if not is_file(path := self.location(key)):
+            raise self.error(key, f"there is no file {path}")
+        return path
+
+    def files(self, key: str, count: int) -> list[Path]:
+        """The first files of those that a key lists."""
+        paths = [path for path, _ in self.named_files(self.index(key))]
+        if len(paths) < count:
+            raise self.error(key, f"{count} file(s) are needed, and number {len(paths) + 1} does not exist")
+        return paths[:count]
+
+    def table(self, count_key: str, *columns: str) -> Array:
+        """Columns, by their headings, of the table whose length a key gives."""
+        count, wanted = int(self.positive(count_key)), [name.lower() for name in columns]
+        lines = [line for line in self.lines[self._entry(count_key).line :] if line.text.strip()]
+        for index, line in enumerate(lines):
+            headings = line.text.lower().replace(",", " ").split()
+            if headings[:1] == wanted[:1] and set(wanted) <= set(headings):
+                body = [row for row in lines[index + 2 :] if row.text.lstrip()[0] not in "!#%"][:count]
+                break
+        else:
+            raise self.error(count_key, f"no table follows with the columns {', '.join(columns)}")
+        places, rows = [headings.index(name) for name in wanted], []
+        for line in body:
+            if line.text.lstrip().startswith(("--", "==")):
+                break
+            row = parse_row(line.text, line.where)
+            if len(row) <= max(places):
+                raise InputError(f"{line.where}: this row has too few columns")
+            rows.append([row[place] for place in places])
+        if len(rows) < max(count, 2):
+            raise self.error(count_key, f"its table has {len(rows)} rows")
+        return np.array(rows).T
+
+    def set(self, key: str, value: object) -> None:
+        """A path is quoted; anything else is written as it prints."""
+        entry, text = self._entry(key), f'"{value}"' if isinstance(value, Path) else str(value)
+        line = self.lines[entry.line]
+        self.lines[entry.line] = line._replace(text=text + line.text[entry.end :])
+        self.entries[_normal(key)] = entry._replace(end=len(text))
+
+    def splice(self, start: int, stop: int, texts: list[str]) -> None:
+        """Replaces these lines. For messages, the new ones count as the line where they begin."""
+        near = self.lines[min(start, len(self.lines) - 1)]
+        new = [near._replace(text=text) for text in texts]
+        shift = len(new) - len(self.lines[start:stop])
+        kept = [(key, entry) for key, entry in self.entries.items() if not start <= entry.line < stop]
+        self._entries = {key: _Entry(line + shift * (line >= stop), end) for key, (line, end) in kept}
+        self.lines[start:stop] = new
+        for index, line in enumerate(new, start):
+            if found := self._keyword(line):
+                self._entries.setdefault(_normal(found[0]), _Entry(index, found[1]))
+
+    def named_file(self, index: int) -> tuple[Path, int] | None:
+        """The file that a line names, if it does, and where the name ends."""
+        return next(iter(self.named_files(index)), None)
+
+    def named_files(self, index: int) -> list[tuple[Path, int]]:
+        """As `named_file`, with every file that the line lists."""
+        line = self.lines[index]
+        first = _TOKEN.search(line.text)
+        if not first or to_number(first.group()) is not None or first.group().startswith(("!", "#", "--", "==")):
+            return []
+        return _files_at_start(line.text, line.path.parent)
+
+    def _channel_list(self) -> int:
+        """The line after which the first OutList starts, or else the file's end."""
+        starts = (index for index, line in enumerate(self.lines) if _OUTLIST.match(line.text))
+        if (start := next(starts, None)) is not None:
+            return start
+        # SeaState, HydroDyn and SubDyn start theirs after a heading.
+        headings = [index for index, line in enumerate(self.lines) if _CHANNELS_HEADING.match(line.text)]
+        return headings[0] if headings else len(self.lines)
+
+    def add_channels(self, names: list[str]) -> None:
+        """Adds to the first OutList those that it lacks."""
+        start, have = self._channel_list(), set()
+        for index in range(start + 1, len(self.lines)):
+            line = self.lines[index]
+            first = _TOKEN.search(line.text)
+            listed = unquoted(first.group()).lower() if first else ""
+            if listed.startswith("end"):
+                new = [name for name in dict.fromkeys(names) if name.lower() not in have]
+                self.splice(index, index, [f'"{name}"' for name in new])
+                return
+            have.update(re.split(r"[\s,;]+", listed))
+        raise InputError(f"{self.path}: no OutList that closes with END")

@@ -1,0 +1,98 @@
+"""Carries an AeroDyn file into the installed layout. Release 4 renamed its options, and changed their meanings."""
+
+import math
+from typing import TYPE_CHECKING
+
+from ...common._text import parse_row
+from .editing import RULE, entry_text, insert_after, remove
+from .inputs import InputFile
+from .layout import Added, patch
+from .release import Release
+
+if TYPE_CHECKING:
+    from .deck import Deck
+
+_ROUND_LIFT = 0.3
+_ADDED = (
+    Added((3, 4), "ADBlFile(3)", "-- VolHub=0 HubCenBx=0"),
+    Added((3, 4), "HubCenBx", "-- VolNac=0 NacCenB=0,0,0"),
+    Added((3, 4), "NacCenB", '-- TFinAero=False TFinFile="unused"'),
+    Added((4, 0), "CavitCheck", "NacelleDrag=False"),
+    Added((4, 0), "NacCenB", "NacArea=0,0,0 NacCd=0,0,0 NacDragAC=0,0,0"),
+    Added((4, 0), "FLookup", "IntegrationMethod=3 UAStartRad=0 UAEndRad=1"),  # what AeroDyn takes without them
+)
+_TOWER_COLUMNS = {"TwrElev": 0, "TwrDiam": 0, "TwrCd": 0, "TwrTI": 0.1, "TwrCb": 0, "TwrCp": 0, "TwrCa": 0}
+_DYNAMIC_WAKE, _VORTEX_WAKE, UNSTEADY = 2, 3, 2
+
+
+def carry_aerodyn(aero: InputFile, release: Release) -> None:
+    if release >= (3, 1):
+        remove(aero, ["FluidDepth"])
+    if release >= (4, 0) and "WakeMod" in aero:
+        _translate_options(aero)
+    patch(aero, _ADDED, release)
+    if release >= (5, 0):
+        remove(aero, ["Buoyancy"])
+    elif release >= (3, 4) and "Buoyancy" not in aero and "CavitCheck" in aero:
+        insert_after(aero, "CavitCheck", [("Buoyancy", False)])
+    if "NumTwrNds" in aero:
+        _widen_tower_table(aero)
+
+
+def _replace(aero: InputFile, key: str, entries: list[tuple[str, object]]) -> None:
+    aero.splice(aero.index(key), aero.index(key) + 1, [entry_text(*entry) for entry in entries])
+
+
+def _translate_options(aero: InputFile) -> None:
+    """By the table in api_change.rst. FrozenWake acted only in a linearisation, so it is dropped."""
+    wake = int(aero.number("WakeMod"))
+    unsteady = aero.number("AFAeroMod") == UNSTEADY
+    skew = int(aero.number("SkewMod")) - 1
+    factor = aero.text("SkewModFactor")
+    _replace(aero, "WakeMod", [("Wake_Mod", 1 if wake == _DYNAMIC_WAKE else wake)])
+    if wake not in (_DYNAMIC_WAKE, _VORTEX_WAKE):
+        aero.set("DBEMT_Mod", 0)
+    _replace(aero, "UAMod", [("AoA34", unsteady), ("UA_Mod", aero.text("UAMod") if unsteady else 0)])
+    _replace(aero, "SkewMod", [("BEM_Mod", 1), (RULE, ""), ("Skew_Mod", skew), ("SkewMomCorr", False)])
+    _replace(aero, "SkewModFactor", [("SkewRedistr_Mod", 1), ("SkewRedistrFactor", factor), (RULE, "")])
+    sectors = [(f"SectAvg{name}", "default") for name in ("Weighting", "NPoints", "PsiBwd", "PsiFwd")]
+    insert_after(aero, "MaxIter", [(RULE, ""), ("SectAvg", False), *sectors])
+    remove(aero, ["AFAeroMod", "FrozenWake"])
+
+
+def _widen_tower_table(aero: InputFile) -> None:
+    """Each release reads the columns that it knows and passes over the rest, so all get the newest's."""
+    rows = [
+        i for i in range(aero.index("NumTwrNds") + 1, len(aero.lines)) if aero.lines[i].text.strip()[:1] not in "!#%"
+    ]
+    for index in rows[2 : 2 + int(aero.number("NumTwrNds"))]:
+        values = aero.lines[index].text.partition("!")[0].replace(",", " ").split()
+        if missing := list(_TOWER_COLUMNS.values())[len(values) :]:
+            aero.splice(index, index + 1, ["  ".join(map(str, values + missing))])
+
+
+def steady_round_sections(deck: "Deck") -> None:
+    """Since release 4, AeroDyn stops if the stall data that it derives for a nearly round section make no sense."""
+    aero = deck.aero
+    first = aero.index("AFNames")
+    for index in range(first, first + int(aero.number("NumAFfiles"))):
+        if index < len(aero.lines) and (named := aero.named_file(index)):
+            airfoil = deck.open(named[0])
+            if not airfoil.flag("InclUAdata", True) and _greatest_lift(airfoil, aero) < _ROUND_LIFT:
+                deck.notices.append(f"{airfoil.where('InclUAdata')}: this nearly round section gets no dynamic stall")
+                _switch_off_stall(airfoil)
+
+
+def _greatest_lift(airfoil: InputFile, aero: InputFile) -> float:
+    """In the first table."""
+    lines = [line for line in airfoil.lines[airfoil.index("NumAlf") + 1 :] if line.text.strip()[:1] not in "!#%"]
+    column = int(aero.positive("InCol_Cl")) - 1
+    rows = [parse_row(line.text, line.where)[column : column + 1] for line in lines[: int(airfoil.number("NumAlf"))]]
+    return max((abs(lift) for row in rows for lift in row), default=math.inf)
+
+
+def _switch_off_stall(airfoil: InputFile) -> None:
+    """In every table. AeroDyn takes a lift slope of 0 to mean a section without dynamic stall."""
+    for index in reversed(range(len(airfoil.lines))):
+        if [word.lower() for word in airfoil.lines[index].text.split()[1:2]] == ["incluadata"]:
+            airfoil.splice(index, index + 1, [entry_text("InclUAdata", True), entry_text("C_nalpha", 0)])

@@ -1,0 +1,1 @@
+"""ROSCO: its input file, its library and decks, and the baselines."""

@@ -1,0 +1,99 @@
+"""Brings a ROSCO input file of an older release to the one that runs the baselines, with the same control law.
+
+The changes are those of ROSCO's api_change.rst, checked against its source from v2.4 on.
+"""
+
+from .._decks.inputs import InputFile
+
+_MODES_OFF = ("PRC", "SU", "SD", "Fl", "TRA", "Flp", "OL", "PA", "PF", "AWC", "Ext", "ZMQ", "CC", "StC")
+_NEUTRAL = {f"{name}_Mode": 0 for name in _MODES_OFF} | {
+    "DT_Out": 0,
+    "Echo": 0,
+    "Ext_Interface": 1,
+    "VS_FBP": 0,
+    "IPC_SatMode": 2,
+    "F_YawErr": 0.17952,
+    # These two were constants in the code before 2.5.
+    "F_WECornerFreq": 0.209,
+    "F_FlHighPassFreq": 0.0167,
+}
+_QUADRATIC_LAW, _POWER_TRACKING = 1, 3
+_SPEED_NOTCH, _TOWER_NOTCH = (1, 3), (2, 3)
+
+
+def put(rosco: InputFile, key: str, value: object) -> None:
+    """Sets a key, or adds it. Since 2.8 ROSCO finds its keys in any order."""
+    if key in rosco:
+        rosco.set(key, value)
+    else:
+        rosco.splice(len(rosco.lines), len(rosco.lines), [f"{value}   ! {key}   - added by towermpc"])
+
+
+def update(rosco: InputFile) -> bool:
+    """In memory. Returns whether the file was an older one."""
+    before = len(rosco.lines)
+    was_old = "F_VSRefSpdCornerFreq" not in rosco
+    for key, value in _NEUTRAL.items():
+        if key not in rosco and (was_old or key.endswith("_Mode")):
+            put(rosco, key, value)
+    if "VS_ConstPower" not in rosco:
+        _split_torque_mode(rosco)
+    if was_old:
+        _filter_speed_reference(rosco)
+    if "F_NotchType" in rosco and "F_NumNotchFilts" not in rosco:
+        _list_notches(rosco)
+    if "TD_Mode" not in rosco:
+        put(rosco, "TD_Mode", int(rosco.number("FA_KI", 0) > 0))
+    if "Fl_n" not in rosco:
+        put(rosco, "Fl_n", 1)
+        put(rosco, "Fl_U", 0)
+    if "IPC_KP" not in rosco:
+        put(rosco, "IPC_KP", "0 0")
+    if "IPC_Vramp" not in rosco:
+        put(rosco, "IPC_Vramp", "0 0.1")  # it was on in any wind
+    if "Ind_BldPitch" in rosco and len(columns := rosco.numbers("Ind_BldPitch")) == 1:
+        rosco.set("Ind_BldPitch", " ".join([f"{columns[0]:g}"] * 3))
+    if rosco.number("SD_Mode") and "SD_EnablePitch" not in rosco:
+        _shut_down_by_pitch(rosco)
+    if rosco.number("Y_ControlMode", 0) and "Y_uSwitch" not in rosco:
+        raise rosco.error("Y_ControlMode", "ROSCO 2.6 replaced this yaw control; run its own with --controller deck")
+    return len(rosco.lines) > before
+
+
+def _split_torque_mode(rosco: InputFile) -> None:
+    """Before 2.9, modes 0 and 1 were the quadratic law, 2 and 3 tracked the best ratio, and odd was constant power."""
+    mode = int(rosco.number("VS_ControlMode"))
+    rosco.set("VS_ControlMode", _QUADRATIC_LAW + mode // 2)
+    put(rosco, "VS_ConstPower", mode % 2)
+
+
+def _filter_speed_reference(rosco: InputFile) -> None:
+    """Before 2.10 the wind or the power was filtered, and not the speed reference that follows from it."""
+    corner = "F_WECornerFreq"
+    if rosco.number("VS_ControlMode") == _POWER_TRACKING:
+        corner = "VS_PwrFiltF" if "VS_PwrFiltF" in rosco else corner
+        # The constant was for electrical power, and is now for mechanical.
+        rosco.set("VS_Rgn2K", f"{rosco.number('VS_Rgn2K') / (rosco.positive('VS_GenEff') / 100):.6e}")
+    put(rosco, "F_VSRefSpdCornerFreq", rosco.text(corner))
+
+
+def _list_notches(rosco: InputFile) -> None:
+    """Before 2.9 there was one notch, and a switch for the signals that passed through it."""
+    kind = rosco.number("F_NotchType")
+    numerator, denominator = [*rosco.numbers("F_NotchBetaNumDen"), 0][:2]
+    entries = {"F_NumNotchFilts": int(kind > 0), "F_NotchFreqs": rosco.text("F_NotchCornerFreq")}
+    entries |= {"F_NotchBetaNum": numerator, "F_NotchBetaDen": denominator}
+    for signal, kinds in (("GenSpd", _SPEED_NOTCH), ("TwrTop", _TOWER_NOTCH)):
+        entries |= {f"F_{signal}Notch_N": int(kind in kinds), f"F_{signal}Notch_Ind": int(kind in kinds)}
+    for key, value in entries.items():
+        put(rosco, key, value)
+
+
+def _shut_down_by_pitch(rosco: InputFile) -> None:
+    """Before 2.10 only a large pitch started a shutdown, which feathered at the greatest rate."""
+    triggers = {"SD_EnablePitch": 1, "SD_EnableYawError": 0, "SD_EnableGenSpeed": 0, "SD_EnableTime": 0}
+    trigger = {"SD_TimeActivate": 0, "SD_PitchCornerFreq": rosco.text("SD_CornerFreq")}
+    stages = {"SD_Method": 1, "SD_Stage_N": 1, "SD_StageTime": 1e6, "SD_StagePitch": rosco.text("PC_MaxPit")}
+    rates = {"SD_MaxPitchRate": rosco.text("PC_MaxRat"), "SD_MaxTorqueRate": rosco.text("VS_MaxRat")}
+    for key, value in (triggers | trigger | stages | rates).items():
+        put(rosco, key, value)

@@ -1,0 +1,1 @@
+"""Deriving the controller's turbine from a deck and from probes of it."""

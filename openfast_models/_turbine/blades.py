@@ -1,0 +1,131 @@
+"""The blades' mass, inertia and flap frequency, from ElastoDyn's or BeamDyn's files."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import Polynomial
+from scipy.integrate import cumulative_trapezoid
+from scipy.linalg import eigh
+
+from ...common._errors import InputError
+from ...common._text import parse_row
+from ...controller._numerics.arrays import Array
+from .._decks.deck import Deck
+from .._decks.inputs import InputFile
+
+RIGID_FLAP_FREQUENCY = 2.0
+"""Hz. The model always has a flap mode, so a rigid blade gets one too stiff to matter."""
+MAX_STATIONS = 1000
+_SHAPE_TOLERANCE = 0.0015
+"""ElastoDyn's own, on the sum of a shape's coefficients."""
+_BEAM_ELEMENTS = 400
+_MATRIX_SIZE, _FLAP_BENDING = 6, 4
+_STATION_ROWS = 1 + 2 * _MATRIX_SIZE
+"""BeamDyn gives a station's place, its stiffness matrix and its mass matrix."""
+
+
+class Blades(NamedTuple):
+    """Of all three together, in SI units."""
+
+    mass: float
+    offset: float
+    """Of their centre of mass, downwind of the hub."""
+    inertia: float
+    """About the shaft."""
+    flap_frequency: float
+    """Hz, while they turn."""
+
+
+class _Beam(NamedTuple):
+    """One blade, lumped at the middles of equal elements."""
+
+    places: Array
+    """As fractions of its length."""
+    density: Array
+    stiffness: Array
+    """Flapwise EI."""
+    shapes: list[Polynomial]
+    """The flap mode is the softest mix of these."""
+    tip_mass: float
+
+
+def shape_coefficients(file: InputFile, name: str) -> list[float]:
+    """Of x^2 to x^6."""
+    values = [file.number(f"{name}({power})") for power in range(2, 7)]
+    if abs(sum(values) - 1) > _SHAPE_TOLERANCE:
+        raise InputError(f"{file.where(f'{name}(2)')}: the coefficients {name} add up to {sum(values):.6g}, not 1")
+    return values
+
+
+def derive_blades(deck: Deck, rotor_speed: float) -> Blades:
+    elasto = deck.elasto
+    hub = elasto.number("HubRad")
+    tip = elasto.between("TipRad", 0.1, 1e3)
+    source = deck.open(deck.beams[0].file("BldFile")) if deck.beams else deck.blade
+    beam = _beamdyn_beam(source) if deck.beams else _elastodyn_beam(source, elasto)
+    if not (0 <= hub < tip and len(beam.places) and beam.density.min() > 0 and beam.stiffness.min() > 0):
+        raise InputError(f"{source.path}: the blade's length, masses and stiffnesses must be above 0")
+    length = tip - hub
+    masses = beam.density * length / len(beam.places)
+    radii = hub + beam.places * length
+    cone = math.radians(elasto.number("PreCone(1)"))
+    mass = float(masses.sum() + beam.tip_mass)
+    offset = float(masses @ radii + beam.tip_mass * tip) / mass * math.sin(cone)
+    inertia = float(masses @ radii**2 + beam.tip_mass * tip**2) * math.cos(cone) ** 2
+    is_flexible = bool(deck.beams) or elasto.flag("FlapDOF1")
+    frequency = _flap_frequency(beam, length, radii, rotor_speed) if is_flexible else RIGID_FLAP_FREQUENCY
+    return Blades(3 * mass, offset, 3 * inertia, frequency)
+
+
+def _flap_frequency(beam: _Beam, length: float, radii: Array, rotor_speed: float) -> float:
+    """By Rayleigh and Ritz, with the stiffening of the centrifugal force."""
+    shape, slope, bend = (np.array([s.deriv(n)(beam.places) for s in beam.shapes]) / length**n for n in range(3))
+    element = length / len(beam.places)
+    masses = beam.density * element
+    shortening = cumulative_trapezoid(slope[:, None] * slope, beam.places * length, initial=0)
+    stiffness = (bend * beam.stiffness * element) @ bend.T + rotor_speed**2 * shortening @ (masses * radii)
+    mass = (shape * masses) @ shape.T + beam.tip_mass
+    try:
+        return math.sqrt(eigh(stiffness, mass, eigvals_only=True)[0]) / (2 * math.pi)
+    except ValueError:
+        raise InputError("the blade's masses and stiffnesses give no flap mode: check their sizes") from None
+
+
+def _elastodyn_beam(blade: InputFile, elasto: InputFile) -> _Beam:
+    """ElastoDyn's own lumping, so that the totals are those that it simulates."""
+    stations, density, stiffness = blade.table("NBlInpSt", "BlFract", "BMassDen", "FlpStff")
+    count = min(int(elasto.positive("BldNodes")), MAX_STATIONS)
+    places = (np.arange(count) + 0.5) / max(count, 1)
+    return _Beam(
+        places,
+        np.interp(places, stations, density) * blade.positive("AdjBlMs"),
+        np.interp(places, stations, stiffness) * blade.positive("AdjFlSt") * blade.positive("FlStTunr(1)"),
+        [Polynomial([0, 0, *shape_coefficients(blade, "BldFl1Sh")])],
+        elasto.between("TipMass(1)", 0, 1e6),
+    )
+
+
+def _beamdyn_beam(blade: InputFile) -> _Beam:
+    count = int(blade.between("station_total", 2, MAX_STATIONS))
+    # The stations follow the damping: a heading, two titles and the coefficients, and since release 5 the modes'.
+    start = blade.index("zeta") + 2 if "zeta" in blade else blade.index("station_total") + 7
+    lines = [line for line in blade.lines[start:] if line.text.strip()][: count * _STATION_ROWS]
+    if len(lines) < count * _STATION_ROWS:
+        raise blade.error("station_total", f"the file has {len(lines) // _STATION_ROWS} stations")
+
+    def column(row: int, place: int) -> list[float]:
+        rows = [(line, parse_row(line.text, line.where)) for line in lines[row::_STATION_ROWS]]
+        for line, values in rows:
+            if len(values) != (_MATRIX_SIZE if row else 1):
+                raise InputError(f"{line.where}: expected {'a row of a 6 by 6 matrix' if row else 'a station'}")
+        return [values[place] for _, values in rows]
+
+    places = (np.arange(_BEAM_ELEMENTS) + 0.5) / _BEAM_ELEMENTS
+    return _Beam(
+        places,
+        np.interp(places, column(0, 0), column(1 + _MATRIX_SIZE, 0)),
+        np.interp(places, column(0, 0), column(1 + _FLAP_BENDING, _FLAP_BENDING)),
+        [Polynomial.basis(power) for power in range(2, 7)],
+        0.0,
+    )

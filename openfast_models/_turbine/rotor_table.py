@@ -1,0 +1,145 @@
+"""Computes Cp and Ct from a deck's own AeroDyn model.
+
+One run of OpenFAST does it. The turbine is rigid and each time step is a whole turn of the rotor, so each is a steady
+operating point: the wind steps through the tip-speed ratios again and again, while the blades pitch slowly on.
+"""
+
+import math
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from ...common._cache import cached, digest, files_digest
+from ...common._errors import InputError, RunError
+from ...controller._turbine import Performance
+from .._decks.carrying import carry
+from .._decks.deck import Deck
+from .._decks.editing import entry_text, set_present
+from .._decks.offshore import PLATFORM_START, PLATFORM_SWITCHES, SUPPORTS, has_moving_base
+from .._decks.release import Installed
+from .._decks.staging import Stage
+from .probe import fixed_speed_copy, run_probe
+from .table_file import write_performance
+
+RATIOS = np.arange(1.5, 16.1, 0.5)
+PITCHES = np.arange(-5.0, 36.0)
+"""Degrees."""
+TIP_SPEED = 75.0
+"""Roughly, in m/s. It matters only where the airfoils depend on the Reynolds or the Mach number."""
+_SWEEPS = len(PITCHES) + 2
+"""Of the ratios: one for each degree, and one beyond each end."""
+_STEPS = _SWEEPS * len(RATIOS)
+_INDICIAL_STALL = (2, 3)
+"""Even at rest these models of dynamic stall differ from the polars, by 5% of the NREL 5 MW's power, so they stay on.
+
+They forget the last point within so long a step. The other models rest on the polars, and could not take the step.
+"""
+
+_RIGID = dict.fromkeys(("FlapDOF1", "FlapDOF2", "EdgeDOF", "TwFADOF1", "TwFADOF2", "TwSSDOF1", "TwSSDOF2"), False)
+_STRAIGHT = dict.fromkeys(("OoPDefl", "IPDefl", "TTDspFA", "TTDspSS", "NacYaw", "ShftTilt", "Azimuth"), 0)
+_STEADY_BEM = {"Wake_Mod": 1, "DBEMT_Mod": 0, "WakeMod": 1, "DTAero": '"default"'}
+_ROTOR_ALONE = {"TwrPotent": 0, "TwrShadow": 0, "TwrAero": False, "NacelleDrag": False, "TFinAero": False}
+_NO_CONTROL = dict.fromkeys(("PCMode", "YCMode", "HSSBrMode", "AfCmode", "CCmode", *(f"Num{p}StC" for p in "BNTS")), 0)
+_NO_TORQUE = {"VSContrl": 1, "VS_RtGnSp": 1, "VS_RtTq": 0, "VS_Rgn2K": 0, "VS_SlPc": 10, "DT": '"default"'}
+
+
+def computed_table(deck: Deck, installed: Installed, air_density: float, progress: Callable[[float], None]) -> Path:
+    """The table in ROSCO's format, from the cache if this rotor has been through before."""
+    with tempfile.TemporaryDirectory() as scratch:
+        rigid = _rigid_copy(deck, installed, Path(scratch))
+        Stage(rigid, Path(scratch) / "copy").add(rigid.main.path)
+        name = digest(files_digest(sorted((Path(scratch) / "copy").iterdir())), installed.version)
+
+        def make(path: Path) -> None:
+            write_performance(path, _tabulate(rigid, installed, air_density, progress))
+
+        return cached(f"tables/{name}.txt", make)
+
+
+def _put_ashore(rigid: Deck) -> None:
+    files = dict.fromkeys(("SeaStFile", "HydroFile", "SubFile", "MooringFile", "IceFile", "SoilFile"), '"unused"')
+    set_present(rigid.main, dict.fromkeys((*SUPPORTS, "CompSeaSt", "CompIce"), 0) | files)
+    set_present(rigid.elasto, dict.fromkeys(PLATFORM_SWITCHES, False) | dict.fromkeys(PLATFORM_START, 0))
+
+
+def _rigid_copy(deck: Deck, installed: Installed, scratch: Path) -> Deck:
+    step = math.ceil(4 * 2 * math.pi * deck.elasto.positive("TipRad") / TIP_SPEED) / 4  # exact in binary
+    duration = _STEPS * step
+    rigid = fixed_speed_copy(deck, duration)
+    carry(rigid, installed)
+    if has_moving_base(rigid) or rigid.sea:
+        _put_ashore(rigid)
+    if rigid.beams:
+        (scratch / "blade.dat").write_text(_placeholder_blade(), encoding="utf-8")
+        set_present(rigid.elasto, {f"BldFile({blade})": scratch / "blade.dat" for blade in (1, 2, 3)})
+    set_present(rigid.main, {"DT": step, "ModCoupling": 1, "NumCrctn": 0, "CompElast": 1, "CompServo": 1})
+    set_present(rigid.elasto, _RIGID | _STRAIGHT | {"RotSpeed": 60 / step, "DT": '"default"'})
+    set_present(rigid.aero, _STEADY_BEM | _ROTOR_ALONE)
+    if rigid.aero.number("UA_Mod", rigid.aero.number("UAMod", 0)) not in _INDICIAL_STALL:
+        set_present(rigid.aero, {"UA_Mod": 0, "AFAeroMod": 1})
+    set_present(rigid.servo, _NO_CONTROL | _NO_TORQUE | dict.fromkeys(("TYawManS", "TimGenOf"), 2 * duration))
+    for blade in (1, 2, 3):
+        rigid.elasto.set(f"BlPitch({blade})", PITCHES[0] - 1)
+        ramp = {
+            "PitNeut": PITCHES[0] - 1,
+            "TPitManS": 0,
+            "PitManRat": _SWEEPS / duration,
+            "BlPitchF": PITCHES[0] - 1 + _SWEEPS,
+        }
+        set_present(rigid.servo, {f"{key}({blade})": value for key, value in ramp.items()})
+
+    # Each speed is held across its time step, so that a rounded time still finds it.
+    steps = np.arange(_STEPS + 2)
+    times = (steps[:, None] + [-0.25, 0.25]).ravel() * step
+    speeds = np.repeat(_tip_speed(rigid) / RATIOS[steps % len(RATIOS)], 2)
+    np.savetxt(scratch / "sweep.wnd", np.c_[times, speeds, np.zeros((len(times), 6))], fmt="%.9g")
+    level = {"PropagationDir": 0, "VFlowAng": 0, "VelInterpCubic": False}
+    set_present(rigid.inflow, level | {"WindType": 2, "Filename_Uni": scratch / "sweep.wnd"})
+    rigid.elasto.add_channels(["BldPitch1"])
+    rigid.aero.add_channels(["RtAeroFxh", "RtAeroMxh"])
+    return rigid
+
+
+def _tip_speed(rigid: Deck) -> float:
+    return rigid.elasto.number("RotSpeed") * math.pi / 30 * rigid.elasto.number("TipRad")
+
+
+def _placeholder_blade() -> str:
+    """For a deck whose blades are BeamDyn's. A rigid blade's mass and stiffness change no aerodynamic load."""
+    dampings = [entry_text(key, 1) for key in ("BldFlDmp(1)", "BldFlDmp(2)", "BldEdDmp(1)")]
+    factors = [entry_text(key, 1) for key in ("FlStTunr(1)", "FlStTunr(2)", "AdjBlMs", "AdjFlSt", "AdjEdSt")]
+    table = ["BlFract PitchAxis StrcTwst BMassDen FlpStff EdgStff", "(-) (-) (deg) (kg/m) (Nm^2) (Nm^2)"]
+    table += [f"{station} 0.25 0 100 1E9 1E9" for station in (0, 1)]
+    powers = {"BldFl1Sh": 2, "BldFl2Sh": 3, "BldEdgSh": 2}
+    shapes = [entry_text(f"{key}({n})", int(n == power)) for key, power in powers.items() for n in range(2, 7)]
+    sections = [["A rigid blade"], [entry_text("NBlInpSt", 2), *dampings], factors, table, shapes]
+    return "".join("------\n" + "".join(f"{line}\n" for line in section) for section in sections)
+
+
+def _tabulate(rigid: Deck, installed: Installed, air_density: float, progress: Callable[[float], None]) -> Performance:
+    try:
+        result = run_probe(rigid, installed, progress)
+    except RunError as error:
+        raise InputError(
+            f"{rigid.main.path}: Cp and Ct could not be computed, since OpenFAST stopped: {error}. Mend that, or give "
+            "a table as `turbine: {performance_table: FILE}` in the settings"
+        ) from None
+    radius = rigid.elasto.number("TipRad")
+    winds = _tip_speed(rigid) / RATIOS
+    forces = air_density / 2 * math.pi * radius**2 * winds**2
+    pitch = result["BldPitch1"]
+
+    def on_grid(channel: str) -> np.ndarray:
+        """A row for each ratio. The first sweep starts before the pitch moves, and is left out."""
+        samples = [slice(len(RATIOS) + row, _STEPS, len(RATIOS)) for row in range(len(RATIOS))]
+        return np.array([CubicSpline(pitch[at], result[channel][at])(PITCHES) for at in samples])
+
+    return Performance(
+        tip_speed_ratio=tuple(RATIOS),
+        pitch_degrees=tuple(PITCHES),
+        power=(on_grid("RtAeroMxh") * (_tip_speed(rigid) / radius / (forces * winds))[:, None]).tolist(),
+        thrust=(on_grid("RtAeroFxh") / forces[:, None]).tolist(),
+    )

@@ -1,0 +1,1 @@
+"""Winds: their files, turbulence, and what a lidar sees of them."""

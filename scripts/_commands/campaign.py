@@ -1,0 +1,61 @@
+"""The commands that run many cases on a cluster."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ...common._errors import RunError
+from . import options as o
+from .terminal import progress, say, show_table
+
+_Scheduler = Annotated[str | None, typer.Option(help="A Dask scheduler's address. Default: a local cluster.")]
+_Workers = Annotated[int | None, typer.Option(min=1, help="Local cases at a time. Default: one a core.")]
+
+
+def campaign(
+    file: Annotated[Path, typer.Argument(help="The campaign, in YAML.")],
+    out: o.Out,
+    scheduler: _Scheduler = None,
+    workers: _Workers = None,
+    openfast: o.OpenFast = None,
+    force: o.Force = False,
+) -> None:
+    """Compare controllers over a turbine's life.
+
+    It runs every controller in every wind and seed. Run it again to resume.
+    """
+    from ...jobs._campaign.report import ratio_table
+    from ...jobs._campaign.running import run_campaign
+
+    with progress("Campaign") as advance:
+        summary = run_campaign(file, out, scheduler, workers, openfast, force, advance, say)
+    show_table(*ratio_table(summary))
+    for notice in summary["notices"]:
+        say(notice)
+    say(f"Report: {out / 'report.html'}")
+    if failed := sum(bool(case["error"]) for case in summary["cases"]):
+        raise RunError(f"{failed} of {len(summary['cases'])} cases failed; the same command tries them again")
+
+
+def tune(
+    file: Annotated[Path, typer.Argument(help="The tuning, in YAML.")],
+    out: o.Out,
+    scheduler: _Scheduler = None,
+    workers: _Workers = None,
+    openfast: o.OpenFast = None,
+    force: o.Force = False,
+) -> None:
+    """Search a controller's settings for the least lifetime DEL.
+
+    Each trial is a campaign. Run it again to resume.
+    """
+    from ...jobs._tune.report import figure_table
+    from ...jobs._tune.running import run_tuning
+
+    with progress("Tuning") as advance:
+        summary = run_tuning(file, out, scheduler, workers, openfast, force, advance, say)
+    show_table(*figure_table(summary))
+    for notice in summary["notices"]:
+        say(notice)
+    say(f"Report: {out / 'report.html'}")

@@ -1,0 +1,142 @@
+"""The commands that read results."""
+
+import json
+import os
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+from ...common._errors import InputError
+from . import options as o
+from .terminal import say, show_table
+
+_EACH = "Once for all channels, or once for each, in their order."
+
+
+def equivalent_loads(
+    files: Annotated[list[Path], typer.Argument(help=".out or .outb files, or runs' folders.")],
+    channel: Annotated[list[str], typer.Option(help="A channel's name. Repeatable.")],
+    m: Annotated[list[float] | None, typer.Option("--m", help=f"The Woehler exponent. {_EACH} Default: 4.")] = None,
+    skip: Annotated[float, typer.Option(help="Leave out the samples before this time, s.")] = 0.0,
+    backend: Annotated[Literal["rainflow", "openfast-toolbox"], typer.Option(help="The cycle counter.")] = "rainflow",
+    as_json: o.Json = False,
+    frequency: Annotated[float | None, typer.Option(help="The equivalent frequency, Hz. Default: 1.")] = None,
+    cycles: Annotated[float | None, typer.Option(help="Or the equivalent number of cycles in each file.")] = None,
+    goodman: Annotated[
+        list[float] | None,
+        typer.Option(help=f"Correct for the mean load, with this ultimate load in the channel's unit. {_EACH}"),
+    ] = None,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
+) -> None:
+    """Compute damage-equivalent loads.
+
+    Each is a range in its channel's unit, at 1 Hz unless --frequency or --cycles says otherwise.
+    """
+    from ...analysis._loads.fatigue import equivalent_load
+    from ...analysis._loads.metrics import TOWER_EXPONENT
+    from ...analysis._loads.signals import coarse_output
+    from ...analysis._results.results import read_result
+
+    if as_json and as_csv:
+        raise InputError("give --json or --csv, not both")
+    exponents = [m] if isinstance(m, int | float) else m or [TOWER_EXPONENT]
+    names = channel * len(exponents) if len(channel) == 1 else channel
+    requests = list(zip(names, _for_each(names, exponents, "--m"), _for_each(names, goodman, "--goodman"), strict=True))
+    entries = []
+    units = []
+    for file in files:
+        result = read_result(file).after(skip)
+        for notice in (*result.notices, *coarse_output(result)):
+            say(notice)
+        for name, exponent, ultimate in requests:
+            choices = {"frequency": frequency, "cycles": cycles, "ultimate": ultimate}
+            load = equivalent_load(result.time, result[name], exponent, backend, **choices)
+            given = {key: value for key, value in choices.items() if value is not None}
+            entries.append({"file": str(file), "channel": result.name(name), "m": exponent, **given, "del": load})
+            units.append(result.unit(name))
+        del result  # the next file may need its memory
+    if as_json:
+        print(json.dumps(entries, indent=1))
+    else:
+        _show_loads([entry | {"unit": unit} for entry, unit in zip(entries, units, strict=True)], as_csv)
+
+
+def _for_each(channels: Sequence[str], values: Sequence[float] | None, flag: str) -> list[Any]:
+    if not values or len(values) == 1:
+        return [values[0] if values else None] * len(channels)
+    if len(values) != len(channels):
+        raise InputError(f"{flag} is given {len(values)} times for {len(channels)} channels: give it once, or for each")
+    return list(values)
+
+
+def _show_loads(rows: Sequence[dict[str, Any]], as_csv: bool) -> None:
+    from ...analysis._reports.report import csv_text
+
+    if as_csv:
+        print(csv_text(rows, "\n"), end="")
+        return
+    special = {"m": "m", "del": "DEL", "frequency": "Hz"}
+    headings = [special.get(key, key.capitalize()) for key in rows[0]] if rows else []
+    show_table(headings, ([v if isinstance(v, str) else f"{v:.6g}" for v in row.values()] for row in rows))
+
+
+def report(
+    results: Annotated[
+        list[Path], typer.Argument(help="Runs' folders, or .out or .outb files. The last is the baseline.")
+    ],
+    out: Annotated[Path, typer.Option(help="The HTML file to write.")],
+    skip: Annotated[
+        float | None,
+        typer.Option(help="Leave out the samples before this time, s. Default: the runs' own, or a tenth, up to 60."),
+    ] = None,
+    as_json: o.Json = False,
+    force: Annotated[bool, typer.Option("--force", help="Replace the file.")] = False,
+) -> None:
+    """Compare results that exist, in one report."""
+    from ...analysis._reports.comparison import compare_results
+
+    if out.is_dir() or out.suffix.lower() in (".out", ".outb", ".json") or out.resolve() in map(Path.resolve, results):
+        raise InputError(f"{out} cannot be the report: give --out a file such as report.html")
+    if out.exists() and not force:
+        raise InputError(f"{out} exists: choose another --out, or replace it with --force")
+    try:
+        out.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=out.parent, prefix=".towermpc-") as work:
+            comparison = compare_results(results, Path(work) / out.name, skip)
+            os.replace(Path(work) / out.name, out)
+    except OSError as error:
+        raise InputError(f"{out} cannot be written: {error.strerror}") from None
+    if as_json:
+        print(json.dumps(comparison, indent=1))
+    else:
+        show_comparison(comparison)
+    say(f"Report: {out}")
+
+
+def show_comparison(comparison: dict[str, Any]) -> None:
+    """What `compare_results` returned: the figures with their ratios, and then the warnings."""
+    from ...analysis._loads.metrics import LABELS
+    from ...analysis._reports.report import cell
+    from ...analysis._reports.verdict import verdict_on_values
+
+    results = comparison["results"]
+    *others, baseline = results
+    headings = ["Figure", *(result["name"] for result in results)]
+    for result in others:
+        headings += ["Ratio" if len(others) == 1 else f"Ratio of {result['name']}", ""]
+    rows = []
+    for key, (label, unit) in LABELS.items():
+        row = [f"{label}, {unit}", *(cell(result["figures"].get(key)) for result in results)]
+        for result in others:
+            ratio = result["ratios"].get(key)
+            both = key in result["ratios"]
+            kind = verdict_on_values(key, result["figures"][key], baseline["figures"][key]).kind if both else "plain"
+            row += ["" if ratio is None else f"{ratio:.3f}", "" if kind == "plain" else kind]
+        if any(row[1:]):
+            rows.append(row)
+    show_table(headings, rows)
+    for notice in comparison["notices"]:
+        say(notice)

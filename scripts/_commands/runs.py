@@ -1,0 +1,147 @@
+"""The commands that run a plant. Each hands its flags to the Python function of its name."""
+
+import contextlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+from pydantic import RootModel
+
+from ...bridge._process import early_service
+from ...common._documents import read_document
+from ...common._fallbacks import many_fallbacks
+from . import options as o
+from .terminal import progress, say, show_table
+
+_Keys = RootModel[dict[str, int | float | str | list[float]]]
+_WIND = "staircase, a speed in m/s, or a .wnd or .bts file."
+_DeckWind = Annotated[str | None, typer.Option(help=f"{_WIND} Default: the deck's.")]
+
+
+def _rosco_keys(given: list[str]) -> dict[str, object]:
+    """Each is a key and its value, or a YAML file of them."""
+    keys = {}
+    for text in given:
+        keys |= o.changes_from([text]) if "=" in text else read_document(Path(text), _Keys).root
+    return keys
+
+
+@contextlib.contextmanager
+def _on_the_terminal(flags: dict[str, Any], needs_service: bool = False) -> Iterator[dict[str, Any]]:
+    """Yields the flags as the function's arguments. The service starts at once, while the deck is prepared."""
+    pairs = {"changes": o.changes_from(flags.get("changes")), "rosco": _rosco_keys(flags["rosco"] or [])}
+    with early_service() if needs_service else contextlib.nullcontext(), progress("Running") as advance:
+        yield flags | pairs | {"progress": advance, "notify": say}
+
+
+def _show_run(summary: dict[str, Any] | None, out: Path) -> None:
+    from ...analysis._loads.metrics import LABELS
+    from ...analysis._reports.report import cell
+
+    assert summary
+    figures, solver = summary["figures"], summary["solver"]
+    rows = [(name, cell(figures[key]), unit) for key, (name, unit) in LABELS.items() if key in figures]
+    rows += [(f"DEL at z = {z['height']:g}", cell(z["del"]), "kN m") for z in figures["tower"] if z["protected"]]
+    if solver["steps"]:
+        rows.append(("Fallbacks", str(solver["fallbacks"]), solver["first_fallback"] or ""))
+    show_table(("Figure", "Value", ""), rows)
+    say(f"Report: {out / 'report.html'}")
+    if warning := many_fallbacks(solver):
+        say(f"WARNING: {warning}")
+
+
+def simulate(
+    out: o.Out,
+    wind: Annotated[str, typer.Option(help=_WIND)] = "staircase",
+    tmax: o.Tmax = None,
+    config: o.Config = None,
+    preset: o.Preset = None,
+    deck: Annotated[str | None, typer.Option(help="Take the turbine from this deck.")] = None,
+    controller: o.ControllerChoice = "empc",
+    gauges: o.Gauges = "measured",
+    lidar: o.Lidar = False,
+    protect: o.Protect = None,
+    known_wind: Annotated[bool, typer.Option("--known-wind", help="Tell the controller the wind.")] = False,
+    bridge: Annotated[bool, typer.Option("--bridge", help="Go through the DISCON library and the service.")] = False,
+    skip: o.Skip = None,
+    force: o.Force = False,
+    turbulence: o.Turbulence = None,
+    seed: o.Seed = 1,
+    rated_power: o.RatedPower = None,
+    rated_speed: o.RatedSpeed = None,
+    rosco: o.RoscoKeys = None,
+    sea: o.Sea = None,
+) -> None:
+    """Run the built-in reduced plant."""
+    with _on_the_terminal(dict(locals())) as arguments:
+        from ...jobs import _api
+
+        result = _api.simulate(**arguments)
+    _show_run(result.summary, out)
+
+
+def run(
+    deck: o.Deck,
+    out: o.Out,
+    wind: _DeckWind = None,
+    tmax: o.Tmax = None,
+    config: o.Config = None,
+    preset: o.Preset = None,
+    controller: o.ControllerChoice = "empc",
+    gauges: o.Gauges = "observer",
+    lidar: o.Lidar = False,
+    protect: o.Protect = None,
+    changes: o.Changes = None,
+    openfast: o.OpenFast = None,
+    skip: o.Skip = None,
+    force: o.Force = False,
+    turbulence: o.Turbulence = None,
+    seed: o.Seed = 1,
+    rated_power: o.RatedPower = None,
+    rated_speed: o.RatedSpeed = None,
+    rosco: o.RoscoKeys = None,
+    sea: o.Sea = None,
+) -> None:
+    """Run a deck in OpenFAST."""
+    with _on_the_terminal(dict(locals()), needs_service=controller == "empc") as arguments:
+        from ...jobs import _api
+
+        result = _api.run(**arguments)
+    _show_run(result.summary, out)
+
+
+def compare(
+    deck: o.Deck,
+    out: o.Out,
+    baseline: Annotated[
+        Literal["deck", "rosco", "rosco-tuned", "rosco-strong", "rosco-best"] | None,
+        typer.Option(help="Default: the deck's own controller if it can run, and otherwise rosco."),
+    ] = None,
+    wind: _DeckWind = None,
+    turbulence: o.Turbulence = None,
+    seed: o.Seed = 1,
+    tmax: o.Tmax = None,
+    skip: o.Skip = None,
+    config: o.Config = None,
+    preset: o.Preset = None,
+    gauges: o.Gauges = "observer",
+    lidar: o.Lidar = False,
+    protect: o.Protect = None,
+    rated_power: o.RatedPower = None,
+    rated_speed: o.RatedSpeed = None,
+    changes: o.Changes = None,
+    rosco: o.RoscoKeys = None,
+    openfast: o.OpenFast = None,
+    force: o.Force = False,
+    sea: o.Sea = None,
+) -> None:
+    """Run a deck under the eMPC and a baseline, and compare them."""
+    with _on_the_terminal(dict(locals())) as arguments:
+        from ...jobs import _api
+
+        comparison = _api.compare(**arguments)
+    from .results import show_comparison
+
+    show_comparison(comparison.summary)
+    say(f"Report: {out / 'report.html'}")

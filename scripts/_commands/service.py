@@ -1,0 +1,85 @@
+"""The commands that plug the controller into a user's own runs."""
+
+import json
+import signal
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ...common._printable import printable
+from . import options as o
+from .terminal import say
+
+_ENDPOINT = "tcp://127.0.0.1:5599"
+
+
+def serve(
+    config: o.Config = None,
+    preset: o.Preset = None,
+    bind: Annotated[str, typer.Option(help="Where to listen. Beyond loopback it needs --keys.")] = _ENDPOINT,
+    gauges: o.Gauges = "observer",
+    lidar: o.Lidar = False,
+    protect: o.Protect = None,
+    keys: o.Keys = None,
+    trace: Annotated[Path | None, typer.Option(help="A folder in which to keep each run's trace, as CSV.")] = None,
+) -> None:
+    """Run the controller as a service, for any number of your own runs, until Ctrl-C."""
+    import threading
+
+    from ...bridge._log import RunLog
+    from ...bridge._service import Service
+    from ...bridge._sessions import Sessions
+    from ...openfast_models._turbine.derive import offline_turbine
+
+    settings = o.settings_from(config, preset, lidar, protect)
+    turbine = offline_turbine(settings.turbine)
+    log = RunLog(trace, lambda summary: print(json.dumps(summary), flush=True), say)
+    sessions = Sessions(turbine, settings, gauges, log.add, log.end, notify=say)
+    stop = threading.Event()
+    with Service(sessions, bind, keys) as service:
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_: stop.set())
+        say(f"Serving {turbine.name} at {service.endpoint}")
+        service.serve(stop)
+
+
+def openfast(
+    deck: Annotated[Path, typer.Argument(help="A .fst file whose ServoDyn names the bridge.")],
+    openfast: o.OpenFast = None,
+) -> None:
+    """Run your deck as `openfast` does, and feed measured gauges to its service."""
+    from ...openfast_models._cases.stand_in import stand_in
+
+    raise typer.Exit(stand_in([str(deck)], openfast))
+
+
+def init(
+    deck: o.Deck,
+    out: Annotated[Path, typer.Option(help="Folder for the files.")] = Path("towermpc-setup"),
+    config: o.Config = None,
+    endpoint: Annotated[str, typer.Option(help="Where the bridge will find the service.")] = _ENDPOINT,
+    lidar: o.Lidar = False,
+    changes: o.Changes = None,
+    keys: o.Keys = None,
+    client: Annotated[str, typer.Option(help="Whose keys the bridge uses.")] = "client",
+    force: o.Force = False,
+    rated_power: o.RatedPower = None,
+    rated_speed: o.RatedSpeed = None,
+) -> None:
+    """Write the files that plug the bridge into your own OpenFAST runs."""
+    from ...bridge._keys import client_entries
+    from ...jobs._job import Job
+    from .init import initialise
+
+    settings = o.settings_from(config, None, lidar, rated_power=rated_power, rated_speed=rated_speed)
+    job = Job(plant="openfast", deck=deck, changes=o.changes_from(changes), settings=settings)
+    print(printable(initialise(job, out, endpoint, client_entries(keys, client) if keys else None, force, say)))
+
+
+def keys(folder: Path, client: Annotated[str, typer.Option(help="The client's name.")] = "client") -> None:
+    """Make CURVE keys for a service beyond loopback, and admit one more client."""
+    from ...bridge._keys import create_keys
+
+    create_keys(folder, client)
+    say(f"Admitted {client}. Its machine needs {folder / f'{client}.key_secret'} and {folder / 'server.key'}.")
