@@ -35,8 +35,8 @@ class _Forwarder(Loader):
 
     def get_code(self, name: str) -> CodeType:
         """For `python -m`."""
-        program = f"import runpy; runpy.run_module('{_PACKAGE}.{OLD_NAMES[self._old]}', run_name='__main__')"
-        return compile(program, name, "exec")
+        module = f"{_PACKAGE}.{OLD_NAMES[self._old]}"
+        return compile(f"import runpy; runpy.run_module({module!r}, None, '__main__', True)", name, "exec")
 
     def _find(self, name: str) -> Any:
         if place := OLD_NAMES.get(f"{self._old}:{name}"):
