@@ -1,20 +1,16 @@
 """Carries a whole deck to the installed OpenFAST, or refuses what has no counterpart there."""
 
-from typing import TYPE_CHECKING
-
+from .files import DeckFiles
 from .inputs import InputFile
 from .layout import ELASTODYN, INFLOWWIND, carry_beamdyn, carry_damper, carry_main, carry_servodyn, patch
 from .layout_aerodyn import UNSTEADY, carry_aerodyn, steady_round_sections
 from .layout_offshore import carry_hydrodyn, carry_seastate, carry_subdyn
 from .release import Installed, own_release
 
-if TYPE_CHECKING:
-    from .deck import Deck
-
 _MODAL_DAMPING, _VORTEX_WAKE, _THREE_AXIS_DAMPER = 2, 3, 3
 
 
-def carry(deck: "Deck", installed: Installed) -> None:
+def carry(deck: DeckFiles, installed: Installed) -> None:
     """In memory. A deck that already has the layout is left as it is."""
     release = installed.release
     remedy = own_release(deck.main, installed)
@@ -45,7 +41,7 @@ def carry(deck: "Deck", installed: Installed) -> None:
         )
 
 
-def _without_counterpart(deck: "Deck", installed: Installed) -> list[tuple[InputFile, str]]:
+def _without_counterpart(deck: DeckFiles, installed: Installed) -> list[tuple[InputFile, str]]:
     """The keywords in use that the installed release lacks, or models in another way."""
     release, aero, elasto = installed.release, deck.aero, deck.elasto
     used = [(deck.servo, key) for key in ("CompNTMD", "CompTTMD") if deck.servo.flag(key, False)]

@@ -1,14 +1,11 @@
 """A deck's files, what is mended before anything is derived from them, and the reasons to refuse one."""
 
-import copy
-import os
 from pathlib import Path
-from typing import Self
 
 from ...common._errors import InputError, suggestion
 from .carrying import carry
+from .files import BEAMDYN, PLATFORM_SWITCHES, SUPPORTS, DeckFiles
 from .inputs import InputFile, is_file
-from .offshore import PLATFORM_SWITCHES, SUPPORTS
 from .release import Installed
 
 _MODULES = (
@@ -16,7 +13,6 @@ _MODULES = (
     ("CompAero", 2, "AeroFile", "AeroDyn"),
     ("CompServo", 1, "ServoFile", "ServoDyn"),
 )
-_BEAMDYN = 2
 _SUBDYN = 1
 
 
@@ -24,21 +20,16 @@ class MissingWind(InputError):
     """The deck names a wind file that does not exist, as published decks often do."""
 
 
-class Deck:
+class Deck(DeckFiles):
     """An OpenFAST 3, 4 or 5 deck. `changes` sets keywords, in memory, before the deck is checked.
 
-    With `installed` the files take that OpenFAST's layout. `notices` tells of each change that the user might not
-    expect, by file and line.
+    With `installed` the files take that OpenFAST's layout.
     """
 
     def __init__(self, path: Path, changes: dict[str, str] | None = None, installed: Installed | None = None) -> None:
-        self._files: dict[str, InputFile] = {}
+        super().__init__(changes or {})
         self._pending = dict(changes or {})
-        self._given = {key.lower() for key in self._pending}
         self.installed = installed
-        self.own_release = ""
-        """How to get the OpenFAST that the deck was written for, if it was carried to another."""
-        self.notices: list[str] = []
         self.main = main = self._changed(path.absolute())
         if "CompElast" not in main:
             raise InputError(f"{path}: not an OpenFAST .fst file: it has no CompElast")
@@ -59,30 +50,6 @@ class Deck:
         self._change_the_rest()
         self._check_structure()
         self._mend_structure()
-
-    def open(self, path: Path) -> InputFile:
-        """Each file is read once, so that changes to it are kept."""
-        key = os.path.realpath(path)
-        if key not in self._files:
-            self._files[key] = InputFile(path)
-        return self._files[key]
-
-    def __copy__(self) -> Self:
-        """A deck that can be changed without changing this one."""
-        twin = object.__new__(type(self))
-        files = {id(file): copy.copy(file) for file in self._files.values()}
-        vars(twin).update({name: files.get(id(value), value) for name, value in vars(self).items()})
-        twin._files = {key: files[id(file)] for key, file in self._files.items()}
-        twin.notices = []
-        return twin
-
-    def is_given(self, key: str) -> bool:
-        """Whether the user set this keyword for the run, so that it must stay."""
-        return key.lower() in self._given
-
-    def mend(self, file: InputFile, key: str, value: object, why: str) -> None:
-        self.notices.append(f"{file.where(key)}: {key} is {file.text(key)}; the working copy has {value}, {why}")
-        file.set(key, value)
 
     def _changed(self, path: Path) -> InputFile:
         file = self.open(path)
@@ -107,7 +74,7 @@ class Deck:
         if main.number("CompHydro", 0) and "CompSeaSt" not in main:
             remedy = "split its HydroDyn file into SeaState's and HydroDyn's, as in OpenFAST 4"
             raise main.error("CompHydro", f"an offshore deck of OpenFAST 3 cannot be carried over: {remedy}")
-        if main.number("CompElast") not in (1, _BEAMDYN):
+        if main.number("CompElast") not in (1, BEAMDYN):
             raise main.error("CompElast", "the tower is rigid without ElastoDyn, so there is no motion to control")
         if main.number("NRotors", 1) != 1:
             raise main.error("NRotors", "needs one clockwise rotor")
@@ -143,30 +110,6 @@ class Deck:
         if offset := elasto.number("AzimB1Up", 0):
             elasto.set("Azimuth", f"{(elasto.number('Azimuth') - offset) % 360:g}")
             self.mend(elasto, "AzimB1Up", 0, "since cyclic pitch counts the azimuth from blade 1 pointing up")
-
-    @property
-    def beams(self) -> list[InputFile]:
-        """BeamDyn's primary files, blade 1's first, or none if ElastoDyn has the blades."""
-        if self.main.number("CompElast") != _BEAMDYN:
-            return []
-        return list(dict.fromkeys(self.open(self.main.file(f"BDBldFile({blade})")) for blade in (1, 2, 3)))
-
-    @property
-    def dampers(self) -> list[InputFile]:
-        """The files of the structural controllers, such as tuned mass dampers."""
-        servo = self.servo
-        counts = {f"{place}StCfiles": int(servo.number(f"Num{place}StC", 0)) for place in "BNTS"}
-        return [self.open(path) for key, count in counts.items() if count > 0 for path in servo.files(key, count)]
-
-    @property
-    def rosco(self) -> InputFile | None:
-        """The controller's input file, if it is ROSCO's."""
-        path = self.servo.location("DLL_InFile")
-        try:
-            file = self.open(path) if is_file(path) else None
-        except InputError:  # another controller's file may be anything, even binary
-            return None
-        return file if file and "VS_RtPwr" in file else None
 
     @property
     def wind_file(self) -> Path | None:

@@ -37,7 +37,7 @@ def set_present(file: InputFile, values: Mapping[str, object]) -> None:
 
 def keep_channels(file: InputFile, names: list[str]) -> None:
     """Leaves only these channels in the OutList, and drops the nodal outputs that follow it."""
-    if (start := file._channel_list()) < len(file.lines):
+    if (start := file.channel_list()) < len(file.lines):
         file.splice(start + 1, len(file.lines), [*(f'"{name}"' for name in names), "END"])
 
 

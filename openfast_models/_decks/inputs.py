@@ -270,7 +270,7 @@ class InputFile:
             return []
         return _files_at_start(line.text, line.path.parent)
 
-    def _channel_list(self) -> int:
+    def channel_list(self) -> int:
         """The line after which the first OutList starts, or else the file's end."""
         starts = (index for index, line in enumerate(self.lines) if _OUTLIST.match(line.text))
         if (start := next(starts, None)) is not None:
@@ -281,7 +281,7 @@ class InputFile:
 
     def add_channels(self, names: list[str]) -> None:
         """Adds to the first OutList those that it lacks."""
-        start, have = self._channel_list(), set()
+        start, have = self.channel_list(), set()
         for index in range(start + 1, len(self.lines)):
             line = self.lines[index]
             first = _TOKEN.search(line.text)

@@ -1,16 +1,13 @@
 """Carries an AeroDyn file into the installed layout. Release 4 renamed its options, and changed their meanings."""
 
 import math
-from typing import TYPE_CHECKING
 
 from ...common._text import parse_row
 from .editing import RULE, entry_text, insert_after, remove
+from .files import DeckFiles
 from .inputs import InputFile
 from .layout import Added, patch
 from .release import Release
-
-if TYPE_CHECKING:
-    from .deck import Deck
 
 _ROUND_LIFT = 0.3
 _ADDED = (
@@ -71,7 +68,7 @@ def _widen_tower_table(aero: InputFile) -> None:
             aero.splice(index, index + 1, ["  ".join(map(str, values + missing))])
 
 
-def steady_round_sections(deck: "Deck") -> None:
+def steady_round_sections(deck: DeckFiles) -> None:
     """Since release 4, AeroDyn stops if the stall data that it derives for a nearly round section make no sense."""
     aero = deck.aero
     first = aero.index("AFNames")

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ...bridge._launch import child_environment
+from ...bridge._process import child_environment
 from ...common._errors import InputError, RunError
 from .messages import failure_cause
 

@@ -1,0 +1,85 @@
+"""The input files of a deck, held in memory so that they can be changed."""
+
+import copy
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Self
+
+from ...common._errors import InputError
+from .inputs import InputFile, is_file
+
+PLATFORM_SWITCHES: tuple[str, ...] = ("PtfmSgDOF", "PtfmSwDOF", "PtfmHvDOF", "PtfmRDOF", "PtfmPDOF", "PtfmYDOF")
+SUPPORTS: tuple[str, ...] = ("CompHydro", "CompSub", "CompMooring", "CompSoil")
+BEAMDYN = 2
+"""The CompElast of BeamDyn's blades."""
+
+
+class DeckFiles:
+    """What a `Deck` is made of. `notices` tells of each change that the user might not expect, by file and line."""
+
+    main: InputFile
+    elasto: InputFile
+    servo: InputFile
+    inflow: InputFile
+    aero: InputFile
+    tower: InputFile
+    blade: InputFile
+    hydro: InputFile | None
+    sea: InputFile | None
+    sub: InputFile | None
+
+    def __init__(self, given: Iterable[str]) -> None:
+        self._files: dict[str, InputFile] = {}
+        self._given = {key.lower() for key in given}
+        self.notices: list[str] = []
+        self.own_release = ""
+        """How to get the OpenFAST that the deck was written for, if it was carried to another."""
+
+    def open(self, path: Path) -> InputFile:
+        """Each file is read once, so that changes to it are kept."""
+        key = os.path.realpath(path)
+        if key not in self._files:
+            self._files[key] = InputFile(path)
+        return self._files[key]
+
+    def __copy__(self) -> Self:
+        """A deck that can be changed without changing this one."""
+        twin = object.__new__(type(self))
+        files = {id(file): copy.copy(file) for file in self._files.values()}
+        vars(twin).update({name: files.get(id(value), value) for name, value in vars(self).items()})
+        twin._files = {key: files[id(file)] for key, file in self._files.items()}
+        twin.notices = []
+        return twin
+
+    def is_given(self, key: str) -> bool:
+        """Whether the user set this keyword for the run, so that it must stay."""
+        return key.lower() in self._given
+
+    def mend(self, file: InputFile, key: str, value: object, why: str) -> None:
+        self.notices.append(f"{file.where(key)}: {key} is {file.text(key)}; the working copy has {value}, {why}")
+        file.set(key, value)
+
+    @property
+    def beams(self) -> list[InputFile]:
+        """BeamDyn's primary files, blade 1's first, or none if ElastoDyn has the blades."""
+        if self.main.number("CompElast") != BEAMDYN:
+            return []
+        return list(dict.fromkeys(self.open(self.main.file(f"BDBldFile({blade})")) for blade in (1, 2, 3)))
+
+    @property
+    def dampers(self) -> list[InputFile]:
+        """The files of the structural controllers, such as tuned mass dampers."""
+        servo = self.servo
+        counts = {f"{place}StCfiles": int(servo.number(f"Num{place}StC", 0)) for place in "BNTS"}
+        return [self.open(path) for key, count in counts.items() if count > 0 for path in servo.files(key, count)]
+
+    @property
+    def rosco(self) -> InputFile | None:
+        """The controller's input file, if it is ROSCO's."""
+        path = self.servo.location("DLL_InFile")
+        try:
+            file = self.open(path) if is_file(path) else None
+        except InputError:  # another controller's file may be anything, even binary
+            return None
+        return file if file and "VS_RtPwr" in file else None
