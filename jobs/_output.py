@@ -1,15 +1,16 @@
 """Output folders: nothing is overwritten unasked, and nothing half-written takes a result's name."""
 
 import contextlib
-import errno
 import json
 import shutil
+import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from filelock import FileLock, Timeout
 
+from ..common._cache import FULL_DISK, disk_is_full
 from ..common._errors import InputError
 
 WORK, LOCK = ".towermpc-work", ".towermpc-lock"
@@ -29,11 +30,17 @@ def locked(folder: Path, wait: bool = False) -> Iterator[None]:
         try:
             yield
         except OSError as error:
-            if error.errno not in (errno.ENOSPC, errno.EDQUOT):
+            if error.errno not in FULL_DISK:
                 raise
-            raise InputError(
-                f"{error.filename or folder}: the disk is full; free some, or choose another --out"
-            ) from None
+            raise InputError(_full_disk(folder, error)) from None
+
+
+def _full_disk(folder: Path, error: OSError) -> str:
+    """A failed write seldom names its file, so the disks are asked."""
+    scratch = Path(tempfile.gettempdir())
+    if disk_is_full(scratch) and not disk_is_full(folder):
+        return f"{scratch}: the disk of temporary files is full; free some, or name another folder with $TMPDIR"
+    return f"{error.filename or folder}: the disk is full; free some, or choose another --out"
 
 
 def refuse_existing(folder: Path, names: Sequence[str], force: bool) -> None:
