@@ -16,7 +16,8 @@ from ...controller._settings.schema import Settings
 from ...controller._turbine import Turbine
 from .._decks.deck import Deck
 from .._decks.editing import set_present
-from .._decks.offshore import PLATFORM_START, PLATFORM_SWITCHES
+from .._decks.files import PLATFORM_SWITCHES
+from .._decks.offshore import PLATFORM_START
 from .._decks.release import Installed
 from .._turbine.base_fit import PLANES
 from .._turbine.probe import fixed_speed_copy, run_probe

@@ -1,20 +1,15 @@
 """What a deck says of its base and its sea, and how a run's sea is written into it."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ...common._errors import InputError
 from ...reduced_model._sea import Sea
+from .deck import Deck
 from .editing import set_present
+from .files import PLATFORM_SWITCHES
 from .inputs import InputFile
 
-if TYPE_CHECKING:
-    from .deck import Deck
-
-PLATFORM_SWITCHES: tuple[str, ...] = ("PtfmSgDOF", "PtfmSwDOF", "PtfmHvDOF", "PtfmRDOF", "PtfmPDOF", "PtfmYDOF")
 PLATFORM_START: tuple[str, ...] = ("PtfmSurge", "PtfmSway", "PtfmHeave", "PtfmRoll", "PtfmPitch", "PtfmYaw")
-SUPPORTS: tuple[str, ...] = ("CompHydro", "CompSub", "CompMooring", "CompSoil")
 SECOND_ORDER_LOADS = ("MnDrift", "NewmanApp", "DiffQTF", "SumQTF")
 _FIRST_QTF = 10
 """WAMIT's files from this number on have a pair of periods in each row."""
@@ -23,17 +18,17 @@ _TO_THE_RESULT = 2
 """The OutSwtch that writes a module's channels into OpenFAST's own output."""
 
 
-def has_moving_base(deck: "Deck") -> bool:
+def has_moving_base(deck: Deck) -> bool:
     return any(deck.elasto.flag(key) for key in PLATFORM_SWITCHES)
 
 
-def is_floating(deck: "Deck") -> bool:
+def is_floating(deck: Deck) -> bool:
     if deck.sub:
         return bool(deck.main.number("CompMooring", 0)) and not deck.sub.number("NReact")
     return not deck.main.number("CompSub", 0)
 
 
-def deck_sea(deck: "Deck") -> Sea | None:
+def deck_sea(deck: Deck) -> Sea | None:
     """The deck's own waves, for the reduced plant."""
     sea = deck.sea
     if sea is None or sea.text("WaveMod") == _STILL:
@@ -44,7 +39,7 @@ def deck_sea(deck: "Deck") -> Sea | None:
     return Sea(height=sea.number("WaveHs"), period=sea.positive("WaveTp"), direction=direction, seed=abs(seed))
 
 
-def write_sea(deck: "Deck", sea: Sea, duration: float) -> None:
+def write_sea(deck: Deck, sea: Sea, duration: float) -> None:
     """Irregular waves that do not repeat within the run. The deck's spreading, current and second order stay."""
     file = deck.sea
     if file is None or deck.hydro is None:
@@ -72,7 +67,7 @@ def _has_heading(hydro: InputFile, key: str, direction: float) -> bool:
         return True
 
 
-def add_offshore_outputs(deck: "Deck") -> None:
+def add_offshore_outputs(deck: Deck) -> None:
     if has_moving_base(deck):
         deck.elasto.add_channels(list(PLATFORM_START))
     if sea := deck.sea:
