@@ -1,6 +1,7 @@
 """The steady operation that a run starts in: estimated from the model, and then corrected by OpenFAST itself."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -20,7 +21,7 @@ from .._decks.files import PLATFORM_SWITCHES
 from .._decks.offshore import PLATFORM_START
 from .._decks.release import Installed
 from .._turbine.base_fit import PLANES
-from .._turbine.probe import fixed_speed_copy, run_probe
+from .._turbine.probe import fixed_speed_copy, part_of, run_probe
 from .trim_base import Rest, linear_rest, measured_rest, platform_keys
 
 _LEAST_WIND = 3.0
@@ -142,13 +143,20 @@ def write_start(deck: Deck, start: Start) -> None:
     set_present(deck.elasto, {key: f"{value:.4f}" for key, value in values.items() if not deck.is_given(key)})
 
 
-def trim(deck: Deck, turbine: Turbine, start: Start, installed: Installed, logs: Path | None = None) -> None:
+def trim(
+    deck: Deck,
+    turbine: Turbine,
+    start: Start,
+    installed: Installed,
+    logs: Path | None = None,
+    progress: Callable[[float], None] = lambda _: None,
+) -> None:
     """Corrects the deck's start by what OpenFAST gives at that speed and pitch, with its twist, drag and weight."""
     rotor = Operation(turbine).rotor
     speed = start.rotor_speed * turbine.gearbox_ratio
-    for _ in range(_MAX_TRIMS):
+    for count in range(_MAX_TRIMS):
         probed = start
-        start, result = _measured(deck, turbine, start, installed, logs)
+        start, result = _measured(deck, turbine, start, installed, logs, part_of(progress, count, _MAX_TRIMS))
         power = float(result["RotTorq"].mean()) * 1e3 * start.rotor_speed
         slopes = rotor.loads(start.axial_wind, speed, start.pitch)
         surplus = power - turbine.rated_power / turbine.efficiency
@@ -176,7 +184,12 @@ def trim(deck: Deck, turbine: Turbine, start: Start, installed: Installed, logs:
 
 
 def _measured(
-    deck: Deck, turbine: Turbine, start: Start, installed: Installed, logs: Path | None
+    deck: Deck,
+    turbine: Turbine,
+    start: Start,
+    installed: Installed,
+    logs: Path | None,
+    progress: Callable[[float], None],
 ) -> tuple[Start, Result]:
     """The start with OpenFAST's mean deflections, and the probe's result, over whole swings of the tower."""
     swing = 1 / float(bending_frequencies(turbine, 1)[0])
@@ -190,7 +203,7 @@ def _measured(
     probe.elasto.add_channels(["RotTorq", "TTDspFA", "TTDspSS", *blades])
     if turbine.base:
         probe.elasto.add_channels([name for plane in PLANES.values() for name in plane.channels])
-    result = run_probe(probe, installed, logs=logs).after(_SETTLING_TIME)
+    result = run_probe(probe, installed, progress, logs).after(_SETTLING_TIME)
 
     def mean(*names: str) -> float:
         return float(np.mean([result[name] for name in names])) if names else 0.0

@@ -50,6 +50,11 @@ def _still_the_water(deck: Deck) -> None:
         set_present(deck.hydro, dict.fromkeys(SECOND_ORDER_LOADS, 0))
 
 
+def part_of(progress: Callable[[float], None], index: int, count: int) -> Callable[[float], None]:
+    """The progress of one among `count` like probes."""
+    return lambda done: progress((index + done) / count)
+
+
 def run_probe(
     deck: Deck, installed: Installed, progress: Callable[[float], None] = lambda _: None, logs: Path | None = None
 ) -> Result:
