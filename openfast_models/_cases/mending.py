@@ -1,32 +1,107 @@
 """What only the working copy needs, mended alike for every controller, each with its notice."""
 
+import math
+
 from .._decks.deck import Deck
 from .._decks.editing import set_present
+from .._decks.servo import LIBRARY, SIMULINK, stated
 from .._turbine.probe import DOUBLES
 
-LIBRARY, SIMULINK = 5, 4
-"""Values of ServoDyn's control modes."""
 MAX_OUTPUT_STEP = 0.025
 """s. A coarser output misses the peaks of the drivetrain's and the second tower mode's cycles."""
 _PACKED_BINARY = 2
 _LOOSE, _TIGHT = 1, 3
 _MAX_LOOSE_STEP = 0.002
 """s. The drivetrain of ROSCO's BAR_10 deck diverges within ten steps of 0.01 s."""
+_RUNGE_KUTTA = 1
+_NEVER = 9999999.9
+_YAW_RATE_CONTROL = 1
+"""ROSCO's Y_ControlMode. Its other mode yaws a free nacelle by pitch."""
+_MAX_YAW_PHASE = 0.75
+"""rad of the yaw spring's cycle in one time step. The NREL 5 MW runs at 0.74 and diverges at 1.47."""
+_FREE_YAW, _DRIVEN_YAW, _YAW_DAMPING = 0.2, 2.0, 0.1
+"""A nacelle below the first frequency, Hz, has no drive. It gets one of the second, with this damping ratio."""
 
 
-def mend_control(deck: Deck, own_controller: bool) -> None:
+def mend_control(deck: Deck, own_controller: bool, yaw: bool = False) -> None:
+    """Lets a library command the pitch, the generator and the brake, and the yaw if `yaw` or the ROSCO file asks."""
     servo = deck.servo
     modes = {} if own_controller else {"PCMode": LIBRARY, "VSContrl": LIBRARY}
-    for key, value in (modes | {"TPCOn": 0, "TimGenOn": 0}).items():
+    for key, value in (modes | {"TPCOn": 0}).items():
         if servo.number(key) != value:
             deck.mend(servo, key, value, "so that the controller has control from the start")
-    if not servo.flag("GenTiStr"):
-        deck.mend(servo, "GenTiStr", True, "so that the generator is on from the start")
     for key in ("YCMode", "HSSBrMode", "AfCmode", "CCmode"):
         if servo.number(key, 0) == SIMULINK:
             deck.mend(servo, key, 0, "since Simulink does not run this case")
     if deck.main.flag("Linearize", False):
         deck.mend(deck.main, "Linearize", False, "since OpenFAST cannot linearise a controller's library")
+    mend_coupling(deck)
+    _mend_contactor(deck)
+    if not own_controller and _has_spare_brake(deck):
+        servo.set("HSSBrMode", LIBRARY)  # an open brake changes nothing, so there is nothing to tell
+    if yaw or (deck.rosco and deck.rosco.number("Y_ControlMode", 0) == _YAW_RATE_CONTROL):
+        mend_yaw(deck, own_controller)
+
+
+def _mend_contactor(deck: Deck) -> None:
+    servo = deck.servo
+    if servo.number("TimGenOn"):
+        deck.mend(servo, "TimGenOn", 0, "so that the controller has control from the start")
+    if not servo.flag("GenTiStr"):
+        deck.mend(servo, "GenTiStr", True, "so that the generator is on from the start")
+    if not servo.flag("GenTiStp", True):
+        deck.mend(servo, "GenTiStp", True, "since ServoDyn would open the generator for good at its first zero power")
+        if not deck.is_given("TimGenOf"):
+            servo.set("TimGenOf", _NEVER)  # the deck did not use its value
+
+
+def _is_tight(deck: Deck) -> bool:
+    return deck.main.number("ModCoupling", _LOOSE) != _LOOSE
+
+
+def _has_spare_brake(deck: Deck) -> bool:
+    """Whether the deck gives a brake that it does not deploy itself, and that OpenFAST can simulate."""
+    servo = deck.servo
+    is_deployed = servo.number("HSSBrMode", 0) and not servo.text("THSSBrDp").startswith("9999")
+    if is_deployed or deck.is_given("HSSBrMode") or not stated(servo, "HSSBrTqF"):
+        return False
+    return not _is_tight(deck) and deck.elasto.number("Method", 0) != _RUNGE_KUTTA
+
+
+def mend_yaw(deck: Deck, own_controller: bool = False) -> None:
+    """Lets a library's yaw rate turn the nacelle. A deck's own controller keeps its YCMode, unless it is ROSCO."""
+    servo, elasto = deck.servo, deck.elasto
+    why = "so that the controller can yaw the nacelle"
+    if deck.rosco or not own_controller:
+        if servo.number("YCMode") != LIBRARY:
+            deck.mend(servo, "YCMode", LIBRARY, why)
+            servo.set("TYCOn", 0)
+        elif servo.number("TYCOn") and not stated(servo, "TYCOn"):
+            deck.mend(servo, "TYCOn", 0, why)
+    if not elasto.flag("YawDOF"):
+        deck.mend(elasto, "YawDOF", True, why)
+        servo.set("YawNeut", elasto.text("NacYaw"))  # or else the spring would throw the nacelle round
+    inertia = elasto.positive("NacYIner")
+    frequency = math.sqrt(stated(servo, "YawSpr") / inertia)
+    if frequency < 2 * math.pi * _FREE_YAW:
+        frequency = 2 * math.pi * _DRIVEN_YAW
+        deck.mend(servo, "YawSpr", f"{inertia * frequency**2:.4g}", "since ServoDyn turns the nacelle by this spring")
+        servo.set("YawDamp", f"{2 * _YAW_DAMPING * inertia * frequency:.4g}")
+    if not _is_tight(deck):
+        _shorten_step(deck, _MAX_YAW_PHASE / frequency, "since the yaw spring diverges at a longer step")
+
+
+def _shorten_step(deck: Deck, longest: float, why: str) -> None:
+    """By halving, so that every interval that was a multiple of the step remains one."""
+    step = deck.main.positive("DT")
+    if step <= longest:
+        return
+    step /= 2 ** math.ceil(math.log2(step / longest))
+    deck.mend(deck.main, "DT", step, why)
+    for file in filter(None, (deck.elasto, deck.servo, deck.aero, deck.sub, *deck.beams)):
+        for key in ("DT", "DTAero", "DTBeam", "SDdeltaT"):
+            if key in file and not file.is_default(key):
+                file.set(key, min(step, file.number(key)))
 
 
 def mend_coupling(deck: Deck) -> None:
@@ -37,6 +112,8 @@ def mend_coupling(deck: Deck) -> None:
     is_uncorrected = main.number("ModCoupling", 0) == _LOOSE and main.number("NumCrctn", 0) == 0
     if deck.beams and is_uncorrected and main.number("DT") > _MAX_LOOSE_STEP:
         deck.mend(main, "ModCoupling", _TIGHT, "since loosely coupled BeamDyn blades can diverge at this time step")
+        if deck.servo.number("HSSBrMode", 0):
+            deck.mend(deck.servo, "HSSBrMode", 0, "since OpenFAST has no brake with tight coupling")
 
 
 def notice_dampers(deck: Deck) -> None:

@@ -15,7 +15,6 @@ from .._decks.deck import Deck
 from .._decks.offshore import has_moving_base, is_floating
 from .._decks.release import openfast_if_any
 from .base_probe import derive_base
-from .blades import RIGID_FLAP_FREQUENCY as RIGID_FLAP_FREQUENCY
 from .blades import derive_blades, shape_coefficients
 from .limits import ROSCO_KEYS, TIP_SPEEDS, assumed_limits, pitch_actuator, stated_limits
 from .performance import CUT_OUT, check_range, read_performance

@@ -5,6 +5,7 @@ from typing import Any
 
 from ...controller._turbine import nrel5mw
 from .._decks.deck import Deck
+from .._decks.servo import stated
 
 ROSCO_KEYS = {
     "rated_power": "VS_RtPwr",
@@ -29,7 +30,6 @@ _NREL_5MW = {"TipRad": 63, "HubRad": 1.5, "GBRatio": 97, "GenIner": 534.116, "Hu
 _SIMPLE_LAW = 1
 TIP_SPEEDS = (20.0, 150.0)
 """The least and the greatest that a turbine has at rated speed, m/s."""
-_PLACEHOLDER_DIGITS = "9999"
 SLOW_PITCH_FILTER = 5.0
 """Hz. A BPCutoff above it adds less lag than one of the controller's samples."""
 
@@ -97,23 +97,17 @@ def _is_speed(deck: Deck, generator_speed: float) -> bool:
     return TIP_SPEEDS[0] < tip_speed < TIP_SPEEDS[1]
 
 
-def _stated(deck: Deck, key: str) -> float:
-    """ServoDyn's value, or 0 for the nines that decks put in a line that they do not use."""
-    value = deck.servo.number(key, 0)
-    return 0.0 if value < 0 or f"{value:f}".startswith(_PLACEHOLDER_DIGITS) else value
-
-
 def _from_simple_law(deck: Deck) -> dict[str, float]:
-    speed = _stated(deck, "VS_RtGnSp") * RPM
-    power = _stated(deck, "VS_RtTq") * speed * deck.servo.positive("GenEff") / 100
+    speed = stated(deck.servo, "VS_RtGnSp") * RPM
+    power = stated(deck.servo, "VS_RtTq") * speed * deck.servo.positive("GenEff") / 100
     return {"rated_power": power, "rated_speed": speed} if power and _is_speed(deck, speed) else {}
 
 
 def _from_bladed_records(deck: Deck) -> dict[str, float]:
-    limits = {name: value * unit for name, (key, unit) in _BLADED_KEYS.items() if (value := _stated(deck, key))}
+    limits = {name: value * unit for name, (key, unit) in _BLADED_KEYS.items() if (value := stated(deck.servo, key))}
     if not _is_speed(deck, limits.get("rated_speed", 0)):
         return {}
-    if torque := _stated(deck, "GenTrq_Dem"):
+    if torque := stated(deck.servo, "GenTrq_Dem"):
         limits.setdefault("rated_power", torque * limits["rated_speed"] * deck.servo.positive("GenEff") / 100)
     if "max_pitch" in limits:
         limits["min_pitch"] = max(deck.servo.number("Ptch_SetPnt", 0), deck.servo.number("Ptch_Min", 0)) * DEGREE

@@ -1,0 +1,3 @@
+"""Released names that have left the modules which derive a turbine from a deck."""
+
+OLD_NAMES = {"openfast_models.derive:RIGID_FLAP_FREQUENCY": "openfast_models._turbine.blades"}
