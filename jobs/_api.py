@@ -52,6 +52,8 @@ class Options(TypedDict, total=False):
     lidar: bool
     protect: Sequence[str | float] | None
     """Heights such as [0.725, "40m:2"]."""
+    power: float | None
+    """Curtails the controller to this fraction of rated power."""
     rated_power: float | str | None
     rated_speed: float | str | None
     changes: Mapping[str, object] | None
@@ -145,7 +147,7 @@ def _job(deck: PathLike | None, fields: dict[str, Any], options: Mapping[str, An
     fields = fields | {
         "deck": deck and os.fspath(deck),
         "wind": None if get("wind") is None else str(get("wind")),
-        "settings": settings_from(*sections, get("rated_power"), get("rated_speed")),
+        "settings": settings_from(*sections, get("rated_power"), get("rated_speed"), get("power")),
         "changes": as_text(get("changes")),
         "rosco": as_text(get("rosco")),
         "sea": sea_from(get("sea"), get("seed", 1)),

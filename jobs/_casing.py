@@ -63,7 +63,8 @@ def make_case(job: Job, deck: Deck, turbine: Turbine, folder: Path, notify: Call
     # A deck's initial conditions belong to its own wind.
     always = is_reference or job.start_steady or job.wind is not None
     law = "empc" if job.controller == "empc" else "rosco"
-    case.start_steady(wind.start_speed, always, None if job.start_steady else law)
+    if job.start_producing or not case.is_idling:
+        case.start_steady(wind.start_speed, always, None if job.start_steady else law)
     case.add_outputs(job.heights)
     if job.controller == "empc":
         case.suit_empc()

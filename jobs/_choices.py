@@ -23,6 +23,7 @@ def settings_from(
     known_wind: bool = False,
     rated_power: str | float | None = None,
     rated_speed: str | float | None = None,
+    power: float | None = None,
 ) -> Settings:
     if config and preset:
         raise InputError("give --config or --preset, not both: a settings file names its own preset")
@@ -37,7 +38,16 @@ def settings_from(
         content["turbine"]["rated_power"] = _quantity("--rated-power", str(rated_power), _POWER_UNITS, "3.4MW")
     if rated_speed is not None:
         content["turbine"]["rated_speed"] = _quantity("--rated-speed", str(rated_speed), _SPEED_UNITS, "1200rpm")
+    if power is not None:
+        content["setpoints"]["power"] = _power_share(power)
     return validate(content, Settings)
+
+
+def _power_share(given: object) -> float:
+    share = to_number(str(given))
+    if share is None or not 0 < share <= 1:
+        raise InputError(f"--power {given}: expected a fraction of rated power, above 0 and up to 1, such as 0.7")
+    return share
 
 
 def sea_from(given: str | Sequence[float] | None, seed: object) -> dict[str, Any] | None:

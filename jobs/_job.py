@@ -12,7 +12,9 @@ from ..common._documents import Section
 from ..common._errors import InputError
 from ..common._text import to_number
 from ..controller._settings.schema import Settings
+from ..openfast_models._cases.events import Event
 from ..reduced_model._sea import Sea
+from ..reduced_model._wind.iec import Category, WindClass, WindModel
 from ..reduced_model._wind.winds import Wind, WindField, read_wind, staircase, steady
 
 ControllerName = Literal["empc", "rosco", "rosco-tuned", "rosco-strong", "rosco-best", "deck"]
@@ -36,14 +38,30 @@ class Job(Section):
     settings: Settings = Settings()
     wind: str | None = None
     """`staircase`, a speed or a file. Without one, the deck's own."""
-    turbulence: Literal["A", "B", "C"] | None = None
-    """An IEC category, which makes the wind's speed the mean of a turbulent field."""
+    turbulence: Category | None = None
+    """An IEC category. Without `iec`, it makes the wind's speed the mean of normal turbulence."""
+    iec: WindModel | None = None
+    """A wind of IEC 61400-1 about the wind's speed. Its category is `turbulence`, or else B."""
+    wind_class: WindClass = "I"
+    gust_time: float = Field(default=30.0, ge=0, le=MAX_DURATION)
+    """When a gust, a turn or an extreme shear begins, s."""
+    shear: float | None = Field(default=None, ge=-1, le=1)
+    """The power law's exponent. Without it an IEC wind has 0.2, or 0.14 offshore, and a steady wind has none."""
+    intensity: float | None = Field(default=None, gt=0, le=1)
+    """The turbulence's standard deviation over its mean, in place of a category's."""
+    yaw_error: float | None = Field(default=None, ge=-180, le=180)
+    """The nacelle's angle from the wind, anticlockwise from above, in degrees. Without it, the deck's."""
+    event: Event | None = None
+    extremes: bool = False
+    """Write the channels of the extreme loads, as a run with `iec` or `event` always does."""
     seed: int = Field(default=1, ge=0, le=MAX_SEED)
     tmax: float | None = Field(default=None, gt=0, le=MAX_DURATION)
     skip: float | None = Field(default=None, ge=0)
     heights: tuple[float, ...] = STANDARD_HEIGHTS
     start_steady: bool = False
     """Start in the conventional steady operation, which is the same for every controller."""
+    start_producing: bool = False
+    """Do so even where the deck's own start is a slow, feathered rotor, which otherwise stays."""
     bridge: bool = False
     """On the reduced plant, go through the compiled bridge and the service."""
     openfast: Path | None = None

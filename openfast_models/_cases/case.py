@@ -22,9 +22,12 @@ from .._turbine.limits import SLOW_PITCH_FILTER
 from .mending import mend_control, mend_coupling, mend_output, notice_dampers
 from .trim import Start, estimate_start, unsteady_key, write_start
 
-_MOTIONS = ["BldPitch1", "Azimuth", "RotSpeed", "GenSpeed", "TTDspFA", "YawBrTAxp", "YawBrTAyp", "NcIMURAys"]
+_MOTIONS = ["Azimuth", "RotSpeed", "GenSpeed", "TTDspFA", "YawBrTAxp", "YawBrTAyp", "NcIMURAys"]
 _LOADS = ["LSShftFxa", "LSSTipMys", "YawBrMyn", "RotTorq", "TwrBsMxt", "TwrBsMyt"]
+BLADES = (1, 2, 3)
 MAX_LIDAR_INTERVAL = 0.5
+_IDLING_SPEED, _IDLING_PITCH = 0.3, 45.0
+"""A rotor idles if it is below this share of rated speed, with every blade past this pitch in degrees."""
 
 
 def _exact_multiple(step: float) -> float:
@@ -44,8 +47,9 @@ class Case:
         self._turbine = turbine
         self._settings = settings
         self.gauges = TowerGauges(deck.elasto)
-        self._pile_gauges: dict[str, float] = {}
+        self.pile_gauges: dict[str, float] = {}
         """SubDyn's channels, with their heights as fractions of the tower."""
+        self._pile_gauges = self.pile_gauges
         self.notices = deck.notices
         self.start: Start | None = None
         """The steady operation that replaced the deck's initial conditions, if any did."""
@@ -92,6 +96,14 @@ class Case:
         if inside != heights:
             self.deck.mend(inflow, "WindVziList", ", ".join(map(str, inside)), "which the wind's grid covers")
 
+    @property
+    def is_idling(self) -> bool:
+        """Whether the deck starts with a slow, feathered rotor, so that the controller must start the turbine."""
+        elasto, turbine = self.deck.elasto, self._turbine
+        speed = elasto.number("RotSpeed") * math.pi / 30 * turbine.gearbox_ratio
+        pitch = min(elasto.number(f"BlPitch({blade})") for blade in BLADES)
+        return speed < _IDLING_SPEED * turbine.rated_speed and pitch >= _IDLING_PITCH
+
     def start_steady(self, wind: float, always: bool, controller: str | None = None) -> None:
         """Starts in steady operation: always, or only where the deck's own start is far from it.
 
@@ -102,7 +114,7 @@ class Case:
         if not always:
             if (key := unsteady_key(self.deck, start)) is None:
                 return
-            why = f"the working copy starts in steady operation at {wind:g} m/s, since start-up is not controlled"
+            why = f"the working copy starts in steady operation at {wind:g} m/s"
             self.notices.append(f"{elasto.where(key)}: {key} is {elasto.text(key)}; {why}")
         self.start = start
         write_start(self.deck, start)
@@ -130,8 +142,6 @@ class Case:
         set_present(deck.servo, {"Ptch_Cntrl": 1, "DLL_Ramp": False, "NacYaw_North": 0})
         if deck.servo.number("BPCutoff", math.inf) < SLOW_PITCH_FILTER:
             self.notices.append(f"{deck.servo.where('BPCutoff')}: BPCutoff delays the pitch of any DISCON library")
-        if deck.rosco and deck.rosco.number("Y_ControlMode", 0):
-            self.notices.append(f"{deck.rosco.where('Y_ControlMode')}: ROSCO controls the yaw, and the eMPC does not")
         if settings.lidar.enabled and not settings.lidar.record:
             if settings.lidar.frame != "ground":
                 raise InputError("InflowWind's lidar reads the wind over the ground: set lidar.frame to ground")
@@ -175,13 +185,14 @@ class Case:
         for height in heights:
             self.gauges.near(height)
         numbers = range(1, len(self.gauges.heights) + 1)
-        deck.elasto.add_channels(_MOTIONS + _LOADS + [f"TwHt{n}{kind}" for kind in ("MLyt", "TDxt") for n in numbers])
+        deck.elasto.add_channels([f"BldPitch{blade}" for blade in BLADES] + _MOTIONS + _LOADS)
+        deck.elasto.add_channels([f"TwHt{n}{kind}" for kind in ("MLyt", "TDxt", "MLxt") for n in numbers])
         if deck.elasto.number("NacYaw") or deck.elasto.flag("YawDOF", False):
-            deck.elasto.add_channels(["NacYaw", *(f"TwHt{n}MLxt" for n in numbers)])
-        if deck.beams:
-            deck.beams[0].add_channels(["RootMxr", "RootMyr"])
-        else:
-            deck.elasto.add_channels(["RootMyc1"])
+            deck.elasto.add_channels(["NacYaw"])
+        for beam in deck.beams:
+            beam.add_channels(["RootMxr", "RootMyr"])
+        if not deck.beams:
+            deck.elasto.add_channels([f"RootM{axis}c{blade}" for axis in "yx" for blade in BLADES])
         deck.servo.add_channels(["GenPwr", "GenTq"])
         deck.aero.add_channels(["RtVAvgxh"])
         if deck.inflow.number("NWindVel") >= 1:
@@ -194,4 +205,4 @@ class Case:
         metres = [-self.deck.main.number("WtrDpth", 0), 0.0, *(tower.base_height + z * tower.length for z in heights)]
         for channel, height in add_pile_gauges(self.deck, metres).items():
             if height < tower.base_height:
-                self._pile_gauges[channel] = (height - tower.base_height) / tower.length
+                self.pile_gauges[channel] = (height - tower.base_height) / tower.length

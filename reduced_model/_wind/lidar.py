@@ -62,9 +62,9 @@ def along_beams(wind: WindField, turbine: Turbine, lidar: LidarSettings, times: 
     reach = float(np.hypot(distance, lidar.radius * turbine.rotor_radius))
     weights = 0.5 ** (2 * _GATES) ** 2
     speeds = np.zeros((len(times), len(up)))
-    for component, share in zip(wind._components(), (1.0, -lateral / distance, -up / distance), strict=True):
+    for component, share in zip(wind.components(), (1.0, -lateral / distance, -up / distance), strict=True):
         for gate, weight in zip(1 + _GATES * _PULSE_WIDTH / reach, weights / weights.sum(), strict=True):
             arrival = times + gate * distance / wind.start_speed
             points = gate * lateral[:, None], turbine.hub_height + gate * up[:, None]
-            speeds += weight * share * wind._sample(component, arrival, *points, np.ones(1))
+            speeds += weight * share * wind.sample_component(component, arrival, *points, np.ones(1))
     return speeds

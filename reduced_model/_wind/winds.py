@@ -125,13 +125,13 @@ class WindField:
         if bladed := self._bladed:
             self._check_size()
             return bladed.speeds().reshape(bladed.steps, -1), bladed.lateral, bladed.heights, bladed.time_step
-        return self._components()[0]
+        return self.components()[0]
 
     def _check_size(self) -> None:
         if self.path.stat().st_size > MAX_FIELD_BYTES:
             raise InputError(f"{self.path}: larger than the reduced plant's limit of {MAX_FIELD_BYTES >> 30} GiB")
 
-    def _components(self) -> list[_Component]:
+    def components(self) -> list[_Component]:
         """Streamwise, to the left and up."""
         if self._bladed:
             raise InputError(f"{self.path}: a realistic lidar needs the field as a TurbSim .bts file")
@@ -149,9 +149,11 @@ class WindField:
 
     def sample(self, times: Array, lateral: Array, height: Array, weights: Array) -> Array:
         """Weighted sums of the streamwise speed: a row for each time, and a column for each row of points."""
-        return self._sample(self._field, times, lateral, height, weights)
+        return self.sample_component(self._field, times, lateral, height, weights)
 
-    def _sample(self, component: _Component, times: Array, lateral: Array, height: Array, weights: Array) -> Array:
+    def sample_component(
+        self, component: _Component, times: Array, lateral: Array, height: Array, weights: Array
+    ) -> Array:
         speeds, y, z, step = component
         if np.abs(lateral).max() > y[-1] or height.min() < z[0] or height.max() > z[-1]:
             raise InputError(f"{self.path}: its grid does not cover the rotor")

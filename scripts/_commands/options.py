@@ -37,6 +37,7 @@ Seed = Annotated[int, typer.Option(help="Of the turbulence and the waves.")]
 Sea = Annotated[
     str | None, typer.Option(help="HEIGHT,PERIOD or HEIGHT,PERIOD,DIRECTION in m, s and degrees. Default: the deck's.")
 ]
+Power = Annotated[float | None, typer.Option(help="Curtail to this fraction of rated power, such as 0.7.")]
 RatedPower = Annotated[str | None, typer.Option(help="Electrical, if the deck does not say: W, or as 3.4MW.")]
 RatedSpeed = Annotated[str | None, typer.Option(help="The generator's, likewise: rad/s, or as 1200rpm.")]
 RoscoKeys = Annotated[

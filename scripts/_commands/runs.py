@@ -72,6 +72,7 @@ def simulate(
     rated_speed: o.RatedSpeed = None,
     rosco: o.RoscoKeys = None,
     sea: o.Sea = None,
+    power: o.Power = None,
 ) -> None:
     """Run the built-in reduced plant."""
     with _on_the_terminal(dict(locals())) as arguments:
@@ -102,6 +103,7 @@ def run(
     rated_speed: o.RatedSpeed = None,
     rosco: o.RoscoKeys = None,
     sea: o.Sea = None,
+    power: o.Power = None,
 ) -> None:
     """Run a deck in OpenFAST."""
     with _on_the_terminal(dict(locals()), needs_service=controller == "empc") as arguments:
@@ -135,6 +137,7 @@ def compare(
     openfast: o.OpenFast = None,
     force: o.Force = False,
     sea: o.Sea = None,
+    power: o.Power = None,
 ) -> None:
     """Run a deck under the eMPC and a baseline, and compare them."""
     with _on_the_terminal(dict(locals())) as arguments:
