@@ -7,7 +7,6 @@ import subprocess
 import numpy as np
 import pytest
 from support import set_key
-from towermpc.analysis._results.results import read_result
 from towermpc.common._errors import InputError, RunError
 from towermpc.openfast_models._cases.mending import mend_control
 from towermpc.openfast_models._decks.deck import Deck
