@@ -1,6 +1,7 @@
 """What stops a run that the controller would otherwise drive wrongly without noticing."""
 
 import math
+from statistics import median, quantiles
 
 from ..controller._signals import Measurement
 from ..controller._turbine import GRAVITY, Turbine
@@ -11,10 +12,14 @@ STUCK_WIND = 0.5
 """A change in the hub's wind that a working lidar cannot miss, m/s."""
 LIDAR_DELAY = 2.0
 """How long a working lidar may take to show it, s. It measures only at intervals."""
+ANEMOMETER_JUMP = 2.0
+"""A change from one sample to the next that shows a fault of the anemometer, and not of the lidar, m/s."""
 IDENTITY_TOLERANCE = 0.02
 WEIGHING_SECONDS = 3.0
 """Long enough for the blades' and the drivetrain's ringing at the start to average out."""
 RATIO_TOLERANCE = 0.05
+LEAST_SPEED = 0.2
+"""Over rated speed. Below it, the shaft's twisting hides the gearbox ratio."""
 MASS_TOLERANCE = 0.25
 """The shaft also carries the wind's force in the rotor's plane."""
 LEAST_MASS_SHARE = 0.05
@@ -59,44 +64,61 @@ def _compare(turbine: Turbine, finding: str, theirs: float, ours: float, toleran
 
 
 class TurbineCheck:
-    """Over a run's first seconds, the two speeds give the gearbox ratio, and the shaft's load weighs the rotor."""
+    """Over a run's first seconds, the two speeds give the gearbox ratio, and the shaft's load weighs the rotor.
 
-    def __init__(self, turbine: Turbine) -> None:
+    Speeds that disagree are left to the supervisor, as a faulty sensor, unless their ratio is steady and the bridge
+    has not identified its turbine.
+    """
+
+    def __init__(self, turbine: Turbine, is_identified: bool) -> None:
         self._turbine = turbine
-        self._samples: list[tuple[float, float, float]] = []
+        self._is_identified = is_identified
+        self._ratios: list[float] = []
+        self._masses: list[float] = []
         self._passed = False
 
     def update(self, measurement: Measurement, time: float) -> None:
         if self._passed:
             return
-        others = measurement.others
         if time < WEIGHING_SECONDS:
-            speeds = measurement.sensors.generator_speed, others.get("rotor_speed", 0.0)
-            sample = (*speeds, others.get("shaft_vertical_force", 0.0))
-            if math.isfinite(sum(sample)):
-                self._samples.append(sample)
+            self._take(measurement)
             return
-        if self._samples:
-            self._judge(*(sum(column) / len(column) for column in zip(*self._samples, strict=True)))
-        self._passed = True
-        self._samples = []
-
-    def _judge(self, generator_speed: float, rotor_speed: float, vertical_force: float) -> None:
         turbine = self._turbine
-        if generator_speed > 0 and rotor_speed > 0:
-            ratio = generator_speed / rotor_speed
+        if not self._is_identified and (ratio := _steady_value(self._ratios, RATIO_TOLERANCE)):
             _compare(turbine, "its speeds show a gearbox ratio of", ratio, turbine.gearbox_ratio, RATIO_TOLERANCE)
-        mass = -vertical_force / (GRAVITY * math.cos(turbine.top.shaft_tilt))
-        if mass > LEAST_MASS_SHARE * turbine.top.rotor_mass:
+        if (mass := median(self._masses or [0.0])) > LEAST_MASS_SHARE * turbine.top.rotor_mass:
             finding = "its shaft's load shows a rotor mass, in kg, of"
             _compare(turbine, finding, round(mass, -2), turbine.top.rotor_mass, MASS_TOLERANCE)
+        self._passed = True
+
+    def _take(self, measurement: Measurement) -> None:
+        turbine, others = self._turbine, measurement.others
+        generator_speed, rotor_speed = measurement.sensors.generator_speed, others.get("rotor_speed", 0.0)
+        turns = LEAST_SPEED * turbine.rated_speed < rotor_speed * turbine.gearbox_ratio < math.inf
+        self._ratios.append(generator_speed / rotor_speed if turns and 0 < generator_speed < math.inf else 0.0)
+        force = others.get("shaft_vertical_force", 0.0)
+        if math.isfinite(force):
+            self._masses.append(-force / (GRAVITY * math.cos(turbine.top.shaft_tilt)))
+
+
+def _steady_value(values: list[float], tolerance: float) -> float:
+    """Their median, or zero unless the middle 80% lie within this share of it."""
+    if len(values) < 2:
+        return 0.0
+    low, *_, high = quantiles(values, n=10)
+    middle = median(values)
+    return middle if high - low <= 2 * tolerance * middle else 0.0
 
 
 class LidarCheck:
-    """A lidar that never measures again would pass for a wind without gusts."""
+    """A lidar that never measures again would pass for a wind without gusts.
+
+    This finds a host whose lidar is set up wrongly. One that has measured and then freezes is the supervisor's matter.
+    """
 
     def __init__(self) -> None:
         self._first: Measurement | None = None
+        self._last_wind: float | None = None
         self._missed_at = math.inf
         """When the wind first made a change that the lidar has yet to show, s."""
         self._passed = False
@@ -109,10 +131,12 @@ class LidarCheck:
                 "the settings ask for a lidar, and none is in the records: set InflowWind's SensorType to 1"
             )
         first = self._first = self._first or measurement
-        if measurement.beams != first.beams:
+        wind = measurement.sensors.wind
+        is_witness = wind > 0 and abs(wind - (self._last_wind or wind)) < ANEMOMETER_JUMP
+        self._last_wind = wind
+        if measurement.beams != first.beams or not is_witness:
             self._passed = True
             return
-        wind = measurement.sensors.wind
         foreseen = sum(beam.speed for beam in first.beams) / len(first.beams)
         if abs(wind - first.sensors.wind) > STUCK_WIND and abs(wind - foreseen) > STUCK_WIND:
             self._missed_at = min(self._missed_at, time)

@@ -11,15 +11,14 @@ from typing import Self
 import numpy as np
 
 from ..common._errors import InputError, RunError
-from ..controller._signals import OFFSHORE_SIGNALS, SIGNALS, Demand, Gauge, Measurement, Sensors
+from ..controller._signals import OFFSHORE_SIGNALS, SIGNALS, Demand, Gauge, Measurement
 from ..controller._turbine import GRAVITY, Turbine
+from ._axes import turn_to_tower
 
 _RECORD_COUNT = 3300
 _TEXT_BYTES = 1024
 _NAME_BYTES = 8 * _TEXT_BYTES
 _FIRST_CALL, _LATER_CALL, _LAST_CALL = 0, 1, -1
-_SENSOR_RECORDS = np.array([record for name in Sensors._fields for record in SIGNALS[name].records])
-_SENSOR_FIELDS = np.array([field for field, name in enumerate(Sensors._fields) for _ in SIGNALS[name].records])
 
 
 class _Record(IntEnum):
@@ -42,12 +41,13 @@ class _Record(IntEnum):
     MAX_OPTIMAL_SPEED = 18
     RATED_SPEED = 19
     RATED_TORQUE = 22
-    TORQUE = 23
     INDIVIDUAL_PITCH = 28
     CONTACTOR = 35
+    BRAKE = 36
     BLADE_PITCH_DEMAND = 42
     PITCH_DEMAND = 45
     TORQUE_DEMAND = 47
+    YAW_RATE = 48
     MESSAGE_SIZE = 49
     INPUT_SIZE = 50
     ROOT_SIZE = 51
@@ -122,6 +122,8 @@ class DisconHost:
         self._time_step = time_step
         self._individual_pitch = individual_pitch
         self._count = 0
+        self._torque = 0.0
+        """The last demand, which stands in where the plant measures no torque."""
 
         self._records = np.zeros(1 + _RECORD_COUNT, dtype=np.float32)  # so that record n has index n
         self.swap = self._records[1:]
@@ -154,10 +156,12 @@ class DisconHost:
         else:
             first = second = third = float(records[_Record.PITCH_DEMAND])
         records[_Record.LAST_PITCH_DEMAND] = first
-        torque = float(records[_Record.TORQUE_DEMAND]) if records[_Record.CONTACTOR] else 0.0
-        if not math.isfinite(torque + first + second + third):
+        generator, brake = bool(records[_Record.CONTACTOR]), bool(records[_Record.BRAKE])
+        torque = self._torque = float(records[_Record.TORQUE_DEMAND]) if generator else 0.0
+        yaw_rate = float(records[_Record.YAW_RATE])
+        if not math.isfinite(torque + first + second + third + yaw_rate):
             raise RunError(f"the library's demand at {records[_Record.TIME]:g} s is not finite")
-        return Demand(torque, (first, second, third))
+        return Demand(torque, (first, second, third), generator=generator, brake=brake, yaw_rate=yaw_rate)
 
     def _set(self, signal: str, value: float) -> None:
         for record in (SIGNALS.get(signal) or OFFSHORE_SIGNALS[signal]).records:
@@ -167,14 +171,14 @@ class DisconHost:
         records = self._records
         turbine = self._turbine
         speed = measurement.sensors.generator_speed
-        torque = float(records[_Record.TORQUE_DEMAND])
+        signals = measurement.sensors._asdict()
+        signals |= {"rotor_speed": speed / turbine.gearbox_ratio, "generator_torque": self._torque}
+        signals |= measurement.others  # after the mean pitch, so that each blade's own takes its place
+        turn_to_tower(signals)
+        for name, value in signals.items():
+            self._set(name, value)
+        torque = signals["generator_torque"]
         records[_Record.TIME] = self._count * self._time_step
-        records[_SENSOR_RECORDS] = np.array(measurement.sensors)[_SENSOR_FIELDS]
-        self._set("rotor_speed", speed / turbine.gearbox_ratio)
-        for name, value in measurement.others.items():
-            if name != "nacelle_yaw":  # the sensors are already along the nacelle, and must not be turned again
-                self._set(name, value)
-        records[_Record.TORQUE] = torque
         records[_Record.SHAFT_POWER] = torque * speed / turbine.gearbox_efficiency
         records[_Record.POWER] = torque * speed * turbine.generator_efficiency
         if beams := measurement.beams:

@@ -11,8 +11,6 @@ from typing import Any, Literal
 from ..common._errors import InputError, RunError
 from ..controller._settings.schema import Settings
 from ..controller._turbine import Turbine
-from ._process import child_environment as child_environment
-from ._process import python_command as python_command
 from ._process import service_process
 
 _CLOSING_SECONDS = 2
@@ -24,6 +22,8 @@ class Launched:
     pid: int
     solver: dict[str, Any] = field(default_factory=dict)
     """The controller's statistics, once the service has ended."""
+    events: list[dict[str, Any]] = field(default_factory=list)
+    """What its supervisor did, likewise."""
 
 
 @contextlib.contextmanager
@@ -48,6 +48,13 @@ def launch(
         try:
             yield launched
         finally:
-            with contextlib.suppress(subprocess.TimeoutExpired):
-                for line in process.communicate(timeout=_CLOSING_SECONDS)[0].splitlines():
-                    launched.solver = json.loads(line).get("solver", {})
+            for ending in map(json.loads, _last_words(process).splitlines()):
+                launched.solver, launched.events = ending.get("solver", {}), ending.get("events", [])
+
+
+def _last_words(process: subprocess.Popen[str]) -> str:
+    """A service that is slow to end has still told of its run."""
+    try:
+        return process.communicate(timeout=_CLOSING_SECONDS)[0]
+    except subprocess.TimeoutExpired as late:
+        return (late.stdout or b"").decode().rpartition("\n")[0]

@@ -51,14 +51,14 @@ class RunLog:
             self._give_up(run, error)
 
     def end(self, controller: Controller) -> None:
-        summary = controller.summary()
+        summary = controller.summary() | {"events": controller.events}
         if run := self._runs.pop(controller, None):
             try:
                 run.files.close()
             except OSError as error:
                 self._give_up(run, error)
             summary["trace"] = str(run.path) if run.trace else None
-        if summary["steps"]:  # a run that was refused at its first sample has nothing to report
+        if controller.count:  # a run that was refused at its first sample has nothing to report
             self._publish(summary)
         if warning := many_fallbacks(summary):
             self._notify(f"WARNING: {warning}")

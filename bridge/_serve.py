@@ -1,6 +1,6 @@
-"""The service as the child of one run, which `launch.py` starts.
+"""The service as the child of one run, which `launch` starts.
 
-It reads its job from standard input, and prints its endpoint and later its statistics, each as a line of JSON.
+It reads its job from standard input, and prints its endpoint and later its run's outcome, each as a line of JSON.
 It ends when its input closes, so it cannot outlive its parent.
 """
 
@@ -40,9 +40,13 @@ def main() -> None:
     job = json.loads(line)
     turbine = Turbine.model_validate(job["turbine"])
     settings = Settings.model_validate(job["settings"])
+
+    def end(run: Controller) -> None:
+        _say(solver=run.summary(), events=run.events)
+
     try:
         with Trace(Path(job["trace"])) as trace:
-            sessions = Sessions(turbine, settings, job["gauges"], trace.add, lambda run: _say(solver=run.summary()))
+            sessions = Sessions(turbine, settings, job["gauges"], trace.add, end)
             gc.freeze()
             gc.enable()
             with Service(sessions, "tcp://127.0.0.1:*") as service:

@@ -1,6 +1,8 @@
 """The service's socket."""
 
+import contextlib
 import ipaddress
+import socket as sockets
 import threading
 from pathlib import Path
 from typing import Self
@@ -29,6 +31,21 @@ def is_local(endpoint: str) -> bool:
         return False
 
 
+def _refuse_taken_path(endpoint: str) -> None:
+    """libzmq deletes whatever has the path of an ipc:// endpoint, and would take another service's new clients."""
+    scheme, _, address = endpoint.partition("://")
+    path = Path(address)
+    if scheme != "ipc" or not hasattr(sockets, "AF_UNIX") or not path.exists():
+        return
+    if not path.is_socket():
+        raise InputError(f"cannot serve at {endpoint}: that path is a file or a folder; choose another")
+    with sockets.socket(sockets.AF_UNIX) as probe, contextlib.suppress(ConnectionRefusedError):  # left by a dead one
+        probe.setblocking(False)
+        with contextlib.suppress(BlockingIOError):  # a listener whose queue is full
+            probe.connect(address)
+        raise InputError(f"cannot serve at {endpoint}: another service listens there; stop it, or choose another path")
+
+
 class Service:
     """Binds at once. With `keys`, traffic is encrypted and only admitted clients get in."""
 
@@ -38,6 +55,7 @@ class Service:
             raise InputError(f"{endpoint} is beyond loopback, which needs CURVE keys: see `towermpc keys` and --keys")
         if keys and not list((keys / "admitted").glob("*.key")):
             raise InputError(f"{keys / 'admitted'} lists no client's key: `towermpc keys` adds one")
+        _refuse_taken_path(endpoint)
         pair = load_pair(keys / "server.key_secret") if keys else None
         self._sessions, self._context, self._guard = sessions, zmq.Context(), None
         self._socket = socket = self._context.socket(zmq.ROUTER)

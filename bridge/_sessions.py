@@ -8,15 +8,15 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from ..common._errors import InputError
+from ..common._events import event_line
 from ..controller._controller import Controller
 from ..controller._settings.schema import Settings
-from ..controller._signals import OFFSHORE_SIGNALS, SIGNALS, Measurement
+from ..controller._signals import Measurement
 from ..controller._turbine import Turbine
-from . import _wire2
-from ._checks import STUCK_SECONDS as STUCK_SECONDS
-from ._checks import STUCK_WIND as STUCK_WIND
+from . import _wire as wire
+from ._axes import recorded_signals
 from ._checks import LidarCheck, TurbineCheck, check_identity
-from ._wire import HEADER, Kind, WireError, decode_request, encode_refusal
+from ._wire import HEADER, Header, Kind, WireError
 
 MAX_SESSIONS = 64
 IDLE_SECONDS = 600.0
@@ -34,6 +34,8 @@ class _Session:
     checks: list[LidarCheck | TurbineCheck]
     sequence: int = -1
     reply: bytes = b""
+    events_told: int = 0
+    has_braked: bool = False
     heard: float = field(default_factory=time.monotonic)
 
 
@@ -57,7 +59,7 @@ class Sessions:
         self._on_solve = on_solve
         self._on_end = on_end
         self._notify = notify
-        self._layout = _wire2.Layout(OFFSHORE_SIGNALS if turbine.base else SIGNALS)
+        self._layout = wire.Layout(recorded_signals(turbine))
         self._sessions: dict[tuple[bytes, int], _Session] = {}
         self._answered: Controller | None = None
 
@@ -65,15 +67,14 @@ class Sessions:
         """Never raises: what cannot be acted on is refused, and changes nothing."""
         header = None
         try:
-            header = _wire2.decode_header(message)
+            header = wire.decode_header(message)
             return self._act((peer, header.session), header, message)
         except (WireError, InputError) as error:
             reason = str(error)
         except Exception as error:
             logger.exception("a fault in the controller")  # one run's fault must not end the others
             reason = f"a fault in the controller: {error!r}"
-        refusal = encode_refusal(message, reason)
-        return header.reply(Kind.REFUSAL, refusal[HEADER.size :]) if header else refusal
+        return wire.encode_refusal(message, reason, header.version if header else 1)
 
     def catch_up(self) -> None:
         """The work that a reply did not have to wait for, done while the plant takes its own step."""
@@ -91,7 +92,7 @@ class Sessions:
         while self._sessions:
             self._on_end(self._sessions.popitem()[1].controller)
 
-    def _act(self, key: tuple[bytes, int], header: _wire2.Header, message: bytes) -> bytes:
+    def _act(self, key: tuple[bytes, int], header: Header, message: bytes) -> bytes:
         session = self._sessions.get(key) or self._open(header, message)
         if header.version != session.version:
             raise WireError(f"the message has wire version {header.version}, and its session {session.version}")
@@ -104,37 +105,44 @@ class Sessions:
             return header.reply(Kind.DONE)
 
         if header.version == 1:
-            reply = header.reply(Kind.DEMAND, self._step(session, _sample(message)[1], 0))
+            reply = header.reply(Kind.DEMAND, self._step(session, wire.decode_fixed_sample(header, message)[1]))
         elif header.sequence:
-            measurement = self._layout.decode_sample(header, message)
-            reply = header.reply(Kind.DEMAND, self._step(session, measurement, _wire2.MAX_DEMANDS - 1))
+            reply = header.reply(Kind.DEMAND, self._step(session, self._layout.decode_sample(header, message)))
         else:
-            records = self._layout.encode_records(_wire2.decode_hello(header, message))
-            reply = header.reply(_wire2.Opening.RECORDS, records)
+            records = self._layout.encode_records(wire.decode_hello(header, message))
+            reply = header.reply(Kind.RECORDS, records)
         session.reply = reply
         session.sequence = header.sequence
         session.heard = time.monotonic()
         self._sessions[key] = session
         return reply
 
-    def _open(self, header: _wire2.Header, message: bytes) -> _Session:
+    def _open(self, header: Header, message: bytes) -> _Session:
         if header.sequence or header.kind == Kind.STOP:
             raise WireError("unknown session: the service was restarted, or the run was idle for too long")
+        if self._settings.yaw.enabled and header.version < wire.SWITCHES_SINCE:
+            raise WireError(
+                f"the settings ask for yaw control, and a bridge of wire version {header.version} cannot pass on a "
+                "yaw rate: run `towermpc init` again for this release's bridge, or set yaw.enabled to false"
+            )
+        is_identified = False
         if header.version == 1:
-            time_step = _sample(message)[0]
+            time_step = wire.decode_fixed_sample(header, message)[0]
         else:
-            hello = _wire2.decode_hello(header, message)
+            hello = wire.decode_hello(header, message)
             check_identity(self._turbine, hello.turbine)
-            time_step = hello.time_step
+            time_step, is_identified = hello.time_step, bool(hello.turbine.strip())
         for key in [key for key, session in self._sessions.items() if time.monotonic() - session.heard > IDLE_SECONDS]:
             self._on_end(self._sessions.pop(key).controller)
         if len(self._sessions) >= MAX_SESSIONS:
             raise WireError(f"the service already has its limit of {MAX_SESSIONS} runs")
         lidar = self._settings.lidar
-        checks = [TurbineCheck(self._turbine), *([LidarCheck()] if lidar.enabled and not lidar.record else [])]
+        checks: list[LidarCheck | TurbineCheck] = [TurbineCheck(self._turbine, is_identified)]
+        if lidar.enabled and not lidar.record:
+            checks.append(LidarCheck())
         return _Session(header.version, time_step, Controller(self._turbine, self._settings, time_step), checks)
 
-    def _step(self, session: _Session, measurement: Measurement, most_ahead: int) -> bytes:
+    def _step(self, session: _Session, measurement: Measurement) -> bytes:
         """The demands of this time step, and of the following ones that need no measurement."""
         controller = session.controller
         if self._gauges == "observer":
@@ -152,14 +160,18 @@ class Sessions:
                 "ServoDyn's NacYaw_North to 0, or the tower's accelerations are turned the wrong way."
             )
         demands = [controller.step(measurement)]
-        if most_ahead:
+        if most_ahead := wire.MAX_DEMANDS[session.version] - 1:
             demands += controller.demands_ahead(most_ahead)
         self._answered = controller
-        return _wire2.encode_demands(demands)
+        self._tell(session, demands[-1].brake)
+        return wire.encode_demands(session.version, demands)
 
-
-def _sample(message: bytes) -> tuple[float, Measurement]:
-    """The time step and the measurement in a sample of version 1."""
-    request = decode_request(message)
-    assert request.measurement  # a stop does not get here
-    return request.time_step, request.measurement
+    def _tell(self, session: _Session, brakes: bool) -> None:
+        """Passes on the supervisor's new events, and that an older bridge drops the brake."""
+        events = session.controller.events
+        for event in events[session.events_told :]:
+            self._notify(event_line(event))
+        session.events_told = len(events)
+        if brakes and not session.has_braked and session.version < wire.SWITCHES_SINCE:
+            self._notify(f"A bridge of wire version {session.version} cannot close the brake, so its rotor idles")
+        session.has_braked |= brakes

@@ -1,16 +1,34 @@
-"""The wire format, version 1. docs/bridge.md is its reference."""
+"""The wire format, in its three versions. docs/bridge.md is its reference.
+
+Version 1 has a fixed sample. From version 2 the service names the records that it wants, and answers for several time
+steps. Version 3 adds the contactor, the brake and the yaw rate to each demand.
+"""
 
 import struct
+from collections.abc import Mapping, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
 from ..controller._settings.schema import MAX_GAUGES
-from ..controller._signals import Beam, Demand, Gauge, Measurement, Sensors
+from ..controller._signals import Beam, Demand, Gauge, Measurement, Sensors, Signal
+from ._axes import PLATFORM_YAW, turn_to_nacelle
 
-MAGIC, VERSION = b"TMPC", 1
-MAX_BEAMS, MAX_MESSAGE_BYTES = 64, 4096
+MAGIC = b"TMPC"
+MAX_DEMANDS = {1: 1, 2: 120, 3: 72}
+"""In one reply, by version."""
+SWITCHES_SINCE = 3
+MAX_BEAMS = 64
+MAX_MESSAGE_BYTES = 4096
+MAX_IDENTITY_BYTES = 511
 HEADER = struct.Struct("<4sHHQIHH")
-_FIXED, GAUGE, BEAM, _DEMAND = (struct.Struct(f"<{count}d") for count in (1 + len(Sensors._fields), 3, 2, 4))
+GAUGE = struct.Struct("<3d")
+BEAM = struct.Struct("<2d")
+_MAX_REASON_BYTES = 900
+_HELLO = struct.Struct("<2d")
+_TORQUE_AND_PITCH = struct.Struct("<4d")
+_WHOLE_DEMAND = struct.Struct("<7d")
+_LATE_SIGNALS = ("generator_torque", "yaw_error", PLATFORM_YAW)
+"""They come last in a sample, so that a client that has the first list of version 2 built in may leave them out."""
 
 
 class Kind(IntEnum):
@@ -19,60 +37,120 @@ class Kind(IntEnum):
     DEMAND = 3
     REFUSAL = 4
     DONE = 5
+    HELLO = 6
+    RECORDS = 7
 
 
 class WireError(ValueError):
     """A message that the service will not act on."""
 
 
-class Request(NamedTuple):
-    """A sample or, without a measurement, the end of a run."""
-
+class Header(NamedTuple):
+    magic: bytes
+    version: int
+    kind: int
     session: int
     sequence: int
-    time_step: float = 0.0
-    measurement: Measurement | None = None
+    gauges: int
+    beams: int
+
+    def reply(self, kind: int, body: bytes = b"") -> bytes:
+        return HEADER.pack(MAGIC, self.version, kind, self.session, self.sequence, 0, 0) + body
 
 
-def decode_request(message: bytes) -> Request:
+class Hello(NamedTuple):
+    time_step: float
+    extent: float
+    """The number of the host's last record."""
+    turbine: str
+    """The `turbine` line of the bridge's input file."""
+
+
+def decode_header(message: bytes) -> Header:
     if len(message) < HEADER.size or not message.startswith(MAGIC):
         raise WireError("not a towermpc message")
-    _, version, kind, session, sequence, gauges, beams = HEADER.unpack_from(message)
-    if version != VERSION:
-        raise WireError(f"the message has wire version {version}, and this service speaks {VERSION}")
-    if kind == Kind.STOP and len(message) == HEADER.size:
-        return Request(session, sequence)
-    first = HEADER.size + _FIXED.size
-    last = first + gauges * GAUGE.size
-    if kind != Kind.SAMPLE or gauges > MAX_GAUGES or beams > MAX_BEAMS or len(message) != last + beams * BEAM.size:
-        raise WireError(f"malformed message: kind {kind}, {gauges} gauges and {beams} beams in {len(message)} bytes")
-    values = _FIXED.unpack_from(message, HEADER.size)
-    measurement = Measurement(Sensors._make(values[1:]))
-    if gauges:
-        measurement.gauges = tuple(map(Gauge._make, GAUGE.iter_unpack(message[first:last])))
-    if beams:
-        measurement.beams = tuple(map(Beam._make, BEAM.iter_unpack(message[last:])))
-    return Request(session, sequence, values[0], measurement)
+    header = Header._make(HEADER.unpack_from(message))
+    if header.version not in MAX_DEMANDS:
+        raise WireError(
+            f"the message has wire version {header.version}, and this service speaks 1 to {max(MAX_DEMANDS)}"
+        )
+    return header
 
 
-def encode_request(request: Request) -> bytes:
-    """For clients written in Python."""
-    sample = request.measurement
-    if sample is None:
-        return HEADER.pack(MAGIC, VERSION, Kind.STOP, request.session, request.sequence, 0, 0)
-    counts = len(sample.gauges), len(sample.beams)
-    parts = [HEADER.pack(MAGIC, VERSION, Kind.SAMPLE, request.session, request.sequence, *counts)]
-    parts += [_FIXED.pack(request.time_step, *sample.sensors), *(GAUGE.pack(*gauge) for gauge in sample.gauges)]
-    return b"".join(parts + [BEAM.pack(*beam) for beam in sample.beams])
+def decode_hello(header: Header, message: bytes) -> Hello:
+    end = HEADER.size + _HELLO.size
+    if header.kind != Kind.HELLO or not end <= len(message) <= end + MAX_IDENTITY_BYTES:
+        raise WireError(f"malformed message: a session of wire version {header.version} opens with a hello")
+    time_step, extent = _HELLO.unpack_from(message, HEADER.size)
+    return Hello(time_step, extent, message[end:].decode(errors="replace"))
 
 
-def encode_reply(request: Request, demand: Demand | None) -> bytes:
-    """A demand or, without one, the answer to a stop."""
-    header = HEADER.pack(MAGIC, VERSION, Kind.DEMAND if demand else Kind.DONE, request.session, request.sequence, 0, 0)
-    return header + _DEMAND.pack(demand.torque, *demand.pitch) if demand else header
+def decode_fixed_sample(header: Header, message: bytes) -> tuple[float, Measurement]:
+    """The time step and the measurement in a sample of version 1."""
+    values, gauges, beams = _split_sample(header, message, (1 + len(Sensors._fields),))
+    return values[0], Measurement(Sensors._make(values[1:]), gauges, beams)
 
 
-def encode_refusal(message: bytes, reason: str) -> bytes:
+def encode_demands(version: int, demands: Sequence[Demand]) -> bytes:
+    """Before version 3, no torque stands for an open contactor."""
+    if version < SWITCHES_SINCE:
+        return b"".join([_TORQUE_AND_PITCH.pack(d.torque if d.generator else 0.0, *d.pitch) for d in demands])
+    return b"".join([_WHOLE_DEMAND.pack(d.torque, *d.pitch, d.generator, d.brake, d.yaw_rate) for d in demands])
+
+
+def encode_refusal(message: bytes, reason: str, version: int = 1) -> bytes:
     """Echoes whatever the message has in the place of a session and a sequence number."""
-    session, sequence = HEADER.unpack_from(message.ljust(HEADER.size, b"\0"))[3:5]
-    return HEADER.pack(MAGIC, VERSION, Kind.REFUSAL, session, sequence, 0, 0) + reason.encode(errors="replace")[:900]
+    header = Header._make(HEADER.unpack_from(message.ljust(HEADER.size, b"\0")))
+    return header._replace(version=version).reply(Kind.REFUSAL, reason.encode(errors="replace")[:_MAX_REASON_BYTES])
+
+
+class Layout:
+    """Which records a sample carries from version 2 on, and how they become a measurement."""
+
+    def __init__(self, signals: Mapping[str, Signal]) -> None:
+        self._signals = signals
+        early = {name: signal for name, signal in signals.items() if name not in _LATE_SIGNALS}
+        self._records = _records(early | dict(signals))
+        self._places = {len(_records(group)): self._find(group) for group in (early, signals)}
+        """By the sample's number of values: each signal's name, and its places among them."""
+
+    def _find(self, signals: Mapping[str, Signal]) -> list[tuple[str, list[int]]]:
+        return [(name, [self._records.index(record) for record in signal.records]) for name, signal in signals.items()]
+
+    def encode_records(self, hello: Hello) -> bytes:
+        for name, signal in self._signals.items():
+            if not max(signal.records) <= hello.extent:
+                raise WireError(f"{name} needs record {max(signal.records)}, and avrSWAP ends at {hello.extent:g}")
+        return struct.pack(f"<{len(self._records)}H", *self._records)
+
+    def decode_sample(self, header: Header, message: bytes) -> Measurement:
+        counts = tuple(self._places) if header.version == 2 else (len(self._records),)
+        values, gauges, beams = _split_sample(header, message, counts)
+        signals = {
+            name: values[places[0]] if len(places) == 1 else sum([values[place] for place in places]) / len(places)
+            for name, places in self._places[len(values)]
+        }
+        turn_to_nacelle(signals)
+        return Measurement(Sensors._make(map(signals.pop, Sensors._fields)), gauges, beams, signals)
+
+
+def _records(signals: Mapping[str, Signal]) -> list[int]:
+    return list(dict.fromkeys(record for signal in signals.values() for record in signal.records))
+
+
+def _split_sample(
+    header: Header, message: bytes, counts: Sequence[int]
+) -> tuple[tuple[float, ...], tuple[Gauge, ...], tuple[Beam, ...]]:
+    """Its values, whose number must be one of `counts`, its gauges and its beams."""
+    beams_start = len(message) - header.beams * BEAM.size
+    gauges_start = beams_start - header.gauges * GAUGE.size
+    count, rest = divmod(gauges_start - HEADER.size, struct.calcsize("d"))
+    fits = count in counts and not rest and header.gauges <= MAX_GAUGES and header.beams <= MAX_BEAMS
+    if header.kind != Kind.SAMPLE or not fits:
+        parts = f"{header.gauges} gauges and {header.beams} beams"
+        raise WireError(f"malformed message: kind {header.kind}, {parts} in {len(message)} bytes")
+    return (
+        struct.unpack_from(f"<{count}d", message, HEADER.size),
+        tuple(map(Gauge._make, GAUGE.iter_unpack(message[gauges_start:beams_start]))),
+        tuple(map(Beam._make, BEAM.iter_unpack(message[beams_start:]))),
+    )

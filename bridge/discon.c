@@ -145,8 +145,10 @@ static void write_demand(float *swap, const Demand *demand) {
     for (int blade = 0; blade < BLADES; blade++) RECORD(BLADE_PITCH + blade) = (float)demand->pitch[blade];
     RECORD(PITCH) = (float)((demand->pitch[0] + demand->pitch[1] + demand->pitch[2]) / BLADES);
     RECORD(TORQUE) = (float)demand->torque;
-    RECORD(CONTACTOR) = 1;
-    RECORD(BRAKE) = RECORD(YAW_RATE) = RECORD(PITCH_OVERRIDE) = RECORD(TORQUE_OVERRIDE) = RECORD(LOGGED_COUNT) = 0;
+    RECORD(CONTACTOR) = (float)demand->contactor;
+    RECORD(BRAKE) = (float)demand->brake;
+    RECORD(YAW_RATE) = (float)demand->yaw_rate;
+    RECORD(PITCH_OVERRIDE) = RECORD(TORQUE_OVERRIDE) = RECORD(LOGGED_COUNT) = 0;
 }
 
 static int step(Run *run, float *swap, Error *error) {

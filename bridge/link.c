@@ -100,18 +100,16 @@ static int exchange(Link *link, Header *request, size_t size, Body *body, Error 
 int link_open(Link *link, double time_step, int extent, Error *error) {
     if (load(&link->zmq, link->config.libzmq, error) || connect_socket(link, error)) return -1;
     link->session = system_stamp();
-    link->version = WIRE_VERSION;
     Hello hello = {.header.kind = HELLO, .time_step = time_step, .extent = extent};
     size_t length = strlen(link->config.turbine);
     memcpy(hello.turbine, link->config.turbine, length);
-    Body body;
-    int status = exchange(link, &hello.header, offsetof(Hello, turbine) + length, &body, error);
-    if (status == ONLY_VERSION_1) {
-        link->version = 1;
+    for (link->version = WIRE_VERSION; link->version > 1; link->version--) { /* version 1 has no hello */
+        Body body;
+        int status = exchange(link, &hello.header, offsetof(Hello, turbine) + length, &body, error);
+        if (status != TOO_NEW) return status || records_parse(&body, extent, &link->records, error) ? -1 : 0;
         link->sequence = 0;
-        return 0;
     }
-    return status || records_parse(&body, extent, &link->records, error) ? -1 : 0;
+    return 0;
 }
 
 int link_exchange(Link *link, Sample *sample, int count, Demands *demands, Error *error) {

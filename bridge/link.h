@@ -28,7 +28,7 @@ typedef struct {
     uint32_t sequence;
     uint16_t version;
     int answering;
-    Records records; /* those that a sample carries, in version 2 */
+    Records records; /* those that a sample carries, from version 2 */
 } Link;
 
 /* Connects, and learns the service's version and which of the records up to `extent` it wants. */

@@ -3,8 +3,8 @@
 #include <math.h>
 #include <string.h>
 
-/* Far beyond any turbine, and well within single precision: N m, and rad. */
-static const double MAX_TORQUE = 1e12, MAX_PITCH = 4;
+/* Far beyond any turbine, and well within single precision: N m, rad and rad/s. */
+static const double MAX_TORQUE = 1e12, MAX_PITCH = 4, MAX_YAW_RATE = 4;
 
 static int malformed(Error *error) { return fail(error, "the service's reply is malformed"); }
 
@@ -15,7 +15,8 @@ int reply_parse(const char *reply, size_t size, const Header *request, Body *bod
     memcpy(&header, reply, sizeof header);
     reply += sizeof header;
     size -= sizeof header;
-    if (request->kind == HELLO && header.version == 1 && header.kind == REFUSAL) return ONLY_VERSION_1;
+    /* Every service refuses a version that it does not know in version 1. */
+    if (request->kind == HELLO && header.version == 1 && header.kind == REFUSAL) return TOO_NEW;
     if (header.version != request->version)
         return fail(error, "the service speaks wire version %d, and this bridge %d", header.version, request->version);
     if (header.session != request->session || header.sequence != request->sequence) return FOR_ANOTHER_REQUEST;
@@ -42,22 +43,32 @@ int records_parse(const Body *body, int extent, Records *records, Error *error) 
     return 0;
 }
 
+static int is_switch(double value) { return value == 0 || value == 1; }
+
 static int is_in_range(const Demand *demand) {
     for (int blade = 0; blade < BLADES; blade++)
         if (!(fabs(demand->pitch[blade]) < MAX_PITCH)) return 0;
-    return fabs(demand->torque) < MAX_TORQUE;
+    if (!is_switch(demand->contactor) || !is_switch(demand->brake)) return 0;
+    return fabs(demand->torque) < MAX_TORQUE && fabs(demand->yaw_rate) < MAX_YAW_RATE;
+}
+
+/* Before version 3 the contactor stays closed, the brake off and the nacelle still. */
+static Demand demand_at(const char *bytes, size_t size) {
+    Demand demand = {.contactor = 1};
+    memcpy(&demand, bytes, size);
+    return demand;
 }
 
 int demands_parse(const Body *body, int version, Demands *demands, Error *error) {
-    size_t count = body->size / sizeof(Demand);
+    size_t size = version < 3 ? offsetof(Demand, contactor) : sizeof(Demand);
+    size_t count = body->size / size;
     size_t most = version == 1 ? 1 : MAX_DEMANDS;
-    if (!count || count > most || body->size % sizeof(Demand)) return malformed(error);
+    if (!count || count > most || body->size % size) return malformed(error);
     for (size_t i = 0; i < count; i++) {
-        Demand demand;
-        memcpy(&demand, body->bytes + i * sizeof demand, sizeof demand);
+        Demand demand = demand_at(body->bytes + i * size, size);
         if (!is_in_range(&demand)) return fail(error, "the service's demand is not finite, or is out of all range");
     }
-    memcpy(demands->steps, body->bytes, body->size);
+    for (size_t i = 0; i < count; i++) demands->steps[i] = demand_at(body->bytes + i * size, size);
     demands->count = (int)count;
     return 0;
 }

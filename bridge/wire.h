@@ -10,7 +10,7 @@
 #error "the wire format is little-endian"
 #endif
 
-enum { WIRE_VERSION = 2, MAX_MESSAGE_BYTES = 4096 };
+enum { WIRE_VERSION = 3, MAX_MESSAGE_BYTES = 4096 };
 enum { MAX_RECORDS = 256, MAX_GAUGES = 16, MAX_BEAMS = 64, MAX_DEMANDS = 120, BLADES = 3 };
 enum { SAMPLE = 1, STOP, DEMAND, REFUSAL, DONE, HELLO, RECORDS };
 
@@ -47,6 +47,7 @@ typedef struct {
 
 typedef struct {
     double torque, pitch[BLADES];
+    double contactor, brake, yaw_rate; /* on the wire from version 3 */
 } Demand;
 
 /* For this time step and the following ones. */
@@ -55,7 +56,7 @@ typedef struct {
     Demand steps[MAX_DEMANDS];
 } Demands;
 
-enum { ANSWERED = 0, FOR_ANOTHER_REQUEST, ONLY_VERSION_1, REFUSED };
+enum { ANSWERED = 0, FOR_ANOTHER_REQUEST, TOO_NEW, REFUSED };
 
 /* One of the above, or -1 for a reply of the wrong version or kind. REFUSED sets the error too. */
 int reply_parse(const char *reply, size_t size, const Header *request, Body *body, Error *error);

@@ -9,6 +9,7 @@ from typing import Any
 from ..analysis._reports.comparison import compare_results
 from ..common._documents import validate
 from ..common._errors import RunError
+from ..common._events import event_line
 from ..openfast_models._decks.release import find_openfast
 from ..openfast_models._rosco.baselines import own_controller_fault
 from ..openfast_models._rosco.reference import REFERENCES, open_deck
@@ -42,10 +43,12 @@ def run_comparison(
         jobs: dict[str, Job] = dict(zip(SIDES, (ours, theirs), strict=True))
         _rehearse(jobs, progress, notify)
         with staged(out, (*ABORTED, *SIDES, REPORT, SUMMARY)) as work:
-            _run_both(jobs, work, out, progress)
+            events = _run_both(jobs, work, out, progress)
         with staged(out, (REPORT, SUMMARY)) as work:
             summary = compare_results([out / side for side in SIDES], work / REPORT)
             write_json(work / SUMMARY, summary)
+    for event in events:
+        notify(f"eMPC: {event_line(event)}")
     return summary
 
 
@@ -70,16 +73,17 @@ def _rehearse(jobs: dict[str, Job], progress: Callable[[float], None], notify: C
         notify(notice)
 
 
-def _run_both(jobs: dict[str, Job], work: Path, out: Path, progress: Callable[[float], None]) -> None:
+def _run_both(jobs: dict[str, Job], work: Path, out: Path, progress: Callable[[float], None]) -> list[dict[str, Any]]:
+    """Returns the eMPC's events."""
     done = dict.fromkeys(jobs, 0.0)
 
-    def run(side: str) -> None:
+    def run(side: str) -> list[dict[str, Any]]:
         def advance(fraction: float) -> None:
             done[side] = fraction
             progress(min(done.values()))
 
         try:
-            run_in_work_folder(jobs[side], work / side, out, advance)
+            return run_in_work_folder(jobs[side], work / side, out, advance)["events"]
         except RunError as error:
             raise RunError(f"under {jobs[side].controller}, {error}") from None
 
@@ -88,5 +92,4 @@ def _run_both(jobs: dict[str, Job], work: Path, out: Path, progress: Callable[[f
             ended = wait([pool.submit(run, side) for side in jobs], return_when=FIRST_EXCEPTION).done
         finally:
             worker.stop_all()
-    for future in ended:
-        future.result()
+    return [event for future in ended for event in future.result()]

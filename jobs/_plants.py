@@ -56,6 +56,8 @@ class Outcome:
     versions: dict[str, str] = field(default_factory=dict)
     pile_gauges: dict[str, float] = field(default_factory=dict)
     """A monopile's channels, with their heights as fractions of the tower."""
+    events: list[dict[str, Any]] = field(default_factory=list)
+    """What the eMPC's supervisor did."""
 
 
 def job_turbine(
@@ -101,7 +103,8 @@ def run_openfast(job: Job, folder: Path, progress: runner.Progress, notify: Call
     if case.start:
         trim(case.deck, turbine, case.start, installed, folder)
     if job.controller == "empc":
-        outcome.solver = runner.run_empc(case, turbine, settings, job.gauges, installed.path, folder, progress)
+        service = runner.run_with_service(case, turbine, settings, job.gauges, installed.path, folder, progress)
+        outcome.solver, outcome.events = service.solver, service.events
         return outcome
     if job.controller != "deck":
         outcome.versions["rosco"] = ROSCO_VERSION
@@ -147,10 +150,10 @@ def _control(job: Job, deck: Deck | None, outcome: Outcome, folder: Path) -> Ite
             yield host.step
     elif job.bridge:
         with launch(turbine, job.settings, job.gauges, folder / "controller.csv") as service:
-            write_bridge_input(folder / runner.BRIDGE_INPUT, service.endpoint)
+            write_bridge_input(folder / runner.BRIDGE_INPUT, service.endpoint, turbine=turbine)
             with DisconHost(bridge_path(), folder / runner.BRIDGE_INPUT, step, turbine) as host:
                 yield host.step
-        outcome.solver = service.solver
+        outcome.solver, outcome.events = service.solver, service.events
     else:
         controller = Controller(turbine, job.settings, step)
         with Trace(folder / "controller.csv") as trace:
@@ -164,7 +167,7 @@ def _control(job: Job, deck: Deck | None, outcome: Outcome, folder: Path) -> Ite
                 return demand
 
             yield control
-        outcome.solver = controller.summary()
+        outcome.solver, outcome.events = controller.summary(), controller.events
 
 
 def _baseline_host(job: Job, deck: Deck | None, outcome: Outcome, folder: Path) -> DisconHost:

@@ -8,6 +8,7 @@ from typing import Any
 from ..analysis._loads.metrics import pile_loads, run_figures
 from ..analysis._results.results import Result, read_result
 from ..common._errors import InputError, RunError
+from ..common._events import event_line
 from ..controller._fhocp.model import protected_heights
 from ..controller._physics.natural import bending_frequencies
 from ._job import Job, versions
@@ -60,6 +61,8 @@ def execute_locked(
 
             write_run_report(work / "report.html", result, summary)
         write_json(work / SUMMARY, summary)
+    for event in outcome.events:
+        notify(event_line(event))
     return summary
 
 
@@ -102,4 +105,8 @@ def _summary(job: Job, outcome: Outcome, result: Result, seconds: float) -> dict
     machine = {"tower_frequencies": frequencies} | turbine.model_dump(include={"rated_speed", "rated_power"})
     settings = job.settings.model_dump(mode="json")
     parts = {"run": run, "figures": figures, "solver": solver, "notices": notices, "settings": settings}
-    return {"format": 1} | parts | {"turbine": machine, "versions": versions() | outcome.versions}
+    return (
+        {"format": 1, "events": outcome.events}
+        | parts
+        | {"turbine": machine, "versions": versions() | outcome.versions}
+    )

@@ -4,27 +4,21 @@ import json
 import shutil
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
-from ...bridge._launch import launch, python_command
+from ...bridge._launch import Launched, launch
 from ...bridge._library import bridge_path, write_bridge_input
+from ...bridge._process import python_command
 from ...bridge._sessions import Gauges
 from ...controller._settings.schema import Settings
 from ...controller._turbine import Turbine
 from .._decks.staging import Stage
 from .._programs.programs import find_library, run_program
 from .._rosco.baselines import PITCH_ROUTINE, PITCH_ROUTINE_INPUT
-from .._rosco.reference import prepare_rosco, rosco_library
 from .case import Case
 from .gauge_job import gauge_job
 
 Progress = Callable[[float], None]
 BRIDGE_INPUT = "towermpc.in"
-
-
-def run_rosco(case: Case, tuned: bool, openfast: Path, folder: Path, progress: Progress) -> None:
-    case.use_library(rosco_library(), prepare_rosco(case.deck, tuned).path)
-    run_deck(case, openfast, folder, progress)
 
 
 def run_deck(case: Case, openfast: Path, folder: Path, progress: Progress, in_place: tuple[str, ...] = ()) -> None:
@@ -35,24 +29,24 @@ def run_deck(case: Case, openfast: Path, folder: Path, progress: Progress, in_pl
     run_program([str(openfast), stage.add(case.deck.main.path).name], folder / "openfast.log", progress)
 
 
-def run_empc(
+def run_with_service(
     case: Case, turbine: Turbine, settings: Settings, gauges: Gauges, openfast: Path, folder: Path, progress: Progress
-) -> dict[str, Any]:
-    """Returns the solver's statistics. The controller's trace is left in the folder."""
+) -> Launched:
+    """Under the eMPC. Returns its service, which has ended. The controller's trace is left in the folder."""
     # The observer's gauges move to the deck's nodes too, so that its trace compares with OpenFAST's channels.
     job, placed = None, case.controller_gauges()
     settings = settings.changed(model={"gauges": [height for height, _ in placed]})
     if gauges == "measured":
         job = gauge_job(case.deck.elasto, case.deck.tower, placed, find_library(openfast), bridge_path())
     with launch(turbine, settings, gauges, folder / "controller.csv") as service:
-        write_bridge_input(folder / BRIDGE_INPUT, service.endpoint)
+        write_bridge_input(folder / BRIDGE_INPUT, service.endpoint, turbine=turbine)
         case.use_library(bridge_path(), folder / BRIDGE_INPUT)
         deck = _stage(case, folder)
         command = [str(openfast), deck]
         if job:
             command = [*python_command("towermpc.openfast_models._cases.host"), json.dumps(job | {"deck": deck})]
         run_program(command, folder / "openfast.log", progress)
-    return service.solver
+    return service
 
 
 def _stage(case: Case, folder: Path) -> str:

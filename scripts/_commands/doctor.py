@@ -16,7 +16,7 @@ from ...controller._turbine import nrel5mw
 from ...jobs._choices import settings_from
 from ...jobs._job import Job
 from ...jobs._plants import prepare_case, run_reduced
-from ...openfast_models._cases.runner import run_empc
+from ...openfast_models._cases.runner import run_with_service
 from ...openfast_models._decks.deck import MissingWind
 from ...openfast_models._decks.release import find_openfast
 from ...openfast_models._programs import programs
@@ -127,7 +127,7 @@ def _deck(job: Job, notices: list[str]) -> str:
         if installed:
             case.set_duration(_TRIAL_SECONDS)
             try:
-                run_empc(case, outcome.turbine, job.settings, job.gauges, installed.path, Path(folder), lambda _: None)
+                run_with_service(case, outcome.turbine, job.settings, job.gauges, installed.path, Path(folder), lambda _: None)
             except RunError as error:
                 raise RunError(f"OpenFAST stopped: {error}") from None
     modes = " and ".join(f"{frequency:.3f}" for frequency in model.modes.frequencies)

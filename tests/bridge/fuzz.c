@@ -76,19 +76,22 @@ static int records_round(void) {
 }
 
 static int demands_round(void) {
-    Demand steps[MAX_DEMANDS + 16];
-    uint16_t version = below(4) ? 2 : 1;
+    const Demand good = {4e4, {0.1, 0.1, 0.1}, 1, 0, 0.01};
+    char steps[(MAX_DEMANDS + 16) * sizeof good];
+    uint16_t version = (uint16_t)(1 + below(WIRE_VERSION));
+    size_t size = version < 3 ? offsetof(Demand, contactor) : sizeof good;
     size_t count = below(version == 1 ? 3 : MAX_DEMANDS + 16);
-    for (size_t i = 0; i < count; i++) steps[i] = (Demand){4e4, {0.1, 0.1, 0.1}};
+    for (size_t i = 0; i < count; i++) memcpy(steps + i * size, &good, size);
     Body body;
     Error error;
     Demands demands = {0};
-    if (!answers((Header){"TMPC", version, SAMPLE, 7, 3, 0, 0}, DEMAND, steps, count * sizeof *steps, &body)) return 0;
+    if (!answers((Header){"TMPC", version, SAMPLE, 7, 3, 0, 0}, DEMAND, steps, count * size, &body)) return 0;
     int failed = demands_parse(&body, version, &demands, &error);
     if (failed ? demands.count || demands.steps[0].torque : demands.count < 1 || demands.count > MAX_DEMANDS) abort();
     for (int i = 0; i < demands.count; i++) {
         const Demand *demand = &demands.steps[i];
         if (!isfinite((float)(demand->torque + demand->pitch[0] + demand->pitch[1] + demand->pitch[2]))) abort();
+        if (!isfinite((float)demand->yaw_rate) || (demand->brake != 0 && demand->brake != 1)) abort();
     }
     return !failed;
 }

@@ -1,10 +1,12 @@
 """A run of another turbine, or with a stuck lidar, is stopped; a sound one is not."""
 
+import math
+
 import pytest
 from bridge_support import SAMPLE, Overheard, host, serving
 from hypothesis import given
 from hypothesis import strategies as st
-from towermpc.bridge._checks import LidarCheck, check_identity, identity
+from towermpc.bridge._checks import LidarCheck, TurbineCheck, check_identity, identity
 from towermpc.bridge._wire import WireError
 from towermpc.common._errors import RunError
 from towermpc.controller._signals import Beam, Measurement
@@ -54,6 +56,29 @@ def test_a_damaged_identity_passes_or_is_refused_by_name(place, noise, lost):
         assert "DLL_InFile" in str(error)
 
 
+@pytest.mark.parametrize(
+    ("identified", "speeds"),
+    [
+        (False, lambda time: (5 + 3 * math.sin(14 * time), 0.04)),  # a twisting shaft near standstill
+        (False, lambda time: (122.9 * (time < 0.5), 1.267)),
+        (False, lambda time: (122.9, 1.267 * (1 if time < 1 else 0.7))),
+        (False, lambda time: (122.9 * (1 - 0.1 * time), 1.267)),
+        (False, lambda time: (math.nan, 1.267)),
+        (True, lambda time: (0.7 * 122.9, 1.267)),
+    ],
+)
+def test_a_slow_rotor_or_a_faulty_speed_sensor_is_not_another_turbine(turbine, identified, speeds):
+    def run(check, speeds):
+        for time in (step / 20 for step in range(70)):
+            generator, rotor = speeds(time)
+            sensors = SAMPLE.sensors._replace(generator_speed=generator)
+            check.update(Measurement(sensors, others={"rotor_speed": rotor}), time)
+
+    run(TurbineCheck(turbine, identified), speeds)
+    with pytest.raises(WireError, match="gearbox ratio"):
+        run(TurbineCheck(turbine, False), lambda _: (0.7 * 122.9, 1.267))
+
+
 def stopped_at(hub_wind, lidar_wind):
     check = LidarCheck()
     for time in (step / 20 for step in range(600)):
@@ -77,6 +102,11 @@ def test_a_wind_step_between_two_of_the_lidars_measurements_is_no_fault(interval
 
 def test_a_step_that_the_lidar_saw_coming_before_the_run_began_is_no_fault():
     assert stopped_at(stair, lambda _: 9) is None
+
+
+@pytest.mark.parametrize("faulty", [0, math.nan, 30, 5.6])
+def test_a_faulty_anemometer_is_not_held_against_the_lidar(faulty):
+    assert stopped_at(lambda time: 8 if time < 10 else faulty, lambda _: 8) is None
 
 
 def test_a_lidar_that_misses_a_step_or_a_passing_gust_stops_the_run():

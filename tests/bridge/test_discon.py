@@ -9,7 +9,7 @@ import pytest
 import zmq
 from bridge_support import SAMPLE, Overheard, built_bridge, host, serving
 from support import closed_loop
-from towermpc.bridge import _wire as wire
+from towermpc.bridge import wire
 from towermpc.bridge._host import DisconHost
 from towermpc.bridge._keys import client_entries, create_keys
 from towermpc.bridge._launch import launch
@@ -81,9 +81,10 @@ def test_an_absent_service_is_named(tmp_path):
         (lambda reply: reply[:-8] + np.array(np.nan).tobytes(), "not finite"),
         (lambda reply: reply[:-1], "malformed"),
         (lambda reply: reply[:24], "malformed"),
-        (lambda reply: reply + reply[24:] * 120, "malformed"),
-        (lambda reply: reply + np.array([0, 0, 0, np.inf]).tobytes(), "not finite"),
-        (lambda reply: reply.replace(b"TMPC\2", b"TMPC\3"), "wire version 3"),
+        (lambda reply: reply + reply[24:56], "malformed"),
+        (lambda reply: reply + np.array([0, 0, 0, np.inf, 1, 0, 0]).tobytes(), "not finite"),
+        (lambda reply: reply + np.array([0, 0, 0, 0, 2, 0, 0.0]).tobytes(), "out of all range"),
+        (lambda reply: reply.replace(b"TMPC\3", b"TMPC\4"), "wire version 4"),
         (lambda reply: reply[:16] + b"\x09" + reply[17:], "hangs"),
         (lambda reply: b"hello", "not from a towermpc service"),
     ],
@@ -92,7 +93,7 @@ def test_a_bad_reply_moves_no_actuator(tmp_path, spoil, cause):
     sessions = Overheard(spoil=lambda request, reply: spoil(reply) if request[6] == wire.Kind.SAMPLE else reply)
     with serving(sessions) as endpoint, pytest.raises(RunError, match=cause):
         (discon := host(tmp_path, endpoint, timeout=1)).step(SAMPLE)
-    assert not discon.swap[41:47].any()
+    assert not discon.swap[41:48].any()
 
 
 def test_the_service_outlives_junk(tmp_path, turbine):
@@ -143,6 +144,19 @@ def test_binding_beyond_loopback_needs_keys(turbine, monkeypatch):
     monkeypatch.setattr(zmq.Socket, "bind", lambda *_: pytest.fail("it tried to bind"))
     with pytest.raises(InputError, match="needs CURVE keys"):
         Service(Sessions(turbine, Settings(), "observer"), "tcp://*:5599")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no ipc://")
+def test_an_ipc_path_is_taken_only_from_a_dead_service(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # a socket's path is at most 107 bytes
+    with socket.socket(socket.AF_UNIX) as dead:
+        dead.bind("service")
+    with Service(Overheard(), "ipc://service"), pytest.raises(InputError, match="another service listens"):
+        Service(Overheard(), "ipc://service")
+    (tmp_path / "notes").write_text("kept")
+    with pytest.raises(InputError, match="is a file"):
+        Service(Overheard(), "ipc://notes")
+    assert (tmp_path / "notes").read_text() == "kept"
 
 
 def test_only_listed_clients_are_let_in(tmp_path, turbine):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from bridge_support import SAMPLE, host
 from support import start_cli
-from towermpc.bridge import _wire as wire
+from towermpc.bridge import wire
 from towermpc.bridge._log import RunLog
 from towermpc.bridge._sessions import Sessions
 from towermpc.common._errors import RunError

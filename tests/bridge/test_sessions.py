@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from towermpc.bridge import _sessions as sessions
-from towermpc.bridge import _wire as wire
+from towermpc.bridge import wire
 from towermpc.bridge._sessions import Sessions
-from towermpc.bridge._wire import Kind, Request
+from towermpc.bridge.wire import Kind, Request
 from towermpc.controller._settings.schema import Settings
 from towermpc.controller._signals import Beam, Gauge, Measurement, Sensors
 from towermpc.controller._turbine import nrel5mw

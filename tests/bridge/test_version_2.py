@@ -9,17 +9,17 @@ import pytest
 from bridge_support import SAMPLE, Overheard, host, serving
 from hypothesis import given
 from hypothesis import strategies as st
-from towermpc.bridge import _wire as wire
+from towermpc.bridge import wire
 from towermpc.common._errors import RunError
 from towermpc.controller import _signals as signals
 from towermpc.controller._controller import Controller
 from towermpc.controller._settings.schema import Settings
 from towermpc.controller._signals import Measurement, Signal
 
-RECORDS = [20, 4, 33, 34, 60, 27, 53, 54, 83, 110, 75, 77, 37, 21, 112, 76, 30, 31, 32]
-VALUES = [122.9, 0.1, 0.2, 0.3, 0, 14, 0, 0, 0, 5e5, 0, 1e6, 0, 1.267, -1.07e6, 0, 6e6, 6e6, 6e6]
+RECORDS = [20, 4, 33, 34, 60, 27, 53, 54, 83, 110, 75, 77, 37, 21, 112, 76, 30, 31, 32, 23, 24]
+VALUES = [122.9, 0.1, 0.2, 0.3, 0, 14, 0, 0, 0, 5e5, 0, 1e6, 0, 1.267, -1.07e6, 0, 6e6, 6e6, 6e6, 4.3e4, 0]
 HELLO = b"TMPC" + struct.pack("<HHQIHH2d", 2, 6, 7, 0, 0, 0, 0.0125, 3300) + b"gearbox_ratio 97"
-FIRST_SAMPLE = b"TMPC" + struct.pack("<HHQIHH19d", 2, 1, 7, 1, 0, 0, *VALUES)
+FIRST_SAMPLE = b"TMPC" + struct.pack("<HHQIHH21d", 2, 1, 7, 1, 0, 0, *VALUES)
 
 
 @pytest.fixture
@@ -33,7 +33,7 @@ def measured(monkeypatch):
 
 def test_version_2_has_the_documented_bytes(measured):
     sessions = Overheard()
-    records = b"TMPC" + struct.pack("<HHQIHH19H", 2, 7, 7, 0, 0, 0, *RECORDS)
+    records = b"TMPC" + struct.pack("<HHQIHH21H", 2, 7, 7, 0, 0, 0, *RECORDS)
     assert sessions.answer(b"", HELLO) == sessions.answer(b"", HELLO) == records
     reply = sessions.answer(b"", FIRST_SAMPLE)
     assert sessions.answer(b"", FIRST_SAMPLE) == reply
@@ -56,7 +56,7 @@ def test_a_damaged_message_is_refused_or_gives_finite_demands(in_hello, place, n
             assert np.abs(np.frombuffer(reply[24:])).max() < 1e5
 
 
-@pytest.mark.parametrize(("step", "per_trip"), [(0.1, 1), (0.03, 1), (0.025, 2), (0.001, 50), (0.0002, 250 / 3)])
+@pytest.mark.parametrize(("step", "per_trip"), [(0.1, 1), (0.03, 1), (0.025, 2), (0.001, 50), (0.0002, 250 / 4)])
 def test_only_the_estimators_samples_cost_a_round_trip(tmp_path, turbine, step, per_trip):
     count = round(0.6 / step)
     sessions = Overheard()
@@ -163,6 +163,6 @@ def test_a_refused_run_frees_its_place(tmp_path):
 
 def test_the_manual_lists_the_table_of_signals():
     page = (Path(__file__).parents[2] / "docs" / "bridge.md").read_text(encoding="utf-8")
-    for name, signal in signals._OFFSHORE_SIGNALS.items():
+    for name, signal in signals.OFFSHORE_SIGNALS.items():
         records = ", ".join(map(str, signal.records))
         assert f"| `{name}` | {records} | {', '.join(signal.channels)} | {signal.unit} |" in page
