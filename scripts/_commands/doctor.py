@@ -127,7 +127,9 @@ def _deck(job: Job, notices: list[str]) -> str:
         if installed:
             case.set_duration(_TRIAL_SECONDS)
             try:
-                run_with_service(case, outcome.turbine, job.settings, job.gauges, installed.path, Path(folder), lambda _: None)
+                run_with_service(
+                    case, outcome.turbine, job.settings, job.gauges, installed.path, Path(folder), lambda _: None
+                )
             except RunError as error:
                 raise RunError(f"OpenFAST stopped: {error}") from None
     modes = " and ".join(f"{frequency:.3f}" for frequency in model.modes.frequencies)
