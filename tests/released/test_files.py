@@ -9,6 +9,7 @@ import json
 from pathlib import Path
 
 import pytest
+from released_support import assert_holds
 from ruamel.yaml import YAML
 from towermpc.analysis.report import write_run_report
 from towermpc.analysis.results import read_result
@@ -21,20 +22,6 @@ from towermpc.scripts.campaign.file import Campaign
 from towermpc.scripts.campaign.report import ratio_table, write_reports
 
 FILES = Path(__file__).parent / "data" / "files"
-
-
-def assert_holds(now, stored, where="top"):
-    """Every stored value is there, unchanged. Keys may have been added."""
-    if isinstance(stored, dict):
-        now = {str(key): value for key, value in now.items()}
-        for key, value in stored.items():
-            assert str(key) in now, f"{where}: {key} is lost"
-            assert_holds(now[str(key)], value, f"{where}.{key}")
-    elif isinstance(stored, list):
-        for index, pair in enumerate(zip(now, stored, strict=True)):
-            assert_holds(*pair, f"{where}.{index}")
-    else:
-        assert now == (pytest.approx(stored, rel=1e-9) if isinstance(stored, float) else stored), where
 
 
 def plain(name):
