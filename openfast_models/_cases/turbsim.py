@@ -1,9 +1,10 @@
-"""IEC normal turbulence from TurbSim."""
+"""IEC turbulence from TurbSim."""
 
 from pathlib import Path
 
 from ...common._errors import RunError
 from ...controller._turbine import Turbine
+from ...reduced_model._wind.iec import ONSHORE_SHEAR
 from .._decks.wind import grid_extent
 from .._programs.programs import find_program, run_program
 
@@ -17,11 +18,16 @@ def input_text(
     mean: float,
     seed: int,
     duration: float,
-    category: str,
+    category: str | float,
     below_grid: bool = False,
     points: int = GRID_POINTS,
+    shear: float = ONSHORE_SHEAR,
 ) -> str:
-    """TurbSim reads by position: three lines of heading, and two before each further group."""
+    """TurbSim reads by position: three lines of heading, and two before each further group.
+
+    `category` is A, B or C for normal turbulence, or else the turbulence intensity itself.
+    """
+    level = f'"{category}"' if isinstance(category, str) else f"{100 * category:.6f}"
     hub, size = grid_extent(turbine)
     gap = hub - size / 2
     # TurbSim puts the tower's points one spacing apart, so a smaller gap is closed by the grid itself.
@@ -35,9 +41,9 @@ def input_text(
         | {"ScaleIEC": 0},
         {"NumGrid_Z": points, "NumGrid_Y": points, "TimeStep": 0.05, "AnalysisTime": duration}
         | {"UsableTime": '"ALL"', "HubHt": hub, "GridHeight": height, "GridWidth": size, "VFlowAng": 0, "HFlowAng": 0},
-        {"TurbModel": '"IECKAI"', "UserFile": '"unused"', "IECstandard": '"1-Ed3"', "IECturbc": f'"{category}"'}
+        {"TurbModel": '"IECKAI"', "UserFile": '"unused"', "IECstandard": '"1-Ed3"', "IECturbc": level}
         | {"IEC_WindType": '"NTM"', "ETMc": default, "WindProfileType": '"PL"', "ProfileFile": '"unused"'}
-        | {"RefHt": hub, "URef": mean, "ZJetMax": default, "PLExp": default, "Z0": default},
+        | {"RefHt": hub, "URef": mean, "ZJetMax": default, "PLExp": shear, "Z0": default},
         {"Latitude": default, "RICH_NO": 0.05} | dict.fromkeys(("UStar", "ZI", "PC_UW", "PC_UV", "PC_VW"), default),
         dict.fromkeys(("SCMod1", "SCMod2", "SCMod3", "InCDec1", "InCDec2", "InCDec3", "CohExp"), default),
         {"CTEventPath": '"unused"', "CTEventFile": '"Random"', "Randomize": True, "DistScl": 1.0}
@@ -53,13 +59,14 @@ def write_field(
     mean: float,
     seed: int,
     duration: float,
-    category: str,
+    category: str | float,
     below_grid: bool = False,
     openfast: Path | None = None,
     points: int = GRID_POINTS,
+    shear: float = ONSHORE_SHEAR,
 ) -> None:
     """A periodic field, and with `below_grid` the tower's wind down to the ground. TurbSim's other files stay."""
-    text = input_text(turbine, mean, seed, duration, category, below_grid, points)
+    text = input_text(turbine, mean, seed, duration, category, below_grid, points, shear)
     path.with_suffix(".inp").write_text(text, encoding="utf-8")
     program = find_program("turbsim", beside=openfast)
     try:

@@ -2,40 +2,98 @@
 
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from ...common._text import read_text, to_number
 from ...controller._turbine import Turbine
-from ...reduced_model._wind.winds import UniformWind, Wind, read_wind
+from ...reduced_model._wind.table import Site, WindTable, read_table
+from ...reduced_model._wind.winds import UniformWind, Wind, WindField
 from .deck import Deck
 
-_STEADY, _HAWC, _NATIVE_BLADED = 1, 5, 7
-_POWER_LAW = 2
+_STEADY, _UNIFORM, _HAWC, _NATIVE_BLADED = 1, 2, 5, 7
+_LOGARITHMIC, _POWER_LAW = 1, 2
 _GRID_RADII = 2.7
 
 
+def deck_site(deck: Deck, hub_height: float) -> Site:
+    """Where the deck's rotor stands in a uniform wind file."""
+    inflow, elasto = deck.inflow, deck.elasto
+    radius = elasto.positive("TipRad")
+    height, length = inflow.number("RefHt_Uni", hub_height), inflow.number("RefLength", 2 * radius)
+    if inflow.number("WindType") == _UNIFORM and height <= 0:
+        raise inflow.error("RefHt_Uni", "expected the height above 0 at which the wind file's speed holds")
+    misalignment = elasto.number("NacYaw") + inflow.number("PropagationDir", 0)
+    angles = -elasto.number("ShftTilt"), misalignment, inflow.number("VFlowAng", 0)
+    return Site(hub_height, radius, height if height > 0 else hub_height, length or 2 * radius, *angles)
+
+
 def own_wind(deck: Deck, hub_height: float) -> Wind:
-    """A field that only OpenFAST reads stands here as its mean speed at the hub."""
-    inflow = deck.inflow
-    if path := deck.wind_file:
-        return read_wind(path)
+    """The speed over the rotor, whatever its `wind_angles`. A field that only OpenFAST reads stands as its mean."""
+    inflow, site = deck.inflow, deck_site(deck, hub_height)
     kind = inflow.number("WindType")
+    if path := deck.wind_file:
+        if kind != _UNIFORM:
+            return WindField(path, site)
+        table = read_table(path)
+        return UniformWind(table.time, table.over_rotor(site)[:, 0])
     if kind == _STEADY:
-        speed = inflow.number("HWindSpeed") * (hub_height / inflow.positive("RefHt")) ** inflow.between("PLexp", -1, 1)
+        speed = inflow.number("HWindSpeed") * _power_law(site, inflow.positive("RefHt"), inflow.between("PLexp", -1, 1))
     elif kind == _HAWC:
-        shear = inflow.between("PLExp_Hawc", -1, 1) * (inflow.number("WindProfile") == _POWER_LAW)
-        speed = inflow.number("URef") * (hub_height / inflow.positive("RefHt_Hawc")) ** shear
+        speed = inflow.number("URef") * _hawc_profile(deck, site)
     elif kind == _NATIVE_BLADED:
-        found = re.search(r"(?im)^\s*UBAR\s+(\S+)", read_text(inflow.file("FileNameRoot")))
-        if not found or (speed := to_number(found.group(1))) is None:
-            raise inflow.error("FileNameRoot", "a native Bladed scaling file needs a line with UBAR and a speed")
+        height, shear = _scaling(deck, "REFHT", hub_height), _scaling(deck, "WSHEAR", 0)
+        if height <= 0 or abs(shear) > 1:
+            raise inflow.error("FileNameRoot", "this scaling file needs a REFHT above 0, and a WSHEAR of -1 to 1")
+        speed = _scaling(deck, "UBAR") * _power_law(site, height, shear)
     else:
         speed = inflow.number("HWindSpeed")
         deck.notices.append(
             f"{inflow.where('WindType')}: only OpenFAST knows this wind, so the start is for HWindSpeed"
         )
     return UniformWind(np.zeros(1), np.array([speed], dtype=float))
+
+
+def wind_angles(deck: Deck) -> tuple[float, float]:
+    """The wind's heading, clockwise from above as PropagationDir is, and its upflow, in degrees at the start."""
+    inflow = deck.inflow
+    kind = inflow.number("WindType")
+    if kind == _NATIVE_BLADED:  # whose own angles replace InflowWind's
+        return math.degrees(_scaling(deck, "WDIR", 0)), math.degrees(_scaling(deck, "FLINC", 0))
+    heading, upflow = inflow.number("PropagationDir", 0), inflow.number("VFlowAng", 0)
+    if kind == _UNIFORM and (path := deck.wind_file):
+        table = read_table(path)
+        rising = np.degrees(np.arctan2(table.vertical_speed, table.speed + table.gust))
+        heading += float(np.interp(0, table.time, table.direction))
+        upflow += float(np.interp(0, table.time, table.upflow + rising))
+    return heading, upflow
+
+
+def _power_law(site: Site, reference_height: float, exponent: float) -> float:
+    """The rotor's mean speed over that at the reference height."""
+    unit = WindTable.of(np.zeros(1), speed=1, exponent=exponent)
+    return float(unit.over_rotor(replace(site, reference_height=reference_height))[0, 0])
+
+
+def _hawc_profile(deck: Deck, site: Site) -> float:
+    inflow = deck.inflow
+    profile, reference = inflow.number("WindProfile"), inflow.positive("RefHt_Hawc")
+    if profile != _LOGARITHMIC:
+        return _power_law(site, reference, inflow.between("PLExp_Hawc", -1, 1) if profile == _POWER_LAW else 0)
+    roughness = inflow.positive("Z0")
+    if roughness >= reference:
+        raise inflow.error("Z0", "the roughness length must be below RefHt_Hawc")
+    _, heights, weights = site.disc()
+    return float(np.log(heights / roughness) @ weights) / math.log(reference / roughness)
+
+
+def _scaling(deck: Deck, key: str, default: float | None = None) -> float:
+    """A number of a native Bladed scaling file."""
+    found = re.search(rf"(?im)^\s*{key}\s+(\S+)", read_text(deck.inflow.file("FileNameRoot")))
+    if (value := to_number(found.group(1)) if found else default) is None:
+        raise deck.inflow.error("FileNameRoot", f"a native Bladed scaling file needs a line with {key} and a number")
+    return value
 
 
 def grid_extent(turbine: Turbine) -> tuple[float, float]:

@@ -43,10 +43,10 @@ class BladedField:
     periodic: bool
     clockwise: bool
 
-    def speeds(self) -> Array:
-        """The streamwise speed, by time, lateral place and height."""
+    def speeds(self, rows: Array | slice = slice(None)) -> Array:
+        """The streamwise speed at these time steps, by time, lateral place and height."""
         shape = self.steps, len(self.heights), len(self.lateral), self.components
-        stored = np.fromfile(self.path, "<i2", int(np.prod(shape)), offset=self.header_bytes).reshape(shape)[..., 0]
+        stored = np.array(np.memmap(self.path, "<i2", "r", self.header_bytes, shape)[..., 0][rows])
         stored = stored[:, :, ::-1] if self.clockwise else stored
         return self.mean * (1 + self.intensity * stored.transpose(0, 2, 1) / 1000)
 

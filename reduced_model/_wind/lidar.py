@@ -44,7 +44,7 @@ def readings(wind: WindField, turbine: Turbine, lidar: LidarSettings, duration: 
     # What does not arrive is a second field, which has the first one's spectra and other phases.
     distance = lidar.distance * turbine.rotor_radius + turbine.top.rotor_position[0]
     frequencies = np.fft.rfftfreq(len(times), READING_TIME).astype(float)
-    kept = coherence(frequencies, abs(distance), wind.start_speed, float(hub.std()), turbine.hub_height)
+    kept = coherence(frequencies, abs(distance), wind.mean, float(hub.std()), turbine.hub_height)
     mixture = kept + np.sqrt(1 - kept**2) * np.exp(2j * np.pi * random.random(len(frequencies)))
     mixture[0] = 1  # the mean stays
     speeds = np.fft.irfft(np.fft.rfft(speeds, axis=0) * mixture[:, None], len(times), axis=0)
@@ -64,7 +64,7 @@ def along_beams(wind: WindField, turbine: Turbine, lidar: LidarSettings, times: 
     speeds = np.zeros((len(times), len(up)))
     for component, share in zip(wind.components(), (1.0, -lateral / distance, -up / distance), strict=True):
         for gate, weight in zip(1 + _GATES * _PULSE_WIDTH / reach, weights / weights.sum(), strict=True):
-            arrival = times + gate * distance / wind.start_speed
+            arrival = times + gate * distance / wind.mean
             points = gate * lateral[:, None], turbine.hub_height + gate * up[:, None]
             speeds += weight * share * wind.sample_component(component, arrival, *points, np.ones(1))
     return speeds

@@ -2,7 +2,6 @@
 
 import functools
 import math
-import struct
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,13 +9,18 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 
 from ...common._errors import InputError
-from ...common._text import parse_row, read_text
 from ...controller._numerics.arrays import Array
 from ...controller._turbine import Turbine
-from .bladed import is_bladed, read_bladed
+from .bladed import BladedField, is_bladed, read_bladed
+from .iec import TRANSIENT_SECONDS, Transient, normal_deviation
+from .table import MAX_SPEED, Site, WindTable, read_table
+from .turbsim_file import read_turbsim
 
 STAIRCASE_SPEEDS, STAIRCASE_STEP = tuple(range(6, 18)), 100.0
-MAX_FIELD_BYTES, MAX_SPEED = 2 * 2**30, 80.0
+MAX_FIELD_BYTES = 2 * 2**30
+_OPENING_SECONDS = 5.0
+_SHEAR_ALLOWANCE, _DEVIATIONS = 0.02, 3.0
+"""A stationary field opens within this share of its mean, plus this many deviations of its speed across the grid."""
 _Component = tuple[Array, Array, Array, float]
 """Speeds by time and point, the grid's lateral places and its heights, and the time step."""
 
@@ -27,6 +31,8 @@ class UniformWind:
 
     times: Array
     speeds: Array
+    shears: Array | None = None
+    """(times, 2): the speed's 1P amplitudes on the blades, from bottom to top and from left to right."""
 
     @property
     def duration(self) -> float:
@@ -36,11 +42,14 @@ class UniformWind:
     def start_speed(self) -> float:
         return float(np.interp(0, self.times, self.speeds))
 
+    def on_rotor(self, times: Array) -> Array:
+        """(times, 3): the speed and its two amplitudes."""
+        shears = np.zeros((len(self.times), 2)) if self.shears is None else self.shears
+        return np.array([np.interp(times, self.times, column) for column in (self.speeds, *shears.T)]).T
+
     def write(self, path: Path, shear: float = 0.0) -> None:
         """As InflowWind's uniform wind file. `shear` is the exponent of the power law in height."""
-        rows = np.c_[self.times, self.speeds, np.tile([0, 0, 0, shear, 0, 0], (len(self.times), 1))]
-        header = "Time, speed, direction, vertical speed, three shears, gust"
-        np.savetxt(path, rows, fmt="%.9g", header=header, comments="! ")
+        WindTable.of(self.times, speed=self.speeds, exponent=shear).write(path)
 
 
 def steady(speed: float) -> UniformWind:
@@ -56,75 +65,62 @@ def staircase(speeds: tuple[float, ...] = STAIRCASE_SPEEDS, step: float = STAIRC
 
 
 def operating_gust(speed: float, intensity: float, turbine: Turbine, start: float) -> UniformWind:
-    """The extreme operating gust of IEC 61400-1 ed. 3, 6.3.2.2, for wind class I, with 40 s after it."""
-    scale = 0.7 * min(turbine.hub_height, 60)
-    sigma = intensity * (0.75 * speed + 5.6)
-    size = min(1.35 * (0.8 * 1.4 * 50 - speed), 3.3 * sigma / (1 + 0.2 * turbine.rotor_radius / scale))
-    phase = np.linspace(0, 1, 211)
-    speeds = speed - 0.37 * size * np.sin(3 * np.pi * phase) * (1 - np.cos(2 * np.pi * phase))
-    return UniformWind(np.r_[0, start + 10.5 * phase, start + 50.5], np.r_[speed, speeds, speed])
+    """The extreme operating gust for wind class I and this I_ref, without shear, and with 40 s after it."""
+    gust = Transient(speed, normal_deviation(speed, intensity), "I", 2 * turbine.rotor_radius, turbine.hub_height)
+    table = gust.table("EOG", start, start + TRANSIENT_SECONDS["EOG"] + 40, 0)
+    return UniformWind(table.time, table.speed + table.gust)
 
 
-def read_uniform(path: Path) -> UniformWind:
-    """The wind along the shaft: speed and gust, less the direction's cosine loss. Shears are left out."""
-    rows: list[tuple[float, float]] = []
-    for number, line in enumerate(read_text(path).split("\n"), 1):
-        row, where = parse_row(line, f"{path}:{number}"), f"{path}:{number}"
-        if not row:
-            continue
-        if len(row) not in (8, 9):
-            raise InputError(f"{where}: {len(row)} columns, where a uniform wind file has 8 or 9")
-        if rows and row[0] <= rows[-1][0]:
-            raise InputError(f"{where}: the time does not rise")
-        if not 0 <= row[1] + row[7] <= MAX_SPEED:
-            raise InputError(f"{where}: the speed is outside 0 to {MAX_SPEED:g} m/s")
-        rows.append((row[0], (row[1] + row[7]) * math.cos(math.radians(row[2]))))
-    if not rows:
-        raise InputError(f"{path}: no wind in this file")
-    return UniformWind(*np.array(rows).T)
+def met_by_rotor(table: WindTable, site: Site) -> UniformWind:
+    """The reduced plant's rotor knows no yaw or upflow, and loses only their cosines."""
+    wind = table.towards_rotor(site)
+    return UniformWind(table.time, wind[:, 0], wind[:, 1:])
 
 
-def _turbsim_header(path: Path) -> tuple[float, bool, int, float, float]:
-    """The mean speed, whether the field is periodic, its time steps, their length, and the grid's width."""
-    try:
-        size = path.stat().st_size
-        with open(path, "rb") as file:
-            kind, nz, ny, tower, steps, _, dy, step, speed, *_, text = struct.unpack("<h4l12fl", file.read(70))
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    except struct.error:
-        raise InputError(f"{path}: too short for a TurbSim file") from None
-    if kind not in (7, 8) or min(nz, ny, steps) < 2 or min(tower, text) < 0 or not (step > 0 and speed > 0 < dy):
-        raise InputError(f"{path}: not a TurbSim full-field file")
-    if size < 70 + text + 6 * steps * (nz * ny + tower):
-        raise InputError(f"{path}: cut short; its header promises {steps} time steps")
-    return speed, kind == 8, steps, step, (ny - 1) * dy
+def read_uniform(path: Path, site: Site | None = None) -> UniformWind:
+    """Without a site: the speed and the gust at the file's own height, less the direction's cosine loss."""
+    table = read_table(path)
+    if site:
+        return met_by_rotor(table, site)
+    return UniformWind(table.time, (table.speed + table.gust) * np.cos(np.radians(table.direction)))
 
 
 class WindField:
-    """A TurbSim .bts file, or a Bladed-style .wnd file. Only its header is read until `sample` is called."""
+    """A TurbSim .bts file, or a Bladed-style .wnd file. Only its start is read until `sample` is called."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, site: Site | None = None) -> None:
         self.path = path
-        self._bladed = bladed = read_bladed(path) if is_bladed(path) else None
-        if bladed:
-            header = bladed.mean, bladed.periodic, bladed.steps, bladed.time_step, float(np.ptp(bladed.lateral))
-        else:
-            header = _turbsim_header(path)
-        self.start_speed, self.periodic, steps, step, width = header
+        self._file = file = read_bladed(path) if is_bladed(path) else read_turbsim(path)
+        self.mean, self.periodic = file.mean, file.periodic
+        """The speed that the file states, at which the field is carried downwind."""
         # InflowWind starts a field that is not periodic half its width downwind.
-        self._lead = 0.0 if self.periodic else width / 2 / self.start_speed
-        self.duration = round(steps * step if self.periodic else (steps - 1) * step - self._lead, 3)
+        self._lead = 0.0 if self.periodic else float(file.lateral[-1]) / self.mean
+        length = (file.steps - (not self.periodic)) * file.time_step
+        self.duration = round(length - self._lead, 3)
+        self.start_speed = self._opening_speed(site) if site else self.mean
+
+    def _opening_speed(self, site: Site) -> float:
+        """The file's mean, unless the rotor first meets a wind further from it than turbulence explains."""
+        file = self._file
+        rows = np.arange(self._lead, self._lead + _OPENING_SECONDS, file.time_step) / file.time_step
+        rows = np.minimum(rows.astype(int), file.steps - 1)
+        speeds = file.speeds(rows)
+        lateral, height, weights = site.disc()
+        inside = np.clip(lateral, *file.lateral[[0, -1]]), np.clip(height, *file.heights[[0, -1]])
+        shares = _grid_shares(file.lateral, file.heights, inside[0][None], inside[1][None], weights)
+        opening = float((speeds.reshape(len(rows), -1) @ shares).mean())
+        explained = _SHEAR_ALLOWANCE * self.mean + _DEVIATIONS * float(speeds.std(axis=1).mean())
+        return opening if abs(opening - self.mean) > explained else self.mean
 
     def duration_upwind(self, distance: float) -> float:
         """A field that is not periodic runs out sooner upwind of the tower."""
-        return self.duration if self.periodic else round(max(self.duration - distance / self.start_speed, 0), 3)
+        return self.duration if self.periodic else round(max(self.duration - distance / self.mean, 0), 3)
 
     @functools.cached_property
     def _field(self) -> _Component:
-        if bladed := self._bladed:
+        if isinstance(file := self._file, BladedField):
             self._check_size()
-            return bladed.speeds().reshape(bladed.steps, -1), bladed.lateral, bladed.heights, bladed.time_step
+            return file.speeds().reshape(file.steps, -1), file.lateral, file.heights, file.time_step
         return self.components()[0]
 
     def _check_size(self) -> None:
@@ -133,7 +129,7 @@ class WindField:
 
     def components(self) -> list[_Component]:
         """Streamwise, to the left and up."""
-        if self._bladed:
+        if isinstance(self._file, BladedField):
             raise InputError(f"{self.path}: a realistic lidar needs the field as a TurbSim .bts file")
         self._check_size()
         from openfast_io.turbsim_file import TurbSimFile  # it imports pandas, which a run in OpenFAST does not need
@@ -157,20 +153,26 @@ class WindField:
         speeds, y, z, step = component
         if np.abs(lateral).max() > y[-1] or height.min() < z[0] or height.max() > z[-1]:
             raise InputError(f"{self.path}: its grid does not cover the rotor")
-        across, up = (make_interp_spline(axis, np.eye(len(axis)), k=1)(at) for axis, at in ((y, lateral), (z, height)))
-        sums = speeds @ np.einsum("rpy,rpz,p->yzr", across, up, weights).reshape(speeds.shape[1], -1)
+        sums = speeds @ _grid_shares(y, z, lateral, height, weights)
         position, count = (times + self._lead) / step, len(speeds)
         before, share = np.divmod(position if self.periodic else np.minimum(position, count - 1), 1)
         index = before.astype(int)
         return sums[index % count] * (1 - share[:, None]) + sums[(index + 1) % count] * share[:, None]
 
 
+def _grid_shares(y: Array, z: Array, lateral: Array, height: Array, weights: Array) -> Array:
+    """(grid points, rows of points): what each point of the grid adds to each row's weighted sum."""
+    across, up = (make_interp_spline(axis, np.eye(len(axis)), k=1)(at) for axis, at in ((y, lateral), (z, height)))
+    return np.einsum("rpy,rpz,p->yzr", across, up, weights).reshape(len(y) * len(z), -1)
+
+
 Wind = UniformWind | WindField
 
 
-def read_wind(path: Path) -> Wind:
+def read_wind(path: Path, site: Site | None = None) -> Wind:
+    """With a site, as the rotor that stands there meets it."""
     if path.suffix.lower() == ".bts" or is_bladed(path):
-        return WindField(path)
+        return WindField(path, site)
     if path.suffix.lower() in (".wnd", ".hh", ".txt", ".dat"):
-        return read_uniform(path)
+        return read_uniform(path, site)
     raise InputError(f"{path}: a wind is `staircase`, a speed in m/s, a .wnd file or a .bts file")
