@@ -18,8 +18,10 @@ from ..openfast_models._rosco.reference import open_deck
 from ..reduced_model._loop import make_plant
 from ..reduced_model._plant import Plant
 from ..reduced_model._sea import Sea
+from ..reduced_model._wind.table import Site
 from ._apart import run_in_work_folder
-from ._choices import as_text, sea_from, settings_from
+from ._checks import check_job
+from ._choices import as_text, event_from, sea_from, settings_from
 from ._job import Job, named_wind
 from ._output import locked, refuse_existing, staged
 from ._plants import job_turbine
@@ -38,7 +40,19 @@ class Options(TypedDict, total=False):
     wind: float | PathLike | None
     """A speed in m/s, "staircase", or a wind file."""
     turbulence: str | None
-    """An IEC category, A, B or C, which makes `wind` the mean of a turbulent field."""
+    """An IEC category, A+, A, B or C. Without `iec`, it makes `wind` the mean of normal turbulence."""
+    iec: str | None
+    """A wind of IEC 61400-1 about the speed `wind`, such as "ETM", "EOG" or "ECD-"."""
+    wind_class: str
+    gust_time: float
+    shear: float | None
+    """The power law's exponent."""
+    intensity: float | None
+    """A turbulence intensity of your own, as a fraction."""
+    yaw_error: float | None
+    """In degrees."""
+    event: str | Mapping[str, object] | None
+    """A start, a stop or a fault, as "grid-loss:40" or {"kind": "grid-loss", "time": 40}."""
     seed: int
     sea: str | Sequence[float] | None
     """The waves' significant height (m), their peak period (s), and any angle to the wind (degrees)."""
@@ -136,7 +150,7 @@ def reduced_plant(
 ) -> Plant:
     """For a loop of your own: `measure()` and `advance(demand)` alternate, one `settings.plant.time_step` apart."""
     waves = None if sea is None else validate(sea_from(sea, 1), Sea)
-    return make_plant(turbine, settings, named_wind(str(wind)), tmax, waves)[0]
+    return make_plant(turbine, settings, named_wind(str(wind), Site.of(turbine)), tmax, waves)[0]
 
 
 def _job(deck: PathLike | None, fields: dict[str, Any], options: Mapping[str, Any], known_wind: bool = False) -> Job:
@@ -151,10 +165,14 @@ def _job(deck: PathLike | None, fields: dict[str, Any], options: Mapping[str, An
         "changes": as_text(get("changes")),
         "rosco": as_text(get("rosco")),
         "sea": sea_from(get("sea"), get("seed", 1)),
+        "event": event_from(get("event")),
         "report": get("out") is not None,
     }
     plain = ("turbulence", "seed", "tmax", "skip", "gauges", "openfast")
-    return validate(fields | {name: options[name] for name in plain if name in options}, Job)
+    plain += ("iec", "wind_class", "gust_time", "shear", "intensity", "yaw_error")
+    job = validate(fields | {name: options[name] for name in plain if name in options}, Job)
+    check_job(job)
+    return job
 
 
 def _watchers(options: Options) -> tuple[Callable[[float], None], Callable[[str], None]]:

@@ -7,18 +7,20 @@ from ..common._errors import InputError
 from ..common._text import to_number
 from ..controller._turbine import Turbine
 from ..openfast_models._cases.case import Case
+from ..openfast_models._cases.events import write_fault, write_feathering
 from ..openfast_models._decks.deck import Deck
 from ..openfast_models._decks.offshore import write_sea
-from ..openfast_models._decks.wind import own_wind, samples_below_grid
+from ..openfast_models._decks.wind import own_wind, samples_below_grid, wind_angles, wrapped
 from ..openfast_models._rosco import baselines
 from ..openfast_models._rosco.reference import REFERENCES, rosco_library
 from ..openfast_models._turbine.limits import is_nrel5mw
-from ..reduced_model._wind.winds import UniformWind, Wind
+from ._checks import ROTOR_REACH as ROTOR_REACH
+from ._checks import check_job, wind_reach
+from ._events import baseline_stop, with_event
 from ._job import Job, named_wind, run_duration
-from ._turbulence import turbulent_wind
+from ._turbulence import Turbulence
+from ._winds import shear_exponent, wind_table
 
-ROTOR_REACH = 0.3
-"""How far upwind of the tower overhang, tilt and cone can put a blade's tip, in rotor radii."""
 _STRONG_KEYS = {"VS_MinOMSpd": "92", "VS_ConstPower": "0"}
 """A speed floor above the tower's resonance with 3P, and constant torque above rated wind."""
 _BEST_KEYS = _STRONG_KEYS | {
@@ -42,45 +44,61 @@ _NREL5MW_KEYS = {"rosco-strong": _STRONG_KEYS, "rosco-best": _BEST_KEYS}
 
 def make_case(job: Job, deck: Deck, turbine: Turbine, folder: Path, notify: Callable[[str], None]) -> Case:
     """All but the controller's library. A generated uniform wind is written into the folder."""
-    settings = job.settings
-    if settings.wind.known:
-        raise InputError("wind.known is for the reduced plant: OpenFAST gives a controller the wind at one point only")
+    job = with_event(job, turbine)
+    check_job(job, turbine, deck)
     if job.controller == "deck" and (fault := baselines.own_controller_fault(deck)):
         raise InputError(f"{fault}. Name a working one with --set DLL_FileName=PATH, or use --controller rosco")
-    case = Case(deck, turbine, settings, own_controller=job.controller == "deck")
-    if job.turbulence:
-        job = turbulent_wind(job, turbine, notify, samples_below_grid(deck, turbine))
-    wind = own_wind(deck, turbine.hub_height) if job.wind is None else _replace_wind(case, job.wind, folder)
+    case = Case(deck, turbine, job.settings, own_controller=job.controller == "deck")
+    _set_wind(job, case, turbine, folder)
+    if job.yaw_error is not None:
+        case.set_yaw_error(job.yaw_error)
+    wind = own_wind(deck, turbine.hub_height)
 
-    is_reference = job.deck in REFERENCES
-    lasts_as_the_deck = job.wind is None or not (is_reference or job.wind.lower() == "staircase")
+    lasts_as_the_deck = job.wind is None or not (job.deck in REFERENCES or job.wind.lower() == "staircase")
     fallback = deck.main.positive("TMax") if lasts_as_the_deck else None
-    looks_ahead = job.controller == "empc" and settings.lidar.enabled
-    reach = turbine.rotor_radius * (ROTOR_REACH + looks_ahead * settings.lidar.distance)
-    case.set_duration(run_duration(job, wind, job.wind or str(deck.wind_file), fallback, case.notices, reach))
+    name = job.wind or str(deck.wind_file)
+    case.set_duration(run_duration(job, wind, name, fallback, case.notices, wind_reach(job, turbine)))
     if job.sea:
-        write_sea(deck, job.sea, deck.main.number("TMax"))
-    # A deck's initial conditions belong to its own wind.
-    always = is_reference or job.start_steady or job.wind is not None
-    law = "empc" if job.controller == "empc" else "rosco"
-    if job.start_producing or not case.is_idling:
-        case.start_steady(wind.start_speed, always, None if job.start_steady else law)
+        direction = wrapped(job.sea.direction - wind_angles(deck)[0])
+        write_sea(deck, job.sea.model_copy(update={"direction": direction}), deck.main.number("TMax"))
+    _set_start(job, case, wind.start_speed)
+    if job.event:
+        write_fault(deck, turbine, job.event)
+    if job.controller != "empc" and (stop := baseline_stop(job)):
+        write_feathering(deck, turbine, stop)
     case.add_outputs(job.heights)
+    if job.extremes or job.iec or job.event:
+        case.add_extreme_outputs()
     if job.controller == "empc":
         case.suit_empc()
+    if job.is_turbulent:  # last, so that a mistake costs no field
+        case.set_wind(Turbulence.of(job, turbine, samples_below_grid(deck, turbine)).from_cache(notify))
     return case
 
 
-def _replace_wind(case: Case, name: str, folder: Path) -> Wind:
-    wind = named_wind(name)
-    if Path(name).suffix[1:].isalpha():
-        case.set_wind(Path(name))
-    elif isinstance(wind, UniformWind) and len(wind.times) > 1:
-        wind.write(folder / "staircase.wnd")
-        case.set_wind(folder / "staircase.wnd")
+def _set_wind(job: Job, case: Case, turbine: Turbine, folder: Path) -> None:
+    """Turbulence stands as its mean for now."""
+    if job.wind is None:
+        return
+    wind = named_wind(job.wind)
+    if job.has_transient or job.wind.lower() == "staircase":
+        case.set_wind_table(wind_table(job, turbine), folder / f"{'gust' if job.iec else 'staircase'}.wnd")
+    elif job.speed is None:
+        case.set_wind(Path(job.wind))
+    elif job.shear is None and not (job.iec or job.is_turbulent) and case.deck.is_given("PLexp"):
+        case.set_wind(wind.start_speed, case.deck.inflow.number("PLexp"))
     else:
-        case.set_wind(wind.start_speed)
-    return wind
+        case.set_wind(wind.start_speed, 0 if job.is_turbulent else shear_exponent(job, turbine))
+
+
+def _set_start(job: Job, case: Case, wind: float) -> None:
+    if job.event and job.event.kind == "start-up":
+        case.start_idling()
+    elif job.start_producing or job.event or not case.is_idling:
+        # A deck's initial conditions belong to its own wind and yaw.
+        always = job.deck in REFERENCES or job.start_steady or job.wind is not None or job.yaw_error is not None
+        law = "empc" if job.controller == "empc" else "rosco"
+        case.start_steady(wind, always, None if job.start_steady else law)
 
 
 def rosco_keys(job: Job, deck: Deck) -> tuple[bool, dict[str, str]]:

@@ -63,6 +63,19 @@ def sea_from(given: str | Sequence[float] | None, seed: object) -> dict[str, Any
     return dict(zip(("height", "period", "direction"), values, strict=False)) | {"seed": seed}
 
 
+def event_from(given: str | Mapping[str, object] | None) -> dict[str, object] | None:
+    """The keys of an `Event`, from themselves or from text such as `pitch-runaway:40,blade=2`."""
+    if given is None or isinstance(given, Mapping):
+        return None if given is None else dict(given)
+    head, *pairs = "".join(str(given).split()).split(",")
+    kind, has_time, time = head.partition(":")
+    words = [("time", "=", time)] * bool(has_time) + [pair.partition("=") for pair in pairs]
+    values = {key.lower(): to_number(value) for key, _, value in words}
+    if None in values.values() or len(values) < len(words):
+        raise InputError(f"--event {given}: expected KIND:TIME and then any KEY=NUMBER, as pitch-runaway:40,blade=2")
+    return values | {"kind": kind.replace("_", "-")}
+
+
 def as_text(values: Mapping[str, object] | None) -> dict[str, str]:
     """As an input file spells them."""
     return {

@@ -4,7 +4,7 @@ import importlib.metadata
 import math
 import platform
 from pathlib import Path
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -14,12 +14,18 @@ from ..common._text import to_number
 from ..controller._settings.schema import Settings
 from ..openfast_models._cases.events import Event
 from ..reduced_model._sea import Sea
-from ..reduced_model._wind.iec import Category, WindClass, WindModel
+from ..reduced_model._wind.iec import TRANSIENT_SECONDS, Category, WindClass, WindModel
+from ..reduced_model._wind.table import Site
 from ..reduced_model._wind.winds import Wind, WindField, read_wind, staircase, steady
 
 ControllerName = Literal["empc", "rosco", "rosco-tuned", "rosco-strong", "rosco-best", "deck"]
 STANDARD_HEIGHTS = (0.275, 0.525, 0.725, 0.125, 0.875)
 STEADY_DURATION, MAX_DURATION = 120.0, 1e5
+TURBULENT_DURATION = 660.0
+"""The ten minutes of IEC 61400-1, and the minute that the figures leave out, s."""
+_AFTERMATH, _START_UP = 60.0, 180.0
+"""How long a run goes on after a gust or an event begins, and after a start-up does, s."""
+_LONGEST_SKIP = 60.0
 MAX_SEED = 2_000_000
 TURBULENT_WINDS = (3.0, 40.0)
 
@@ -72,18 +78,64 @@ class Job(Section):
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
         least, greatest = TURBULENT_WINDS
-        if self.turbulence and not least <= (to_number(self.wind or "") or 0) <= greatest:
-            raise ValueError(f"--turbulence needs the mean speed as --wind, from {least:g} to {greatest:g} m/s")
+        for flag in ("turbulence", "iec", "intensity"):
+            if getattr(self, flag) and not least <= (self.speed or 0) <= greatest:
+                raise ValueError(f"--{flag} needs the mean speed as --wind, from {least:g} to {greatest:g} m/s")
+        if self.intensity and (self.turbulence or self.iec == "ETM"):
+            raise ValueError("--intensity takes the place of a category: give it without --turbulence and --iec ETM")
+        if self.shear is not None and self.speed is None and (self.wind or "").lower() != "staircase":
+            raise ValueError("--shear needs a speed as --wind: a file's wind, and the deck's, have their own shear")
         if self.rosco and self.controller == "empc":
             raise ValueError("ROSCO's keys are for a baseline, and this controller is the eMPC")
         return self
 
+    @property
+    def speed(self) -> float | None:
+        """The wind, if it is a number."""
+        return to_number(self.wind or "")
 
-def named_wind(name: str) -> Wind:
+    @property
+    def is_turbulent(self) -> bool:
+        """Whether a turbulent field must be made."""
+        return self.iec in ("NTM", "ETM") if self.iec else bool(self.turbulence or self.intensity)
+
+    @property
+    def has_transient(self) -> bool:
+        """Whether the wind has a gust, a turn or an extreme shear at `gust_time`."""
+        return (self.iec or "").rstrip("+-") in TRANSIENT_SECONDS
+
+    @property
+    def onsets(self) -> dict[str, float]:
+        """When the wind's transient and the event begin, s, by their names."""
+        found = {str(self.iec): self.gust_time} if self.has_transient else {}
+        return found | ({self.event.kind: self.event.time} if self.event else {})
+
+    def skip_in(self, duration: float) -> float:
+        """The time left out of the figures. Unless it is given, it never hides a gust or an event."""
+        return min(_LONGEST_SKIP, duration / 10, *self.onsets.values()) if self.skip is None else self.skip
+
+    def conditions(self) -> dict[str, Any]:
+        """For the summary: those of the wind's and the event's fields that the run used."""
+        names = {"turbulence", "iec", "shear", "intensity", "yaw_error", "event"}
+        names |= {"seed"} if self.is_turbulent else set()
+        names |= {"wind_class"} if self.iec else set()
+        names |= {"gust_time"} if self.has_transient else set()
+        return self.model_dump(mode="json", include=names, exclude_none=True)
+
+
+def run_length(job: Job) -> float | None:
+    """--tmax, or what the job's turbulence, gust or event needs. With None, the deck or the wind decides."""
+    if job.tmax or not (job.onsets or job.is_turbulent):
+        return job.tmax
+    ends = [time + (_START_UP if name == "start-up" else _AFTERMATH) for name, time in job.onsets.items()]
+    return max(ends, default=TURBULENT_DURATION)
+
+
+def named_wind(name: str, site: Site | None = None) -> Wind:
     if name.lower() == "staircase":
         return staircase()
     speed = to_number(name)
-    return read_wind(Path(name)) if speed is None else steady(speed)
+    return read_wind(Path(name), site) if speed is None else steady(speed)
 
 
 def run_duration(
@@ -91,7 +143,7 @@ def run_duration(
 ) -> float:
     """--tmax, or else the fallback, or else the wind's own length. Checks that the wind lasts, `reach` m upwind."""
     length = wind.duration_upwind(reach) if isinstance(wind, WindField) else wind.duration if wind else math.inf
-    duration = job.tmax or fallback or (length if 1 <= length <= 3600 else STEADY_DURATION)
+    duration = run_length(job) or fallback or (length if 1 <= length <= 3600 else STEADY_DURATION)
     if duration > length + 1e-6:
         lengths = f"the wind lasts {length:g} s and the run {duration:g} s"
         if not isinstance(wind, WindField):
@@ -105,6 +157,9 @@ def run_duration(
             raise InputError(f"{name}: {lengths}{where}: shorten it with --tmax")
     if job.skip is not None and job.skip >= duration:
         raise InputError(f"nothing is left of a run of {duration:g} s after skipping {job.skip:g} s")
+    for what, time in job.onsets.items():
+        if time >= duration:
+            raise InputError(f"the {what} begins at {time:g} s, and the run ends at {duration:g} s: lengthen --tmax")
     return duration
 
 

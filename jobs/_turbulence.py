@@ -3,16 +3,15 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Literal, Self
 
 from ..common._cache import cached, digest
 from ..controller._turbine import Turbine
 from ..openfast_models._cases import turbsim
 from ..reduced_model._wind import turbulence
-from ._job import Job
+from ..reduced_model._wind.iec import REFERENCE_INTENSITY, WindClass, extreme_deviation, normal_deviation, usual_shear
+from ._job import TURBULENT_DURATION, Job, run_length
 
-TURBULENT_DURATION = 660.0
-"""The ten minutes of IEC 61400-1, and the minute that the figures leave out, s."""
 SPARE_SECONDS = 40.0
 """Beyond the run, so that a lidar never looks round the end of the periodic field."""
 
@@ -31,21 +30,61 @@ class Turbulence:
     openfast: Path | None = None
     """TurbSim is looked for beside it."""
     grid_points: int = turbsim.GRID_POINTS
+    shear: float | None = None
+    """The power law's exponent. Without it, the standard's for this turbine."""
+    intensity: float | None = None
+    """In place of the category's."""
+    model: Literal["NTM", "ETM"] = "NTM"
+    wind_class: WindClass = "I"
+
+    @classmethod
+    def of(cls, job: Job, turbine: Turbine, below_grid: bool = False) -> Self:
+        assert job.is_turbulent and job.speed
+        order = job.speed, job.seed, run_length(job) or TURBULENT_DURATION, job.turbulence or "B"
+        generator = "turbsim" if job.plant == "openfast" else "builtin"
+        return cls(
+            turbine,
+            *order,
+            generator,
+            below_grid,
+            job.openfast,
+            shear=job.shear,
+            intensity=job.intensity,
+            model="ETM" if job.iec == "ETM" else "NTM",
+            wind_class=job.wind_class,
+        )
+
+    @property
+    def exponent(self) -> float:
+        return usual_shear(self.turbine) if self.shear is None else self.shear
+
+    @property
+    def _level(self) -> str | float:
+        """A category that TurbSim knows, or else the intensity: it has no A+, and no ETM for an intensity."""
+        reference = REFERENCE_INTENSITY[self.category]
+        if self.intensity:
+            return self.intensity
+        if self.model == "ETM":
+            return extreme_deviation(self.mean, reference, self.wind_class) / self.mean
+        return normal_deviation(self.mean, reference) / self.mean if self.category == "A+" else self.category
 
     def write(self, path: Path) -> None:
         """Each mean wind has its own random numbers."""
         order = self.turbine, self.mean, 1000 * self.seed + round(10 * self.mean), self.duration + SPARE_SECONDS
         if self.generator == "builtin":
-            turbulence.write_field(path, *order, self.category)
+            turbulence.write_field(path, *order, self._level, self.exponent)
         else:
-            turbsim.write_field(path, *order, self.category, self.below_grid, self.openfast, self.grid_points)
+            grid = self.below_grid, self.openfast, self.grid_points
+            turbsim.write_field(path, *order, self._level, *grid, self.exponent)
 
     def from_cache(self, notify: Callable[[str], None]) -> Path:
         site = round(self.turbine.hub_height, 3), self.turbine.rotor_radius, self.below_grid
-        name = f"{self.mean:g}mps_{self.category}_seed{self.seed}_{digest(site, self.generator, self.duration)}.bts"
+        mark = digest(site, self.generator, self.duration, self._level, self.exponent, self.grid_points)
+        name = f"{self.mean:g}mps_{self.category}_seed{self.seed}_{mark}.bts"
+        level = f"class {self._level}" if isinstance(self._level, str) else f"{self._level:.1%}"
 
         def make(path: Path) -> None:
-            notify(f"Making class {self.category} turbulence at {self.mean:g} m/s, seed {self.seed}, for the cache")
+            notify(f"Making {level} turbulence at {self.mean:g} m/s, seed {self.seed}, for the cache")
             self.write(path)
 
         return cached(f"winds/{name}", make)
@@ -53,10 +92,6 @@ class Turbulence:
 
 def turbulent_wind(job: Job, turbine: Turbine, notify: Callable[[str], None], below_grid: bool = False) -> Job:
     """The job with its turbulence made, as a wind file and a length."""
-    assert job.turbulence
-    duration = job.tmax or TURBULENT_DURATION
-    generator = "turbsim" if job.plant == "openfast" else "builtin"
-    order = Turbulence(
-        turbine, float(job.wind or 0), job.seed, duration, job.turbulence, generator, below_grid, job.openfast
-    )
-    return job.model_copy(update={"wind": str(order.from_cache(notify)), "tmax": duration, "turbulence": None})
+    order = Turbulence.of(job, turbine, below_grid)
+    made = dict.fromkeys(("turbulence", "iec", "intensity", "shear")) | {"extremes": job.extremes or bool(job.iec)}
+    return job.model_copy(update=made | {"wind": str(order.from_cache(notify)), "tmax": order.duration})

@@ -2,38 +2,38 @@
 
 import math
 from collections.abc import Sequence
-from fractions import Fraction
+from dataclasses import replace
 from pathlib import Path
 
 from ...common._errors import InputError
 from ...controller._controller import MAX_TIME_STEP
-from ...controller._estimation.preview import beam_offsets
 from ...controller._fhocp.model import protected_heights
 from ...controller._physics.tower import TowerModes
 from ...controller._settings.schema import Settings
 from ...controller._turbine import Turbine
 from ...reduced_model._wind.bladed import is_bladed
+from ...reduced_model._wind.table import Site, WindTable
 from .._decks.deck import Deck
 from .._decks.editing import set_present
 from .._decks.gauges import MAX_DECK_GAUGES, TowerGauges
 from .._decks.offshore import add_offshore_outputs
 from .._decks.pile import add_pile_gauges
-from .._turbine.limits import SLOW_PITCH_FILTER
-from .mending import mend_control, mend_coupling, mend_output, notice_dampers
+from .._decks.wind import wind_angles, wrapped
+from .events import BLADES
+from .lidar import add_lidar
+from .mending import mend_control, mend_output
 from .trim import Start, estimate_start, unsteady_key, write_start
+from .trim_base import linear_rest, platform_keys
 
 _MOTIONS = ["Azimuth", "RotSpeed", "GenSpeed", "TTDspFA", "YawBrTAxp", "YawBrTAyp", "NcIMURAys"]
 _LOADS = ["LSShftFxa", "LSSTipMys", "YawBrMyn", "RotTorq", "TwrBsMxt", "TwrBsMyt"]
-BLADES = (1, 2, 3)
-MAX_LIDAR_INTERVAL = 0.5
+_EXTREMES = ["LSSTipMzs", "YawBrMxp", "YawBrMyp", "YawBrMzp"]
+_TIMED_BRAKES = (1, 3)
+"""The values of HSSBrMode with which THSSBrDp closes the brake."""
 _IDLING_SPEED, _IDLING_PITCH = 0.3, 45.0
 """A rotor idles if it is below this share of rated speed, with every blade past this pitch in degrees."""
-
-
-def _exact_multiple(step: float) -> float:
-    """The least multiple of a decimal step that binary floats hold exactly."""
-    fraction = Fraction(repr(step))
-    return fraction.numerator / (fraction.denominator & -fraction.denominator)
+_FEATHERED_SPEED = 0.04
+"""The share of rated speed from which a start-up begins."""
 
 
 class Case:
@@ -55,22 +55,21 @@ class Case:
         """The steady operation that replaced the deck's initial conditions, if any did."""
         if deck.main.positive("DT") > MAX_TIME_STEP and not deck.is_given("DT"):
             deck.mend(deck.main, "DT", MAX_TIME_STEP / 2, f"as the eMPC needs a step of {MAX_TIME_STEP} s or less")
-        mend_control(deck, own_controller)
-        mend_coupling(deck)
-        notice_dampers(deck)
+        mend_control(deck, own_controller, settings.yaw.enabled)
 
     def set_duration(self, duration: float) -> None:
         servo = self.deck.servo
         self.deck.main.set("TMax", duration)
-        for key in ("TimGenOf", "TPitManS(1)", "TPitManS(2)", "TPitManS(3)"):
+        timed = ["TimGenOf", *(f"TPitManS({blade})" for blade in BLADES), "TYawManS"]
+        for key in timed + ["THSSBrDp"] * (servo.number("HSSBrMode", 0) in _TIMED_BRAKES):
             if servo.number(key, math.inf) < duration:
                 self.notices.append(f"{servo.where(key)}: {key} takes over from the controller at {servo.text(key)} s")
 
-    def set_wind(self, wind: Path | float) -> None:
-        """A file, or a steady speed without shear."""
+    def set_wind(self, wind: Path | float, shear: float = 0.0) -> None:
+        """A file, or a steady speed at the hub with this exponent of the power law."""
         inflow, hub = self.deck.inflow, f"{self._turbine.hub_height:.4f}"
         if not isinstance(wind, Path):
-            values = {"WindType": 1, "HWindSpeed": wind, "RefHt": hub, "PLexp": 0}
+            values = {"WindType": 1, "HWindSpeed": wind, "RefHt": hub, "PLexp": f"{shear:g}"}
         elif wind.suffix.lower() == ".bts":
             values = {"WindType": 3, "FileName_BTS": wind.absolute()}
         elif is_bladed(wind):
@@ -84,6 +83,22 @@ class Case:
         for key, value in values.items():
             inflow.set(key, value)
         self._sample_within_the_rotor()
+
+    def set_wind_table(self, table: WindTable, path: Path) -> None:
+        """Writes a uniform wind that is stated for this turbine's hub and diameter."""
+        table.write(path)
+        self.set_wind(path)
+        site = Site.of(self._turbine)
+        references = {"RefHt_Uni": site.reference_height, "RefLength": site.reference_length}
+        set_present(self.deck.inflow, {key: f"{value:.4f}" for key, value in references.items()})
+
+    def set_yaw_error(self, error: float) -> None:
+        """Turns the nacelle this many degrees from the wind's heading, anticlockwise from above."""
+        if self.deck.is_given("NacYaw"):
+            raise InputError("NacYaw is set, and so is the yaw error: give only one of them")
+        yaw = f"{wrapped(error - wind_angles(self.deck)[0]):g}"
+        self.deck.elasto.set("NacYaw", yaw)
+        self.deck.servo.set("YawNeut", yaw)
 
     def _sample_within_the_rotor(self) -> None:
         """A point that only feeds an output channel must not stop a run by lying outside another wind's grid."""
@@ -103,6 +118,16 @@ class Case:
         speed = elasto.number("RotSpeed") * math.pi / 30 * turbine.gearbox_ratio
         pitch = min(elasto.number(f"BlPitch({blade})") for blade in BLADES)
         return speed < _IDLING_SPEED * turbine.rated_speed and pitch >= _IDLING_PITCH
+
+    def start_idling(self) -> None:
+        """Feathered and all but at rest, on a tower and a base that carry no thrust."""
+        turbine = self._turbine
+        speed = _FEATHERED_SPEED * turbine.rated_speed / turbine.gearbox_ratio
+        start = Start(0, 0, speed, turbine.max_pitch, turbine.max_pitch, fore_aft=0, side_side=0, out_of_plane=0)
+        if turbine.base:
+            rest = linear_rest(turbine, 0, 0, math.radians(self.deck.elasto.number("NacYaw")))
+            start = replace(start, platform=platform_keys(turbine, rest))
+        write_start(self.deck, start)
 
     def start_steady(self, wind: float, always: bool, controller: str | None = None) -> None:
         """Starts in steady operation: always, or only where the deck's own start is far from it.
@@ -140,28 +165,10 @@ class Case:
                 deck.mend(deck.servo, key, '"default"', "so that the estimator sees every time step")
         # The service reads the nacelle's yaw from a record that counts it from North.
         set_present(deck.servo, {"Ptch_Cntrl": 1, "DLL_Ramp": False, "NacYaw_North": 0})
-        if deck.servo.number("BPCutoff", math.inf) < SLOW_PITCH_FILTER:
-            self.notices.append(f"{deck.servo.where('BPCutoff')}: BPCutoff delays the pitch of any DISCON library")
         if settings.lidar.enabled and not settings.lidar.record:
             if settings.lidar.frame != "ground":
                 raise InputError("InflowWind's lidar reads the wind over the ground: set lidar.frame to ground")
-            self._add_lidar(step)
-
-    def _add_lidar(self, step: float) -> None:
-        lidar, radius = self._settings.lidar, self._turbine.rotor_radius
-        lateral, up = beam_offsets(lidar, radius)
-        axes = {"X": [-lidar.distance * radius] * len(up), "Y": lateral, "Z": up}
-        values = {f"FocalDistance{axis}": ", ".join(f"{x:.2f}" for x in places) for axis, places in axes.items()}
-        # InflowWind measures only when the time equals a multiple of the interval, which may be in single precision.
-        interval = _exact_multiple(step)
-        if interval > MAX_LIDAR_INTERVAL:
-            interval, why = step, "the lidar needs a double-precision OpenFAST; 0.01 s or 0.0125 s suits any"
-            self.notices.append(f"{self.deck.main.where('DT')}: with DT of {step:g} s {why}")
-        fixed = {"SensorType": 1, "NumBeam": len(up), "MeasurementInterval": repr(interval)}
-        fixed["ConsiderHubMotion"] = int(self._turbine.base is not None)
-        for key, value in (values | fixed | {"RotorApexOffsetPos": "0, 0, 0"}).items():
-            self.deck.inflow.set(key, value)
-        self.deck.inflow.add_channels([f"WindMeas{beam + 1}" for beam in range(len(up))])
+            add_lidar(deck, self._turbine, settings.lidar)
 
     def controller_gauges(self) -> list[tuple[float, str]]:
         """The true height and the channel of each of the controller's gauges. The top has a channel of its own."""
@@ -196,8 +203,17 @@ class Case:
         deck.servo.add_channels(["GenPwr", "GenTq"])
         deck.aero.add_channels(["RtVAvgxh"])
         if deck.inflow.number("NWindVel") >= 1:
-            deck.inflow.add_channels(["Wind1VelX"])
+            deck.inflow.add_channels(["Wind1VelX", "Wind1VelY"])
         mend_output(deck)
+
+    def add_extreme_outputs(self) -> None:
+        """What the extreme loads need beyond `add_outputs`."""
+        deck = self.deck
+        deck.elasto.add_channels(_EXTREMES)
+        if not deck.beams:
+            deck.elasto.add_channels([f"{name}{blade}" for name in ("TipClrnc", "OoPDefl") for blade in BLADES])
+        for beam in deck.beams:
+            beam.add_channels(["TipTDxr"])
 
     def _add_pile_gauges(self, heights: Sequence[float]) -> None:
         """At a monopile's mudline, at the still water, and at these fractions of the tower."""

@@ -70,6 +70,11 @@ def wind_angles(deck: Deck) -> tuple[float, float]:
     return heading, upflow
 
 
+def wrapped(angle: float) -> float:
+    """In degrees, above -180 and up to 180, as OpenFAST wants its angles."""
+    return 180 - (180 - angle) % 360
+
+
 def _power_law(site: Site, reference_height: float, exponent: float) -> float:
     """The rotor's mean speed over that at the reference height."""
     unit = WindTable.of(np.zeros(1), speed=1, exponent=exponent)

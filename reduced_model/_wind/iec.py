@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from ...controller._numerics.arrays import Array
+from ...controller._turbine import Turbine
 from .table import WindTable
 
 WindClass = Literal["I", "II", "III"]
@@ -24,6 +25,11 @@ TRANSIENT_SECONDS = {"EOG": 10.5, "EDC": 6.0, "ECD": 10.0, "EWSV": 12.0, "EWSH":
 _COHERENT_GUST = 15.0
 """V_cg, m/s."""
 _ROW_SECONDS = 0.05
+
+
+def usual_shear(turbine: Turbine) -> float:
+    """A turbine is offshore if waves can load its base."""
+    return OFFSHORE_SHEAR if turbine.base and turbine.base.waves else ONSHORE_SHEAR
 
 
 def turbulence_scale(hub_height: float) -> float:

@@ -1,6 +1,7 @@
 """The commands that run a plant. Each hands its flags to the Python function of its name."""
 
 import contextlib
+import os
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -20,10 +21,11 @@ _DeckWind = Annotated[str | None, typer.Option(help=f"{_WIND} Default: the deck'
 
 
 def _rosco_keys(given: list[str]) -> dict[str, object]:
-    """Each is a key and its value, or a YAML file of them."""
+    """Each is a key and its value, or a YAML file of them, whose name may have a = too."""
     keys = {}
     for text in given:
-        keys |= o.changes_from([text]) if "=" in text else read_document(Path(text), _Keys).root
+        is_file = "=" not in text or text.lower().endswith((".yaml", ".yml")) or os.path.isfile(text)
+        keys |= read_document(Path(text), _Keys).root if is_file else o.changes_from([text])
     return keys
 
 
@@ -73,6 +75,13 @@ def simulate(
     rosco: o.RoscoKeys = None,
     sea: o.Sea = None,
     power: o.Power = None,
+    iec: o.Iec = None,
+    wind_class: o.WindClass = "I",
+    gust_time: o.GustTime = 30.0,
+    shear: o.Shear = None,
+    intensity: o.Intensity = None,
+    yaw_error: o.YawError = None,
+    event: o.Event = None,
 ) -> None:
     """Run the built-in reduced plant."""
     with _on_the_terminal(dict(locals())) as arguments:
@@ -104,6 +113,13 @@ def run(
     rosco: o.RoscoKeys = None,
     sea: o.Sea = None,
     power: o.Power = None,
+    iec: o.Iec = None,
+    wind_class: o.WindClass = "I",
+    gust_time: o.GustTime = 30.0,
+    shear: o.Shear = None,
+    intensity: o.Intensity = None,
+    yaw_error: o.YawError = None,
+    event: o.Event = None,
 ) -> None:
     """Run a deck in OpenFAST."""
     with _on_the_terminal(dict(locals()), needs_service=controller == "empc") as arguments:
@@ -138,6 +154,13 @@ def compare(
     force: o.Force = False,
     sea: o.Sea = None,
     power: o.Power = None,
+    iec: o.Iec = None,
+    wind_class: o.WindClass = "I",
+    gust_time: o.GustTime = 30.0,
+    shear: o.Shear = None,
+    intensity: o.Intensity = None,
+    yaw_error: o.YawError = None,
+    event: o.Event = None,
 ) -> None:
     """Run a deck under the eMPC and a baseline, and compare them."""
     with _on_the_terminal(dict(locals())) as arguments:
