@@ -63,7 +63,7 @@ def sea_from(given: str | Sequence[float] | None, seed: object) -> dict[str, Any
     return dict(zip(("height", "period", "direction"), values, strict=False)) | {"seed": seed}
 
 
-def event_from(given: str | Mapping[str, object] | None) -> dict[str, object] | None:
+def event_from(given: str | Mapping[str, object] | None) -> dict[str, Any] | None:
     """The keys of an `Event`, from themselves or from text such as `pitch-runaway:40,blade=2`."""
     if given is None or isinstance(given, Mapping):
         return None if given is None else dict(given)

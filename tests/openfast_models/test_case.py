@@ -82,20 +82,28 @@ def test_another_wind_gets_its_own_start_but_for_what_the_user_sets(deck_path):
     assert elasto.number("TTDspFA") == 0.5
 
 
+def over_the_disc(exponent):
+    """A power law's mean over the rotor, over its value at the hub, to second order."""
+    return 1 + exponent * (exponent - 1) / 8 * (63 / 90) ** 2
+
+
 @pytest.mark.parametrize(
     ("entries", "speed"),
     [
-        ("1 WindType\n10 HWindSpeed\n45 RefHt\n0.2 PLexp", 10 * 2**0.2),
-        ("5 WindType\n10 URef\n45 RefHt_Hawc\n0.1 PLExp_Hawc\n2 WindProfile", 10 * 2**0.1),
-        ('7 WindType\n"scaling.ipt" FileNameRoot', 17.5),
+        ("1 WindType\n10 HWindSpeed\n45 RefHt\n0.2 PLexp", 10 * 2**0.2 * over_the_disc(0.2)),
+        ("5 WindType\n10 URef\n45 RefHt_Hawc\n0.1 PLExp_Hawc\n2 WindProfile", 10 * 2**0.1 * over_the_disc(0.1)),
+        ("5 WindType\n10 URef\n45 RefHt_Hawc\n0.045 Z0\n1 WindProfile", 10 * (np.log(2000) - 0.49 / 8) / np.log(1000)),
+        ('2 WindType\n"w.wnd" Filename_Uni\n10 RefHt_Uni', 10.31 * 9**0.2 * over_the_disc(0.2)),
+        ('7 WindType\n"scaling.ipt" FileNameRoot', 17.5 * 1.5**0.2 * over_the_disc(0.2)),
     ],
-    ids=["steady", "HAWC", "native Bladed"],
+    ids=["steady", "HAWC", "logarithmic", "uniform", "native Bladed"],
 )
-def test_the_start_is_for_the_hubs_wind_of_any_type(deck_path, entries, speed):
+def test_the_start_is_for_the_rotors_wind_of_any_type(deck_path, entries, speed):
     inflow = deck_path.with_name("inflow.dat")
     inflow.write_text(f"{entries}\n{inflow.read_text()}")
-    inflow.with_name("scaling.ipt").write_text('UBAR 17.5\nWINDF "field.wnd"\n')
-    assert prepared(deck_path, start_steady=True).start.wind == pytest.approx(speed, rel=1e-3)
+    inflow.with_name("scaling.ipt").write_text('UBAR 17.5\nREFHT 60\nWINDF "field.wnd"\nWSHEAR 0.2\n')
+    inflow.with_name("w.wnd").write_text("0 10.31 0 0 0 0.2 0 0\n")
+    assert prepared(deck_path, start_steady=True).start.wind == pytest.approx(speed, rel=2e-3)
 
 
 def test_a_deck_without_gauges_gets_them(deck_path):
