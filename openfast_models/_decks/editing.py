@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
+from ...common._text import list_items
 from .inputs import InputFile
 
 RULE = "--"
@@ -52,4 +53,4 @@ def table_rows(file: InputFile, count_key: str, with_headings: bool = False) -> 
 
 
 def row_cells(file: InputFile, index: int) -> list[str]:
-    return file.lines[index].text.partition("!")[0].replace(",", " ").split()
+    return list(list_items(file.lines[index].text))

@@ -1,5 +1,6 @@
 """One OpenFAST or ROSCO input file, read and changed by keyword, so that its version does not matter."""
 
+import copy
 import re
 from pathlib import Path
 from typing import NamedTuple, Self
@@ -7,16 +8,19 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ...common._errors import InputError
-from ...common._text import MAX_TEXT_BYTES, parse_row, read_text, resolve, to_number
+from ...common._text import MAX_TEXT_BYTES, fortran_number, has_decimal_comma, list_items, parse_row, read_text, resolve
 from ...controller._numerics.arrays import Array
 
 MAX_INCLUDE_DEPTH, MAX_INCLUDES = 8, 1000
 _MAX_FILES_ON_A_LINE = 100
-_TOKEN = re.compile(r"\"[^\"]*\"|'[^']*'|[^\s,]+")
+TOKEN = re.compile(r"(?:\"[^\"]*\")+|(?:'[^']*')+|[^\s,;]+")
+"""A word, or a text in quotes, within which a quote is doubled."""
 _KEYWORD = re.compile(r"!?([A-Za-z_]\w*(?:\(\d+\))?)", re.ASCII)
 _OUTLIST = re.compile(r"[ \t!]*outlist", re.IGNORECASE)
 _CHANNELS_HEADING = re.compile(r"\s*[-=]{2}.*(output channels|s[sd]outlist)", re.IGNORECASE)
-_FLAGS = {"t": True, "true": True, "f": False, "false": False}
+_VALUE_WORDS = ("t", "true", "f", "false", "default", "/")
+_LOGICAL = re.compile(r"\.?([tf])", re.IGNORECASE)
+"""Fortran reads no further than this."""
 
 
 class Line(NamedTuple):
@@ -37,7 +41,12 @@ class _Entry(NamedTuple):
 
 def unquoted(text: str) -> str:
     text = text.strip()
-    return text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in "\"'" else text
+    is_quoted = len(text) > 1 and text[0] == text[-1] and text[0] in "\"'"
+    return text[1:-1].replace(2 * text[0], text[0]) if is_quoted else text
+
+
+def quoted(text: object) -> str:
+    return '"{}"'.format(str(text).replace('"', '""'))
 
 
 def _normal(key: str) -> str:
@@ -46,7 +55,7 @@ def _normal(key: str) -> str:
 
 
 def _is_value(token: str) -> bool:
-    return token[0] in "\"'+-.0123456789" or token.strip(".").lower() in (*_FLAGS, "default")
+    return token[0] in "\"'+-.0123456789" or token.strip(".").lower() in _VALUE_WORDS
 
 
 def _read_lines(path: Path, depth: int, budget: list[int]) -> list[Line]:
@@ -77,11 +86,12 @@ def is_file(path: Path) -> bool:
 def _file_at_start(text: str, folder: Path) -> tuple[Path, int] | None:
     """The existing file that the text starts by naming, and where the name ends. It may have unquoted spaces."""
     start = len(text) - len(text.lstrip())
-    for count, token in enumerate(_TOKEN.finditer(text)):
+    for count, token in enumerate(TOKEN.finditer(text)):
         name = unquoted(text[start : token.end()])
         if count == 8 or token.group() in ("-", "!"):
             break
-        if name and is_file(path := resolve(name, folder)):
+        # Fortran passes over the blanks that end a file's name.
+        if name.strip() and is_file(path := resolve(name.strip(), folder)):
             return path, token.end()
         if text[start] in "\"'":
             break
@@ -94,22 +104,22 @@ def _files_at_start(text: str, folder: Path) -> list[tuple[Path, int]]:
     while len(found) < _MAX_FILES_ON_A_LINE and (named := _file_at_start(text[start:], folder)):
         end = start + named[1]
         found.append((named[0], end))
-        start = len(text) - len(text[end:].lstrip(", \t"))
+        start = len(text) - len(text[end:].lstrip(",; \t"))
     return found
 
 
 class InputFile:
     """Keywords match in any letter case. Changes stay in memory."""
 
-    def __init__(self, path: Path) -> None:
-        self.path, self.lines = path, _read_lines(path, 0, [MAX_TEXT_BYTES, MAX_INCLUDES])
+    def __init__(self, path: Path, lines: list[Line] | None = None) -> None:
+        """With `lines`, the file exists in memory alone."""
+        self.path = path
+        self.lines = _read_lines(path, 0, [MAX_TEXT_BYTES, MAX_INCLUDES]) if lines is None else lines
         self._entries: dict[str, _Entry] | None = None
 
     def __copy__(self) -> Self:
-        twin = object.__new__(type(self))
-        twin.path = self.path
-        twin.lines = list(self.lines)
-        twin._entries = None if self._entries is None else dict(self._entries)
+        twin = type(self)(self.path, list(self.lines))
+        vars(twin).update(_entries=copy.copy(self._entries))
         return twin
 
     @property
@@ -126,16 +136,16 @@ class InputFile:
     def _keyword(line: Line) -> tuple[str, int] | None:
         if line.text.lstrip().startswith(("!", "#", "%", "--", "==")):
             return None
-        tokens = _TOKEN.finditer(line.text)
+        tokens = TOKEN.finditer(line.text)
         first = next(tokens, None)
         end = first.end() if first else 0
-        if first and to_number(first.group()) is None and (named := _files_at_start(line.text, line.path.parent)):
+        if first and fortran_number(first.group()) is None and (named := _files_at_start(line.text, line.path.parent)):
             end = named[-1][1]
         for token in tokens:
             word = token.group()
             if word == "-":
                 break
-            if token.end() <= end or word == "!":
+            if token.end() <= end or word in ("!", "="):
                 continue
             if not _is_value(word):
                 keyword = _KEYWORD.match(word)
@@ -166,21 +176,23 @@ class InputFile:
         return unquoted(self.lines[entry.line].text[: entry.end])
 
     def is_default(self, key: str) -> bool:
-        return key not in self or self.text(key).lower() == "default"
+        return key not in self or self.text(key).lower().startswith("default")
 
     def numbers(self, key: str) -> list[float]:
-        values = [to_number(word) for word in self.text(key).replace(",", " ").split()]
+        values = [fortran_number(word) for word in list_items(self.text(key))]
         if not values or None in values:
             raise self.error(key, "expected a number")
         return [value for value in values if value is not None]
 
     def number(self, key: str, default: float | None = None) -> float:
+        """The line's first value. OpenFAST passes over any that follow it."""
         if default is not None and self.is_default(key):
             return default
-        values = self.numbers(key)
-        if len(values) > 1:
+        if has_decimal_comma(self.text(key)):
             raise self.error(key, "expected one number, with a decimal point and not a comma")
-        return values[0]
+        if (value := fortran_number(next(list_items(self.text(key)), ""))) is None:
+            raise self.error(key, "expected a number")
+        return value
 
     def positive(self, key: str) -> float:
         if self.number(key) <= 0:
@@ -195,14 +207,13 @@ class InputFile:
     def flag(self, key: str, default: bool | None = None) -> bool:
         if default is not None and key not in self:
             return default
-        value = _FLAGS.get(self.text(key).strip(".").lower())
-        if value is None:
+        if not (letter := _LOGICAL.match(next(list_items(self.text(key)), ""))):
             raise self.error(key, "expected True or False")
-        return value
+        return letter[1] in "tT"
 
     def location(self, key: str) -> Path:
         """The path that a key names, whether or not it exists."""
-        return resolve(self.text(key), self.lines[self._entry(key).line].path.parent)
+        return resolve(self.text(key).strip(), self.lines[self._entry(key).line].path.parent)
 
     def file(self, key: str) -> Path:
         if not is_file(path := self.location(key)):
@@ -231,7 +242,7 @@ class InputFile:
         for line in body:
             if line.text.lstrip().startswith(("--", "==")):
                 break
-            row = parse_row(line.text, line.where)
+            row = parse_row(line.text, line.where, count=max(places) + 1)
             if len(row) <= max(places):
                 raise InputError(f"{line.where}: this row has too few columns")
             rows.append([row[place] for place in places])
@@ -241,10 +252,18 @@ class InputFile:
 
     def set(self, key: str, value: object) -> None:
         """A path is quoted; anything else is written as it prints."""
-        entry, text = self._entry(key), f'"{value}"' if isinstance(value, Path) else str(value)
+        entry, text = self._entry(key), quoted(value) if isinstance(value, Path) else str(value)
         line = self.lines[entry.line]
         self.lines[entry.line] = line._replace(text=text + line.text[entry.end :])
         self.entries[_normal(key)] = entry._replace(end=len(text))
+
+    def put_values_first(self) -> None:
+        """OpenFAST's newer readers also take a keyword before its value."""
+        for index, line in enumerate(self.lines[: self.channel_list()]):
+            words = TOKEN.findall(line.text.partition(" - ")[0].partition("!")[0])
+            is_pair = len(words) == 2 and _KEYWORD.fullmatch(words[0]) and _is_value(words[1])
+            if index > 1 and is_pair and not _is_value(words[0]) and not self.named_files(index):
+                self.splice(index, index + 1, [f"{words[1]}   {words[0]}"])
 
     def splice(self, start: int, stop: int, texts: list[str]) -> None:
         """Replaces these lines. For messages, the new ones count as the line where they begin."""
@@ -265,8 +284,8 @@ class InputFile:
     def named_files(self, index: int) -> list[tuple[Path, int]]:
         """As `named_file`, with every file that the line lists."""
         line = self.lines[index]
-        first = _TOKEN.search(line.text)
-        if not first or to_number(first.group()) is not None or first.group().startswith(("!", "#", "--", "==")):
+        first = TOKEN.search(line.text)
+        if not first or fortran_number(first.group()) is not None or first.group().startswith(("!", "#", "--", "==")):
             return []
         return _files_at_start(line.text, line.path.parent)
 
@@ -284,7 +303,7 @@ class InputFile:
         start, have = self.channel_list(), set()
         for index in range(start + 1, len(self.lines)):
             line = self.lines[index]
-            first = _TOKEN.search(line.text)
+            first = TOKEN.search(line.text)
             listed = unquoted(first.group()).lower() if first else ""
             if listed.startswith("end"):
                 new = [name for name in dict.fromkeys(names) if name.lower() not in have]
