@@ -8,6 +8,10 @@ class InputError(ValueError):
     """Something the user can mend: a file, a setting or the installation."""
 
 
+class ResultError(InputError):
+    """A result file, or a request of one, that the user can mend."""
+
+
 class RunError(RuntimeError):
     """A simulation that started and did not finish."""
 

@@ -7,7 +7,6 @@ from typing import Annotated
 
 import typer
 
-from ..analysis._results.results import ResultError
 from ..common._errors import InputError, RunError
 from ._commands.campaign import campaign, tune
 from ._commands.checks import bench, doctor, study
@@ -62,7 +61,7 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     try:
         app()
-    except (InputError, ResultError, RunError) as error:
+    except (InputError, RunError) as error:
         say(f"towermpc: {error}")
         sys.exit(1)
     except MemoryError:

@@ -7,7 +7,8 @@ from typing import Literal
 import numpy as np
 import rainflow
 
-from .._results.results import Array, ResultError
+from ...common._errors import ResultError
+from .._results.results import Array
 
 Backend = Literal["rainflow", "openfast-toolbox"]
 _LARGEST = 1e20

@@ -5,23 +5,38 @@ import re
 import numpy as np
 
 from .._results.results import Array, Result
+from .._results.units import conversion, plain_unit
 
+BLADES = (1, 2, 3)
 COARSE_STEP = 0.1
 """The longest output step, in s, that keeps the peaks of a turbine's loads."""
 _SYNONYMS = {
-    "BldPitch1": ("BlPitch1", "PtchPMzc1", "PtchPMzb1"),
     "GenSpeed": ("HSShftV",),
     "RotSpeed": ("LSSTipV", "LSSTipVxa", "LSSTipVxs"),
     "RotTorq": ("LSShftTq", "LSShftMxa", "LSShftMxs", "LSSGagMxa", "LSSGagMxs"),
-    "RootMyc1": ("RootMOoP1",),
-    "RootMxb1": ("RootMEdg1",),
-    "RootMyb1": ("RootMFlp1",),
     "NacYaw": ("NacYawP", "YawPos", "YawPzn", "YawPzp"),
     "PtfmSurge": ("PtfmTDxi",),
     "PtfmPitch": ("PtfmRDyi",),
     "PtfmRoll": ("PtfmRDxi",),
+    **{f"BldPitch{n}": (f"BlPitch{n}", f"PtchPMzc{n}", f"PtchPMzb{n}") for n in BLADES},
+    **{f"RootMyc{n}": (f"RootMOoP{n}",) for n in BLADES},
+    **{f"RootMxb{n}": (f"RootMEdg{n}",) for n in BLADES},
+    **{f"RootMyb{n}": (f"RootMFlp{n}",) for n in BLADES},
 }
 """ElastoDyn's other names for the same output."""
+_USUAL_UNITS = {
+    r"GenPwr": "kW",
+    r"GenTq|RotTorq|TwrBsM[xy]t|TwHt\d+ML[xy]t|RootM[xy][bc]\d": "kN-m",
+    r"B\dRootM[xy]r": "N-m",
+    r"GenSpeed|RotSpeed": "rpm",
+    r"BldPitch\d|NacYaw|PtfmPitch|PtfmRoll": "deg",
+    r"PtfmSurge|TTDspFA|Wave1Elev": "m",
+    r"Wind1VelX|RtVAvgxh": "m/s",
+}
+"""OpenFAST's. Another program's channel of the same name is converted to it."""
+_GAP_STEPS = 10
+_SHORTEST_GAP = 1.0
+"""A gap in a record is longer than this, in s, and than that many of its usual steps."""
 _TOWER_MOMENT = re.compile(r"(TwrBsM|TwHt\dML)([xy])t")
 _LEAST_YAW = 0.5
 """In degrees. Less is the yaw spring's give."""
@@ -34,15 +49,33 @@ def channel(result: Result, name: str) -> Array | None:
     """
     if match := _TOWER_MOMENT.fullmatch(name):
         return _tower_moment(result, *match.groups())
-    if name == "RootMyc1":
-        return _out_of_plane_moment(result)
+    if name.startswith("RootMyc"):
+        return _out_of_plane_moment(result, name[-1])
     values = _stored(result, name)
     # Many onshore decks list the platform's channels too.
     return None if name.startswith("Ptfm") and values is not None and not np.ptp(values) else values
 
 
 def _stored(result: Result, name: str) -> Array | None:
-    return next((result[known] for known in (name, *_SYNONYMS.get(name, ())) if result.has(known)), None)
+    known = next((known for known in (name, *_SYNONYMS.get(name, ())) if result.has(known)), None)
+    return None if known is None else result[known] * (conversion(result.unit(known), _usual_unit(name)) or 1.0)
+
+
+def _usual_unit(name: str) -> str:
+    return next((unit for names, unit in _USUAL_UNITS.items() if re.fullmatch(names, name, re.IGNORECASE)), "")
+
+
+def doubtful_units(result: Result) -> list[str]:
+    """A notice, if a channel has one of OpenFAST's names but no unit that can be converted to OpenFAST's."""
+    main_names = {other.lower(): name for name, others in _SYNONYMS.items() for other in others}
+    doubts = [
+        f"{name} in {usual}" + f" (the file says {unit})" * bool(plain_unit(unit))
+        for name, unit in zip(result.names, result.units, strict=True)
+        if (usual := _usual_unit(main_names.get(name.lower(), name)))
+        and result.has(name)
+        and not conversion(unit, usual)
+    ]
+    return [f"{result.path}: for want of known units, the figures take {', '.join(doubts)}"] if doubts else []
 
 
 def _yaw(result: Result) -> Array | None:
@@ -53,21 +86,24 @@ def _yaw(result: Result) -> Array | None:
 
 def _tower_moment(result: Result, section: str, axis: str) -> Array | None:
     yaw = _yaw(result)
-    if yaw is None or not (result.has(f"{section}xt") and result.has(f"{section}yt")):
+    if yaw is None:
         return _stored(result, f"{section}{axis}t")
-    about_x = result[f"{section}xt"]
-    about_y = result[f"{section}yt"]
+    about_x = _stored(result, f"{section}xt")
+    about_y = _stored(result, f"{section}yt")
+    if about_x is None or about_y is None:
+        return about_x if axis == "x" else about_y
     if axis == "x":
         return about_x * np.cos(yaw) + about_y * np.sin(yaw)
     return about_y * np.cos(yaw) - about_x * np.sin(yaw)
 
 
-def _out_of_plane_moment(result: Result) -> Array | None:
+def _out_of_plane_moment(result: Result, blade: str) -> Array | None:
     """In kN m. BeamDyn gives the root's moments only in axes that pitch with the blade, and in N m."""
-    if (moment := _stored(result, "RootMyc1")) is not None:
+    if (moment := _stored(result, f"RootMyc{blade}")) is not None:
         return moment
-    for edge_name, flap_name, to_kilo in (("B1RootMxr", "B1RootMyr", 1e-3), ("RootMxb1", "RootMyb1", 1.0)):
-        edge, flap, pitch = (_stored(result, name) for name in (edge_name, flap_name, "BldPitch1"))
+    for form, to_kilo in (("B{blade}RootM{axis}r", 1e-3), ("RootM{axis}b{blade}", 1.0)):
+        edge, flap = (_stored(result, form.format(blade=blade, axis=axis)) for axis in "xy")
+        pitch = None if flap is None else _stored(result, f"BldPitch{blade}")
         if edge is not None and flap is not None and pitch is not None:
             return to_kilo * (flap * np.cos(np.radians(pitch)) - edge * np.sin(np.radians(pitch)))
     return None
@@ -75,6 +111,28 @@ def _out_of_plane_moment(result: Result) -> Array | None:
 
 def output_step(result: Result) -> float:
     return float(np.median(np.diff(result.time)))
+
+
+def _gaps(result: Result) -> Array:
+    """The time that is missing after each sample but the last."""
+    steps = np.diff(result.time)
+    usual = output_step(result)
+    return np.where(steps > max(_GAP_STEPS * usual, _SHORTEST_GAP), steps - usual, 0.0)
+
+
+def recorded_time(result: Result) -> Array:
+    """The time with any gaps closed, since a rate over time that was not recorded would come out too low."""
+    return result.time - np.r_[0.0, np.cumsum(_gaps(result))]
+
+
+def gaps_in_time(result: Result) -> list[str]:
+    gaps = _gaps(result)
+    if not gaps.any():
+        return []
+    return [
+        f"{result.path}: {gaps.sum():.4g} s of its record are missing, first after "
+        f"{result.time[np.flatnonzero(gaps)[0]]:g} s; DELs and rates are per second of the rest"
+    ]
 
 
 def coarse_output(result: Result) -> list[str]:

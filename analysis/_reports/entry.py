@@ -1,10 +1,10 @@
 """One result as a report sees it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ...common._fallbacks import many_fallbacks
-from .._loads.signals import coarse_output, unturned_moments
+from .._loads.signals import coarse_output, doubtful_units, gaps_in_time, unturned_moments
 from .._results.results import Result
 
 
@@ -17,6 +17,10 @@ class Entry:
     figures: dict[str, Any]
     ratios: dict[str, Any] | None = None
     """To the baseline, under the keys of `figures`."""
+    channels: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """The statistics of further channels, by their names."""
+    withheld: list[str] = field(default_factory=list)
+    """The verdicts, "better" and "worse", that its ratios must not get."""
 
     @property
     def counted(self) -> Result:
@@ -37,6 +41,10 @@ class Entry:
         return self.summary.get("notices", [])
 
     @property
+    def events(self) -> list[dict[str, Any]]:
+        return self.summary.get("events", [])
+
+    @property
     def alarm(self) -> str | None:
         many = many_fallbacks(self.summary.get("solver", {}))
         return many and f"{self.name}: {many}"
@@ -44,6 +52,7 @@ class Entry:
     @property
     def warnings(self) -> list[str]:
         """Reasons to distrust its figures."""
-        found = [*self.result.notices, *coarse_output(self.result), *unturned_moments(self.result)]
+        checks = coarse_output, gaps_in_time, doubtful_units, unturned_moments
+        found = [*self.result.notices, *(text for check in checks for text in check(self.result))]
         # A run draws its report before its files have their final place.
         return [*filter(None, [self.alarm]), *(text.replace(str(self.result.path), self.name, 1) for text in found)]

@@ -1,16 +1,16 @@
 """Self-contained HTML pages and CSV tables, in which users' text stays text."""
 
 import base64
+import contextlib
 import io
 import json
 import warnings
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ...common._printable import printable as _printable
-from .._results.results import Result
+from ...common._printable import printable
+from .verdict import Verdict
 
 # Commands import this module for `cell`, so the slow libraries wait until they are used.
 if TYPE_CHECKING:
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 _DOTS_PER_INCH = 130
 _PIXELS_PER_INCH = 100
 """On the page. The finer image stays sharp on a dense screen."""
+_FULL_BAR = 1.0
+"""The change from the baseline that fills a bar."""
 
 
 def cell(value: Any) -> str:
@@ -31,7 +33,8 @@ class Page:
     """Parts appear in the order they are added."""
 
     def __init__(self, title: str) -> None:
-        self._title, self._parts = title, list[tuple[str, Any]]()
+        self._title = title
+        self._parts: list[tuple[str, Any]] = []
 
     def heading(self, text: str) -> None:
         self._parts.append(("heading", text))
@@ -41,6 +44,27 @@ class Page:
 
     def warning(self, text: str) -> None:
         self._parts.append(("warning", text))
+
+    def note(self, text: str) -> None:
+        self._parts.append(("note", text))
+
+    def alarm(self, text: str) -> None:
+        """Louder than a warning."""
+        self._parts.append(("alarm", text))
+
+    def cards(self, cards: Sequence[tuple[str, str, str, str]]) -> None:
+        """Each has a label, a value, a detail and the kind of its verdict."""
+        self._parts.append(("cards", cards))
+
+    @contextlib.contextmanager
+    def side_by_side(self) -> Iterator[None]:
+        self._parts.append(("open", None))
+        yield
+        self._parts.append(("close", None))
+
+    def scores(self, headings: Sequence[str], rows: Sequence[Sequence[Any]], bars: bool) -> None:
+        """A row is its label with a detail, then texts and ratios. With bars, its last cell is a ratio."""
+        self._parts.append(("scores", (headings, rows, bars)))
 
     def table(self, headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
         self._parts.append(("table", (headings, [[cell(value) for value in row] for row in rows])))
@@ -56,6 +80,16 @@ class Page:
     def listing(self, title: str, content: Any) -> None:
         self._parts.append(("listing", (title, json.dumps(content, indent=1, ensure_ascii=False))))
 
+    @staticmethod
+    def ratio(ratio: float | None, verdict: Verdict, spread: str = "") -> dict[str, Any]:
+        """A cell of `scores`."""
+        return {
+            "text": "" if ratio is None else f"{ratio:.3f}",
+            "spread": spread,
+            "verdict": verdict,
+            "bar": round(50 * min(abs(verdict.change) / _FULL_BAR, 1), 1),  # percent of the cell
+        }
+
     def write(self, path: Path) -> None:
         import jinja2
 
@@ -70,7 +104,7 @@ def csv_text(rows: Sequence[dict[str, Any]], line_end: str) -> str:
     def safe(value: Any) -> Any:
         if not isinstance(value, str):
             return value
-        return "'" * value.lstrip().startswith(("=", "+", "-", "@")) + _printable(value)
+        return "'" * value.lstrip().startswith(("=", "+", "-", "@")) + printable(value)
 
     # As objects, a column of whole numbers stays whole where it has a gap.
     table = pandas.DataFrame([{safe(key): safe(value) for key, value in row.items()} for row in rows], dtype=object)
@@ -82,13 +116,8 @@ def write_csv(path: Path, rows: Sequence[dict[str, Any]]) -> None:
     path.write_text(csv_text(rows, "\r\n"), encoding="utf-8", errors="replace", newline="")
 
 
-def write_run_report(path: Path, result: Result, summary: dict[str, Any]) -> None:
-    """Without spectra, since every run pays for this page."""
-    from .entry import Entry
-    from .result_page import result_page
+def write_run_report(*arguments: Any) -> None:
+    """Goes once its last importer has left for result_page.py."""
+    from . import result_page
 
-    run = summary["run"]
-    entry = Entry(
-        run["controller"], result.path.name, replace(result, summary=summary), run["skip"], summary["figures"]
-    )
-    result_page([entry], spectra=False).write(path)
+    result_page.write_run_report(*arguments)

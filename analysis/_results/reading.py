@@ -14,6 +14,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...common._errors import ResultError
+
 MAX_LINE_CHARACTERS = 2**24
 WITH_TIME = 1
 WITHOUT_TIME = 2
@@ -26,10 +28,6 @@ NAME_WIDTH = 10
 # OpenFAST puts no brackets around the unit of a channel that the deck does not have.
 _UNIT = re.compile(r"[(\[](.*?)[)\]](?=\s|$|[(\[])|\b(invalid)\b", re.IGNORECASE)
 _Lines = Iterator[tuple[int, str]]
-
-
-class ResultError(ValueError):
-    """A result file, or a request of one, that the user can mend."""
 
 
 class Columns(NamedTuple):

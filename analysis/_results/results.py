@@ -5,6 +5,7 @@ import math
 import os
 import re
 import struct
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,8 +13,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...common._errors import ResultError
 from . import reading
-from .reading import ResultError as ResultError
 
 if TYPE_CHECKING:
     import pandas
@@ -50,8 +51,12 @@ class Result:
     def time(self) -> Array:
         return self.data[:, 0]
 
-    def __contains__(self, name: str) -> bool:
-        return name.lower() in map(str.lower, self.names)
+    def __iter__(self) -> Iterator[str]:
+        """The channels' names, as a pandas table gives its columns'."""
+        return iter(self.names)
+
+    def __contains__(self, name: object) -> bool:
+        return isinstance(name, str) and name.lower() in map(str.lower, self.names)
 
     def has(self, name: str) -> bool:
         """Whether the channel is there, and OpenFAST has not marked it as invalid."""
@@ -96,6 +101,8 @@ class Result:
         return f"{self.path}, at {self.time[row]:g} s" if self.lines is None else f"{self.path}:{self.lines[row]}"
 
     def _column(self, name: str) -> int:
+        if not isinstance(name, str):
+            raise TypeError(f"a result takes a channel's name, not {name!r}; its rows are in `data`")
         columns = [index for index, known in enumerate(self.names) if known.lower() == name.lower()]
         if not columns:
             spelling = {known.lower(): known for known in self.names}

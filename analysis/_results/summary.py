@@ -7,9 +7,8 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from ...common._documents import validate
-from ...common._errors import InputError
+from ...common._errors import InputError, ResultError
 from ...common._text import read_text
-from .reading import ResultError
 
 MAX_SUMMARY_BYTES = 16 * 2**20
 _Positive = Annotated[float, Field(gt=0, lt=1e12)]
@@ -47,6 +46,12 @@ class _Turbine(_Part):
     rated_power: _Positive | None = None
 
 
+class _Event(_Part):
+    time: float
+    state: str = Field(max_length=100)
+    cause: str | None = None
+
+
 class _Summary(_Part):
     format: Literal[1]
     run: _Run
@@ -54,6 +59,8 @@ class _Summary(_Part):
     solver: _Solver
     notices: list[str]
     turbine: _Turbine | None = None
+    events: list[_Event] = []
+    unequal: list[str] = []
 
 
 def read_summary(path: Path) -> dict[str, Any]:

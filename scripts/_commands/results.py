@@ -11,13 +11,14 @@ import typer
 
 from ...common._errors import InputError
 from . import options as o
-from .terminal import say, show_table
+from .terminal import say, show_events, show_table
 
+_RESULTS = "Runs' folders, the output files of OpenFAST, its modules or ROSCO, or CSV files with a time column."
 _EACH = "Once for all channels, or once for each, in their order."
 
 
 def equivalent_loads(
-    files: Annotated[list[Path], typer.Argument(help=".out or .outb files, or runs' folders.")],
+    files: Annotated[list[Path], typer.Argument(help=_RESULTS)],
     channel: Annotated[list[str], typer.Option(help="A channel's name. Repeatable.")],
     m: Annotated[list[float] | None, typer.Option("--m", help=f"The Woehler exponent. {_EACH} Default: 4.")] = None,
     skip: Annotated[float, typer.Option(help="Leave out the samples before this time, s.")] = 0.0,
@@ -37,23 +38,23 @@ def equivalent_loads(
     """
     from ...analysis._loads.fatigue import equivalent_load
     from ...analysis._loads.metrics import TOWER_EXPONENT
-    from ...analysis._loads.signals import coarse_output
+    from ...analysis._loads.signals import coarse_output, gaps_in_time, recorded_time
     from ...analysis._results.results import read_result
 
     if as_json and as_csv:
         raise InputError("give --json or --csv, not both")
-    exponents = [m] if isinstance(m, int | float) else m or [TOWER_EXPONENT]
+    exponents = m or [TOWER_EXPONENT]
     names = channel * len(exponents) if len(channel) == 1 else channel
     requests = list(zip(names, _for_each(names, exponents, "--m"), _for_each(names, goodman, "--goodman"), strict=True))
     entries = []
     units = []
     for file in files:
         result = read_result(file).after(skip)
-        for notice in (*result.notices, *coarse_output(result)):
+        for notice in (*result.notices, *coarse_output(result), *gaps_in_time(result)):
             say(notice)
         for name, exponent, ultimate in requests:
             choices = {"frequency": frequency, "cycles": cycles, "ultimate": ultimate}
-            load = equivalent_load(result.time, result[name], exponent, backend, **choices)
+            load = equivalent_load(recorded_time(result), result[name], exponent, backend, **choices)
             given = {key: value for key, value in choices.items() if value is not None}
             entries.append({"file": str(file), "channel": result.name(name), "m": exponent, **given, "del": load})
             units.append(result.unit(name))
@@ -84,9 +85,7 @@ def _show_loads(rows: Sequence[dict[str, Any]], as_csv: bool) -> None:
 
 
 def report(
-    results: Annotated[
-        list[Path], typer.Argument(help="Runs' folders, or .out or .outb files. The last is the baseline.")
-    ],
+    results: Annotated[list[Path], typer.Argument(help=f"{_RESULTS} The last is the baseline.")],
     out: Annotated[Path, typer.Option(help="The HTML file to write.")],
     skip: Annotated[
         float | None,
@@ -94,18 +93,23 @@ def report(
     ] = None,
     as_json: o.Json = False,
     force: Annotated[bool, typer.Option("--force", help="Replace the file.")] = False,
+    channel: Annotated[list[str] | None, typer.Option(help="A further channel to show. Repeatable.")] = None,
 ) -> None:
     """Compare results that exist, in one report."""
     from ...analysis._reports.comparison import compare_results
 
-    if out.is_dir() or out.suffix.lower() in (".out", ".outb", ".json") or out.resolve() in map(Path.resolve, results):
+    if (
+        out.is_dir()
+        or out.suffix.lower() in (".out", ".outb", ".json", ".csv")
+        or out.resolve() in map(Path.resolve, results)
+    ):
         raise InputError(f"{out} cannot be the report: give --out a file such as report.html")
     if out.exists() and not force:
         raise InputError(f"{out} exists: choose another --out, or replace it with --force")
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=out.parent, prefix=".towermpc-") as work:
-            comparison = compare_results(results, Path(work) / out.name, skip)
+            comparison = compare_results(results, Path(work) / out.name, skip, channel or ())
             os.replace(Path(work) / out.name, out)
     except OSError as error:
         raise InputError(f"{out} cannot be written: {error.strerror}") from None
@@ -117,26 +121,41 @@ def report(
 
 
 def show_comparison(comparison: dict[str, Any]) -> None:
-    """What `compare_results` returned: the figures with their ratios, and then the warnings."""
-    from ...analysis._loads.metrics import LABELS
+    """What `compare_results` returned: any reason why it is unequal, the events, the figures, and the warnings."""
+    from ...analysis._loads.metrics import CHANNEL_LABELS, LABELS, ratio_of
     from ...analysis._reports.report import cell
     from ...analysis._reports.verdict import verdict_on_values
 
     results = comparison["results"]
     *others, baseline = results
+    for reason in comparison["unequal"]:
+        say(reason)
+    for result in results:
+        show_events(result["events"], f"{result['name']}: ")
+
+    def row(label: str, key: str, values: Sequence[float | None]) -> list[str]:
+        cells = [label, *map(cell, values)]
+        theirs = values[-1]
+        for result, ours in zip(others, values, strict=False):
+            if ours is None or theirs is None:
+                cells += ["", ""]
+                continue
+            ratio = ratio_of(ours, theirs)
+            kind = verdict_on_values(key, ours, theirs, result["withheld"]).kind
+            cells += ["" if ratio is None else f"{ratio:.3f}", "" if kind == "plain" else kind]
+        return cells
+
     headings = ["Figure", *(result["name"] for result in results)]
     for result in others:
         headings += ["Ratio" if len(others) == 1 else f"Ratio of {result['name']}", ""]
-    rows = []
-    for key, (label, unit) in LABELS.items():
-        row = [f"{label}, {unit}", *(cell(result["figures"].get(key)) for result in results)]
-        for result in others:
-            ratio = result["ratios"].get(key)
-            both = key in result["ratios"]
-            kind = verdict_on_values(key, result["figures"][key], baseline["figures"][key]).kind if both else "plain"
-            row += ["" if ratio is None else f"{ratio:.3f}", "" if kind == "plain" else kind]
-        if any(row[1:]):
-            rows.append(row)
-    show_table(headings, rows)
+    rows = [
+        row(f"{label}, {unit}", key, [result["figures"].get(key) for result in results])
+        for key, (label, unit) in LABELS.items()
+    ]
+    for name, figures in baseline["channels"].items():
+        for key, label in CHANNEL_LABELS.items():
+            title = ", ".join(filter(None, (name, label, figures["unit"])))
+            rows.append(row(title, "channel", [result["channels"][name][key] for result in results]))
+    show_table(headings, [cells for cells in rows if any(cells[1:])])
     for notice in comparison["notices"]:
         say(notice)

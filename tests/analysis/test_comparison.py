@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from towermpc.analysis._reports import charts, time_axes
+from towermpc.analysis._reports import axes, result_page, signal_plots
 from towermpc.analysis._reports.comparison import compare_results
 from towermpc.analysis._reports.entry import Entry
 from towermpc.analysis._reports.report import Page
@@ -26,8 +26,8 @@ DATA = Path(__file__).parent / "data"
 def undrawn(monkeypatch):
     """Drawing takes most of a report's time."""
     monkeypatch.setattr(Page, "figure", lambda *_: None)
-    monkeypatch.setattr(charts, "spectra", lambda _: None)
-    monkeypatch.setattr(charts, "time_series", lambda _: None)
+    monkeypatch.setattr(signal_plots, "spectra", lambda _: None)
+    monkeypatch.setattr(signal_plots, "time_series", lambda *_: None)
 
 
 def summary(name="empc", gauge=1, fallbacks=0):
@@ -39,6 +39,8 @@ def summary(name="empc", gauge=1, fallbacks=0):
         "solver": {"steps": 200, "fallbacks": fallbacks},
         "notices": [f"{name} was mended"],
         "turbine": {"tower_frequencies": [0.33, 2.9]},
+        "events": [{"time": 2.0, "state": "production", "cause": "the start has ended"}],
+        "unequal": [],
     }
 
 
@@ -123,10 +125,10 @@ def test_openfasts_own_files_need_no_summary_and_no_common_channels(tmp_path):
 
 def test_a_spectrum_has_the_sines_frequency_and_variance_and_the_turbines_marks(tmp_path):
     result = read_result(run(tmp_path / "a"))
-    frequencies, density = charts.spectrum(result.time, result["GenPwr"])
+    frequencies, density = signal_plots.spectrum(result.time, result["GenPwr"])
     assert frequencies[density.argmax()] == pytest.approx(0.5, abs=0.01)
     assert np.trapezoid(density, frequencies) == pytest.approx(100**2 / 2, rel=0.01)
-    axis = charts.spectra([Entry("a", "", result, 0, {})]).axes[0]
+    axis = signal_plots.spectra([Entry("a", "", result, 0, {})]).axes[0]
     marks = {text.get_text(): text.get_position()[0] for text in axis.texts}
     assert marks == pytest.approx({"1P": 0.2, "3P": 0.6, "mode 1": 0.33, "mode 2": 2.9})
 
@@ -134,7 +136,7 @@ def test_a_spectrum_has_the_sines_frequency_and_variance_and_the_turbines_marks(
 def test_thinning_keeps_a_spike():
     values = np.zeros(50_001)
     values[[777, 49_990]] = 5, -3
-    time, kept = time_axes.thinned(np.arange(50_001.0), values)
+    time, kept = axes.thinned(np.arange(50_001.0), values)
     assert len(kept) < 3000
     assert (time[kept.argmax()], time[kept.argmin()], time[-1]) == (777, 49_990, 50_000)
 
@@ -174,7 +176,7 @@ def slots(content):
 
 @given(st.integers(0, 99), st.none() | st.booleans() | st.integers() | st.floats() | st.text() | st.just([{}]))
 def test_a_damaged_summary_is_reported_on_or_refused(tmp_path, undrawn, monkeypatch, place, value):
-    monkeypatch.setattr(charts, "along_tower", lambda _: None)
+    monkeypatch.setattr(result_page, "_along_tower", lambda _: None)
     if not (tmp_path / "a").exists():
         run(tmp_path / "a", end=6)
     content = summary()

@@ -70,11 +70,6 @@ def test_a_wrong_flag_is_named(sine, flags, cause):
         run(sine, f"--channel A {flags}")
 
 
-def test_a_call_may_give_one_exponent_as_a_number(sine, capsys):
-    equivalent_loads([sine], ["A"], 2.0, 0.0, "rainflow", True)
-    assert json.loads(capsys.readouterr().out)[0]["del"] == pytest.approx(4 * 0.5**0.5)
-
-
 def test_csv_has_every_digit_and_keeps_text_as_text(sine):
     (row,) = csv.DictReader(run(sine, "--channel =\x1b[2J --csv").stdout.splitlines())
     assert float(row.pop("del")) == pytest.approx(4 * 0.5**0.25, rel=1e-12)

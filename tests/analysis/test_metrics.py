@@ -3,8 +3,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from towermpc.analysis._loads.metrics import run_figures
-from towermpc.analysis._loads.signals import channel, unturned_moments
+from towermpc.analysis._loads.metrics import BLADE_CHANNELS, run_figures
+from towermpc.analysis._loads.signals import channel, doubtful_units, unturned_moments
 from towermpc.analysis._results.results import Result, ResultError, read_result
 
 DATA = Path(__file__).parent / "data"
@@ -69,3 +69,39 @@ def test_figures_use_the_turned_moments_and_say_where_they_cannot():
     assert run_figures(yawed, [0.475])["peak_base_moment"] == pytest.approx(peak, rel=0.03)
     assert unturned_moments(yawed) == []
     assert "without TwHt1MLxt" in unturned_moments(renamed(yawed, "TwHt1MLxt", "Other"))[0]
+
+
+def made(**channels):
+    time = np.arange(0, 40.01, 0.05)
+    data = np.column_stack([time, *(size * np.cos(np.pi * time) for _, size in channels.values())])
+    return Result(Path("r"), ["Time", *channels], ["s", *(unit for unit, _ in channels.values())], data)
+
+
+def test_a_blades_figure_is_that_of_the_worst_blade_that_the_result_has():
+    pitches = {"BldPitch1": ("deg", 0), "PtchPMzc2": ("deg", 3), "BldPitch3": ("INVALID", 9)}
+    result = made(**pitches, RootMyc1=("kN-m", 1), RootMyc2=("kN-m", 2), RootMOoP3=("kN-m", 5))
+    keys = "pitch_travel", "peak_blade_moment", "blade_flap_del"
+    assert [run_figures(result, [], partial=True)[key] for key in keys] == pytest.approx([6, 5, 10 * 0.5**0.1])
+    first = run_figures(result, [], partial=True, without=BLADE_CHANNELS)
+    assert [first[key] for key in keys] == pytest.approx([0, 1, 2 * 0.5**0.1])
+
+
+def test_figures_are_in_their_own_units_whatever_the_files_are():
+    result = made(GenPwr=("MW", 5), GenSpeed=("rad/s", np.pi), TwrBsMyt=("N·m", 2000), BldPitch1=("rad", np.pi / 180))
+    keys = "peak_power", "peak_speed", "peak_base_moment", "pitch_travel"
+    assert [run_figures(result, [], partial=True)[key] for key in keys] == pytest.approx([5000, 30, 2, 2])
+    assert doubtful_units(result) == doubtful_units(stored("beamdyn")) == []
+    assert "HSShftV in rpm, GenPwr in kW (the file says V)" in doubtful_units(made(HSShftV=("", 1), GenPwr=("V", 1)))[0]
+
+
+def test_an_uneven_step_does_not_bias_a_mean():
+    time = np.r_[np.arange(0, 10, 0.01), np.arange(10, 20.01, 0.1)]
+    result = Result(Path("r"), ["Time", "GenPwr"], ["s", "kW"], np.c_[time, time])
+    assert run_figures(result, [], partial=True)["mean_power"] == pytest.approx(10, rel=0.005)
+
+
+def test_a_result_iterates_over_its_channels_names():
+    result = made(A=("m", 1))
+    assert (list(result), 0 in result) == (["Time", "A"], False)
+    with pytest.raises(TypeError, match="channel's name"):
+        result[0]

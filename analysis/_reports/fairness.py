@@ -1,0 +1,72 @@
+"""What, besides the controllers, sets a result apart from its baseline."""
+
+import numpy as np
+
+from .._loads.signals import output_step
+from .._loads.stops import stop_of
+from .entry import Entry
+
+_SAME_WIND = 0.05
+"""The root-mean-square difference, in m/s, up to which two winds are the same one."""
+_SAME_TIME = 0.01
+"""The relative difference up to which lengths, and output steps, are the same."""
+_SAME_STOP = 0.1
+"""The share of the run by which two results' times out of production may differ."""
+_SLOWEST_FEATHERING = 30.0
+"""In s. By this much they may differ in any case, since two controllers stop and start at their own pace."""
+
+
+def unequal(entry: Entry, baseline: Entry) -> tuple[list[str], list[str]]:
+    """Why the two did not have the same task, and the verdicts that the entry's ratios therefore cannot get."""
+    stated = dict.fromkeys(text for side in (entry, baseline) for text in side.summary.get("unequal", []))
+    reasons = [f"Unequal comparison: {text}" for text in stated]
+    withheld = ["better", "worse"] if stated else []
+    ours, theirs = (stop_of(side.counted, side.events) for side in (entry, baseline))
+    if ours and theirs:
+        if abs(ours.seconds - theirs.seconds) <= max(_SLOWEST_FEATHERING, _SAME_STOP * np.ptp(baseline.counted.time)):
+            return reasons, withheld
+        how = f"{entry.name} was out of production for {ours.seconds:.0f} s, "
+        how += f"and {baseline.name} for {theirs.seconds:.0f} s"
+        is_ours = ours.seconds > theirs.seconds
+    elif stop := ours or theirs:
+        is_ours = bool(ours)
+        stopped, other = (entry, baseline) if is_ours else (baseline, entry)
+        how = f"{stopped.name} was out of production from {stop.time:.4g} s ({stop.cause}), and {other.name} was not"
+    else:
+        return reasons, withheld
+    reasons.append(f"Unequal comparison: {how}. A turbine at rest has low loads, so no ratio counts as a gain")
+    return reasons, withheld or (["better"] if is_ours else ["better", "worse"])
+
+
+def mismatches(entry: Entry, baseline: Entry) -> list[str]:
+    """What else could move the ratios."""
+    pair = f"{entry.name} and {baseline.name}"
+    found = _wind_mismatch(entry, baseline)
+    ours, theirs = entry.counted.time, baseline.counted.time
+    step, their_step = output_step(entry.result), output_step(baseline.result)
+    slack = max(step, their_step, _SAME_TIME * float(np.ptp(theirs)))
+    if max(abs(ours[0] - theirs[0]), abs(ours[-1] - theirs[-1])) > slack:
+        spans = f"{ours[0]:g} to {ours[-1]:g} s against {theirs[0]:g} to {theirs[-1]:g} s"
+        found.append(f"{pair} do not share their length: {spans}")
+    if abs(step - their_step) > _SAME_TIME * their_step:
+        found.append(f"{pair} do not share their output step: {step:.4g} s against {their_step:.4g} s")
+    if (seas := [side.run.get("sea") for side in (entry, baseline)])[0] != seas[1] and entry.run and baseline.run:
+        found.append(f"{pair} do not share their sea")
+    for key in ("turbine", "plant"):
+        if entry.run.get(key) and baseline.run.get(key) and entry.run[key] != baseline.run[key]:
+            found.append(f"{pair} do not share their {key}: {entry.run[key]} against {baseline.run[key]}")
+    return found
+
+
+def _wind_mismatch(entry: Entry, baseline: Entry) -> list[str]:
+    pair = f"{entry.name} and {baseline.name}"
+    coarse, fine = sorted((entry.counted, baseline.counted), key=output_step, reverse=True)
+    shared = (coarse.time >= fine.time[0]) & (coarse.time <= fine.time[-1])
+    if coarse.has("Wind1VelX") and fine.has("Wind1VelX") and shared.any():
+        difference = coarse["Wind1VelX"][shared] - np.interp(coarse.time[shared], fine.time, fine["Wind1VelX"])
+        size = float(np.sqrt(np.mean(difference**2)))
+        return [f"{pair} do not share their wind: it differs by {size:.2g} m/s rms"] if size > _SAME_WIND else []
+    winds = entry.run.get("wind"), baseline.run.get("wind")
+    if not all(winds):
+        return [f"{pair} may not share their wind: only Wind1VelX in both, over the same time, would tell"]
+    return [] if winds[0] == winds[1] else [f"{pair} do not share their wind: {winds[0]} against {winds[1]}"]

@@ -1,0 +1,41 @@
+"""Units, in the spellings that programs and people give them."""
+
+import math
+import re
+
+_DEGREE = math.pi / 180
+_RPM = math.pi / 30
+_SPELLINGS = {
+    "time": {
+        "s sec secs second seconds sek": 1.0,
+        "ms msec millis milliseconds": 1e-3,
+        "us µs μs microseconds": 1e-6,
+        "ns nanoseconds": 1e-9,
+        "min mins minute minutes": 60.0,
+        "h hr hrs hour hours": 3600.0,
+        "d day days": 86400.0,
+    },
+    "moment": {"nm": 1.0, "knm": 1e3, "mnm": 1e6},
+    "power": {"w": 1.0, "kw": 1e3, "mw": 1e6},
+    "angle": {"rad": 1.0, "deg degree degrees °": _DEGREE},
+    "rotation": {"rad/s rad/sec": 1.0, "rpm 1/min rev/min u/min": _RPM, "deg/s °/s": _DEGREE, "hz": 2 * math.pi},
+    "length": {"m": 1.0, "cm": 1e-2, "mm": 1e-3},
+    "speed": {"m/s m/sec": 1.0, "km/h": 1 / 3.6},
+}
+_IN_SI = {
+    word: (kind, factor)
+    for kind, units in _SPELLINGS.items()
+    for words, factor in units.items()
+    for word in words.split()
+}
+
+
+def plain_unit(unit: str) -> str:
+    """One spelling for `kN-m`, `kN m` and `kN·m`. It is empty for `-`."""
+    return re.sub(r"[\s*.·⋅_-]", "", unit.lower())
+
+
+def conversion(unit: str, wanted: str) -> float | None:
+    """The factor from one unit to another, or None if either is not known or they are of different kinds."""
+    given, target = (_IN_SI.get(plain_unit(text)) for text in (unit, wanted))
+    return given[1] / target[1] if given and target and given[0] == target[0] else None
