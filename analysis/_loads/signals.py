@@ -31,7 +31,7 @@ _USUAL_UNITS = {
     r"GenSpeed|RotSpeed": "rpm",
     r"BldPitch\d|NacYaw|PtfmPitch|PtfmRoll": "deg",
     r"PtfmSurge|TTDspFA|Wave1Elev": "m",
-    r"Wind1VelX|RtVAvgxh": "m/s",
+    r"Wind1Vel(X|Y|XY)|RtVAvgxh": "m/s",
 }
 """OpenFAST's. Another program's channel of the same name is converted to it."""
 _GAP_STEPS = 10
@@ -51,6 +51,9 @@ def channel(result: Result, name: str) -> Array | None:
         return _tower_moment(result, *match.groups())
     if name.startswith("RootMyc"):
         return _out_of_plane_moment(result, name[-1])
+    if name == "Wind1VelXY" and (along := _stored(result, "Wind1VelX")) is not None:
+        across = _stored(result, "Wind1VelY")
+        return along if across is None else np.hypot(along, across)
     values = _stored(result, name)
     # Many onshore decks list the platform's channels too.
     return None if name.startswith("Ptfm") and values is not None and not np.ptp(values) else values

@@ -50,8 +50,9 @@ def mismatches(entry: Entry, baseline: Entry) -> list[str]:
         found.append(f"{pair} do not share their length: {spans}")
     if abs(step - their_step) > _SAME_TIME * their_step:
         found.append(f"{pair} do not share their output step: {step:.4g} s against {their_step:.4g} s")
-    if (seas := [side.run.get("sea") for side in (entry, baseline)])[0] != seas[1] and entry.run and baseline.run:
-        found.append(f"{pair} do not share their sea")
+    for key in ("sea", "event"):
+        if entry.run and baseline.run and entry.run.get(key) != baseline.run.get(key):
+            found.append(f"{pair} do not share their {key}")
     for key in ("turbine", "plant"):
         if entry.run.get(key) and baseline.run.get(key) and entry.run[key] != baseline.run[key]:
             found.append(f"{pair} do not share their {key}: {entry.run[key]} against {baseline.run[key]}")
@@ -63,8 +64,12 @@ def _wind_mismatch(entry: Entry, baseline: Entry) -> list[str]:
     coarse, fine = sorted((entry.counted, baseline.counted), key=output_step, reverse=True)
     shared = (coarse.time >= fine.time[0]) & (coarse.time <= fine.time[-1])
     if coarse.has("Wind1VelX") and fine.has("Wind1VelX") and shared.any():
-        difference = coarse["Wind1VelX"][shared] - np.interp(coarse.time[shared], fine.time, fine["Wind1VelX"])
-        size = float(np.sqrt(np.mean(difference**2)))
+        differences = [
+            coarse[name][shared] - np.interp(coarse.time[shared], fine.time, fine[name])
+            for name in ("Wind1VelX", "Wind1VelY")
+            if coarse.has(name) and fine.has(name)
+        ]
+        size = float(np.sqrt(np.sum(np.square(differences)) / shared.sum()))
         return [f"{pair} do not share their wind: it differs by {size:.2g} m/s rms"] if size > _SAME_WIND else []
     winds = entry.run.get("wind"), baseline.run.get("wind")
     if not all(winds):

@@ -98,7 +98,8 @@ def _conditions(entries: Sequence[Entry]) -> str:
         *shared("turbine", "{}"),
         *shared("plant", "{}"),
         *shared("wind", "wind: {}"),
-        *shared("turbulence", "class {} turbulence"),
+        *shared("iec", "IEC {}"),
+        *shared("turbulence", "turbulence category {}" if shared("iec", "{}") else "class {} turbulence"),
         *shared("seed", "seed {}"),
         *(ends if len(ends) == 1 else ()),
     ]

@@ -19,7 +19,7 @@ Panels = Mapping[str, tuple[Mapping[str, str], float]]
 """Each panel's label, with its channels by their names in the legend, and the factor from the channels' unit."""
 
 _SERIES: Panels = {
-    "Wind, m/s": ({"at the hub": "Wind1VelX", "over the rotor": "RtVAvgxh"}, 1.0),
+    "Wind, m/s": ({"at the hub": "Wind1VelXY", "over the rotor": "RtVAvgxh"}, 1.0),
     "Power, MW": ({"": "GenPwr"}, 1e-3),
     "Generator, rpm": ({"": "GenSpeed"}, 1.0),
     "Torque, kN m": ({"": "GenTq"}, 1.0),
