@@ -15,6 +15,10 @@ if TYPE_CHECKING:
     from .analysis._results.results import Result, read_result
     from .common._errors import InputError, RunError
     from .controller._controller import Controller
+    from .controller._fhocp.outlook import Outlook
+    from .controller._fhocp.plan import Plan
+    from .controller._fhocp.stage import Stage
+    from .controller._fhocp.term import Term, TermSettings
     from .controller._settings.schema import Settings
     from .controller._signals import Demand, Measurement, Sensors
     from .controller._turbine import Turbine
@@ -26,10 +30,15 @@ __all__ = [
     "Demand",
     "InputError",
     "Measurement",
+    "Outlook",
+    "Plan",
     "Result",
     "RunError",
     "Sensors",
     "Settings",
+    "Stage",
+    "Term",
+    "TermSettings",
     "Turbine",
     "campaign",
     "compare",
@@ -44,6 +53,10 @@ _HOMES = {
     "common._errors": ("InputError", "RunError"),
     "controller._controller": ("Controller",),
     "controller._settings.schema": ("Settings",),
+    "controller._fhocp.outlook": ("Outlook",),
+    "controller._fhocp.plan": ("Plan",),
+    "controller._fhocp.stage": ("Stage",),
+    "controller._fhocp.term": ("Term", "TermSettings"),
     "controller._signals": ("Demand", "Measurement", "Sensors"),
     "controller._turbine": ("Turbine",),
     "jobs._api": ("compare", "load_turbine", "reduced_plant", "run", "simulate"),
@@ -56,7 +69,7 @@ def __getattr__(name: str) -> Any:
         return importlib.import_module("importlib.metadata").version(__name__)
     for home, names in _HOMES.items():
         if name in names:
-            return getattr(importlib.import_module(f".{home}", __name__), name)
+            return getattr(_finder.load(home), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

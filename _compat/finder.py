@@ -20,8 +20,12 @@ _OLD_MODULES = {key.partition(":")[0] for key in OLD_NAMES}
 _OLD_PACKAGES = {module.rpartition(".")[0] for module in _OLD_MODULES}
 
 
-def _home(name: str) -> ModuleType:
-    return importlib.import_module(f"{_PACKAGE}.{name}")
+def load(name: str) -> ModuleType:
+    """A module of the package, for a user's program. Any of the controller's classes get their former members."""
+    module = importlib.import_module(f"{_PACKAGE}.{name}")
+    if f"{_PACKAGE}.controller._physics.structure" in sys.modules or name.startswith("controller._estimation"):
+        importlib.import_module(f"{_PACKAGE}._compat.controller")
+    return module
 
 
 class _Forwarder(Loader):
@@ -41,13 +45,13 @@ class _Forwarder(Loader):
     def _find(self, name: str) -> Any:
         if place := OLD_NAMES.get(f"{self._old}:{name}"):
             home, _, new_name = place.partition(":")
-            return operator.attrgetter(new_name or name)(_home(home))
+            return operator.attrgetter(new_name or name)(load(home))
         if name == "__all__":
             names = [key.partition(":")[2] for key in OLD_NAMES if key.startswith(f"{self._old}:")]
-            return [known for known in (*names, *vars(_home(OLD_NAMES[self._old]))) if not known.startswith("_")]
+            return [known for known in (*names, *vars(load(OLD_NAMES[self._old]))) if not known.startswith("_")]
         # `from package import submodule` asks here first, and must be left to the import system.
         if not name.startswith("_") and f"{self._old}.{name}" not in _OLD_MODULES:
-            return getattr(_home(OLD_NAMES[self._old]), name)
+            return getattr(load(OLD_NAMES[self._old]), name)
         raise AttributeError(f"module '{_PACKAGE}.{self._old}' has no attribute {name!r}")
 
 

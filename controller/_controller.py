@@ -19,7 +19,7 @@ from ._signals import Demand, Measurement, Sensors
 from ._statistics import SolverStatistics
 from ._supervisor.fallback import Fallback
 from ._turbine import Turbine
-from ._values import Targets
+from ._values import Axes, Command, Orders
 
 MAX_TIME_STEP = 0.1
 ESTIMATOR_PERIOD = 0.05
@@ -65,10 +65,9 @@ class Controller:
         self._fallback = Fallback(self.model.operation, self.steps_per_solve * time_step)
         simulated = turbine.pitch_actuator and turbine.pitch_actuator.simulated
         self._pitch_lags = [PitchLag(turbine, time_step) for _ in range(3)] if simulated else []
-        self._power = 0.0
         self._seconds = 0.0
         self._fault = ""
-        self._pending: tuple[Measurement, float, float, float] | None = None
+        self._pending: tuple[Measurement, float, Axes] | None = None
         """A measurement that the estimators have yet to take in, with the torque and cyclic pitches before it."""
         self._measured_step = -1
         self._solved = False
@@ -85,7 +84,7 @@ class Controller:
 
     def summary(self) -> dict[str, Any]:
         """A control step's time is that of one solve and of every estimate and demand since the last."""
-        return self.statistics.summary() | {"name": (self.planner._cvxpy or self.planner.solver).name}
+        return self.statistics.summary() | {"name": self.planner.solver_name}
 
     def last_plan(self) -> dict[str, Array]:
         """The last solve's states and inputs by name, in SI units.
@@ -95,7 +94,7 @@ class Controller:
         and the inputs are held from one time to the next, so their last values repeat. The plan is empty before the
         first solve, and while the fallback is in control.
         """
-        return self.planner._by_name()
+        return self.planner.last_plan()
 
     def step(self, measurement: Measurement) -> Demand:
         """The demand is always finite and within the actuators' limits."""
@@ -103,7 +102,7 @@ class Controller:
         start = time.perf_counter()
         if self.count % self._stride == 0:
             wind = self.estimates.wind if self.estimates else None
-            pitch = self.actuators.pitch if self.actuators else None
+            pitch = self.actuators.command.pitch if self.actuators else None
             measurement = self._sensing.read(measurement, self.count * self._time_step, wind, pitch)
         elif self._sensing.changes_sensors:
             self._solved = False
@@ -115,13 +114,10 @@ class Controller:
         if not usable:
             self._fault = "a signal is not finite, or is out of all range"
         elif self.count % self._stride == 0:
-            self._pending = measurement, actuators.demand.torque, actuators.cyclic, actuators._yaw_cyclic
+            self._pending = measurement, actuators.demand.torque, actuators.command.cyclic
         if solving:
             self._estimate()
-            targets = self._targets(measurement, actuators)
-            self._power = targets.power
-            actuators.aim(targets, self.steps_per_solve, self.planner._further_target("yaw_cyclic_pitch"))
-            actuators._aim_side_torque(self.planner._further_target("side_torque"))
+            actuators.ramp_to(self._targets(measurement, actuators), self.steps_per_solve)
         self._measured_step = self.count
         self._usable_sensors = sensors if usable else None
         demand = self._demand(actuators)
@@ -156,39 +152,40 @@ class Controller:
     def _start(self, sensors: Sensors, usable: bool) -> Actuators:
         """Takes over at the present pitch, with the steady torque of the present wind and speed."""
         turbine = self.model.turbine
-        torque = 0.0
+        torque = power = 0.0
         if usable:
             wind = start_wind(sensors)
             speed = sensors.generator_speed
             point = self.model.operation.point(wind)
             available = max(self.model.operation.available.exact(wind, speed), 0) * turbine.gearbox_efficiency / speed
             torque = min(point.torque * min(speed / point.speed, 1) ** 2, available)
-            self._power = torque * speed * turbine.generator_efficiency
+            power = torque * speed * turbine.generator_efficiency
         pitch = sensors.pitch if abs(sensors.pitch) <= _BELIEVED_PITCH else turbine.max_pitch
-        return Actuators(self.model, self._time_step, pitch, torque)
+        actuators = Actuators(self.model, self._time_step, pitch, torque)
+        actuators.command = Command(torque, pitch, power)
+        return actuators
 
     def _estimate(self) -> None:
         if self._pending is None:
             return
-        measurement, *demands = self._pending
+        measurement, torque, cyclic = self._pending
         self._pending = None
         if self.estimates is None:
             period = self._stride * self._time_step
-            self.estimates = Estimates(self.model, period, self.planner.lineariser.middles, measurement.sensors)
-        self.estimates.update(measurement, *demands)
+            self.estimates = Estimates(self.model, period, measurement.sensors)
+        self.estimates.observe(measurement, torque, cyclic)
         if not self.estimates.is_plausible():
             self.estimates = None
             self._fault = "the estimator diverged"
 
-    def _targets(self, measurement: Measurement, actuators: Actuators) -> Targets:
+    def _targets(self, measurement: Measurement, actuators: Actuators) -> Command:
         fault = self._fault
         self._fault = ""
         if self.estimates and not fault:
             try:
-                state, forecast = self.estimates.outlook(measurement, actuators.pitch, actuators.cyclic, self._power)
-                further = self.estimates._further_states | {"yaw_cyclic_pitch": actuators._yaw_cyclic}
-                further["side_torque"] = actuators._side_torque
-                targets = self.planner.plan(state, forecast, further)
+                targets = self.planner.solve(*self.estimates.situation(measurement, actuators.command), Orders())
+            except InputError:
+                raise
             except (SolveError, ArithmeticError, ValueError) as error:  # the last two follow from absurd signals
                 fault = str(error)
             else:
@@ -198,7 +195,7 @@ class Controller:
         self.statistics.count_fallback(self.count * self._time_step, fault)
         sensors = measurement.sensors
         speed = sensors.generator_speed if self._speed_is_within(sensors, _BELIEVED_SPEEDS) else None
-        return self._fallback.targets(speed, actuators.pitch, actuators.torque)
+        return self._fallback.command(speed, actuators.command.pitch, actuators.command.torque)
 
     def _demand(self, actuators: Actuators) -> Demand:
         """Advances one time step. Since the last measurement the rotor has turned on, and the rest is held."""
@@ -208,7 +205,7 @@ class Controller:
             azimuth = sensors.azimuth + elapsed * sensors.generator_speed / self.model.turbine.gearbox_ratio
             side_acceleration = sensors.side_acceleration
         self.count += 1
-        demand = actuators.step(azimuth, side_acceleration, sensors and sensors.generator_speed)
+        demand = actuators.advance(azimuth, side_acceleration, sensors and sensors.generator_speed)
         if not self._pitch_lags:
             return demand
         first, second, third = map(PitchLag.step, self._pitch_lags, demand.pitch)

@@ -1,11 +1,11 @@
 """What the controller knows of a turbine, in SI units."""
 
 import functools
+import math
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
 import numpy as np
-import yaml
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from ..common._documents import Section
@@ -205,6 +205,19 @@ class Turbine(Section):
     def hub_height(self) -> float:
         return self.tower.base_height + self.tower.length + self.top.rotor_position[1]
 
+    @property
+    def shaft_weight(self) -> float:
+        """The share of the rotor's weight that lies along the tilted shaft, N."""
+        return GRAVITY * self.top.rotor_mass * math.sin(self.top.shaft_tilt)
+
+    @property
+    def pitch_delay(self) -> float:
+        """By which the blades follow a slow pitch demand, s."""
+        actuator = self.pitch_actuator
+        if actuator is None or actuator.rate_feedforward:
+            return 0.0
+        return (2 * actuator.damping if actuator.order == 2 else 1) / actuator.frequency
+
     def kinetic_energy(self, speed: float) -> float:
         """K at a generator speed, J."""
         return self.inertia * speed**2 / 2
@@ -212,7 +225,8 @@ class Turbine(Section):
 
 @functools.cache
 def nrel5mw() -> Turbine:
-    """The built-in NREL 5 MW."""
-    # Our own file needs no line numbers, and PyYAML's C parser starts every run 0.4 s sooner.
-    text = (Path(__file__).parent / "_data" / "nrel5mw.yaml").read_text(encoding="utf-8")
-    return Turbine.model_validate(yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
+    """The NREL 5 MW (Jonkman et al., NREL/TP-500-38060), as derived from the deck in the rosco 2.10.6 wheel.
+
+    That deck is under Apache-2.0. The limits are those of its DISCON.IN, and Cp and Ct are ROSCO's toolbox's.
+    """
+    return Turbine.model_validate_json((Path(__file__).parent / "_data" / "nrel5mw.json").read_bytes())

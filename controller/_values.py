@@ -1,8 +1,32 @@
-"""What the estimators hand to the planner, and what the planner hands to the actuators. All is in SI units."""
+"""What passes from the estimators and the supervisor to the planner, and on to the actuators. All is in SI units."""
 
 from typing import NamedTuple
 
 from ._numerics.arrays import Array
+
+HUB_SWING_TIME = 8.0
+"""The time constant with which a forecast lets the swing of the hub's moments die, s."""
+
+
+class Axes(NamedTuple):
+    """A value on each axis of the rotor. Tilt goes with the cosine of a blade's azimuth, and yaw with its sine."""
+
+    tilt: float = 0.0
+    yaw: float = 0.0
+
+
+class Command(NamedTuple):
+    """Where the actuators' ramps are, or where they should be one sample from now."""
+
+    torque: float
+    pitch: float
+    """The collective pitch, rad."""
+    power: float = 0.0
+    """The P_g that the torque stands for, W."""
+    cyclic: Axes = Axes()
+    """The amplitudes of the cyclic pitch, rad."""
+    side_torque: float = 0.0
+    """The torque that is added against side-side motion, N m."""
 
 
 class State(NamedTuple):
@@ -10,18 +34,18 @@ class State(NamedTuple):
 
     speed: float
     """Of the generator, rad/s."""
-    pitch: float
-    """The collective pitch demand, rad."""
-    power: float
-    """The last P_g, W."""
+    command: Command
     structure: Array
     """The states of `Structure.layout`."""
     loads: Array
     """The inputs of `Structure.layout`."""
-    cyclic: float
-    """The amplitude of the cyclic pitch demand, rad."""
-    cyclic_moment: float
-    """The hub's tilt moment from cyclic pitch, N m."""
+    blade_pitch: float
+    """As measured, rad."""
+    blade_pitch_rate: float = 0.0
+    cyclic_moment: Axes = Axes()
+    """The hub's moments from cyclic pitch, N m."""
+    side_motion: tuple[tuple[float, float], ...] = ()
+    """The displacement (m) and the velocity (m/s) of each of the model's side modes."""
 
 
 class Forecast(NamedTuple):
@@ -32,17 +56,26 @@ class Forecast(NamedTuple):
     thrust: Array
     """Beyond that of the Ct table, N."""
     tilt: Array
-    """The hub's moment, without that of cyclic pitch, N m."""
+    """The moment that tilts the tower's top, without that of cyclic pitch, N m."""
     mean_wind: float
     """Of the last minute, m/s."""
     turbulence: float
     """From 0 in a steady wind to 1 in IEC turbulence."""
+    hub_mean: Axes = Axes()
+    """The steady part of the wind's moments on the hub, N m."""
+    hub_swing: Axes = Axes()
+    """The part of them that will die away, N m."""
+    water: tuple[Array | float, ...] = ()
+    """The force (N) and the moment (N m) on a moving base."""
+    side_forcing: tuple[Array | float, ...] = ()
+    """The acceleration that the waves give each side mode, m/s^2."""
 
 
-class Targets(NamedTuple):
-    """Where the actuators should be one sample from now."""
+class Orders(NamedTuple):
+    """What the supervisor asks of the plan. Each fraction of rated is one number, or one for each stage."""
 
-    torque: float
-    pitch: float
-    cyclic: float
-    power: float
+    power: Array | float = 1.0
+    """The limit on power."""
+    speed: Array | float = 1.0
+    """The speed that takes the place of rated speed."""
+    stopping: bool = False

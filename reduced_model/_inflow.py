@@ -24,7 +24,7 @@ class Inflow:
         self._beams = None
         if isinstance(wind, UniformWind):
             self.hub: Array = np.interp(times, wind.times, wind.speeds)
-            self._rotor: Array = np.ascontiguousarray(self.hub[:, None, None] * [1, 0, 0])
+            self.table: Array = np.ascontiguousarray(self.hub[:, None, None] * [1, 0, 0])
             """(times, azimuths, 3): the blades' mean wind, and the amplitudes of its variation up and across."""
             if lidar.enabled:
                 self._beams = self.hub[:, None]  # InflowWind's uniform wind arrives everywhere at once
@@ -35,7 +35,7 @@ class Inflow:
         blades = wind.sample(times, *spans, _RADII / _RADII.sum()).reshape(len(times), 3, -1)
         tilted = blades * np.cos(angles).reshape(3, -1)
         yawed = blades * np.sin(angles).reshape(3, -1)
-        self._rotor = np.stack([blades.mean(axis=1), 2 * tilted.mean(axis=1), 2 * yawed.mean(axis=1)], axis=-1)
+        self.table = np.stack([blades.mean(axis=1), 2 * tilted.mean(axis=1), 2 * yawed.mean(axis=1)], axis=-1)
         if lidar.enabled:
             lateral, up = beam_offsets(lidar, radius)
             ahead = times + self._distance / wind.start_speed
@@ -43,7 +43,7 @@ class Inflow:
 
     def rotor(self, index: int, azimuth: float) -> tuple[float, float]:
         """The blades' mean wind, and the amplitude of its variation from bottom to top."""
-        return float(rotor_wind(self._rotor, index, azimuth, 0)), float(rotor_wind(self._rotor, index, azimuth, 1))
+        return float(rotor_wind(self.table, index, azimuth, 0)), float(rotor_wind(self.table, index, azimuth, 1))
 
     def beams(self, index: int) -> tuple[Beam, ...]:
         return () if self._beams is None else tuple(Beam(v, self._distance) for v in self._beams[index].tolist())

@@ -34,7 +34,7 @@ class MovingBase:
         self._side = side = Structure(view, TowerModes(view, 1), 1, flap=False)
         rates = np.c_[side.dynamics, side.inputs]
         self._transition = exponential(np.r_[rates, np.zeros((len(side.layout.inputs), len(side.layout)))] * step)
-        self._side_rows = np.r_[SIDE_SENSES[:, None] * _base_rows(view, side), [side._top @ rates[side.size :]]]
+        self._side_rows = np.r_[SIDE_SENSES[:, None] * _base_rows(view, side), [side.top @ rates[side.size :]]]
         self._side_loads = side.layout.indices([*(load.name for load in BASE_LOADS), "thrust", "tilt_moment"])
         self._vector = np.zeros(len(side.layout))
         self._vectors = np.empty((steps + 1, len(side.layout)))

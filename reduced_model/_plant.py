@@ -63,7 +63,7 @@ class Plant:
         gauges = np.r_[self.motion(self._heights, 0), self.motion(self._heights, 1)]
         self._outputs = np.r_[self._sensors, self._blade_rows(), gauges]
         self._roots = RootMoments(operation)
-        self._shaft_weight = GRAVITY * turbine.top.rotor_mass * math.sin(turbine.top.shaft_tilt)
+        self._shaft_weight = turbine.shaft_weight
 
         constants = _stepping.Constants(
             step=plant.time_step,
@@ -77,7 +77,7 @@ class Plant:
             torque_share=_half_step_share(plant.torque_lag, plant.time_step),
             has_wake=plant.dynamic_wake,
         )
-        tables = self._inflow._rotor, operation.rotor.table, operation.rotor._constants, structure.rotor_velocity
+        tables = self._inflow.table, operation.rotor.table, operation.rotor.constants, structure.rotor_velocity
         self._model: Any = (*tables, tuple(map(float, constants)))
 
         start = operation.point(max(constants.axial * wind.start_speed, _LEAST_START_WIND))
@@ -112,15 +112,15 @@ class Plant:
         unit = np.eye(len(self._layout))
         accelerations = self._rates[structure.size :]
         shaft = unit[self._layout["thrust"]] - top.rotor_mass * self._hub_acceleration()
-        shaft += GRAVITY * top.rotor_mass * math.cos(top.shaft_tilt) * structure._top_slope @ unit[: structure.size]
+        shaft += GRAVITY * top.rotor_mass * math.cos(top.shaft_tilt) * structure.top_slope @ unit[: structure.size]
         if self.structure.flap:
             shaft -= top.flap_mass * self._rates[self._layout["flap_rate"]]
         bearing = np.hstack(self.structure.moments([1.0]))[0]
-        return np.array([structure._top @ accelerations, structure._top_slope @ accelerations, shaft, bearing])
+        return np.array([structure.top @ accelerations, structure.top_slope @ accelerations, shaft, bearing])
 
     def _hub_acceleration(self) -> Array:
         structure = self.structure
-        return along_shaft(self._turbine, structure._top, structure._top_slope) @ self._rates[structure.size :]
+        return along_shaft(self._turbine, structure.top, structure.top_slope) @ self._rates[structure.size :]
 
     def _blade_rows(self) -> Array:
         """The force that the blades pass to the hub, and the moment that tilts the tower's top."""
@@ -164,7 +164,7 @@ class Plant:
         gauges = tuple(map(Gauge, self._heights, motion[:count], motion[count:]))
         beams = self._inflow.beams(index)
         if self._lidar_moves:
-            velocity = float(self.structure._top @ self._vector[self.structure.size :][: self.structure.size])
+            velocity = float(self.structure.top @ self._vector[self.structure.size :][: self.structure.size])
             beams = tuple(beam._replace(speed=beam.speed - velocity) for beam in beams)
         return Measurement(sensors, gauges, beams, others)
 

@@ -3,11 +3,11 @@
 import cmath
 import math
 
-from .._fhocp.model import Model
+from .._model import TurbineModel
 from .._physics.rotor import BLADE_SPACING
 from .._signals import Demand
 from .._turbine import Turbine
-from .._values import Targets
+from .._values import Axes, Command
 from .shaft_damper import ShaftDamper
 
 CYCLIC_LEAD = 0.3
@@ -29,7 +29,7 @@ class SideDamper:
     _MOST_TORQUE = 0.1
     """As a fraction of rated."""
 
-    def __init__(self, model: Model, step: float) -> None:
+    def __init__(self, model: TurbineModel, step: float) -> None:
         modes = model.modes  # the first side-side mode of a round tower is close to the fore-aft one
         self._frequency = 2 * math.pi * float(modes.frequencies[0])
         self._step = step
@@ -48,9 +48,9 @@ class SideDamper:
 
 
 class Actuators:
-    """`torque`, `pitch` and `cyclic` are the ramps; `demand` adds the dampers and shares the pitch among blades."""
+    """`command` has the ramps; `demand` adds the dampers and shares the pitch among blades."""
 
-    def __init__(self, model: Model, step: float, pitch: float, torque: float) -> None:
+    def __init__(self, model: TurbineModel, step: float, pitch: float, torque: float) -> None:
         turbine = model.turbine
         self._max_torque = turbine.max_torque
         self._min_pitch = turbine.min_pitch
@@ -58,49 +58,47 @@ class Actuators:
         self._max_torque_step = turbine.max_torque_rate * step
         self._max_pitch_step = turbine.max_pitch_rate * step
         self._damper = None if model.turbine.base else SideDamper(model, step)
-        """Offshore the plan damps the side modes itself, with `_side_torque`."""
-        self._side_torque = self._side_torque_step = 0.0
+        """Offshore the plan damps the side modes itself, with its side torque."""
         decay = model.settings.damper.shaft_decay
         self._shaft_damper = ShaftDamper(turbine, decay, step) if decay else None
         self._lead = CYCLIC_LEAD + _actuator_lag_at_1p(turbine)
-        self.torque = torque
-        self.pitch = pitch
-        self.cyclic = 0.0
-        self._yaw_cyclic = 0.0
+        self.command = Command(torque, pitch)
         self.demand = Demand(torque, (pitch, pitch, pitch))
-        self._torque_step = self._pitch_step = self._cyclic_step = self._yaw_cyclic_step = 0.0
+        self._slopes = Command(0.0, 0.0)
+        """The ramps' change in a time step. The power is not ramped, and is the target's."""
         self._steps_left = 0
 
-    def aim(self, targets: Targets, steps: int, yaw_cyclic: float = 0.0) -> None:
-        """Starts ramps that end after this many steps. `yaw_cyclic` is the second axis's cyclic pitch, rad."""
-        torque = _clip(targets.torque, 0, self._max_torque)
-        pitch = _clip(targets.pitch, self._min_pitch, self._max_pitch)
-        self._torque_step = _clip((torque - self.torque) / steps, -self._max_torque_step, self._max_torque_step)
-        self._pitch_step = _clip((pitch - self.pitch) / steps, -self._max_pitch_step, self._max_pitch_step)
-        self._cyclic_step = (targets.cyclic - self.cyclic) / steps
-        self._yaw_cyclic_step = (yaw_cyclic - self._yaw_cyclic) / steps
+    def ramp_to(self, target: Command, steps: int) -> None:
+        """Starts ramps that end after this many steps."""
+        now = self.command
+        torque = _clip(target.torque, 0, self._max_torque)
+        pitch = _clip(target.pitch, self._min_pitch, self._max_pitch)
+        self._slopes = Command(
+            torque=_clip((torque - now.torque) / steps, -self._max_torque_step, self._max_torque_step),
+            pitch=_clip((pitch - now.pitch) / steps, -self._max_pitch_step, self._max_pitch_step),
+            power=target.power,
+            cyclic=Axes(*[(end - start) / steps for start, end in zip(now.cyclic, target.cyclic, strict=True)]),
+            side_torque=(target.side_torque - now.side_torque) / steps,
+        )
         self._steps_left = steps
 
-    def _aim_side_torque(self, torque: float) -> None:
-        """Right after `aim`, N m."""
-        self._side_torque_step = (torque - self._side_torque) / self._steps_left
-
-    def step(self, azimuth: float, side_acceleration: float, speed: float | None = None) -> Demand:
-        """One time step on. A blade's pitch is pitch + cyclic cos(its azimuth + lead) + yaw cyclic sin(the same)."""
+    def advance(self, azimuth: float, side_acceleration: float, speed: float | None) -> Demand:
+        """One time step on. A blade's pitch is pitch + tilt cos(its azimuth + lead) + yaw sin(the same)."""
+        now, slopes = self.command, self._slopes
         if self._steps_left:
             self._steps_left -= 1
-            self.torque += self._torque_step
-            self.pitch += self._pitch_step
-            self.cyclic += self._cyclic_step
-            self._yaw_cyclic += self._yaw_cyclic_step
-            self._side_torque += self._side_torque_step
+            cyclic = Axes(now.cyclic.tilt + slopes.cyclic.tilt, now.cyclic.yaw + slopes.cyclic.yaw)
+            side_torque = now.side_torque + slopes.side_torque
+            self.command = now = Command(
+                now.torque + slopes.torque, now.pitch + slopes.pitch, slopes.power, cyclic, side_torque
+            )
         last_torque, (first, second, third) = self.demand
-        damping = self._damper.torque(side_acceleration) if self._damper else self._side_torque
+        damping = self._damper.torque(side_acceleration) if self._damper else now.side_torque
         if self._shaft_damper and speed is not None:
             damping += self._shaft_damper.torque(speed)
-        torque = _clip(self.torque + damping, 0, self._max_torque)
+        torque = _clip(now.torque + damping, 0, self._max_torque)
         torque = _clip(torque, last_torque - self._max_torque_step, last_torque + self._max_torque_step)
-        if self.cyclic or self._yaw_cyclic or not first == second == third:
+        if any(now.cyclic) or not first == second == third:
             first = self._blade_pitch(first, azimuth)
             second = self._blade_pitch(second, azimuth + BLADE_SPACING)
             third = self._blade_pitch(third, azimuth + 2 * BLADE_SPACING)
@@ -110,10 +108,9 @@ class Actuators:
         return self.demand
 
     def _blade_pitch(self, last: float, azimuth: float) -> float:
-        pitch = self.pitch
-        if self.cyclic or self._yaw_cyclic:
-            angle = azimuth + self._lead
-            pitch += self.cyclic * math.cos(angle) + self._yaw_cyclic * math.sin(angle)
+        pitch, (tilt, yaw) = self.command.pitch, self.command.cyclic
+        if tilt or yaw:
+            pitch += tilt * math.cos(azimuth + self._lead) + yaw * math.sin(azimuth + self._lead)
         pitch = _clip(pitch, self._min_pitch, self._max_pitch)
         return _clip(pitch, last - self._max_pitch_step, last + self._max_pitch_step)
 
@@ -121,7 +118,7 @@ class Actuators:
 def _actuator_lag_at_1p(turbine: Turbine) -> float:
     """The pitch actuator's phase lag at rated rotor speed, rad. Left in, it would turn a tilt moment into yaw."""
     actuator = turbine.pitch_actuator
-    if actuator is None:
+    if actuator is None or actuator.rate_feedforward:
         return 0.0
     s = 1j * turbine.rated_speed / turbine.gearbox_ratio / actuator.frequency
     return cmath.phase(s + 1 if actuator.order == 1 else s**2 + 2 * actuator.damping * s + 1)

@@ -8,10 +8,8 @@ import numpy as np
 from .._numerics.arrays import Array
 from .._numerics.compiled import kernel
 from .._numerics.running_mean import RunningMean
+from .._values import HUB_SWING_TIME
 from .wind_filter import RIPPLE_DECAY
-
-_SWING_TIME = 8.0
-"""The time constant with which a forecast lets the tilt's swing die, s."""
 
 
 class Turbulence:
@@ -30,7 +28,7 @@ class Turbulence:
         self._smooth = RunningMean(self._SMOOTHING, period)
 
     def update(self, wind: float) -> float:
-        self._gusts[self._count % len(self._gusts)] = abs(wind / self._smooth._add(wind) - 1)
+        self._gusts[self._count % len(self._gusts)] = abs(wind / self._smooth.add(wind) - 1)
         self._count += 1
         known = self._gusts[: self._count].copy()
         middle = len(known) // 2
@@ -39,9 +37,8 @@ class Turbulence:
 
 
 class TiltFilter:
-    """Splits the hub's tilt moment, N m: M = mean + swing + Re(ripple), where the ripple is a phasor at 3P."""
+    """Splits one of the hub's moments, N m: M = mean + swing + Re(ripple), where the ripple is a phasor at 3P."""
 
-    SWING_TIME = _SWING_TIME
     _MEAN_TIME = 100.0
     """The mean's memory, s."""
     _SWING_GAIN = 1.5
@@ -60,31 +57,24 @@ class TiltFilter:
 
     def update(self, moment: float, passing: float) -> None:
         """`passing` is the blade-passing frequency, 3P, in rad/s."""
-        self.mean = self._mean._add(moment)
+        self.mean = self._mean.add(moment)
         self.ripple *= cmath.exp(complex(-RIPPLE_DECAY, passing) * self._period)
         error = moment - self.mean - self.swing - self.ripple.real
         self.swing += error * self._swing_share
         self.ripple += error * self._ripple_share
 
 
-def ripple_ahead(passing: float, middles: Array, steps: Array) -> np.ndarray:
-    """exp((-decay + j w) t) sinc(w dt / 2): the mean, over each stage, of a phasor at w = 3P (rad/s) that is 1 now.
-
-    The stages' middles t and lengths dt are (stages,), in s, and so is the complex result.
-    """
-    return np.vectorize(_phasor, otypes=[complex])(passing, middles, steps)
-
-
-def _phasor(three_p: float, middle: float, step: float) -> complex:
+def phasor(three_p: float, middle: float, step: float) -> complex:
+    """exp((-decay + j w) t) sinc(w dt / 2): a stage's mean of a phasor at w = 3P (rad/s) that is 1 now."""
     half_turn = three_p * step / 2
     return cmath.exp(complex(-RIPPLE_DECAY, three_p) * middle) * (math.sin(half_turn) / half_turn)
 
 
 @kernel
 def load_ahead(steady: float, swing: float, ripple: complex, three_p: float, middles: Array, steps: Array) -> Array:
-    """A load's mean over each stage: steady + swing exp(-t / T_swing) + Re(ripple times `ripple_ahead`)."""
+    """A load's mean over each stage: steady + swing exp(-t / T_swing) + Re(ripple times `phasor`)."""
     loads = np.empty(len(middles))
     for stage in range(len(middles)):
-        loads[stage] = steady + swing * math.exp(-middles[stage] / _SWING_TIME)
-        loads[stage] += (ripple * _phasor(three_p, middles[stage], steps[stage])).real
+        loads[stage] = steady + swing * math.exp(-middles[stage] / HUB_SWING_TIME)
+        loads[stage] += (ripple * phasor(three_p, middles[stage], steps[stage])).real
     return loads

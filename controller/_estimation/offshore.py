@@ -1,11 +1,10 @@
 """The estimates of a turbine on a moving base: the base's motion and the tower's bending, apart, and the waves."""
 
 import math
-from typing import Any
 
 import numpy as np
 
-from .._fhocp.model import Model
+from .._model import TurbineModel
 from .._numerics.arrays import Array
 from .._physics.base import BASE_LOADS, BASE_POSITIONS, side_view
 from .._physics.parts import along_shaft
@@ -21,7 +20,7 @@ _SIDE_BANDWIDTH = 0.5
 
 
 class OffshoreEstimates:
-    def __init__(self, model: Model, period: float) -> None:
+    def __init__(self, model: TurbineModel, period: float) -> None:
         self._model = model
         turbine = model.turbine
         top = turbine.top
@@ -29,20 +28,24 @@ class OffshoreEstimates:
         self._side = PlaneObserver(side_view(turbine), 1, _SIDE_BANDWIDTH, period)
         structure = self._fore_aft.structure
         self._base = structure.layout.indices(BASE_POSITIONS)
-        self._hub = along_shaft(turbine, structure._top, structure._top_slope)
-        self._per_water = 1 / structure._equations.forces[self._base, structure._equations.loads.indices(_WATER)]
+        self._hub = along_shaft(turbine, structure.top, structure.top_slope)
+        self._per_water = 1 / structure.equations.forces[self._base, structure.equations.loads.indices(_WATER)]
         self._shapes = self._fore_aft.modes.shape_matrix(model.settings.model.gauges)
 
-        self._shaft_weight = GRAVITY * top.rotor_mass * math.sin(top.shaft_tilt)
+        self._shaft_weight = turbine.shaft_weight
         # Root moments feel the blades' weight with about the flap's share of it.
         leaning = top.flap_mass if model.settings.model.loads == "blade_roots" else top.rotor_mass
         self._weight_per_turn = GRAVITY * leaning * math.cos(top.shaft_tilt)
 
-        self._side_from_forces = np.array([mode.from_forces for mode in model._side_modes])
-        self._forecast = WaveForecast(len(_WATER) + len(model._side_modes), model.design.steps)
+        self._side_from_forces = np.array([mode.from_forces for mode in model.side_modes])
+        self._forecast = WaveForecast(len(_WATER) + len(model.side_modes), model.steps)
         self._loads: list[Array] = []
         """Since the last solve: the water's on the base, and the unexplained acceleration of each side mode."""
         self.water_now: dict[str, float] = dict.fromkeys(_WATER, 0.0)
+        self.water: tuple[Array, ...] = ()
+        self.side_forcing: tuple[Array, ...] = ()
+        self.side_motion: tuple[tuple[float, float], ...] = ()
+        """These three are as `Forecast` and `State` have them."""
 
     @property
     def gauges(self) -> Array:
@@ -75,8 +78,8 @@ class OffshoreEstimates:
         self._loads.append(np.concatenate([water, self._side_from_forces.dot(self._side.unexplained)]))
         return sensors._replace(shaft_thrust=shaft)
 
-    def outlook(self, motion: Array) -> dict[str, Any]:
-        """Called once for each solve. Writes the base's states into `motion`, and returns the rest by name."""
+    def outlook(self, motion: Array) -> None:
+        """Called once for each solve. Writes the base's states into `motion`, and renews the three attributes."""
         layout = self._model.structure.layout
         for order, suffix in enumerate(("", "_rate")):
             motion[layout.indices(name + suffix for name in BASE_POSITIONS)] = self._fore_aft.motion[order, self._base]
@@ -84,16 +87,16 @@ class OffshoreEstimates:
         self.water_now = dict(zip(_WATER, recent[-1].tolist(), strict=False))
         slow, waves = self._forecast.update(sum(recent[1:], recent[0]) / len(recent))
         self._loads = []
-        names = [*_WATER, *(f"{mode.name}_forcing" for mode in self._model._side_modes)]
-        known: dict[str, Any] = dict(zip(names, slow + self._model.settings.offshore.foresight * waves, strict=True))
-        for mode in self._model._side_modes:
-            known[mode.name], known[f"{mode.name}_rate"] = self._side.motion[:2].dot(mode.from_positions)
-        return known
+        ahead = tuple(slow + self._model.settings.offshore.foresight * waves)
+        self.water, self.side_forcing = ahead[: len(_WATER)], ahead[len(_WATER) :]
+        self.side_motion = tuple(
+            tuple(self._side.motion[:2].dot(mode.from_positions)) for mode in self._model.side_modes
+        )
 
     @property
     def top(self) -> tuple[float, float]:
         """The top's displacement (m) and velocity (m/s) over the ground."""
-        position, velocity = self._fore_aft.motion[:2].dot(self._fore_aft.structure._top).tolist()
+        position, velocity = self._fore_aft.motion[:2].dot(self._fore_aft.structure.top).tolist()
         return position, velocity
 
 

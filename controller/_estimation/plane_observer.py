@@ -23,11 +23,11 @@ class PlaneObserver:
         natural = NaturalModes(turbine, count)
         self.modes = natural.tower
         self.structure = structure = natural.structure
-        equations = structure._equations
+        equations = structure.equations
         self._base = base = structure.layout.indices(BASE_POSITIONS)
         self._bending = bending = structure.layout.indices(structure.tower_positions)
         self._to_metres = np.array([1.0, tilt_arm(turbine)])
-        sensors = np.array([structure._top, structure._top_slope])[:count]
+        sensors = np.array([structure.top, structure.top_slope])[:count]
         self._from_top = np.linalg.inv(sensors[:, bending])
         self._carried = self._from_top @ sensors[:, base]
         self._forces = equations.forces

@@ -43,7 +43,7 @@ class Preview:
         good = [beam for beam in beams if 0 < beam.speed < _MAX_SPEED and 0 < beam.distance < _MAX_DISTANCE]
         speed = sum(beam.speed for beam in good) / len(good) if good else self._speed
         if good:
-            self._speed = max(float(self._mean.update(speed)), self._LEAST_SPEED)
+            self._speed = max(self._mean.add(speed), self._LEAST_SPEED)
             self._distance = sum(beam.distance for beam in good) / len(good) + self._overhang
         if self._speed:
             needed = int((abs(self._distance) + 3 * self._width) / (self._speed * self._period)) + 1

@@ -9,7 +9,6 @@ from .._physics.blade_roots import RootMoments
 from .._physics.operating import Operation
 from .._physics.rotor import BLADE_SPACING
 from .._signals import ROOT_MOMENTS, Measurement, Sensors
-from .._turbine import GRAVITY
 
 _HUB_LEVER = 1.04
 """The hub's moment over the roots', which lie a hub's radius from the shaft."""
@@ -35,7 +34,7 @@ class RootSensors:
         self._top = top = operation.turbine.top
         self._roots = RootMoments(operation)
         self._weight_moment = weight_moment
-        self._shaft_weight = GRAVITY * top.rotor_mass * math.sin(top.shaft_tilt)
+        self._shaft_weight = operation.turbine.shaft_weight
         self._nodding_inertia = top.nacelle_mass * math.hypot(*top.nacelle_position) ** 2
         self._nodding_inertia += top.rotor_mass * top.rotor_position[0] ** 2
         self._thrust_offset = RunningMean(_OFFSET_TIME, period)
@@ -65,7 +64,7 @@ class RootSensors:
 
         wind = wind or self._steady_wind(speed, pitch)
         force = self._roots.force(total, speed, pitch)
-        force -= self._thrust_offset._add(force - self._operation.rotor.loads(wind, speed, pitch).thrust)
+        force -= self._thrust_offset.add(force - self._operation.rotor.loads(wind, speed, pitch).thrust)
         top = self._top
         thrust = force - (top.rotor_mass - top.flap_mass) * (fore_aft + top.shaft_height * nodding)
         inertial = top.nacelle_mass * top.nacelle_position[1] * fore_aft + self._nodding_inertia * nodding

@@ -1,18 +1,16 @@
 """From measurements to the state and the forecast that the planner takes."""
 
 import math
-from typing import Any
 
 import numpy as np
 
-from .._fhocp.model import Model
-from .._fhocp.parts.side_motion import side_force_per_moment
+from .._model import TurbineModel
 from .._numerics.arrays import Array
 from .._numerics.compiled import Matrix, kernel
 from .._numerics.running_mean import RunningMean
-from .._physics.rotor import cyclic_moment
+from .._physics.rotor import cyclic_moment, side_force_per_moment
 from .._signals import Beam, Measurement, Sensors
-from .._values import Forecast, State
+from .._values import Axes, Command, Forecast, State
 from .forecast import TiltFilter, Turbulence, load_ahead
 from .offshore import OffshoreEstimates
 from .preview import Preview
@@ -34,16 +32,16 @@ _PLAUSIBLE_FLAP = 1e3
 class Estimates:
     """Gauges, measured or observed, give the modal state through S, paper (10); that and the sensors give the wind.
 
-    `update` runs every `period`, which is shorter than the FHOCP's sample time so that mode 2 does not alias.
+    `observe` runs every `period`, which is shorter than the FHOCP's sample time so that mode 2 does not alias.
     """
 
-    def __init__(self, model: Model, period: float, middles: Array, sensors: Sensors) -> None:
+    def __init__(self, model: TurbineModel, period: float, sensors: Sensors) -> None:
         turbine = model.turbine
         settings = model.settings
         self._model = model
         self._period = period
-        self._middles = np.array(middles, dtype=float).reshape(model.design.steps.shape)
-        self._sample_time = sample_time = float(model.design.steps[0])
+        self._middles = np.r_[0, np.cumsum(model.steps)][:-1] + model.steps / 2
+        self._sample_time = sample_time = float(model.steps[0])
 
         self.heights = settings.model.gauges
         self.gauges: Array = np.zeros((2, len(self.heights)))
@@ -59,19 +57,19 @@ class Estimates:
         self._mean_wind = RunningMean(_MEAN_WIND_TIME, sample_time)
         self._turbulence = Turbulence(sample_time)
         self._preview = Preview(settings.lidar, turbine.rotor_radius, turbine.top.rotor_position[0], sample_time)
-        self._preview_times = np.r_[0, sample_time, middles]
+        self._preview_times = np.r_[0, sample_time, self._middles]
         self._gust = 0.0
         self._gust_rate = 0.0
 
-        self._tilt = TiltFilter(period)
-        self._yaw = TiltFilter(period) if settings.model.individual_pitch else None
-        self._cyclic_moment = 0.0
+        self._hub = [TiltFilter(period) for _ in range(2 if settings.model.individual_pitch else 1)]
+        """Of the wind's own moment on the tilt axis, and on the yaw axis where that is controlled."""
+        self._cyclic_moments = [0.0] * len(self._hub)
         self._cyclic_gain = 0.0
-        self._cyclic_share = -math.expm1(-period / model._cyclic_lag)
+        self._cyclic_share = -math.expm1(-period / model.cyclic_lag)
         self._imbalance = 0.0
         self._last_velocity: float | None = None
-        self._further_states: dict[str, Any] = {"pitch": sensors.pitch, "pitch_rate": 0.0, "yaw_cyclic_moment": 0.0}
-        """What `State` and `Forecast` have no field for, by name, in SI units."""
+        self._pitch = sensors.pitch
+        self._pitch_rate = 0.0
 
         structure = model.structure
         self._tower = structure.layout.indices(structure.tower_positions + structure.tower_velocities).reshape(2, -1)
@@ -85,12 +83,13 @@ class Estimates:
     def _three_p(self) -> float:
         return max(3 * self._wind_filter.state.item(SPEED) / self._model.turbine.gearbox_ratio, _LEAST_THREE_P)
 
-    def update(self, measurement: Measurement, torque: float, cyclic: float, yaw_cyclic: float = 0.0) -> None:
-        """One period on, under the last demands of torque (N m) and of each axis's cyclic pitch (rad)."""
+    def observe(self, measurement: Measurement, torque: float, cyclic: Axes) -> None:
+        """One period on, under the generator's last torque (N m) and the last cyclic pitch (rad)."""
         sensors = measurement.sensors
         offshore = self._offshore
         if offshore:
-            sensors = offshore.update(measurement, self.wind, torque, self._side_force_per_moment * self._cyclic_moment)
+            side_force = self._side_force_per_moment * self._cyclic_moments[0]
+            sensors = offshore.update(measurement, self.wind, torque, side_force)
         if measurement.gauges:
             heights = tuple(gauge.height for gauge in measurement.gauges)
             self.gauges = np.array(measurement.gauges, dtype=float).T[1:].copy()
@@ -106,21 +105,14 @@ class Estimates:
 
         self._gust += self._gust_rate * self._period
         self._wind_filter.update(sensors, torque, hub_velocity, self._gust)
-        self._cyclic_moment += (self._cyclic_gain * cyclic - self._cyclic_moment) * self._cyclic_share
-        self._tilt.update(sensors.hub_tilt_moment - self._cyclic_moment, self._three_p)
-        self._further_states["pitch_rate"] = (sensors.pitch - self._further_states["pitch"]) / self._period
-        self._further_states["pitch"] = sensors.pitch
-        if self._yaw or offshore:
-            self._further_states.update(mean_tilt=self._tilt.mean, tilt_swing=self._tilt.swing)
-        if self._yaw:
-            self._update_yaw_moment(self._yaw, measurement.others["hub_yaw_moment"], yaw_cyclic)
-
-    def _update_yaw_moment(self, yaw: TiltFilter, yaw_moment: float, yaw_cyclic: float) -> None:
-        """What individual pitch works against: the wind's own yaw moment on the hub, N m."""
-        known = self._further_states
-        known["yaw_cyclic_moment"] += (self._cyclic_gain * yaw_cyclic - known["yaw_cyclic_moment"]) * self._cyclic_share
-        yaw.update(yaw_moment - known["yaw_cyclic_moment"], self._three_p)
-        known.update(mean_yaw=yaw.mean, yaw_swing=yaw.swing)
+        for axis, hub in enumerate(self._hub):
+            self._cyclic_moments[axis] += (
+                self._cyclic_gain * cyclic[axis] - self._cyclic_moments[axis]
+            ) * self._cyclic_share
+            moment = measurement.others["hub_yaw_moment"] if axis else sensors.hub_tilt_moment
+            hub.update(moment - self._cyclic_moments[axis], self._three_p)
+        self._pitch_rate = (sensors.pitch - self._pitch) / self._period
+        self._pitch = sensors.pitch
 
     def is_plausible(self) -> bool:
         state = self._wind_filter.state
@@ -131,8 +123,8 @@ class Estimates:
             and abs(state.item(FLAP)) < _PLAUSIBLE_FLAP
         )
 
-    def outlook(self, measurement: Measurement, pitch: float, cyclic: float, power: float) -> tuple[State, Forecast]:
-        """x(t_k) of paper (28d), and the forecast. Called once for each solve, with the present demands (rad, W)."""
+    def situation(self, measurement: Measurement, command: Command) -> tuple[State, Forecast]:
+        """x(t_k) of paper (28d), and the forecast. Called once for each solve."""
         model = self._model
         structure = model.structure
         estimate = self._wind_filter.state.tolist()
@@ -142,7 +134,7 @@ class Estimates:
             motion[structure.layout["flap"]] = estimate[FLAP]
             motion[structure.layout["flap_rate"]] = estimate[FLAP_RATE]
         if self._offshore:
-            self._further_states |= self._offshore.outlook(motion)
+            self._offshore.outlook(motion)
 
         relative_wind = max(self.wind - float(structure.rotor_velocity.dot(motion)), MIN_WIND)
         aerodynamic = model.operation.rotor.loads(relative_wind, estimate[SPEED], measurement.sensors.pitch)
@@ -152,8 +144,8 @@ class Estimates:
             tilt_moment=measurement.sensors.hub_tilt_moment + structure.weight_moment,
         )
         if self._offshore:  # its forecast of the water's loads takes up the model's slow error
-            slopes = aerodynamic.power_pitch, aerodynamic.thrust_pitch
-            self._side_force_per_moment = float(side_force_per_moment(model, *slopes, estimate[SPEED]))
+            ratio = side_force_per_moment(model.turbine, model.operation.rated_thrust, aerodynamic, estimate[SPEED])
+            self._side_force_per_moment = float(ratio)
         elif structure.count:
             self._update_imbalance(motion, loads)
             loads[structure.layout.input_index("tilt_moment")] += self._imbalance
@@ -164,7 +156,9 @@ class Estimates:
             first_loads = self._loads(thrust=aerodynamic.thrust + forecast.thrust[0], tilt_moment=forecast.tilt[0])
             motion[positions] = structure.static[positions] @ first_loads
             motion[velocities] = 0
-        return State(estimate[SPEED], pitch, power, motion, loads, cyclic, self._cyclic_moment), forecast
+        side_motion = self._offshore.side_motion if self._offshore else ()
+        blades = self._pitch, self._pitch_rate, Axes(*self._cyclic_moments)
+        return State(estimate[SPEED], command, motion, loads, *blades, side_motion), forecast
 
     def _loads(self, **loads: float) -> Array:
         loads["wind_squared"] = self.wind**2
@@ -184,15 +178,20 @@ class Estimates:
             self._gust_rate = float(gusts[1] - gusts[0]) / self._sample_time
 
         share = model.settings.wind.ripple_forecast
-        stages = self._three_p, self._middles, model.design.steps
+        stages = self._three_p, self._middles, model.steps
         thrust_ripple = complex(estimate[RIPPLE], -estimate[RIPPLE_LAG])
-        steady_tilt = self._tilt.mean + model.structure.weight_moment + self._imbalance
+        tilt, offshore = self._hub[0], self._offshore
+        steady_tilt = tilt.mean + model.structure.weight_moment + self._imbalance
         return Forecast(
             wind=np.maximum(wind, MIN_WIND),
             thrust=load_ahead(estimate[BIAS], 0.0, share * thrust_ripple, *stages),
-            tilt=load_ahead(steady_tilt, self._tilt.swing, share * self._tilt.ripple, *stages),
-            mean_wind=self._mean_wind._add(self.wind),
+            tilt=load_ahead(steady_tilt, tilt.swing, share * tilt.ripple, *stages),
+            mean_wind=self._mean_wind.add(self.wind),
             turbulence=self._turbulence.update(self.wind),
+            hub_mean=Axes(*[axis.mean for axis in self._hub]),
+            hub_swing=Axes(*[axis.swing for axis in self._hub]),
+            water=offshore.water if offshore else (),
+            side_forcing=offshore.side_forcing if offshore else (),
         )
 
     def _over_the_ground(self, beams: tuple[Beam, ...]) -> tuple[Beam, ...]:

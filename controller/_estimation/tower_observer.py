@@ -43,7 +43,7 @@ class TowerObserver:
         shear[_FORE_AFT] = -top.nacelle_mass
         shear[_NODDING] = -top.nacelle_mass * top.nacelle_position[1]
         shear[_SHAFT_THRUST] = cosine
-        shear[_ONE] = -cosine * weight * math.sin(top.shaft_tilt)
+        shear[_ONE] = -cosine * turbine.shaft_weight
         forces = np.outer(modes.top, shear) - modes.bare_mass @ acceleration
         forces[:, _BEARING_MOMENT] += modes.top_slope
         forces[:, _WIND_SQUARED] += modes.drag

@@ -13,7 +13,6 @@ from .._physics.operating import Operation
 from .._physics.parts import Flap
 from .._settings.schema import WindSettings
 from .._signals import Sensors
-from .._turbine import GRAVITY
 
 SPEED, FLAP, FLAP_RATE, GUST, DRIFT, MEAN, BIAS, RIPPLE, RIPPLE_LAG = range(9)
 _STATES = RIPPLE_LAG + 1
@@ -97,7 +96,7 @@ class WindEstimator:
         self._settings = settings
         tuning = self._tuning
         flap = Flap(turbine)
-        self._weight = GRAVITY * turbine.top.rotor_mass * math.sin(turbine.top.shaft_tilt)
+        self._weight = turbine.shaft_weight
         speed_error, thrust_error = settings.errors
         samples = tuning.error_period / period
         constants = _Constants(
@@ -151,7 +150,7 @@ class WindEstimator:
             self._covariance,
             self._noise,
             self._rotor.table,
-            self._rotor._constants,
+            self._rotor.constants,
             self._constants,
             preview - hub_velocity,
             sensors.pitch,

@@ -1,6 +1,6 @@
 """Expressions that are affine in a stage's unknowns, with coefficients that may change from one solve to the next."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,6 +33,10 @@ class Affine:
     @property
     def is_constant(self) -> bool:
         return all(monomial.column == ONE for monomial in self.monomials)
+
+    def value(self, unknowns: Mapping[Hashable, Any], given: Array) -> Any:
+        """At these unknowns, by column, and these `Parameters.values`."""
+        return sum(factor * given[source] * unknowns[column] for column, factor, source in self.monomials)
 
     def __add__(self, other: "Operand") -> "Affine":
         return Affine(self.monomials + as_affine(other).monomials)

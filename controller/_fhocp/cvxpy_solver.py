@@ -2,7 +2,7 @@
 
 import functools
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 
 import cvxpy as cp
 import numpy as np
@@ -29,7 +29,7 @@ class _Problem:
 def _compiled(problem: _Problem) -> Statement:
     """A service builds a controller before it is ready, so the one for a run does not keep the bridge waiting."""
     statement = Statement(problem.design, problem.example)
-    statement._set(problem.example)
+    statement.set(problem.example)
     statement.problem.get_problem_data(_SOLVER)
     return statement
 
@@ -38,8 +38,10 @@ class CvxpySolver:
     name = "cvxpy"
 
     def __init__(self, design: Design, example: Instance) -> None:
-        fixed = vars(design) | {"layout": design.layout.coordinates, "velocities": design.velocities.tolist()}
+        fixed = {entry.name: getattr(design, entry.name) for entry in fields(design)}
+        fixed |= {"layout": design.layout.coordinates, "velocities": design.velocities.tolist()}
         fixed["steps"] = [f"{step:.5g}" for step in design.steps]
+        fixed["terms"] = [entry.digest() for entry in design.settings.terms]
         self._statement = _compiled(_Problem(repr((fixed, list(vars(example)))), design, example))
         self._power = design.layout.input_index("generator_power")
 
@@ -52,3 +54,7 @@ class CvxpySolver:
         except cp.SolverError as error:
             raise SolveError(str(error)) from None
         return np.c_[states, np.r_[instance.last_power, inputs[:, self._power]]], inputs
+
+    def costs(self) -> dict[str, Array]:
+        """Each term's cost in each stage of the last solution."""
+        return {name: cost.value for name, cost in self._statement.costs.items()}

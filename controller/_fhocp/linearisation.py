@@ -1,64 +1,42 @@
-"""Turns the present state and a forecast into an instance of the FHOCP."""
-
-from collections.abc import Mapping
-
-import numpy as np
+"""Turns the present state, a forecast and the supervisor's orders into an instance of the FHOCP."""
 
 from .._numerics.arrays import Array
 from .._numerics.compiled import compile_kernels
-from .._values import Forecast, State
+from .._values import Forecast, Orders, State
 from .discretise import discretise
+from .envelope import Envelope
 from .model import Model
+from .outlook import Outlook
 from .parts import PARTS, RotorCommand
 from .problem import Instance
-from .term import Outlook, blend
+from .schedule import Schedule, base_factors
 from .terms import terms_of
 
 
 class Lineariser:
-    """The parts make the model affine, stage by stage, as in paper (19). The terms then add their own numbers."""
+    """The parts make the model affine, stage by stage, as in paper (19). Weights, limits and terms then follow."""
 
     def __init__(self, model: Model) -> None:
-        self._model = model
-        self._outlook = outlook = Outlook(model)
-        self.times = outlook.times
-        """Of the stages' edges, s from now."""
-        self.middles = outlook.middles
-        self._parts = [part(model, outlook) for part in PARTS if part.applies(model)]
-        self._command = next(part for part in self._parts if isinstance(part, RotorCommand))
-        self._terms = terms_of(model.design)
-        for term in self._terms:
-            term.prepare(model, outlook)
+        factors = base_factors(model)
+        self.outlook = outlook = Outlook(model, model.design, factors.rough_sea)
+        self._parts = [part(outlook) for part in PARTS if part.applies(model)]
+        self.command = next(part for part in self._parts if isinstance(part, RotorCommand))
+        terms = terms_of(model.design)
+        for term in terms:
+            term.prepare(outlook)
+        self._givers = [Schedule(outlook, factors), Envelope(model, factors.headroom), *terms]
         compile_kernels()
 
-    def instance(
-        self, state: State, forecast: Forecast, plan: Array | None, further_states: Mapping[str, float] | None = None
-    ) -> Instance:
-        """`plan` is the last solve's states, if there is one.
-
-        `further_states` has, by name and in SI units, those that `State` has no field for. Without it, a pitch
-        actuator starts at rest at its demand.
-        """
-        design = self._model.design
-        rated_wind = self._model.operation.rated_wind
-        outlook = self._outlook
-        outlook.state = state
-        outlook.further_states = further_states or {}
-        outlook.forecast = forecast
-        outlook.wind[:] = forecast.wind
-        outlook.strong_wind = outlook.STRONG_WIND.at(forecast.mean_wind / rated_wind)
-        beyond_light = outlook.LIGHT_WIND.at(forecast.mean_wind / rated_wind)
-        outlook.damage_share = blend((design.settings.weights.light_wind, 1.0), beyond_light)
-        outlook.final_wind = outlook.wind.item(-1) / rated_wind
-        outlook.last_plan = plan
-        outlook.initial = np.zeros(design.states)
-
+    def linearise(self, state: State, forecast: Forecast, orders: Orders, last_plan: Array | None) -> Instance:
+        """`last_plan` is the last solve's states, if there is one."""
+        outlook = self.outlook
+        outlook.begin(state, forecast, orders, last_plan)
         given = Instance(outlook.initial)
         for part in self._parts:
             part.start(given, outlook)
         for part in self._parts:
             part.linearise(given, outlook)
-        given.transition = discretise(outlook.rates, outlook.per_load, outlook.loads, design.steps)
-        for term in self._terms:
-            term.update(given, outlook)
+        given.transition = discretise(outlook.rates, outlook.per_load, outlook.loads, outlook.design.steps)
+        for giver in self._givers:
+            giver.update(given, outlook)
         return given

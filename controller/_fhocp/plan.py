@@ -23,6 +23,7 @@ class Plan:
 
     def __init__(self, design: Design, states: Any, inputs: Any) -> None:
         self._layout = design.layout
+        self._steps = design.steps
         self.states = states
         """(N + 1, states)."""
         self.inputs = inputs
@@ -36,12 +37,21 @@ class Plan:
         self.shared: dict[str, Any] = {}
         """Variables that one term makes and a later one uses."""
 
+    def stage_costs(self) -> Any:
+        """The cost of each stage, with the final cost in the last."""
+        is_last = np.arange(len(self._steps)) == len(self._steps) - 1
+        return cp.multiply(self._steps, self.cost) + self.final_cost * is_last.astype(float)
+
+    def start(self, state: str) -> Any:
+        """A state at each stage's start."""
+        return self.states[:-1, self._layout[state]]
+
     def end(self, state: str) -> Any:
         """A state at each stage's end."""
         return self.states[1:, self._layout[state]]
 
     def middle(self, state: str) -> Any:
-        return (self.states[:-1, self._layout[state]] + self.end(state)) / 2
+        return (self.start(state) + self.end(state)) / 2
 
     def input(self, name: str) -> Any:
         return self.inputs[:, self._layout.input_index(name)]

@@ -3,39 +3,41 @@
 Within this folder, and only here, values are scaled: to the MW, MJ, m and degrees of the NREL 5 MW.
 """
 
-import math
+import functools
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from .._numerics.arrays import Array
-from .._numerics.layout import Coordinate, Layout
-from .._settings.schema import HorizonSettings, Settings
+from .._numerics.layout import Layout
+from .._settings.schema import Settings
+from .scaling import RATED_POWER
 
-RATED_POWER = 5.0
-"""P_g,rated of every turbine, scaled."""
-DEGREE = math.pi / 180
-"""The scale of angles, rad."""
-# For callers that read a plan by position. The controller itself asks `Design.layout`.
-ENERGY, ROTOR = 0, 1
-"""The first two states: K, and the rotor's command, which is P_r with Psi and otherwise the pitch demand."""
-ROTOR_RATE, POWER, CYCLIC_RATE = 0, 1, 2
-"""The inputs: the rate of that command, P_g, and any cyclic pitch's rate."""
+CYCLIC_AXES = ("cyclic", "yaw_cyclic")
+"""What the names of the tilt and the yaw axis's coordinates start with."""
+NO_LIMIT = 100.0
+"""A swing that no plan reaches. cvxpy takes no infinite parameter."""
 _EMPTY = np.zeros(0)
-_LONGEST_LAST_STAGE = 1.5
-"""As a multiple of its regular length. It takes in a remainder that would make a short stage."""
 
 
-def stage_lengths(horizon: HorizonSettings) -> Array:
-    """The stages, in samples: each is 1 + growth times those before it, rounded down. They add up to N_p."""
-    lengths = []
-    elapsed = 0
-    while elapsed < horizon.samples:
-        length = int(1 + horizon.growth * elapsed)
-        left = horizon.samples - elapsed
-        lengths.append(left if left < _LONGEST_LAST_STAGE * length else length)
-        elapsed += lengths[-1]
-    return np.array(lengths, dtype=float)
+class FixedWeights(NamedTuple):
+    """The weights that stay the same through a run. `schedule.py` makes them from the settings of the same names."""
+
+    power: float
+    available_power: float
+    power_rate: float
+    rotor_power_rate: float
+    psi_pitch_rate: float
+    overspeed: float
+    overspeed_squared: float
+    excursion: float
+    terminal: float
+    cyclic: tuple[float, float]
+    hub_moment: float
+    tilt_rate: float
+    side: float
+    side_torque: float
 
 
 @dataclass(frozen=True)
@@ -55,37 +57,18 @@ class Design:
     efficiency: float
     max_pitch: float
     max_pitch_rate: float
-    layout: Layout = field(default=Layout(()), repr=False, compare=False)
-    """The names of the states and the inputs. If it is left out, the structure's states are only numbered."""
-    platform_period: float = 0.0
+    layout: Layout
+    """The names of the states and the inputs."""
+    platform_period: float
     """Of a floater's pitch, s. It is 0 for any other turbine."""
-    tilt_degrees: float = 0.0
+    tilt_degrees: float
     """The base's tilt per unit of its scaled state."""
+    weights: FixedWeights
 
-    def __post_init__(self) -> None:
-        if not self.layout:
-            object.__setattr__(self, "layout", self._numbered_layout())
-
-    def _numbered_layout(self) -> Layout:
-        command = "rotor_power" if self.psi else "pitch_demand"
-        cyclic = ["cyclic_pitch", "cyclic_moment"] if self.settings.protect else []
-        first = ["kinetic_energy", command]
-        states = [*first, *(f"structure_{n}" for n in range(self.states - len(first) - len(cyclic))), *cyclic]
-        inputs = [f"{command}_rate", "generator_power", *(["cyclic_pitch_rate"] if cyclic else [])]
-        return Layout(Coordinate(name, "", is_input=name in inputs) for name in states + inputs)
-
-    @property
-    def psi(self) -> bool:
-        return self.settings.model.pitch == "psi"
-
-    @property
-    def is_offshore(self) -> bool:
-        return "base_tilt" in self.layout
-
-    @property
-    def cyclic(self) -> int | None:
-        """Where the cyclic pitch is in the state, if it is."""
-        return self.layout["cyclic_pitch"] if self.settings.protect else None
+    @functools.cached_property
+    def cyclic_axes(self) -> list[str]:
+        """Those that are planned."""
+        return [axis for axis in CYCLIC_AXES if f"{axis}_pitch" in self.layout]
 
     @property
     def blade_pitch(self) -> str:
@@ -156,6 +139,11 @@ class Instance:
     """(N,): on P_r'^2, for the pitch rate that it implies. If it is left out, so is that cost."""
     lowered_energy: float = 0.0
     """How far K_max is below the design's, to keep 3P under the tower's frequency."""
+    energy_drop: Array | float = 0.0
+    """(N,): how far the supervisor has lowered K_rated, and K_max with it."""
+    max_power: Array | float = RATED_POWER
+    """(N,)."""
+    min_swing: float = -NO_LIMIT
 
     def available_power(self, stage: int, energy: float) -> float:
         """Curtailment is counted from this concave P_av, so that its small error does not move the pitch."""

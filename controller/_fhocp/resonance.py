@@ -1,13 +1,11 @@
 """The two ranges of speed on either side of the tower's resonance with 3P, and the choice between them."""
 
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from .._numerics.running_mean import RunningMean
 from .._physics.natural import bending_frequencies
-
-if TYPE_CHECKING:
-    from .model import Model
+from .scaling import ScaledModel
 
 FASTEST_RATIO = 1.35
 """Of the best tip-speed ratio. Past it, keeping 3P far from the tower would cost too much of a light wind's power."""
@@ -29,7 +27,7 @@ class SpeedBand(NamedTuple):
 class Resonance:
     """The turbulence level runs from 0 to 1, and winds are in m/s."""
 
-    def __init__(self, model: "Model") -> None:
+    def __init__(self, model: ScaledModel) -> None:
         self._model = model
         self._turbine = turbine = model.turbine
         self._limits = model.settings.limits
@@ -38,7 +36,7 @@ class Resonance:
         self.speed = self._frequency / 3 * turbine.gearbox_ratio
         """The generator's, at which 3P meets the first mode."""
         self._best_per_wind = model.operation.available.best_ratio / model.operation.rotor.tip_radius
-        self._sway_per_thrust = float(model.modes.top[0] ** 2 / model.modes.stiffness[0]) / model.units.sway
+        self._sway_per_thrust = model.modes.compliance / model.units.sway
 
     def sides(self, turbulence: float, mean_wind: float) -> dict[str, SpeedBand]:
         """`above`, `below`, or both: those that the turbine's own range of speeds reaches."""
@@ -93,9 +91,9 @@ class SideChoice:
     _BRAKING = 0.025
     """How fast the greatest speed falls on the way down, in rated speeds per second. Faster would tire the shaft."""
 
-    def __init__(self, model: "Model") -> None:
-        self._resonance = model._resonance
-        self._period = period = float(model.design.steps[0])
+    def __init__(self, model: ScaledModel) -> None:
+        self._resonance = Resonance(model)
+        self._period = period = float(model.steps[0])
         self._crossing = model.settings.weights.crossing
         self._braking = self._BRAKING * model.turbine.rated_speed * period
         self._wind = RunningMean(self._WIND_TIME, period)
@@ -106,7 +104,7 @@ class SideChoice:
     def band(self, speed: float, wind: float, turbulence: float, mean_wind: float) -> SpeedBand:
         """Called once a solve, with the present speed (rad/s) and wind."""
         resonance = self._resonance
-        wind = self._wind._add(wind)
+        wind = self._wind.add(wind)
         sides = resonance.sides(turbulence, mean_wind)
         if self._side not in sides:
             self._side = resonance.cheapest(turbulence, wind)

@@ -21,12 +21,12 @@ class RoughSea:
         self._swing = 0.0
 
     def update(self, moment: float) -> None:
-        self._swing = math.sqrt(self._square._add((moment - self._slow._add(moment)) ** 2))
+        self._swing = math.sqrt(self._square.add((moment - self._slow.add(moment)) ** 2))
 
     @property
     def share(self) -> float:
         """The factor that makes the measured swing cost no more than a bearable one."""
-        return (self._bearable / max(self._swing, self._bearable)) ** 2
+        return (self._bearable / self._swing) ** 2 if self._swing > self._bearable else 1.0
 
     @property
     def excess(self) -> float:

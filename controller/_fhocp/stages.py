@@ -1,6 +1,8 @@
 """The FHOCP as a stage-wise QP, which the solvers take without a modelling layer."""
 
 import math
+from collections.abc import Hashable
+from typing import Any
 
 import numpy as np
 
@@ -10,9 +12,10 @@ from .._qp.banded import Banded
 from .._qp.condensed import Condensed
 from .._qp.forms import StageQp
 from .._qp.solvers import SOLVERS, SolveError
-from .affine import Parameters
+from .affine import ONE, Affine, Parameters
+from .assembly import Assembly
 from .problem import Design, Instance
-from .stage import Assembly, Stage
+from .stage import Stage
 from .terms import terms_of
 
 MAX_DENSE_STAGES = 50
@@ -24,8 +27,7 @@ class StageBuilder:
     The QP's state is the FHOCP's, and then `last_power`: the P_g of the stage before.
     """
 
-    def __init__(self, design: Design, cuts: int = 0) -> None:
-        """`cuts` is not needed, since every size follows from the first instance."""
+    def __init__(self, design: Design) -> None:
         self._design = design
         self._qp: StageQp | None = None
         compile_kernels()
@@ -44,8 +46,16 @@ class StageBuilder:
         layout = self._design.layout
         self._given = given = Parameters(example)
         stage = Stage([*layout.states, "last_power"], layout.inputs, self._design.steps)
+        self._blocks = stage, stage.tail
+        self._shares = {}
+        """Where each term's squares and linear costs are among each block's."""
         for term in terms_of(self._design):
+            before = [(len(block.squares), len(block.linear)) for block in self._blocks]
             term.stage_form(stage, given)
+            self._shares[term.name] = [
+                (slice(squares, len(block.squares)), slice(linear, len(block.linear)))
+                for block, (squares, linear) in zip(self._blocks, before, strict=True)
+            ]
 
         point = [*map(stage.start, layout.states), *map(stage.input, layout.inputs)]
         transition = given.transition
@@ -54,10 +64,39 @@ class StageBuilder:
             for row in range(len(layout.states))
         ]
         stages = Assembly(stage, [*next_state, stage.input("generator_power")])
-        tail = Assembly(stage._tail) if stage._tail else None
+        tail = Assembly(stage.tail) if stage.tail.boxes else None
         self._assemblies = [stages, tail] if tail else [stages]
         initial = np.zeros(len(layout.states) + 1)
-        return StageQp(len(layout.inputs), initial, stages.transition, stages.block, tail.block if tail else None)
+        return StageQp(len(layout.inputs), initial, stages.transition, stages.block, tail and tail.block, stages.caps)
+
+    def costs(self, states: Array, inputs: Array, slacks: list[Array]) -> dict[str, Array]:
+        """Each term's cost in each stage of this plan of the last QP. The tail's is counted in the last stage."""
+        stage, tail = self._blocks
+        points = [
+            _point(stage, states[:-1], np.c_[inputs, slacks[0]], states[1:]),
+            _point(tail, states[-1:], slacks[-1] if tail.boxes else np.zeros((1, 0)), states[-1:]),
+        ]
+        given = self._given.values
+        costs = {name: np.zeros(len(inputs)) for name in self._shares}
+        for name, shares in self._shares.items():
+            for block, point, (squares, linear) in zip(self._blocks, points, shares, strict=True):
+                cost = sum(block.linear[linear], Affine([])).value(point, given)
+                for weight, square in zip(block.weights[squares], block.squares[squares], strict=True):
+                    cost += weight.value(point, given) * square.value(point, given) ** 2
+                costs[name][-len(block.lengths) :] += cost
+        return costs
+
+
+def _point(stage: Stage, start: Array, variables: Array, end: Array) -> dict[Hashable, Any]:
+    """The values of a stage's unknowns, by column."""
+    point: dict[Hashable, Any] = {ONE: 1.0}
+    for kind, names, values in (
+        ("start", stage.states, start),
+        ("variable", stage.boxes, variables),
+        ("end", stage.states, end),
+    ):
+        point |= {(kind, name): column for name, column in zip(names, values.T, strict=True)}
+    return point
 
 
 class StageSolver:
@@ -65,7 +104,7 @@ class StageSolver:
 
     def __init__(self, design: Design) -> None:
         # Psi and the terminal penalty make the objective nearly linear, and an active-set method cycles among its ties.
-        has_ties = design.psi or design.settings.horizon.terminal_constraint
+        has_ties = design.settings.model.pitch == "psi" or design.settings.horizon.terminal_constraint
         automatic = "piqp" if has_ties or len(design.steps) > MAX_DENSE_STAGES else "daqp"
         self.name = design.settings.horizon.solver if design.settings.horizon.solver in SOLVERS else automatic
         self._library = SOLVERS[self.name]()
@@ -82,7 +121,13 @@ class StageSolver:
             raise SolveError(str(error)) from None
         if not _is_finite(solution):
             raise SolveError("the solution is not finite")
+        self._last = solution, qp
         return self._form.plan(solution)
+
+    def slacks(self) -> list[Array]:
+        """Of the last solution: (stages, slacks) for each of the QP's blocks."""
+        assert self._form
+        return self._form.slacks(*self._last)
 
 
 def _is_finite(array: Array) -> bool:

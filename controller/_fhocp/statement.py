@@ -23,34 +23,38 @@ class Statement:
         }
         self.states = cp.Variable((len(design.steps) + 1, design.states), name="states")
         self.inputs = cp.Variable((len(design.steps), design.inputs), name="inputs")
-        self.problem = fhocp(design, SimpleNamespace(**self._parameters), self.states, self.inputs)
+        self.problem, self.costs = fhocp(design, SimpleNamespace(**self._parameters), self.states, self.inputs)
 
     def solve(self, instance: Instance, **options: Any) -> tuple[Array, Array]:
         """The optimal states (N + 1, states) and inputs (N, inputs). The options go to cvxpy."""
-        self._set(instance)
+        self.set(instance)
         self.problem.solve(**options)
         if self.states.value is None or self.inputs.value is None:
             raise cp.SolverError(f"the FHOCP is {self.problem.status}")
         return self.states.value, self.inputs.value
 
-    def _set(self, instance: Instance) -> None:
+    def set(self, instance: Instance) -> None:
         for name, parameter in self._parameters.items():
             parameter.value = _flat(getattr(instance, name))
 
 
-def fhocp(design: Design, given: Any, x: Any, u: Any) -> cp.Problem:
+def fhocp(design: Design, given: Any, x: Any, u: Any) -> tuple[cp.Problem, dict[str, Any]]:
     """Paper (28): maximise the sum over the stages of dt O(x, u), where the objective O is minus the terms' cost.
 
     `given` has the attributes of an `Instance`. The states x are (N + 1, states) and the inputs u are (N, inputs).
+    It also returns each term's cost in each stage.
     """
     plan = Plan(design, x, u)
     plan.limits += [
         x[0] == given.initial,  # (28d)
         x[1:] == stagewise(given.transition, cp.hstack([x[:-1], u, plan.ones])),  # (28b)
     ]
+    costs = {}
     for term in terms_of(design):
+        plan.cost = plan.final_cost = 0
         term.cvxpy_form(plan, given)
-    return cp.Problem(cp.Maximize(-(design.steps @ plan.cost) - plan.final_cost), plan.limits)
+        costs[term.name] = plan.stage_costs()
+    return cp.Problem(cp.Maximize(-cp.sum(sum(costs.values()))), plan.limits), costs
 
 
 def _flat(value: Array | float) -> Array:

@@ -5,14 +5,22 @@ import numpy as np
 
 from .._numerics.arrays import Array
 from .._qp.solvers import UNBOUNDED, SolveError
-from .problem import RATED_POWER, Design
+from .problem import Design
+from .scaling import RATED_POWER
 
 _TIE_BREAK = 1e-5
 """The curvature that decides among equal optima."""
 
 
 def steady_state(
-    design: Design, slopes: Array, intercepts: Array, torque_limit: Array, min_energy: float, lowered_energy: float = 0
+    design: Design,
+    slopes: Array,
+    intercepts: Array,
+    torque_limit: Array,
+    min_energy: float,
+    lowered_energy: float = 0,
+    energy_drop: float = 0,
+    max_power: float = RATED_POWER,
 ) -> tuple[float, float]:
     """Paper (29): the K and P_r, scaled, that maximise the objective at rest, where P_g = eta P_r:
 
@@ -22,12 +30,12 @@ def steady_state(
     """
     weights = design.settings.weights
     eta = design.efficiency
-    rated = design.rated_energy
+    rated = design.rated_energy - energy_drop
     surplus, rotor_power, available, overspeed = np.eye(4)  # the unknowns, of which the first is K - K_rated
     hessian = np.diag(_TIE_BREAK + 2 * weights.overspeed_squared * overspeed)
     gradient = weights.overspeed * overspeed - weights.power * eta * rotor_power - weights.available_power * available
     least = [min_energy - rated, -UNBOUNDED, -UNBOUNDED, 0]
-    greatest = [design.max_energy - lowered_energy - rated, RATED_POWER / eta, UNBOUNDED, UNBOUNDED]
+    greatest = [design.max_energy - lowered_energy - design.rated_energy, max_power / eta, UNBOUNDED, UNBOUNDED]
     limits = [  # each is: row @ unknowns <= bound
         (eta * rotor_power - torque_limit[0] * surplus, torque_limit @ (rated, 1)),
         (rotor_power - available, 0),

@@ -10,6 +10,7 @@ import hashlib
 import inspect
 import logging
 import os
+import shutil
 import tempfile
 import threading
 import typing
@@ -21,8 +22,10 @@ from typing import Annotated, Any, TypeVar, cast
 
 import numpy as np
 import platformdirs
+from filelock import FileLock
 from numpy.typing import NDArray
 
+from ...common._cache import is_intact, seal
 from .arrays import Array
 
 # In a kernel's signature an `Array` has one dimension, and all are C-contiguous. Named tuples are slow to pass, so
@@ -73,29 +76,37 @@ def _compile(function: FunctionType) -> Any:
         return function
     hints = typing.get_type_hints(function, include_extras=True)
     signature = tuple(_numba_type(numba, hint) for name, hint in hints.items() if name != "return")
-    dispatcher = _with_callees(numba, function)
+    dispatcher = None
     if folder := _cache_folder(numba.config.CACHE_DIR):
-        # numba notices a change in the kernel's own file only. A folder for each version of all that it uses also
-        # holds one entry, so that two processes that fill it at once write the same thing.
+        # numba notices a change in the kernel's own file only, so there is an entry for each version of all it uses.
         processor = __import__("llvmlite.binding").binding.get_host_cpu_name()
-        version = repr(
-            (_fingerprint(function), signature, _OPTIONS, processor, numba.__version__, numba.config.BOUNDSCHECK)
-        )
-        users_choice = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(folder / hashlib.sha256(version.encode()).hexdigest()[:12])
+        version = _fingerprint(function), signature, _OPTIONS, processor, numba.__version__, numba.config.BOUNDSCHECK
+        entry = folder / hashlib.sha256(repr(version).encode()).hexdigest()[:12]
+        try:
+            dispatcher = _through_cache(numba, function, signature, entry)
+        except OSError as error:
+            logger.warning("compiled code cannot be kept in %s: %s", folder, error.strerror)
+    if dispatcher is None:
+        dispatcher = _with_callees(numba, function)
+        dispatcher.compile(signature)
+    dispatcher.disable_compile()
+    return dispatcher
+
+
+def _through_cache(numba: Any, function: FunctionType, signature: Any, entry: Path) -> Any:
+    """numba would run damaged machine code unchecked, so the entry's seal is checked first."""
+    dispatcher = _with_callees(numba, function)
+    with FileLock(f"{entry}.lock"):
+        if not is_intact(entry):
+            shutil.rmtree(entry, ignore_errors=True)
+        users_choice, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(entry)
         try:
             dispatcher.enable_caching()
         finally:
             numba.config.CACHE_DIR = users_choice
-    try:
         dispatcher.compile(signature)
-    except numba.core.errors.NumbaError:
-        raise
-    except Exception as error:  # a damaged cache or a full disk, which can raise almost anything
-        logger.warning("the cache of compiled code failed (%r); delete %s to mend it", error, folder)
-        dispatcher = _with_callees(numba, function)
-        dispatcher.compile(signature)
-    dispatcher.disable_compile()
+        if dispatcher.stats.cache_misses:
+            seal(entry)
     return dispatcher
 
 

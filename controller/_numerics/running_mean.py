@@ -2,10 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
-from .arrays import Array
-
 
 class RunningMean:
     """m += (value - m) max(1 / n, period / memory): the plain mean at first, and then an exponential one."""
@@ -15,11 +11,8 @@ class RunningMean:
         self._count = 0
         self._value: Any = 0.0
 
-    def update(self, value: Array | float) -> Array:
-        return np.asarray(self._add(value))
-
-    def _add(self, value: Any) -> Any:
-        """As `update`, but a float stays a float."""
+    def add(self, value: Any) -> Any:
+        """Returns the new mean, of numbers or of arrays."""
         self._count += 1
         self._value = self._value + (value - self._value) * max(1 / self._count, self._least_gain)
         return self._value

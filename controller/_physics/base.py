@@ -41,7 +41,7 @@ class BaseMotion(Part):
         self._index = index
         self._arm = tilt_arm(turbine)
         self._slopes = np.array([0.0, 1 / self._arm])
-        self._shapes = modes._rigid(self._slopes)
+        self._shapes = modes.rigid_shapes(self._slopes)
         self._modes = modes
 
     def add_to(self, equations: Equations) -> None:
@@ -54,7 +54,7 @@ class BaseMotion(Part):
         tower = equations.coordinates.indices(bending)
         per_coordinate = np.array([1.0, 1 / self._arm])
 
-        carried = self._modes._carried(self._shapes, self._slopes)
+        carried = self._modes.carried(self._shapes, self._slopes)
         for name, matrix in (("mass", carried.mass), ("stiffness", carried.stiffness)):
             target = getattr(equations, name)
             target[own, base] += matrix[index, : len(base)]
@@ -73,5 +73,5 @@ class BaseMotion(Part):
         forces[equations.loads[BASE_LOADS[index].name]] += per_coordinate[index]
 
     def moments(self, heights: Sequence[float]) -> tuple[Array, Array]:
-        terms = self._modes._moment_terms(self._shapes, self._slopes, heights)
+        terms = self._modes.shape_moments(self._shapes, self._slopes, heights)
         return terms.per_displacement[:, self._index], terms.per_acceleration[:, self._index]

@@ -25,7 +25,7 @@ class NaturalModes:
         count = count or len(turbine.tower.shapes) or 2
         self.tower = TowerModes(turbine, count)
         self.structure = structure = Structure(turbine, self.tower, count, flap=False)
-        equations = structure._equations
+        equations = structure.equations
         squares, self.shapes = eigh(equations.stiffness, equations.mass)
         self.frequencies: Array = np.sqrt(squares)
         bending = self.shapes[structure.layout.indices(structure.tower_positions)]
@@ -76,9 +76,9 @@ def side_modes(turbine: Turbine) -> list[SideMode]:
     view = side_view(turbine)
     natural = NaturalModes(view, 1)
     structure = natural.structure
-    equations = structure._equations
+    equations = structure.equations
     moments = structure.moments([0.0])[0][0, : structure.size] @ natural.shapes
-    clamped = natural.tower.stiffness[0] / natural.tower.top[0] ** 2 * (view.tower.length + view.top.shaft_height)
+    clamped = (view.tower.length + view.top.shaft_height) / natural.tower.compliance
     modes = []
     for name, index in (("side_roll", natural.platform_tilt), ("side_bending", natural.first_bending)):
         if index is not None:

@@ -21,6 +21,8 @@ CYCLIC_LAG = 0.25
 """From cyclic pitch to the hub's moment, through the blades' flap, s."""
 BLADE_SPACING = 2 * math.pi / 3
 """In azimuth, rad."""
+_LEAST_THRUST_SLOPE = 1.0
+"""In rated thrusts per rad. Near stall the slope vanishes, and a ratio to it means nothing."""
 _FEATHERED = 1.61
 """The fine grid's last pitch, rad."""
 _LEAST_FALL = 0.1
@@ -40,25 +42,32 @@ class Rotor:
         self.tip_radius = turbine.rotor_radius / turbine.gearbox_ratio
         """Tip speed per generator speed, m."""
         constants = RotorConstants(self.half_density_area, self.tip_radius, turbine.min_pitch, turbine.inertia)
-        self._constants: Any = tuple(map(float, constants))
+        self.constants: Any = tuple(map(float, constants))
 
     def loads(self, wind: float, speed: float, pitch: float) -> Loads:
         """P_r and F_T, paper (4) and (14), at a wind (m/s), a generator speed (rad/s) and a pitch (rad)."""
-        return loads_at(self.table, self._constants, float(wind), float(speed), float(pitch))
+        return loads_at(self.table, self.constants, float(wind), float(speed), float(pitch))
 
     def slopes(self, wind: Array, energy: Array | float, pitch: Array | float) -> Slopes:
         """The same at n operating points: winds (n,) in m/s, kinetic energies (n,) in J and pitches (n,) in rad."""
         wind, energy, pitch = np.array(np.broadcast_arrays(wind, energy, pitch), dtype=float).reshape(3, -1)
-        return self._slopes(wind, energy, 1.0, pitch, 1.0)
+        return self.scaled_slopes(wind, energy, 1.0, pitch, 1.0)
 
-    def _slopes(self, wind: Array, energy: Array, energy_unit: float, pitch: Array, pitch_unit: float) -> Slopes:
+    def scaled_slopes(self, wind: Array, energy: Array, energy_unit: float, pitch: Array, pitch_unit: float) -> Slopes:
         """For the planner, whose arrays are scaled, and already of one length."""
-        return Slopes._make(slopes_along(self.table, self._constants, wind, energy, energy_unit, pitch, pitch_unit))
+        return Slopes._make(slopes_along(self.table, self.constants, wind, energy, energy_unit, pitch, pitch_unit))
 
 
 def side_force(torque: Any, rotor_radius: float) -> Any:
     """The hub's force to the left, looking downwind, if the rotor's torque varied by this much times cos(azimuth)."""
     return -torque / (2 * LOAD_RADIUS * rotor_radius)
+
+
+def side_force_per_moment(turbine: Turbine, rated_thrust: float, slopes: Loads | Slopes, speed: float) -> Any:
+    """The hub's side force per tilt moment, where cyclic pitch causes both, 1/m."""
+    force = side_force(slopes.power_pitch * turbine.gearbox_ratio / speed, turbine.rotor_radius)
+    thrust_pitch = np.minimum(slopes.thrust_pitch, -_LEAST_THRUST_SLOPE * rated_thrust)
+    return force / cyclic_moment(thrust_pitch, turbine.rotor_radius)
 
 
 def cyclic_moment(thrust_pitch: Array | float, rotor_radius: float) -> Array | float:

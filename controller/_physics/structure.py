@@ -45,7 +45,7 @@ class Structure:
         self.tower_velocities = [f"{name}_rate" for name in self.tower_positions]
         """The names of v_m."""
 
-        self._equations = equations = Equations(positions, loads)
+        self.equations = equations = Equations(positions, loads)
         for part in self._parts:
             part.add_to(equations)
         inverse = np.linalg.inv(equations.mass)
@@ -57,18 +57,16 @@ class Structure:
         """s at rest per unit of each load: (K^-1 B, 0)."""
         self.rotor_velocity: Array = np.r_[np.zeros(size), equations.along_shaft]
         """The blades' downwind velocity, as a row on s."""
-        self.retreat = self.rotor_velocity
-        """The former name of `rotor_velocity`."""
         self.hub = hub_motion(turbine, modes)
         """The hub's motion along the shaft per displacement of each tower mode."""
-        self._top, self._top_slope = np.zeros((2, size))
+        self.top, self.top_slope = np.zeros((2, size))
         """The top's motion (m) and turn (rad) per unit of each coordinate."""
         bending = self.layout.indices(self.tower_positions)
-        self._top[bending] = modes.top[:count]
-        self._top_slope[bending] = modes.top_slope[:count]
+        self.top[bending] = modes.top[:count]
+        self.top_slope[bending] = modes.top_slope[:count]
         if base:
-            self._top[self.layout.indices(BASE_POSITIONS)] = 1
-            self._top_slope[self.layout["base_tilt"]] = 1 / tilt_arm(turbine)
+            self.top[self.layout.indices(BASE_POSITIONS)] = 1
+            self.top_slope[self.layout["base_tilt"]] = 1 / tilt_arm(turbine)
         top = turbine.top
         self.weight_moment = GRAVITY * (
             top.nacelle_mass * top.nacelle_position[0] + top.rotor_mass * top.rotor_position[0]

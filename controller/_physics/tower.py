@@ -129,11 +129,16 @@ class TowerModes:
             )
         return np.asarray(np.linalg.pinv(matrix.T), dtype=float)
 
+    @property
+    def compliance(self) -> float:
+        """The first mode's deflection of the top per force there, m/N."""
+        return float(self.top[0] ** 2 / self.stiffness[0])
+
     def moment_terms(self, heights: Sequence[float]) -> _MomentTerms:
         """The bending moment at each height per modal displacement, per modal acceleration and per wind squared."""
-        return self._moment_terms(self._shapes, self.top_slope, heights)
+        return self.shape_moments(self._shapes, self.top_slope, heights)
 
-    def _moment_terms(self, shapes: Array, top_slope: Array, heights: Sequence[float]) -> _MomentTerms:
+    def shape_moments(self, shapes: Array, top_slope: Array, heights: Sequence[float]) -> _MomentTerms:
         """Of any shapes. A height below 0 is on a monopile, where only the loads above the tower's foot count."""
         arm = self._length * (1 - _HEIGHTS)
         shear = self._above(self._density * shapes)
@@ -150,11 +155,11 @@ class TowerModes:
         per_acceleration = -_at(heights, inertia).T - np.outer(depths, foot_shear)
         return _MomentTerms(GRAVITY * _at(heights, weight).T, per_acceleration, drag)
 
-    def _rigid(self, slopes: Array) -> Array:
+    def rigid_shapes(self, slopes: Array) -> Array:
         """Straight shapes with these slopes (rad per m), in which the top moves by 1 m."""
         return 1 - np.outer(slopes, self._length * (1 - _HEIGHTS))
 
-    def _carried(self, rigid: Array, rigid_slopes: Array) -> _Carried:
+    def carried(self, rigid: Array, rigid_slopes: Array) -> _Carried:
         shapes = np.r_[rigid, self._shapes]
         slopes = np.r_[np.outer(rigid_slopes, np.ones(len(_HEIGHTS))), self._slopes]
         mass = self._products(shapes, self._density)

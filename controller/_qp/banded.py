@@ -47,7 +47,8 @@ class Banded:
         count, states, width = qp.transition.shape
         self._shape = count, states, width - 1, qp.inputs
         free = np.repeat([[-np.inf], [np.inf]], states, axis=1)
-        self._box = np.hstack([np.tile(np.c_[free, qp.stages.box], count), free, *([qp.tail.box] if qp.tail else [])])
+        boxes = [np.tile(np.c_[free, qp.stages.box], count), free, *([qp.tail.box] if qp.tail else [])]
+        self._box = np.ascontiguousarray(np.hstack(boxes))
         size = self._box.shape[1]
         stage = np.arange(count)
         self._starts = starts = [stage * (width - 1), np.array([count * (width - 1)])][: len(qp.blocks)]
@@ -68,6 +69,9 @@ class Banded:
         for block, product, start in zip(blocks, products, self._starts, strict=True):
             places = start[:, None] + np.arange(product.shape[1] - 1)
             gradient += np.bincount(places.ravel(), (block.linear + product[:, -1])[:, :-1].ravel(), len(gradient))
+        if qp.caps is not None:
+            count, states, width, inputs = self._shape
+            self._box[1, : count * width].reshape(count, width)[:, states : states + inputs] = qp.caps
         dynamics = np.concatenate([-qp.transition[:, :, :-1], self._identity], axis=2)
         return Qp(
             self._hessian.fill([product[:, :-1, :-1] for product in products]),
@@ -86,3 +90,9 @@ class Banded:
         stages = solution[: count * width].reshape(count, width)
         end = solution[count * width :][:states]
         return np.vstack([stages[:, :states], end]), stages[:, states : states + inputs].copy()
+
+    def slacks(self, solution: Array, qp: StageQp) -> list[Array]:
+        """(stages, slacks) for each block."""
+        count, states, width, inputs = self._shape
+        stages = solution[: count * width].reshape(count, width)
+        return [stages[:, states + inputs :], solution[None, count * width + states :]][: len(qp.blocks)]

@@ -50,7 +50,9 @@ class Condensed:
         _respond(contiguous(qp.initial), transition, self._gains, self._response)
 
         self._add_limits(stages.rows, stages.lower, stages.upper, 0)
-        self._add_limits(self._input_rows, self._input_lower, self._input_upper, self._limits)
+        self._add_limits(
+            self._input_rows, self._input_lower, self._input_upper if qp.caps is None else qp.caps, self._limits
+        )
         column = self._add_slacks(stages, qp.inputs, 0, self._size)
         if qp.tail:
             rows = np.zeros((*qp.tail.lower.shape, stages.rows.shape[2]))
@@ -75,6 +77,16 @@ class Condensed:
         if len(solution) < self._size:
             raise ValueError("this is not a solution of the last form")
         return _evaluate(self._response, self._states, contiguous(solution))
+
+    def slacks(self, solution: Array, qp: StageQp) -> list[Array]:
+        """(stages, slacks) for each block."""
+        found, first = [], self._size
+        for block, inputs in zip(qp.blocks, (qp.inputs, 0), strict=False):
+            own = block.squares[:, :, self._states + inputs : self._states + block.box.shape[1]]
+            curvature = CURVATURE_FLOOR + 2 * (own**2).sum(axis=1)
+            found.append(solution[first : first + curvature.size].reshape(curvature.shape) / np.sqrt(curvature))
+            first += curvature.size
+        return found
 
 
 def _shapes(qp: StageQp) -> tuple[object, ...]:

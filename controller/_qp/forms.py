@@ -41,6 +41,8 @@ class StageQp:
     stages: Block
     tail: Block | None
     """One more stage, whose z is (last state, slacks, 1). Its cost is on the slacks alone."""
+    caps: Array | None = None
+    """(stages, inputs): upper bounds that take the place of the inputs' own in the box."""
 
     @property
     def blocks(self) -> list[Block]:

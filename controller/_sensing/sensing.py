@@ -4,7 +4,7 @@ import math
 
 from ...common._errors import InputError
 from .._estimation.root_sensors import RootSensors
-from .._fhocp.model import Model
+from .._model import TurbineModel
 from .._signals import FORE_AFT_BASE, ROOT_MOMENTS, SIDE_BASE, Measurement
 from .errors import SensorErrors
 from .lidar_record import LidarRecord
@@ -16,7 +16,7 @@ _WILDEST_BASE = 1e4
 class Sensing:
     """It adds the settings' errors and recorded beams, and rebuilds the loads that only blade roots tell."""
 
-    def __init__(self, model: Model, period: float) -> None:
+    def __init__(self, model: TurbineModel, period: float) -> None:
         settings = model.settings
         errors = settings.errors
         lidar = settings.lidar

@@ -3,26 +3,22 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, NonNegativeFloat, PositiveFloat, ValidationInfo, model_validator
+from pydantic import AfterValidator, Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from ...common._documents import Section, read_document
 from ...common._errors import suggestion
-from ...common._text import resolve
 from .._signals import OFFSHORE_SIGNALS, SIGNALS
 from . import units
+from .paths import FilePath
 from .presets import PRESETS
 from .supervision import SetPoints, SupervisorSettings, YawSettings
+from .terms import TermFile
 
 MAX_MODES = 8
 MAX_SAMPLES = 5000
 MAX_GAUGES = 16
 
 
-def _from_the_file(path: Path, info: ValidationInfo) -> Path:
-    return resolve(str(path), (info.context or {}).get("folder", Path())).absolute()
-
-
-FilePath = Annotated[Path, AfterValidator(_from_the_file)]
 Fraction = Annotated[float, Field(ge=0, le=1)]
 
 
@@ -343,6 +339,8 @@ class Settings(Section):
     """The preset gives the value of every key that the file leaves out."""
     protect: tuple[Protected, ...] = Field(default=(), max_length=6)
     """These sections of the tower are protected, such as [{fraction: 0.725}, {metres: 40, importance: 2}]."""
+    terms: tuple[TermFile, ...] = Field(default=(), max_length=16)
+    """Your own costs and limits, such as [my_term.py, {file: other.py, settings: {weight: 2}}]."""
     turbine: TurbineSettings = TurbineSettings()
     model: ModelSettings = ModelSettings()
     horizon: HorizonSettings = HorizonSettings()

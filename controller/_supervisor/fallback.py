@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from .._physics.natural import platform_period
 from .._physics.operating import Operation
-from .._values import Targets
+from .._values import Command
 
 BLIND_TIME = 1.0
 """How long the demands are held without a speed signal before the rotor is feathered, s."""
@@ -59,7 +59,7 @@ class Fallback:
         self._speed = None
         self._blind = 0.0
 
-    def targets(self, speed: float | None, pitch: float, torque: float) -> Targets:
+    def command(self, speed: float | None, pitch: float, torque: float) -> Command:
         """Called once a period, with the generator's speed (rad/s) and the present demands (rad, N m)."""
         turbine = self._turbine
         tuning = self._tuning
@@ -67,8 +67,8 @@ class Fallback:
             self._blind += self._period
             if self._blind > BLIND_TIME:
                 fall = turbine.rated_torque * self._period / tuning.shutdown_time
-                return Targets(max(torque - fall, 0), turbine.max_pitch, 0, 0)
-            return Targets(torque, pitch, 0, torque * turbine.rated_speed * turbine.generator_efficiency)
+                return Command(max(torque - fall, 0), turbine.max_pitch)
+            return Command(torque, pitch, torque * turbine.rated_speed * turbine.generator_efficiency)
         self._blind = 0.0
         last = speed if self._speed is None else self._speed
         change = (speed - last) * min(tuning.speed_filter * self._period, 1)
@@ -78,4 +78,4 @@ class Fallback:
         start, end = tuning.transition
         line = turbine.rated_torque * (self._speed / turbine.rated_speed - start) / (end - start)
         torque = min(max(self._torque_gain * self._speed**2, line), turbine.rated_torque)
-        return Targets(torque, pitch, 0, torque * speed * turbine.generator_efficiency)
+        return Command(torque, pitch, torque * speed * turbine.generator_efficiency)

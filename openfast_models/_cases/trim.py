@@ -69,7 +69,7 @@ def estimate_start(deck: Deck, turbine: Turbine, settings: Settings, wind: float
     if controller == "empc":
         model = Model(turbine, settings, settings.horizon.sample_time)
         speed = max(speed, math.sqrt(2 * model.min_energy(0, axial) * model.units.energy / turbine.inertia))
-        cap = model._thrust_cap(0) if settings.weights.excursion else math.inf
+        cap = model.thrust_cap(0) if settings.weights.excursion else math.inf
         least_pitch = _pitch_for_thrust(operation, axial, speed, cap * operation.rated_thrust)
     elif controller == "rosco":
         least_pitch = max(turbine.min_pitch, _rosco_least_pitch(deck, wind))

@@ -57,7 +57,7 @@ def measured_rest(turbine: Turbine, result: Result, linear: Rest) -> Rest:
         position, acceleration = (
             to_metres * [result[name].mean() for name in names] for names in (plane.position, plane.acceleration)
         )
-        equations = structure._equations
+        equations = structure.equations
         to_go = np.linalg.solve(equations.stiffness, equations.mass[:, base] @ acceleration)
         shift, tilt = position + to_go[base]
         if min(abs(position[0]), abs(linear_shift)) > _FAR_SHIFT:

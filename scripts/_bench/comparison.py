@@ -12,7 +12,7 @@ import cvxpy as cp
 import numpy as np
 
 from ...analysis._results.results import Result
-from ...controller._fhocp.problem import POWER, ROTOR, Instance
+from ...controller._fhocp.problem import Instance
 from ...controller._fhocp.statement import Statement
 from ...controller._numerics.arrays import Array
 from ...controller._qp.banded import Banded
@@ -27,6 +27,10 @@ TRIAL_STEPS = 8
 TRIAL_SECONDS = 1.5
 Solve = Callable[[Instance], tuple[float, Array]]
 """Returns the seconds taken and the first move."""
+
+
+POWER = ROTOR = 1
+"""P_g's place among the inputs, and the rotor command's among the states."""
 
 
 def _first_move(states: Array, inputs: Array) -> Array:
@@ -135,7 +139,7 @@ class Comparison:
             ladders.append([(f"{solver} {o[keys[0]]:g}", functools.partial(self._through_cvxpy, o)) for o in rungs])
         self.rivals["cvxpy"] = self._best(ladders)
 
-    def _add_cvxpygen(self) -> None:
+    def add_cvxpygen(self) -> None:
         """Only the generated code is timed: its update of the parameters, and its solve."""
 
         def with_options(generated: Callable[..., tuple[float, Array, Array]], options: dict[str, float]) -> Solve:

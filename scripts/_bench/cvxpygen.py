@@ -28,7 +28,7 @@ def generate(design: Design, example: Instance, solver: str) -> Callable[..., tu
     The solver takes an instance and options. It returns the seconds in generated code, the states and the inputs.
     """
     statement = Statement(design, example)
-    statement._set(example)
+    statement.set(example)
     problem: Any = statement.problem
     name = f"fhocp_{uuid.uuid4().hex[:8]}"
     paths = list(sys.path)
@@ -44,7 +44,7 @@ def generate(design: Design, example: Instance, solver: str) -> Callable[..., tu
             sys.path[:] = paths
 
     def solve(instance: Instance, **options: Any) -> tuple[float, Any, Any]:
-        statement._set(instance)
+        statement.set(instance)
         generated(problem, **options)
         return problem.solver_stats.solve_time, statement.states.value, statement.inputs.value
 

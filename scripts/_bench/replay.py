@@ -33,7 +33,9 @@ class Replay:
 
     def __init__(self, result: Result, settings: Settings) -> None:
         self._sensors, self._torques = recorded_sensors(result), (result["GenTq"] * 1e3).tolist()
-        self.controller = Controller(nrel5mw(), settings, float(result.time[1] - result.time[0]))
+        self.controller = Controller(
+            nrel5mw(), settings.changed(supervisor={"safety": False}), float(result.time[1] - result.time[0])
+        )
         self.length = (len(self._sensors) - 1) // self.controller.steps_per_solve
         self._feed()
 
@@ -41,7 +43,7 @@ class Replay:
         controller = self.controller
         sensors, torque = self._sensors[controller.count], self._torques[controller.count]
         if actuators := controller.actuators:
-            actuators.pitch, actuators.torque = sensors.pitch, torque
+            actuators.command = actuators.command._replace(pitch=sensors.pitch, torque=torque)
             actuators.demand = Demand(torque, (sensors.pitch, sensors.pitch, sensors.pitch))
         controller.step(Measurement(sensors))
 

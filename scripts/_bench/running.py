@@ -52,7 +52,7 @@ def benchmark(record: Path | None, steps: int, progress: Callable[[float], None]
             comparison.add_peers()
             progress(0.2 * done)
         if steps >= _STEPS_FOR_CVXPYGEN and cvxpygen.is_installed():
-            comparisons["default"]._add_cvxpygen()
+            comparisons["default"].add_cvxpygen()
         for turn in range(TURNS):
             for comparison in comparisons.values():
                 comparison.run(turn, TURNS, budget=steps / 100)

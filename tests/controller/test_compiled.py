@@ -7,7 +7,7 @@ from towermpc.controller._numerics import compiled as _compiled
 
 KERNEL = """
 from callee import gain
-from towermpc.controller._compiled import kernel
+from towermpc.controller._numerics.compiled import kernel
 
 @kernel
 def scaled(value: float) -> float:
@@ -16,7 +16,7 @@ def scaled(value: float) -> float:
 # Only the file's own kernel is compiled. The last line tells whether it came from the disk.
 RUN = """
 import own
-from towermpc.controller import _compiled
+from towermpc.controller._numerics import compiled as _compiled
 entry = _compiled._waiting[-1]
 del _compiled._waiting[:-1]
 _compiled.compile_kernels()
@@ -24,7 +24,7 @@ print(own.scaled(2.0), len(entry.run.stats.cache_hits))
 """
 
 
-def test_the_disk_cache_is_shared_by_processes_and_follows_a_callee_in_another_file(tmp_path):
+def test_the_disk_cache_is_shared_by_processes_heals_and_follows_a_callee_in_another_file(tmp_path):
     def start():
         environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "NUMBA_DISABLE_JIT": "0"}
         command = [sys.executable, "-B", "-c", RUN]
@@ -34,6 +34,9 @@ def test_the_disk_cache_is_shared_by_processes_and_follows_a_callee_in_another_f
     (tmp_path / "callee.py").write_text("GAIN = 3\ndef gain(): return GAIN\n", encoding="utf-8")
     assert [process.communicate()[0].split()[0] for process in (start(), start())] == ["6.0", "6.0"]
     assert start().communicate()[0].split() == ["6.0", "1"]
+    (code,) = tmp_path.rglob("*.nbc")
+    code.write_bytes(code.read_bytes()[:-200] + bytes(200))
+    assert start().communicate()[0].split() == ["6.0", "0"]
     (tmp_path / "callee.py").write_text("GAIN = 4\ndef gain(): return GAIN\n", encoding="utf-8")
     assert start().communicate()[0].split() == ["8.0", "0"]
 

@@ -4,14 +4,15 @@ import pytest
 from support import closed_loop
 from towermpc.analysis._results.results import read_result
 from towermpc.controller._fhocp.model import Model
-from towermpc.controller._fhocp.problem import ENERGY, POWER, ROTOR, stage_lengths
 from towermpc.controller._fhocp.stages import StageSolver
 from towermpc.controller._fhocp.statement import Statement
 from towermpc.controller._fhocp.steady import steady_state
+from towermpc.controller._model import stage_lengths
 from towermpc.controller._settings.schema import HorizonSettings, Settings
 from towermpc.reduced_model._wind.winds import staircase, steady
 from towermpc.scripts._bench.replay import RECORDING, Replay
 
+ENERGY, ROTOR, POWER = 0, 1, 1  # places among the states, and among the inputs
 SHORT = {"samples": 30}
 CASES = {
     "daqp": Settings(),

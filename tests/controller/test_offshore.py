@@ -103,7 +103,7 @@ def test_the_fallback_is_stable_on_a_floater_where_its_onshore_gains_are_not(tur
     fallback, point = Fallback(operation, 0.05), operation.point(15)
     pitch, torque = point.pitch, point.torque
     for _ in range(samples):
-        torque, pitch, *_ = fallback.targets(plant.measure().sensors.generator_speed, pitch, torque)
+        torque, pitch, *_ = fallback.command(plant.measure().sensors.generator_speed, pitch, torque)
         pitch = max(pitch, turbine.min_pitch)
         plant.advance(Demand(torque, (pitch, pitch, pitch)))
     early, late = swings_after_a_gust(plant.channels([])["PtfmPitch"][1])
@@ -173,7 +173,7 @@ def test_only_a_slow_floater_spends_more_cyclic_pitch_on_its_blades(actuator):
     turbine = Turbine.model_validate(BASES["spar"].model_dump() | {"pitch_actuator": actuator})
 
     def cyclic_pitch(factor):
-        return abs(at_sea(turbine, offshore(hub_moment=factor), duration=10, sea=None)[1].actuators.cyclic)
+        return abs(at_sea(turbine, offshore(hub_moment=factor), duration=10, sea=None)[1].actuators.command.cyclic.tilt)
 
     ratio = cyclic_pitch(5) / cyclic_pitch(1)
     assert ratio > 1.5 if actuator else ratio == 1

@@ -1,34 +1,34 @@
-"""The worked example of docs/architecture.md, and what a term's author can get wrong."""
+"""Users' own terms, what their authors can get wrong, and what `last_plan` tells of every term."""
 
 import re
-import sys
+import runpy
 from pathlib import Path
 
 import numpy as np
 import pytest
+import towermpc
 from support import closed_loop
 from towermpc.analysis._results.results import read_result
 from towermpc.common._errors import InputError
 from towermpc.controller._controller import Controller
-from towermpc.controller._fhocp import terms
 from towermpc.controller._fhocp.statement import Statement
-from towermpc.controller._settings.schema import Settings
+from towermpc.controller._settings.schema import Settings, load_settings
 from towermpc.reduced_model._wind.winds import staircase
 from towermpc.scripts._bench.replay import RECORDING, Replay
 
 ROOT = Path(__file__).parents[2]
 PAGE = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
-EXAMPLE = re.search(r"(?s)```python\n(.*?)```", PAGE).group(1)
+EXAMPLE_FILE = ROOT / "examples" / "flap_damping.py"
+EXAMPLE = EXAMPLE_FILE.read_text(encoding="utf-8")
 
 
 @pytest.fixture
-def add_file(tmp_path, monkeypatch):
-    def add(text):
-        (tmp_path / "flap_damping.py").write_text(text, encoding="utf-8")
-        monkeypatch.setattr(terms, "__path__", [*terms.__path__, str(tmp_path)])
+def with_term(tmp_path):
+    def settings(text, **entry):
+        (tmp_path / "mine.py").write_text(text, encoding="utf-8")
+        return Settings(terms=[{"file": tmp_path / "mine.py"} | entry])
 
-    yield add
-    sys.modules.pop(f"{terms.__name__}.flap_damping", None)
+    return settings
 
 
 def replayed(settings):
@@ -38,36 +38,117 @@ def replayed(settings):
     return replay, np.linalg.norm(replay.controller.last_plan()["flap_rate"][1:])
 
 
-def test_the_example_calms_the_flap_and_its_two_forms_agree(add_file):
-    _, before = replayed(Settings())
-    add_file(EXAMPLE)
-    replay, after = replayed(Settings())
-    assert after < 0.9 * before
+def test_the_example_calms_the_flap_and_its_two_forms_agree(tmp_path):
+    (tmp_path / "mine.py").write_text(EXAMPLE, encoding="utf-8")
+    (tmp_path / "settings.yaml").write_text("terms: [mine.py]", encoding="utf-8")
+    replay, after = replayed(load_settings(tmp_path / "settings.yaml"))
+    assert after < 0.9 * replayed(Settings())[1]
     states, _ = Statement(replay.controller.model.design, replay.instance).solve(replay.instance, solver="CLARABEL")
     assert replay.controller.planner.states[:, :-1] == pytest.approx(states, abs=2e-3)
 
 
-def test_a_term_with_only_a_cvxpy_form_needs_that_solver(add_file, turbine):
-    _, before = replayed(Settings())
-    add_file(re.sub(r"    def stage_form.*\n.*\n", "", EXAMPLE))
+def test_a_terms_settings_act_and_two_terms_keep_their_values_apart():
+    entries = [{"file": EXAMPLE_FILE, "settings": {"weight": weight}} for weight in (100, 300)]
+    replay, both = replayed(Settings(terms=entries))
+    assert both == pytest.approx(replayed(Settings(terms=[EXAMPLE_FILE]))[1], rel=1e-6)
+    plan = replay.controller.last_plan()
+    assert plan["cost_FlapDamping#2"] == pytest.approx(3 * plan["cost_FlapDamping"])
+
+
+def test_a_class_from_python_reaches_the_service_and_acts_as_its_file_does():
+    class Mine(runpy.run_path(str(EXAMPLE_FILE))["FlapDamping"]):
+        def update(self, given, outlook):
+            given.weight = self.settings.weight
+
+    def pitch(terms, **options):
+        return towermpc.simulate(wind="staircase", tmax=3, config={"terms": terms}, **options)["BldPitch1"]
+
+    class Stop(towermpc.Term):
+        def stage_form(self, stage, given):
+            stage.limit(stage.end("pitch_demand") + stage.slack("room"), least=0)
+            stage.add_square(5.0, stage.end("pitch_demand") - 4)
+
+    own = pitch([Stop, Mine])
+    assert own[-1] == pytest.approx(4, abs=0.3)
+    assert pitch([Stop, Mine], bridge=True) == pytest.approx(own, abs=0.01)
+
+
+def test_a_changed_file_is_read_again(with_term):
+    first = with_term(EXAMPLE)
+    digest, calm = first.terms[0].digest(), replayed(first)[1]
+    second = with_term(EXAMPLE.replace("400.0", "0.0"))
+    assert second.terms[0].digest() != digest
+    assert calm < 0.9 * replayed(second)[1]
+
+
+def test_a_term_with_only_a_cvxpy_form_needs_that_solver(with_term, turbine):
+    settings = with_term(re.sub(r"    def stage_form.*\n.*\n", "", EXAMPLE))
     with pytest.raises(InputError, match=r"FlapDamping has only a cvxpy form: set horizon\.solver"):
-        Controller(turbine, Settings(), 0.05)
-    assert replayed(Settings().changed(horizon={"solver": "cvxpy"}))[1] < 0.9 * before
+        Controller(turbine, settings, 0.05)
+    assert replayed(settings.changed(horizon={"solver": "cvxpy"}))[1] < 0.9 * replayed(Settings())[1]
 
 
 @pytest.mark.parametrize(
-    ("wrong", "message"),
+    ("right", "wrong", "message"),
     [
-        ('stage.end("flap_speed")', "flap_speed"),
-        ('stage.end("flap") * stage.end("flap")', "not affine"),
-        ('stage.end("flap") - stage.slack("room")', "alone in its square"),
-        ('stage.end("flap") - given.mean_flap', "has set given.mean_flap"),
+        ('stage.end("flap_rate")', 'stage.end("flap_speed")', "flap_speed.*flap_rate"),
+        ('stage.end("flap_rate")', 'stage.end("flap") * stage.end("flap")', "not affine"),
+        ('stage.end("flap_rate")', 'stage.end("flap") - stage.slack("room")', "alone in its square"),
+        ('stage.end("flap_rate")', 'stage.end("flap") - given.mean_flap', "has set given.mean_flap"),
+        ("add_square(given.weight", "add_square(-1", "negative"),
+        ("= self.settings.weight *", "= -1 + 0 *", "negative"),
+        ("= self.settings.weight *", "= float('nan') *", "not finite"),
+        ("forecast.turbulence", "forecast.gusts", "AttributeError.*gusts"),
+        ("from typing import Any", "import no_such_module", "no_such_module"),
+        ("def applies(self)", "def applies(self", "never closed|syntax"),
     ],
 )
-def test_a_mistake_in_a_term_is_named_before_the_run(add_file, turbine, wrong, message):
-    add_file(EXAMPLE.replace('stage.end("flap_rate")', wrong))
-    with pytest.raises((ValueError, AttributeError), match=message):
-        Controller(turbine, Settings(), 0.05)
+def test_a_mistake_in_a_term_gives_its_file_and_line_before_the_run(with_term, turbine, right, wrong, message):
+    line = EXAMPLE[: EXAMPLE.index(right)].count("\n") + 1
+    with pytest.raises(InputError, match=rf"mine\.py:{line}: .*({message})"):
+        Controller(turbine, with_term(EXAMPLE.replace(right, wrong)), 0.05)
+
+
+@pytest.mark.parametrize(
+    ("text", "entry", "message"),
+    [
+        (EXAMPLE, {"settings": {"wieght": 1}}, "wieght: unknown key. Did you mean weight"),
+        (EXAMPLE, {"settings": {"weight": -1}}, "greater than or equal to 0"),
+        (EXAMPLE, {"name": "flapdamp"}, "has no term flapdamp"),
+        ("x = 1", {}, "defines no subclass"),
+        (EXAMPLE, {"file": "absent.py"}, "cannot be read"),
+        (EXAMPLE.replace("plan.cost +=", "plan.cost -="), {}, r"mine\.py:\d+: FlapDamping is not convex"),
+    ],
+    ids=range(6),
+)
+def test_a_term_that_cannot_be_used_is_refused(with_term, turbine, text, entry, message):
+    with pytest.raises(InputError, match=message):
+        Controller(turbine, with_term(text, **entry).changed(horizon={"solver": "cvxpy"}), 0.05)
+
+
+def test_a_mistake_in_mid_run_is_an_error_and_no_fallback(with_term):
+    text = EXAMPLE.replace("outlook.forecast.turbulence", "float(1 / int(outlook.last_plan is None))")
+    with pytest.raises(InputError, match=r"mine\.py:\d+: ZeroDivisionError"):
+        closed_loop(with_term(text), staircase(), 1)
+
+
+@pytest.mark.parametrize("content", [{"protect": [{"fraction": 0.725}]}, {"preset": "psi"}], ids=str)
+def test_each_terms_cost_is_that_of_its_cvxpy_form(content):
+    replay, _ = replayed(Settings(**content))
+    statement = Statement(replay.controller.model.design, replay.instance)
+    statement.solve(replay.instance, solver="CLARABEL")
+    plan = replay.controller.last_plan()
+    assert len(statement.costs) > 9
+    for name, cost in statement.costs.items():
+        assert plan[f"cost_{name}"][1:] == pytest.approx(cost.value, abs=5e-3), name
+
+
+def test_a_plans_moments_start_at_the_plants():
+    run, controller, _ = closed_loop(Settings(protect=[{"fraction": 0.725}]), staircase((14, 15), 10), 30)
+    plan = controller.last_plan()
+    assert [name for name in plan if name.startswith("moment_")] == ["moment_0", "moment_0.725", "moment_1"]
+    moments = plan["moment_0"][0], plan["moment_0.725"][0]
+    assert moments == pytest.approx((run["TwrBsMyt"][-1] * 1e3, run["TwHt1MLyt"][-1] * 1e3), rel=0.02)
 
 
 @pytest.mark.parametrize("preset", ["default", "psi"])

@@ -91,3 +91,25 @@ def test_a_program_can_still_run_the_controllers_pieces_itself(content):
     demand = [actuators.step(0, 0) for _ in range(4)][-1]
     assert np.mean(demand.pitch) == pytest.approx(targets.pitch, abs=5e-3)
     assert type(Controller(turbine, settings, 0.05).planner) is Planner
+
+
+def test_a_program_can_still_reach_into_a_controller_and_plan_with_further_states():
+    import towermpc
+    from towermpc.controller.fhocp.problem import ROTOR
+    from towermpc.controller.signals import Demand
+
+    turbine, settings = towermpc.load_turbine(), towermpc.Settings(preset="individual-pitch")
+    controller = towermpc.Controller(turbine, settings, 0.05)
+    plant = towermpc.reduced_plant(turbine, settings, wind=16, tmax=2)
+    for _ in range(21):
+        measurement = plant.measure()
+        torque, pitch = controller.step(measurement)
+        plant.advance(Demand(torque, pitch))
+    actuators, planner = controller.actuators, controller.planner
+    assert actuators.pitch == pytest.approx(np.mean(pitch))
+    situation = controller.estimates.outlook(measurement, actuators.pitch, actuators.cyclic, turbine.rated_power)
+    torque, pitch, cyclic, power = planner.plan(*situation, {"yaw_cyclic_pitch": 0.01})
+    assert (pitch, power) == pytest.approx((np.radians(planner.states[1, ROTOR]), turbine.rated_power), rel=1e-3)
+    assert controller.last_plan()["yaw_cyclic_pitch"][0] == pytest.approx(0.01)
+    assert controller.model.max_moment(0) == pytest.approx(0.87 * controller.model.rated_moment)
+    assert planner.lineariser.times[-1] == pytest.approx(20)

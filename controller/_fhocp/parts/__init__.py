@@ -1,7 +1,7 @@
 """The parts of the FHOCP's model."""
 
 from ..term import Part
-from .cyclic_pitch import CyclicPitch, YawCyclicPitch
+from .cyclic_pitch import CyclicPitch
 from .drivetrain import Generator, KineticEnergy
 from .pitch_actuator import PitchActuator
 from .rotor_command import PitchFromPsi, PlannedPitch, RotorCommand
@@ -18,7 +18,6 @@ PARTS: tuple[type[Part], ...] = (
     StructuralMotion,
     PitchActuator,
     CyclicPitch,
-    YawCyclicPitch,
     SideMotion,
 )
 """In the order of their coordinates, which is also the order in which they are linearised."""

@@ -1,12 +1,9 @@
 """The rigid drivetrain in terms of energy: K' = P_r - P_g / eta, paper (16)."""
 
-from typing import TYPE_CHECKING
-
 from ..._numerics.layout import Coordinate
-from ..term import Given, Outlook, Part
-
-if TYPE_CHECKING:
-    from ..model import Model
+from ..outlook import Given, Outlook
+from ..scaling import ScaledModel
+from ..term import Part
 
 
 class KineticEnergy(Part):
@@ -17,11 +14,12 @@ class KineticEnergy(Part):
     transient, must not carry the linearisation far away."""
 
     @staticmethod
-    def coordinates(model: "Model") -> list[Coordinate]:
+    def coordinates(model: ScaledModel) -> list[Coordinate]:
         return [Coordinate("kinetic_energy", "J", model.units.energy)]
 
-    def __init__(self, model: "Model", outlook: Outlook) -> None:
-        super().__init__(model, outlook)
+    def __init__(self, outlook: Outlook) -> None:
+        super().__init__(outlook)
+        model = self.model
         self._index = self.layout["kinetic_energy"]
         outlook.per_load[self._index, outlook.load_layout["rotor_power"]] = 1 / model.units.energy
 
@@ -35,13 +33,14 @@ class Generator(Part):
     """The input P_g, which drains K."""
 
     @staticmethod
-    def coordinates(model: "Model") -> list[Coordinate]:
+    def coordinates(model: ScaledModel) -> list[Coordinate]:
         return [Coordinate("generator_power", "W", model.units.power, is_input=True)]
 
-    def __init__(self, model: "Model", outlook: Outlook) -> None:
-        super().__init__(model, outlook)
+    def __init__(self, outlook: Outlook) -> None:
+        super().__init__(outlook)
+        model = self.model
         drain = model.units.power / (model.units.energy * model.turbine.efficiency)
         outlook.rates[:, self.layout["kinetic_energy"], self.layout["generator_power"]] = -drain
 
     def start(self, given: Given, outlook: Outlook) -> None:
-        given.last_power = outlook.state.power / self.model.units.power
+        given.last_power = outlook.state.command.power / self.model.units.power

@@ -1,18 +1,16 @@
 """The two ways to command the rotor: plan the pitch itself, or plan P_r and take the pitch from the table Psi."""
 
 from abc import abstractmethod
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..._numerics.arrays import Array
 from ..._numerics.compiled import Matrix, kernel
 from ..._numerics.layout import Coordinate
-from ..problem import DEGREE, Instance
-from ..term import Given, Outlook, Part
-
-if TYPE_CHECKING:
-    from ..model import Model
+from ..outlook import Given, Outlook
+from ..problem import Instance
+from ..scaling import DEGREE, ScaledModel
+from ..term import Part
 
 
 class RotorCommand(Part):
@@ -25,8 +23,9 @@ class RotorCommand(Part):
     follows_last_plan: bool
     """Whether it is linearised along the last plan."""
 
-    def __init__(self, model: "Model", outlook: Outlook) -> None:
-        super().__init__(model, outlook)
+    def __init__(self, outlook: Outlook) -> None:
+        super().__init__(outlook)
+        self._blade_pitch = outlook.design.blade_pitch
         self._energy = self.layout["kinetic_energy"]
         self._command = self.layout[self.name]
         outlook.rates[:, self._command, self.layout[f"{self.name}_rate"]] = 1
@@ -49,22 +48,22 @@ class PlannedPitch(RotorCommand):
     """The last plan's pitch is believed up to this far above the present pitch, degrees."""
 
     @staticmethod
-    def coordinates(model: "Model") -> list[Coordinate]:
+    def coordinates(model: ScaledModel) -> list[Coordinate]:
         if model.settings.model.pitch != "planned":
             return []
         return [Coordinate("pitch_demand", "rad", DEGREE), Coordinate("pitch_demand_rate", "rad/s", DEGREE, True)]
 
-    def __init__(self, model: "Model", outlook: Outlook) -> None:
-        super().__init__(model, outlook)
-        self._pitch = self.layout[model.design.blade_pitch]
+    def __init__(self, outlook: Outlook) -> None:
+        super().__init__(outlook)
+        self._pitch = self.layout[self._blade_pitch]
 
     def start(self, given: Given, outlook: Outlook) -> None:
-        outlook.initial[self._command] = outlook.state.pitch / DEGREE
+        outlook.initial[self._command] = outlook.state.command.pitch / DEGREE
 
     def linearise(self, given: Given, outlook: Outlook) -> None:
         unit = self.model.units.energy
         outlook.pitch = outlook.along_last_plan(self._pitch, -np.inf, outlook.initial[self._pitch] + self.trust_range)
-        slopes = self.model.operation.rotor._slopes(outlook.wind, outlook.energy, unit, outlook.pitch, DEGREE)
+        slopes = self.model.operation.rotor.scaled_slopes(outlook.wind, outlook.energy, unit, outlook.pitch, DEGREE)
         outlook.slopes = slopes
         point = outlook.energy, outlook.pitch, unit, self._energy, self._pitch
         _tangent(outlook.load["rotor_power"], slopes.power, slopes.power_energy, slopes.power_pitch, *point)
@@ -74,7 +73,7 @@ class PlannedPitch(RotorCommand):
         return state[self._command] * DEGREE
 
     def pitches(self, plan: dict[str, Array], wind: Array, speed: Array) -> Array:
-        return plan[self.model.design.blade_pitch]
+        return plan[self._blade_pitch]
 
 
 @kernel
@@ -109,20 +108,21 @@ class PitchFromPsi(RotorCommand):
     follows_last_plan = False
 
     @staticmethod
-    def coordinates(model: "Model") -> list[Coordinate]:
+    def coordinates(model: ScaledModel) -> list[Coordinate]:
         if model.settings.model.pitch != "psi":
             return []
         unit = model.units.power
         return [Coordinate("rotor_power", "W", unit), Coordinate("rotor_power_rate", "W/s", unit, is_input=True)]
 
-    def __init__(self, model: "Model", outlook: Outlook) -> None:
-        super().__init__(model, outlook)
+    def __init__(self, outlook: Outlook) -> None:
+        super().__init__(outlook)
+        model = self.model
         outlook.load["rotor_power"][:, self._command] = model.units.power
 
     def start(self, given: Given, outlook: Outlook) -> None:
         available = self.model.operation.available
         point = float(outlook.forecast.wind[0]), outlook.state.speed
-        power = available.exact(*point) - available.curtailment(*point, outlook.state.pitch)
+        power = available.exact(*point) - available.curtailment(*point, outlook.state.command.pitch)
         outlook.initial[self._command] = power / self.model.units.power
 
     def linearise(self, given: Given, outlook: Outlook) -> None:
@@ -130,10 +130,10 @@ class PitchFromPsi(RotorCommand):
         units = model.units
         wind = outlook.forecast.wind
         energy = outlook.initial[self._energy] * units.energy
-        outlook.pitch = np.full(len(wind), outlook.state.pitch / DEGREE)
+        outlook.pitch = np.full(len(wind), outlook.state.command.pitch / DEGREE)
         outlook.slopes = slopes = model.operation.rotor.slopes(wind, energy, outlook.pitch * DEGREE)
         unpitched = slopes.power - slopes.power[0] + outlook.initial[self._command] * units.power
-        outlook.rates[1:, self._command, -1] = np.diff(unpitched) / model.design.steps[1:] / units.power
+        outlook.rates[1:, self._command, -1] = np.diff(unpitched) / model.steps[1:] / units.power
 
         per_pitch = np.minimum(slopes.power_pitch, -model.operation.available.least_slope(wind, outlook.state.speed))
         zeta_1 = slopes.thrust_pitch / per_pitch

@@ -1,17 +1,14 @@
 """The structure's motion, paper (18), and what that motion does to the wind that the rotor feels."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ..._numerics.arrays import Array
 from ..._numerics.compiled import Indices, Matrix, kernel
 from ..._numerics.layout import Coordinate
 from ..._physics.base import BASE_LOADS
-from ..term import Given, Outlook, Part
-
-if TYPE_CHECKING:
-    from ..model import Model
+from ..outlook import Given, Outlook
+from ..scaling import ScaledModel
+from ..term import Part
 
 
 class StructuralMotion(Part):
@@ -22,16 +19,17 @@ class StructuralMotion(Part):
     """
 
     @staticmethod
-    def coordinates(model: "Model") -> list[Coordinate]:
+    def coordinates(model: ScaledModel) -> list[Coordinate]:
         states = [coordinate for coordinate in model.structure.layout.coordinates if not coordinate.is_input]
         return [coordinate._replace(scale=model.units.sway) for coordinate in states]
 
     @classmethod
-    def applies(cls, model: "Model") -> bool:
+    def applies(cls, model: ScaledModel) -> bool:
         return True  # even a rigid turbine has its loads forecast
 
-    def __init__(self, model: "Model", outlook: Outlook) -> None:
-        super().__init__(model, outlook)
+    def __init__(self, outlook: Outlook) -> None:
+        super().__init__(outlook)
+        model = self.model
         structure = model.structure
         self._states = states = self.layout.indices(structure.layout.states)
         self._rotor_velocity = structure.rotor_velocity * model.units.sway
@@ -42,7 +40,7 @@ class StructuralMotion(Part):
         self._steady_thrust = outlook.load["thrust"][:, -1]
         self._steady_tilt = outlook.load["tilt_moment"][:, -1]
         self._wind_squared = outlook.load["wind_squared"][:, -1]
-        self._water = {load.name: outlook.load[load.name][:, -1] for load in BASE_LOADS if load.name in outlook.load}
+        self._water = [outlook.load[load.name][:, -1] for load in BASE_LOADS if load.name in outlook.load]
 
     def start(self, given: Given, outlook: Outlook) -> None:
         outlook.initial[self._states] = outlook.state.structure / self.model.units.sway
@@ -54,8 +52,8 @@ class StructuralMotion(Part):
         self._steady_thrust += outlook.forecast.thrust
         self._steady_tilt[:] = outlook.forecast.tilt
         np.square(outlook.wind, self._wind_squared)
-        for name, constants in self._water.items():
-            constants[:] = outlook.further_states.get(name, 0.0)
+        for constants, water in zip(self._water, outlook.forecast.water, strict=True):
+            constants[:] = water
 
 
 @kernel

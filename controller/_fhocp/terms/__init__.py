@@ -1,19 +1,34 @@
-"""The FHOCP's costs and limits. Every `Term` in a file of this folder joins it, wherever the term applies."""
-
-import importlib
-import inspect
-import pkgutil
+"""The FHOCP's costs and limits."""
 
 from ..problem import Design
 from ..term import Term
+from ..user_terms import user_terms
+from .blades import HubMoments
+from .generator import GeneratedPower, PowerRate, TorqueLimit
+from .pitch import CyclicEffort, PitchRange, PitchRate, PowerCurvature
+from .platform import PlatformDamping, TiltLimit
+from .rotor_power import AvailablePowerBound, ImpliedPitchRate, RotorPowerRate
+from .side import SideSwing, SideTorqueEffort
+from .speed import Overspeed, SpeedHold, SpeedRange, StoredEnergy
+from .terminal import TerminalConstraint
+from .thrust import ThrustBound
+from .tower import MomentSwing, PeakShaving, TowerVelocity
+
+TERMS: tuple[type[Term], ...] = (
+    HubMoments,
+    *(GeneratedPower, PowerRate, TorqueLimit),
+    *(PitchRate, PitchRange, PowerCurvature, CyclicEffort),
+    *(PlatformDamping, TiltLimit),
+    *(AvailablePowerBound, RotorPowerRate, ImpliedPitchRate),
+    *(SideSwing, SideTorqueEffort),
+    *(Overspeed, SpeedRange, SpeedHold, StoredEnergy),
+    ThrustBound,
+    *(TowerVelocity, MomentSwing, PeakShaving),
+    TerminalConstraint,
+)
+"""A term may use what those before it have given."""
 
 
 def terms_of(design: Design) -> list[Term]:
-    """New objects, in the order of their files' names and then as they stand in each file."""
-    terms = []
-    for name in sorted(found.name for found in pkgutil.iter_modules(__path__)):
-        module = importlib.import_module(f"{__name__}.{name}")
-        for kind in vars(module).values():
-            if inspect.isclass(kind) and kind.__module__ == module.__name__ and issubclass(kind, Term):
-                terms.append(kind(design))
-    return sorted((term for term in terms if term.applies()), key=lambda term: term.comes_last)
+    """New objects of the terms that apply, with the user's last."""
+    return [term for term in (*(kind(design) for kind in TERMS), *user_terms(design)) if term.applies()]

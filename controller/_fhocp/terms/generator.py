@@ -6,57 +6,51 @@ import numpy as np
 
 from ..._numerics.arrays import Array
 from ..._numerics.compiled import Matrix, kernel
+from ..outlook import Given, Outlook
 from ..plan import Plan, cp
-from ..problem import RATED_POWER
+from ..scaling import RATED_POWER
 from ..stage import Stage
-from ..term import Given, Outlook, Ramp, Term, blend
+from ..term import Term
 
 
 class GeneratedPower(Term):
-    """cost = -alpha_1 P_g, paper (27), with 0 <= P_g <= P_g,rated, paper (9). P_g is in MW."""
+    """cost = -alpha_1 P_g, paper (27), with 0 <= P_g <= P_g,max, paper (9). P_g is in MW."""
 
     def stage_form(self, stage: Stage, given: Given) -> None:
         stage.add_cost(-self.weights.power * stage.input("generator_power"))
         stage.bound("generator_power", 0, RATED_POWER)
+        stage.cap("generator_power", given.max_power)
 
     def cvxpy_form(self, plan: Plan, given: Given) -> None:
         power = plan.input("generator_power")
         plan.cost -= self.weights.power * power
-        plan.limits += [power >= 0, power <= RATED_POWER]
+        plan.limits += [power >= 0, power <= given.max_power]
 
 
 class PowerRate(Term):
     """cost = alpha_3 P_g'^2, paper (27). P_g' is in MW/s, from one stage's middle to the next one's."""
 
-    @property
-    def _weight(self) -> float:
-        return self.weights.power_rate * (self.settings.offshore.restraint if self.design.is_offshore else 1)
-
     def stage_form(self, stage: Stage, given: Given) -> None:
         change = stage.input("generator_power") - stage.start("last_power")
-        stage.add_square(self._weight, change / self.design.power_intervals)
+        stage.add_square(self.weights.power_rate, change / self.design.power_intervals)
 
     def cvxpy_form(self, plan: Plan, given: Given) -> None:
         rate = cp.diff(cp.hstack([given.last_power, plan.input("generator_power")])) / self.design.power_intervals
-        plan.cost += self._weight * cp.square(rate)
+        plan.cost += self.weights.power_rate * cp.square(rate)
 
 
 class TorqueLimit(Term):
-    """P_g <= eta_g T_max sqrt(2 K / J), paper (21), with the root replaced by its tangent at the last plan's K.
-
-    Near rated wind T_max is `limits.max_torque`: a slow rotor has less thrust, and the plan would otherwise buy that
-    with the shaft's fatigue.
-    """
-
-    release = Ramp(0.0, 1 / 3)
-    """The share of strong wind over which T_max rises to the turbine's own."""
+    """P_g <= eta_g T_max sqrt(2 K / J), paper (21), with the root replaced by its tangent at the last plan's K."""
 
     def update(self, given: Given, outlook: Outlook) -> None:
-        turbine = self.model.turbine
-        units = self.model.units
-        capped = min(turbine.max_torque, self.settings.limits.max_torque * turbine.rated_torque)
-        torque = blend((capped, turbine.max_torque), self.release.at(outlook.strong_wind))
-        per_root = turbine.generator_efficiency * torque * math.sqrt(2 * units.energy / turbine.inertia) / units.power
+        turbine = outlook.model.turbine
+        units = outlook.model.units
+        per_root = (
+            turbine.generator_efficiency
+            * given.max_torque
+            * math.sqrt(2 * units.energy / turbine.inertia)
+            / units.power
+        )
         given.torque_limit = _tangents_to_root(per_root, outlook.energy)
 
     def stage_form(self, stage: Stage, given: Given) -> None:

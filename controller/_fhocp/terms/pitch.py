@@ -1,19 +1,16 @@
 """The terms of a planned pitch, which is in degrees."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ..._numerics.arrays import Array
 from ..._numerics.compiled import Stack, kernel
 from ..._physics.aerodynamics import cell
+from ..outlook import Given, Outlook
 from ..plan import Plan, cp, stagewise
-from ..problem import DEGREE, Design
+from ..problem import Design
+from ..scaling import DEGREE
 from ..stage import Stage
-from ..term import Given, Outlook, Term, blend
-
-if TYPE_CHECKING:
-    from ..model import Model
+from ..term import Term
 
 # The grid of the table of least pitches, m/s.
 _FIRST_WIND = 2.0
@@ -22,7 +19,7 @@ _WIND_STEP = 0.5
 
 
 def _cyclic_pitches(design: Design) -> list[str]:
-    return [name for name in ("cyclic_pitch", "yaw_cyclic_pitch") if name in design.layout]
+    return [f"{axis}_pitch" for axis in design.cyclic_axes]
 
 
 class PitchRate(Term):
@@ -30,13 +27,6 @@ class PitchRate(Term):
 
     def applies(self) -> bool:
         return "pitch_demand" in self.design.layout
-
-    def update(self, given: Given, outlook: Outlook) -> None:
-        lidar = self.settings.lidar
-        weight = blend(self.weights.pitch_rate, outlook.strong_wind) / outlook.damage_share
-        if self.design.is_offshore:
-            weight *= blend((1.0, self.settings.offshore.restraint), outlook.sea_share)
-        given.pitch_rate_weight = weight * lidar.restraint if lidar.enabled else weight
 
     def stage_form(self, stage: Stage, given: Given) -> None:
         stage.add_square(given.pitch_rate_weight, stage.input("pitch_demand_rate"))
@@ -62,10 +52,9 @@ class PitchRange(Term):
     def applies(self) -> bool:
         return "pitch_demand" in self.design.layout
 
-    def prepare(self, model: "Model", outlook: Outlook) -> None:
-        super().prepare(model, outlook)
-        turbine = model.turbine
-        available = model.operation.available
+    def prepare(self, outlook: Outlook) -> None:
+        turbine = outlook.model.turbine
+        available = outlook.model.operation.available
 
         def floor(wind: float) -> float:
             spare = available.exact(wind, turbine.rated_speed) - self.most_power * turbine.rated_power
@@ -77,7 +66,7 @@ class PitchRange(Term):
 
     def update(self, given: Given, outlook: Outlook) -> None:
         cyclic = max((abs(outlook.initial.item(index)) for index in self._cyclic), default=0.0)
-        lowest_blade = outlook.state.pitch / DEGREE - cyclic
+        lowest_blade = outlook.state.command.pitch / DEGREE - cyclic
         given.min_pitch = _floors_within_reach(self._floors, outlook.wind, lowest_blade, self._rise)
 
     def stage_form(self, stage: Stage, given: Given) -> None:
@@ -120,7 +109,7 @@ class PowerCurvature(Term):
         return "pitch_demand" in self.design.layout
 
     def update(self, given: Given, outlook: Outlook) -> None:
-        units = self.model.units
+        units = outlook.model.units
         slopes = outlook.slopes
         given.curvature = _cholesky_rows(
             slopes.power_energy_energy,
@@ -172,7 +161,7 @@ def _cholesky_rows(
 
 
 class CyclicEffort(Term):
-    """cost = w_1 beta_c^2 + w_2 beta_c'^2 on each axis, with the pair `weights.cyclic` or `offshore.cyclic`."""
+    """cost = w_1 beta_c^2 + w_2 beta_c'^2 on each axis."""
 
     rate_share = 0.5
     """Of the actuator's rate limit, for |beta_c'|."""
@@ -180,12 +169,8 @@ class CyclicEffort(Term):
     def applies(self) -> bool:
         return "cyclic_pitch" in self.design.layout
 
-    def _costs(self) -> tuple[float, float]:
-        is_for_the_side = self.design.is_offshore and not self.settings.protect
-        return self.settings.offshore.cyclic if is_for_the_side else self.weights.cyclic
-
     def stage_form(self, stage: Stage, given: Given) -> None:
-        on_pitch, on_rate = self._costs()
+        on_pitch, on_rate = self.weights.cyclic
         fastest = self.rate_share * self.design.max_pitch_rate
         for name in _cyclic_pitches(self.design):
             stage.add_square(on_pitch, stage.end(name))
@@ -193,7 +178,7 @@ class CyclicEffort(Term):
             stage.bound(f"{name}_rate", -fastest, fastest)
 
     def cvxpy_form(self, plan: Plan, given: Given) -> None:
-        on_pitch, on_rate = self._costs()
+        on_pitch, on_rate = self.weights.cyclic
         for name in _cyclic_pitches(self.design):
             rate = plan.input(f"{name}_rate")
             plan.cost += on_pitch * cp.square(plan.end(name)) + on_rate * cp.square(rate)

@@ -1,15 +1,12 @@
 """A floater's pitch, theta, in degrees."""
 
 import math
-from typing import TYPE_CHECKING
 
 from ..._numerics.running_mean import RunningMean
+from ..outlook import Given, Outlook
 from ..plan import Plan, cp
 from ..stage import Stage
-from ..term import Given, Outlook, Term
-
-if TYPE_CHECKING:
-    from ..model import Model
+from ..term import Term
 
 
 class PlatformDamping(Term):
@@ -22,17 +19,16 @@ class PlatformDamping(Term):
     def applies(self) -> bool:
         return self.design.platform_period > 0
 
-    def prepare(self, model: "Model", outlook: Outlook) -> None:
-        super().prepare(model, outlook)
-        self._mean = RunningMean(self.settings.wind.memory, self.design.steps[0])
+    def prepare(self, outlook: Outlook) -> None:
+        self._mean = RunningMean(self.design.settings.wind.memory, self.design.steps[0])
 
     def update(self, given: Given, outlook: Outlook) -> None:
-        given.mean_tilt = self._mean._add(outlook.initial.item(self.design.layout["base_tilt"]))
+        given.mean_tilt = self._mean.add(outlook.initial.item(self.design.layout["base_tilt"]))
 
     def _weights(self) -> tuple[float, float, float]:
         """On the scaled tilt's rate in each second, and on that rate and the swing at the end."""
         period = self.design.platform_period
-        weight = self.settings.offshore.tilt_rate * self.design.tilt_degrees**2
+        weight = self.weights.tilt_rate * self.design.tilt_degrees**2
         final = weight * period / 4
         return weight, final, final * (math.tau / period) ** 2
 
@@ -59,10 +55,12 @@ class TiltLimit(Term):
     def stage_form(self, stage: Stage, given: Given) -> None:
         excess = stage.slack("excess_tilt")
         tilt = self.design.tilt_degrees * stage.end("base_tilt")
-        stage.limit(tilt - excess, greatest=self.settings.offshore.max_tilt)
+        stage.limit(tilt - excess, greatest=self.design.settings.offshore.max_tilt)
         stage.add_square(self.weight, excess)
 
     def cvxpy_form(self, plan: Plan, given: Given) -> None:
         excess = plan.slack()
-        plan.limits += [self.design.tilt_degrees * plan.end("base_tilt") - excess <= self.settings.offshore.max_tilt]
+        plan.limits += [
+            self.design.tilt_degrees * plan.end("base_tilt") - excess <= self.design.settings.offshore.max_tilt
+        ]
         plan.cost += self.weight * cp.square(excess)

@@ -1,19 +1,16 @@
 """The terms of a planned P_r, which is in MW, for pitch from Psi."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
+from ..outlook import Given, Outlook
 from ..plan import Plan, cp
 from ..stage import Stage
-from ..term import Given, Outlook, Term
-
-if TYPE_CHECKING:
-    from ..model import Model
+from ..term import Term
 
 
-def give_cuts(model: "Model", given: Given, outlook: Outlook) -> None:
+def give_cuts(given: Given, outlook: Outlook) -> None:
     """Sets the concave approximation of P_av, scaled."""
+    model = outlook.model
     slopes, intercepts = model.operation.available.cuts(outlook.forecast.wind, outlook.state.speed)
     given.cut_slopes = slopes * (model.units.energy / model.units.power)
     given.cut_intercepts = intercepts / model.units.power
@@ -26,7 +23,7 @@ class AvailablePowerBound(Term):
         return "rotor_power" in self.design.layout
 
     def update(self, given: Given, outlook: Outlook) -> None:
-        give_cuts(self.model, given, outlook)
+        give_cuts(given, outlook)
 
     def stage_form(self, stage: Stage, given: Given) -> None:
         available = stage.slack("available_power")

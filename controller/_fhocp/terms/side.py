@@ -1,15 +1,13 @@
 """The side-side fatigue of a tower on a moving base."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..._numerics.running_mean import RunningMean
+from ..outlook import Given, Outlook
 from ..parts.side_motion import PERCENT
 from ..plan import Plan, cp
 from ..stage import Stage
-from ..term import Given, Outlook, Term
-
-if TYPE_CHECKING:
-    from ..model import Model
+from ..term import Term
 
 
 class SideSwing(Term):
@@ -24,25 +22,24 @@ class SideSwing(Term):
     def applies(self) -> bool:
         return "side_torque" in self.design.layout
 
-    def prepare(self, model: "Model", outlook: Outlook) -> None:
-        super().prepare(model, outlook)
-        self._mean = RunningMean(self.settings.wind.memory, self.design.steps[0])
+    def prepare(self, outlook: Outlook) -> None:
+        self._mean = RunningMean(self.design.settings.wind.memory, self.design.steps[0])
 
     def update(self, given: Given, outlook: Outlook) -> None:
-        given.mean_side = self._mean._add(self._sum(lambda name: outlook.initial.item(self.design.layout[name])))
-        frequency = self.model._side_modes[-1].frequency
-        given.side_rate_weight = self.settings.offshore.side * self.bending_share / frequency**2
+        given.mean_side = self._mean.add(self._sum(lambda name: outlook.initial.item(self.design.layout[name])))
+        frequency = outlook.model.side_modes[-1].frequency
+        given.side_rate_weight = self.weights.side * self.bending_share / frequency**2
 
     def _sum(self, state: Any) -> Any:
         bending = state("side_bending")
         return bending + state("side_roll") if "side_roll" in self.design.layout else bending
 
     def stage_form(self, stage: Stage, given: Given) -> None:
-        stage.add_square(self.settings.offshore.side, self._sum(stage.end) - given.mean_side)
+        stage.add_square(self.weights.side, self._sum(stage.end) - given.mean_side)
         stage.add_square(given.side_rate_weight, stage.end("side_bending_rate"))
 
     def cvxpy_form(self, plan: Plan, given: Given) -> None:
-        plan.cost += self.settings.offshore.side * cp.square(self._sum(plan.end) - given.mean_side)
+        plan.cost += self.weights.side * cp.square(self._sum(plan.end) - given.mean_side)
         plan.cost += given.side_rate_weight * cp.square(plan.end("side_bending_rate"))
 
 
@@ -58,19 +55,19 @@ class SideTorqueEffort(Term):
         return "side_torque" in self.design.layout
 
     def update(self, given: Given, outlook: Outlook) -> None:
-        fastest = self.model.turbine.max_torque_rate / self.design.layout.scale("side_torque")
+        fastest = outlook.model.turbine.max_torque_rate / self.design.layout.scale("side_torque")
         given.max_side_rate = self.rate_share * fastest
 
     def stage_form(self, stage: Stage, given: Given) -> None:
-        offshore = self.settings.offshore
+        offshore = self.design.settings.offshore
         most = offshore.max_side_torque / PERCENT
-        stage.add_square(offshore.side_torque, stage.end("side_torque"))
-        stage.add_square(offshore.side_torque / self.quick**2, stage.input("side_torque_rate"))
+        stage.add_square(self.weights.side_torque, stage.end("side_torque"))
+        stage.add_square(self.weights.side_torque / self.quick**2, stage.input("side_torque_rate"))
         stage.limit(stage.end("side_torque"), -most, most)
         stage.limit(stage.input("side_torque_rate"), -given.max_side_rate, given.max_side_rate)
 
     def cvxpy_form(self, plan: Plan, given: Given) -> None:
-        offshore = self.settings.offshore
+        offshore = self.design.settings.offshore
         torque, rate = plan.end("side_torque"), plan.input("side_torque_rate")
-        plan.cost += offshore.side_torque * (cp.square(torque) + cp.square(rate / self.quick))
+        plan.cost += self.weights.side_torque * (cp.square(torque) + cp.square(rate / self.quick))
         plan.limits += [cp.abs(torque) <= offshore.max_side_torque / PERCENT, cp.abs(rate) <= given.max_side_rate]

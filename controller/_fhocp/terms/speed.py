@@ -1,35 +1,36 @@
 """The rotor's speed, as its kinetic energy K in MJ."""
 
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
+from ..outlook import Given, Outlook
 from ..plan import Plan, cp
-from ..resonance import SideChoice
 from ..stage import Stage
-from ..term import Given, Outlook, Ramp, Term, blend
+from ..term import Term
 
-if TYPE_CHECKING:
-    from ..model import Model
+
+def _rated(term: Term, given: Given) -> Any:
+    return term.design.rated_energy - given.energy_drop
+
+
+def _greatest(term: Term, given: Given) -> Any:
+    return term.design.max_energy - given.lowered_energy - given.energy_drop
 
 
 class Overspeed(Term):
     """cost = alpha_5 eps + alpha_6 eps^2, with K <= K_rated + eps and eps >= 0, paper (26) and (27)."""
 
-    @property
-    def _on_square(self) -> float:
-        return self.weights.overspeed_squared * (self.settings.offshore.overspeed if self.design.is_offshore else 1)
-
     def stage_form(self, stage: Stage, given: Given) -> None:
         excess = stage.slack("overspeed", least=0 if self.weights.overspeed else -np.inf)
-        stage.limit(stage.end("kinetic_energy") - excess, greatest=self.design.rated_energy)
+        stage.limit(stage.end("kinetic_energy") - excess, greatest=_rated(self, given))
         stage.add_cost(self.weights.overspeed * excess)
-        stage.add_square(self._on_square, excess)
+        stage.add_square(self.weights.overspeed_squared, excess)
 
     def cvxpy_form(self, plan: Plan, given: Given) -> None:
         excess = plan.slack(nonneg=True)
-        plan.limits += [plan.end("kinetic_energy") <= self.design.rated_energy + excess]
-        plan.cost += self.weights.overspeed * excess + self._on_square * cp.square(excess)
+        plan.limits += [plan.end("kinetic_energy") <= _rated(self, given) + excess]
+        plan.cost += self.weights.overspeed * excess + self.weights.overspeed_squared * cp.square(excess)
 
 
 class SpeedRange(Term):
@@ -42,60 +43,33 @@ class SpeedRange(Term):
     give = 5.0
     """How much softer the least speed is than the greatest: a firm floor would pass every lull on to the shaft."""
 
-    def prepare(self, model: "Model", outlook: Outlook) -> None:
-        super().prepare(model, outlook)
-        self._choice = SideChoice(model)
-
-    def update(self, given: Given, outlook: Outlook) -> None:
-        forecast = outlook.forecast
-        band = self._choice.band(outlook.state.speed, outlook.wind.item(0), forecast.turbulence, forecast.mean_wind)
-        given.min_energy = self.model._scaled_energy(band.least)
-        given.lowered_energy = self.design.max_energy - self.model._scaled_energy(band.greatest)
-
     def stage_form(self, stage: Stage, given: Given) -> None:
         outside = stage.slack("outside_speed_range")
-        stage.limit(stage.end("kinetic_energy") - outside, greatest=self.design.max_energy - given.lowered_energy)
+        stage.limit(stage.end("kinetic_energy") - outside, greatest=_greatest(self, given))
         stage.limit(stage.end("kinetic_energy") + self.give * outside, least=given.min_energy)
         stage.add_square(self.weight, outside)
 
     def cvxpy_form(self, plan: Plan, given: Given) -> None:
         energy = plan.end("kinetic_energy")
         outside = plan.slack()
-        plan.limits += [energy <= self.design.max_energy - given.lowered_energy + outside]
+        plan.limits += [energy <= _greatest(self, given) + outside]
         plan.limits += [energy >= given.min_energy - self.give * outside]
         plan.cost += self.weight * cp.square(outside)
 
 
 class SpeedHold(Term):
-    """cost = w (K - K_rated)^2: a weak pull to rated speed, where the wind has power to spare.
-
-    w is `weights.speed_hold` times the squared inertia ratio. A steady wind has no gusts for the inertia to take up,
-    so there the pull is firmer.
-    """
-
-    winds = Ramp(0.88, 1.05)
-    """Over which w rises from nothing, in the horizon's last wind over rated wind."""
-    steady_factor = 30.0
-    """On w, in a wind without turbulence."""
-    floating_factor = 3.0
-    """In its place on a floater, whose pitch a firmer hold would undamp."""
-    gusty = Ramp(0.0, 0.2)
-    """The turbulence levels over which that factor gives way."""
+    """cost = w (K - K_rated)^2: a weak pull to rated speed, where the wind has power to spare."""
 
     def applies(self) -> bool:
         return "pitch_demand" in self.design.layout
 
-    def update(self, given: Given, outlook: Outlook) -> None:
-        weight = self.weights.speed_hold * self.model.inertia_ratio**2 * self.winds.at(outlook.final_wind)
-        in_gusts = blend((1.0, self.weights.strong_hold), outlook.strong_wind)
-        steady = self.floating_factor if self.design.platform_period else self.steady_factor
-        given.hold_weight = weight * blend((steady, in_gusts), self.gusty.at(outlook.forecast.turbulence))
-
     def stage_form(self, stage: Stage, given: Given) -> None:
-        stage.add_square(given.hold_weight, stage.end("kinetic_energy") - self.design.rated_energy)
+        stage.add_square(given.hold_weight, stage.end("kinetic_energy") - _rated(self, given))
 
     def cvxpy_form(self, plan: Plan, given: Given) -> None:
-        plan.cost += given.hold_weight * cp.square(plan.end("kinetic_energy") - self.design.rated_energy)
+        surplus = plan.slack()
+        plan.limits += [surplus == plan.end("kinetic_energy") - _rated(self, given)]
+        plan.cost += given.hold_weight * cp.square(surplus)
 
 
 class StoredEnergy(Term):
@@ -104,8 +78,6 @@ class StoredEnergy(Term):
     c is alpha_1 eta, which is what K would earn as power, and nothing where the wind has power to spare.
     """
 
-    winds = Ramp(0.965, 1.14)
-    """Over which c falls to nothing, in the horizon's last wind over rated wind."""
     weight = 0.002
     """The value of stored energy is only a slope, so this keeps the last K from jumping."""
 
@@ -113,9 +85,6 @@ class StoredEnergy(Term):
         return "pitch_demand" in self.design.layout
 
     def update(self, given: Given, outlook: Outlook) -> None:
-        units = self.model.units
-        worth = self.weights.power * self.design.efficiency * units.energy / units.power
-        given.end_value = worth * (1 - self.winds.at(outlook.final_wind))
         given.end_energy = outlook.energy[-1]
 
     def stage_form(self, stage: Stage, given: Given) -> None:

@@ -4,29 +4,29 @@ import math
 
 import numpy as np
 
+from ..outlook import Given, Outlook
 from ..plan import Plan, cp
-from ..problem import DEGREE
+from ..scaling import DEGREE
 from ..stage import Stage
 from ..steady import steady_state
-from ..term import Given, Outlook, Term
+from ..term import Term
 from .rotor_power import give_cuts
 
 
 class TerminalConstraint(Term):
     """x_N = x_s, paper (28e), as the exact penalty `weights.terminal` |x_N - x_s|_1, where x is (K, x_m, v_m)."""
 
-    comes_last = True
-
     def applies(self) -> bool:
-        return self.settings.horizon.terminal_constraint
+        return self.design.settings.horizon.terminal_constraint
 
     def update(self, given: Given, outlook: Outlook) -> None:
-        model = self.model
+        model = outlook.model
         layout = self.design.layout
         if not given.cut_slopes.size:
-            give_cuts(model, given, outlook)
+            give_cuts(given, outlook)
         cuts = given.cut_slopes[-1], given.cut_intercepts[-1]
-        energy, power = steady_state(self.design, *cuts, given.torque_limit[-1], given.min_energy, given.lowered_energy)
+        limits = given.torque_limit[-1], given.min_energy, given.lowered_energy
+        energy, power = steady_state(self.design, *cuts, *limits, given.energy_drop[-1], given.max_power[-1])
 
         rest = np.zeros(len(layout) + 1)
         rest[-1] = 1

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from ..outlook import Given, Outlook
 from ..plan import Plan, cp
 from ..stage import Stage
-from ..term import Given, Outlook, Term
+from ..term import Term
 
 
 class ThrustBound(Term):
@@ -16,10 +17,10 @@ class ThrustBound(Term):
     weight = 1000.0
 
     def applies(self) -> bool:
-        return self.settings.limits.thrust_bound
+        return self.design.settings.limits.thrust_bound
 
     def update(self, given: Given, outlook: Outlook) -> None:
-        model = self.model
+        model = outlook.model
         layout = self.design.layout
         speed = outlook.state.speed
         thrust = np.delete(outlook.load["thrust"], layout.indices(layout.inputs), axis=1)

@@ -1,0 +1,212 @@
+"""The controller's pieces as the releases had them.
+
+A program can reach the engine's own objects, such as `controller.planner`, so their former members are added to the
+engine's classes. A class whose arguments have changed is a subclass.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ..controller import _values as new
+from ..controller._actuation.actuators import Actuators
+from ..controller._estimation import state as estimation
+from ..controller._estimation.forecast import TiltFilter, phasor
+from ..controller._fhocp import problem, schedule, stages
+from ..controller._fhocp.envelope import Envelope
+from ..controller._fhocp.linearisation import Lineariser
+from ..controller._fhocp.model import Model
+from ..controller._fhocp.planner import Planner
+from ..controller._fhocp.scaling import RATED_SWAY
+from ..controller._numerics.arrays import Array
+from ..controller._numerics.layout import Coordinate, Layout
+from ..controller._numerics.running_mean import RunningMean
+from ..controller._physics.base import BASE_LOADS
+from ..controller._physics.structure import Structure
+from ..controller._settings.schema import Settings
+from ..controller._signals import Demand, Measurement, Sensors
+from ..controller._supervisor.fallback import Fallback
+from .controller_values import Forecast, State, Targets
+
+Further = Mapping[str, Any] | None
+
+
+def _member_of(kind: type) -> Callable[[Any], None]:
+    return lambda method: setattr(kind, method.__name__, method)
+
+
+def _ramp(name: str, read: Callable[[new.Command], float], spell: Callable[[float], Any] = float) -> property:
+    def write(self: Actuators, value: float) -> None:
+        self.command = self.command._replace(**{name: spell(value)})
+
+    return property(lambda self: read(self.command), write)
+
+
+for _kind, _name, _member in [
+    (Model, "heaviness", property(lambda self: self.inertia_ratio)),
+    (Model, "rated_moment", RATED_SWAY),
+    (Structure, "retreat", property(lambda self: self.rotor_velocity)),
+    (RunningMean, "update", lambda self, value: np.asarray(self.add(value))),
+    (TiltFilter, "SWING_TIME", new.HUB_SWING_TIME),
+    (Lineariser, "times", property(lambda self: self.outlook.times)),
+    (Lineariser, "middles", property(lambda self: self.outlook.middles)),
+    (Actuators, "torque", _ramp("torque", lambda command: command.torque)),
+    (Actuators, "pitch", _ramp("pitch", lambda command: command.pitch)),
+    (Actuators, "cyclic", _ramp("cyclic", lambda command: command.cyclic.tilt, new.Axes)),
+    (problem.Design, "psi", property(lambda self: self.settings.model.pitch == "psi")),
+    (problem.Design, "is_offshore", property(lambda self: "base_tilt" in self.layout)),
+    (problem.Design, "cyclic", property(lambda self: self.layout["cyclic_pitch"] if self.settings.protect else None)),
+]:
+    setattr(_kind, _name, _member)
+
+
+def _targets(command: new.Command) -> Targets:
+    return Targets(command.torque, command.pitch, command.cyclic.tilt, command.power)
+
+
+def _situation(lineariser: Lineariser, state: State, forecast: Forecast, further: Further) -> tuple[Any, ...]:
+    model = lineariser.outlook.model
+
+    def given(name: str, default: float = 0.0) -> Any:
+        return (further or {}).get(name, default)
+
+    sides = [mode.name for mode in model.side_modes]
+    cyclic = new.Axes(state.cyclic, given("yaw_cyclic_pitch"))
+    whole_state = new.State(
+        speed=state.speed,
+        command=new.Command(0.0, state.pitch, state.power, cyclic, given("side_torque")),
+        structure=state.structure,
+        loads=state.loads,
+        blade_pitch=given("pitch", state.pitch),
+        blade_pitch_rate=given("pitch_rate"),
+        cyclic_moment=new.Axes(state.cyclic_moment, given("yaw_cyclic_moment")),
+        side_motion=tuple((given(name), given(f"{name}_rate")) for name in sides),
+    )
+    whole_forecast = new.Forecast(
+        *Forecast._make(forecast),
+        hub_mean=new.Axes(given("mean_tilt"), given("mean_yaw")),
+        hub_swing=new.Axes(given("tilt_swing"), given("yaw_swing")),
+        water=tuple(given(load.name) for load in BASE_LOADS if model.turbine.base),
+        side_forcing=tuple(given(f"{name}_forcing") for name in sides),
+    )
+    return whole_state, whole_forecast, new.Orders()
+
+
+@_member_of(Model)
+def max_moment(self: Model, turbulence: float) -> float:
+    return Envelope(self, schedule.base_factors(self).headroom).max_moment(turbulence)
+
+
+@_member_of(Lineariser)
+def instance(
+    self: Lineariser, state: State, forecast: Forecast, plan: Array | None, further_states: Further = None
+) -> problem.Instance:
+    whole_state, whole_forecast, orders = _situation(self, state, forecast, further_states)
+    return self.linearise(whole_state, whole_forecast, orders, plan)
+
+
+@_member_of(Planner)
+def plan(self: Planner, state: State, forecast: Forecast, further_states: Further = None) -> Targets:
+    return _targets(self.solve(*_situation(self.lineariser, state, forecast, further_states)))
+
+
+@_member_of(estimation.Estimates)
+def update(
+    self: estimation.Estimates, measurement: Measurement, torque: float, cyclic: float, yaw_cyclic: float = 0.0
+) -> None:
+    self.observe(measurement, torque, new.Axes(cyclic, yaw_cyclic))
+
+
+@_member_of(estimation.Estimates)
+def outlook(
+    self: estimation.Estimates, measurement: Measurement, pitch: float, cyclic: float, power: float
+) -> tuple[State, Forecast]:
+    state, forecast = self.situation(measurement, new.Command(0.0, pitch, power, new.Axes(cyclic)))
+    old = State(state.speed, pitch, power, state.structure, state.loads, cyclic, state.cyclic_moment.tilt)
+    return old, Forecast._make(forecast[: len(Forecast._fields)])
+
+
+@_member_of(Actuators)
+def aim(self: Actuators, targets: Targets, steps: int, yaw_cyclic: float = 0.0) -> None:
+    cyclic = new.Axes(targets.cyclic, yaw_cyclic)
+    self.ramp_to(new.Command(targets.torque, targets.pitch, targets.power, cyclic), steps)
+
+
+@_member_of(Actuators)
+def step(self: Actuators, azimuth: float, side_acceleration: float, speed: float | None = None) -> Demand:
+    return self.advance(azimuth, side_acceleration, speed)
+
+
+@_member_of(Fallback)
+def targets(self: Fallback, speed: float | None, pitch: float, torque: float) -> Targets:
+    return _targets(self.command(speed, pitch, torque))
+
+
+class Estimates(estimation.Estimates):
+    def __init__(self, model: Model, period: float, middles: Array, sensors: Sensors) -> None:
+        super().__init__(model, period, sensors)
+        self._middles = np.array(middles, dtype=float).reshape(model.steps.shape)
+        self._preview_times[2:] = self._middles
+
+
+class StageBuilder(stages.StageBuilder):
+    def __init__(self, design: problem.Design, cuts: int = 0) -> None:
+        super().__init__(design)
+
+
+class Design(problem.Design):
+    def __init__(
+        self,
+        settings: Settings,
+        steps: Array,
+        states: int,
+        velocities: Array,
+        terminal_states: tuple[int, ...],
+        rated_energy: float,
+        max_energy: float,
+        efficiency: float,
+        max_pitch: float,
+        max_pitch_rate: float,
+        layout: Layout | None = None,
+        platform_period: float = 0.0,
+        tilt_degrees: float = 0.0,
+        weights: problem.FixedWeights | None = None,
+    ) -> None:
+        layout = layout or _numbered_layout(settings, states)
+        offshore = schedule.offshore_factors(settings, platform_period > 0, "pitch" in layout)
+        weights = weights or schedule.fixed_weights(
+            settings, offshore if "base_tilt" in layout else schedule.BaseFactors()
+        )
+        limits = rated_energy, max_energy, efficiency, max_pitch, max_pitch_rate
+        super().__init__(
+            settings,
+            steps,
+            states,
+            velocities,
+            terminal_states,
+            *limits,
+            layout,
+            platform_period,
+            tilt_degrees,
+            weights,
+        )
+
+
+def _numbered_layout(settings: Settings, count: int) -> Layout:
+    command = "rotor_power" if settings.model.pitch == "psi" else "pitch_demand"
+    cyclic = ["cyclic_pitch", "cyclic_moment"] if settings.protect else []
+    first = ["kinetic_energy", command]
+    states = [*first, *(f"structure_{n}" for n in range(count - len(first) - len(cyclic))), *cyclic]
+    inputs = [f"{command}_rate", "generator_power", *(["cyclic_pitch_rate"] if cyclic else [])]
+    return Layout(Coordinate(name, "", is_input=name in inputs) for name in states + inputs)
+
+
+def fhocp(design: problem.Design, given: Any, x: Any, u: Any) -> Any:
+    from ..controller._fhocp import statement  # slow to import
+
+    return statement.fhocp(design, given, x, u)[0]
+
+
+def ripple_ahead(passing: float, middles: Array, steps: Array) -> np.ndarray:
+    return np.vectorize(phasor, otypes=[complex])(passing, middles, steps)

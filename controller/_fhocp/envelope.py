@@ -1,0 +1,55 @@
+"""The FHOCP's limits that change from solve to solve: on power, torque, speed and the base moment."""
+
+import numpy as np
+
+from .outlook import Given, Outlook, Ramp, blend
+from .resonance import SideChoice
+from .scaling import RATED_ENERGY, RATED_POWER, RATED_SWAY, ScaledModel
+
+_TORQUE_RELEASE = Ramp(0.0, 1 / 3)
+"""The share of strong wind over which the limit on torque rises to the turbine's own."""
+
+
+def thrust_cap(model: ScaledModel, headroom: float, turbulence: float) -> float:
+    """Over rated thrust. A rotor n times as heavy is shaved 1 / n as deep, to keep its energy."""
+    highest = blend(model.settings.limits.base_moment, turbulence)
+    return headroom * (highest + max(1 - highest, 0) * max(1 - 1 / model.inertia_ratio, 0))
+
+
+class Envelope:
+    def __init__(self, model: ScaledModel, headroom: float) -> None:
+        self._model = model
+        self._headroom = headroom
+        self._sides = SideChoice(model)
+        self._stages = np.ones(len(model.steps))
+        self._per_thrust, self._at_rest = _static_moments(model) if model.turbine.base else (RATED_SWAY, 0.0)
+
+    def max_moment(self, turbulence: float) -> float:
+        """The cap on the base moment, scaled."""
+        return thrust_cap(self._model, self._headroom, turbulence) * self._per_thrust + self._at_rest
+
+    def update(self, given: Given, outlook: Outlook) -> None:
+        model, forecast, orders = self._model, outlook.forecast, outlook.orders
+        turbine = model.turbine
+        given.max_power = RATED_POWER * orders.power * self._stages
+        # Near rated wind a slow rotor has less thrust, which the plan would otherwise buy with the shaft's fatigue.
+        capped = min(turbine.max_torque, model.settings.limits.max_torque * turbine.rated_torque)
+        given.max_torque = blend((capped, turbine.max_torque), _TORQUE_RELEASE.at(outlook.strong_wind))
+
+        band = self._sides.band(outlook.state.speed, outlook.wind.item(0), forecast.turbulence, forecast.mean_wind)
+        given.min_energy = model.scaled_energy(band.least)
+        given.lowered_energy = outlook.design.max_energy - model.scaled_energy(band.greatest)
+        given.energy_drop = RATED_ENERGY * (1 - orders.speed**2) * self._stages
+
+        moments = outlook.moments
+        given.max_swing = self.max_moment(forecast.turbulence) + moments.sea.excess - moments.means[0]
+
+
+def _static_moments(model: ScaledModel) -> tuple[float, float]:
+    """At the base, scaled: under rated thrust, and from the top's overhang. A tilted tower's weight adds to both."""
+    structure = model.structure
+    on_state, on_loads = structure.moments([0.0])
+    scaled = (on_state @ structure.static + on_loads)[0] / model.moment_units[0]
+    per_load = dict(zip(structure.layout.inputs, scaled.tolist(), strict=True))
+    overhang = structure.weight_moment + model.turbine.top.cone_moment
+    return per_load["thrust"] * model.operation.rated_thrust, per_load["tilt_moment"] * overhang

@@ -1,0 +1,116 @@
+"""What the parts, the schedule and the terms share while one instance of the FHOCP is made."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._numerics.arrays import Array
+from .._numerics.compiled import Matrix, kernel
+from .._numerics.layout import Coordinate, Layout
+from .._physics.aerodynamics import Slopes
+from .._values import Forecast, Orders, State
+from .moments import TowerMoments
+from .problem import Design
+from .scaling import ScaledModel
+
+Given = Any
+"""An `Instance`: numbers in `update`, and their stand-ins in the two forms. A name that ends in `weight` or
+`weights` must not be negative."""
+
+
+class Ramp(NamedTuple):
+    """A schedule that rises from 0 at `start` to 1 at `end`."""
+
+    start: float
+    end: float
+
+    def at(self, value: float) -> float:
+        return min(max((value - self.start) / (self.end - self.start), 0.0), 1.0)
+
+
+def blend(pair: tuple[float, float], share: float) -> float:
+    """The first of the pair at a share of 0, and the second at 1."""
+    return pair[0] + (pair[1] - pair[0]) * share
+
+
+_STRONG_WIND = Ramp(1.0, 1.4)
+"""In mean wind over rated wind."""
+
+
+class Outlook:
+    """The situation of one solve. The linear model of each stage is
+
+        x' = rates (x, u, 1) + per_load w,   with the loads w = loads (x, u, 1)
+
+    x and u are scaled, and w is in SI units. Entries of the three arrays stay until a part writes them again.
+    """
+
+    state: State
+    orders: Orders
+    forecast: Forecast
+    strong_wind: float
+    """From 0 up to rated wind to 1 in strong wind. The weights that come in pairs are blended by it."""
+    full_power_wind: float
+    """The wind from which the rotor could give all the power that is allowed, m/s."""
+    last_plan: Array | None
+    """(N + 1, states or more), scaled."""
+    initial: Array
+    """(states,), scaled."""
+    energy: Array
+    """(N,): the K that is expected in each stage's middle, scaled."""
+    pitch: Array
+    """(N,): the pitch about which the aerodynamics are linearised, scaled."""
+    slopes: Slopes
+    """The aerodynamics there, in SI units."""
+
+    def __init__(self, model: ScaledModel, design: Design, rough_sea: float) -> None:
+        self.model = model
+        self.design = design
+        self.times: Array = np.r_[0, np.cumsum(design.steps)]
+        """Of the stages' edges, s from now."""
+        self.middles: Array = self.times[:-1] + design.steps / 2
+        self.wind: Array = np.zeros(len(design.steps))
+        """The forecast's, m/s, in an array that kernels can rely on."""
+        structural = [coordinate for coordinate in model.structure.layout.coordinates if coordinate.is_input]
+        self.load_layout = Layout([*structural, Coordinate("rotor_power", "W", is_input=True)])
+        width = len(design.layout) + 1
+        self.rates = np.zeros((len(design.steps), design.states, width))
+        self.per_load = np.zeros((design.states, len(self.load_layout)))
+        self.loads = np.zeros((len(self.load_layout), len(design.steps), width))
+        self.load = dict(zip(self.load_layout.inputs, self.loads, strict=True))
+        """Each load's rows (N, states + inputs + 1), by name."""
+        self.moments = TowerMoments(model, design.layout, self.load_layout, rough_sea)
+
+    def begin(self, state: State, forecast: Forecast, orders: Orders, last_plan: Array | None) -> None:
+        rated_wind = self.model.operation.rated_wind
+        self.state = state
+        self.forecast = forecast
+        self.orders = orders
+        self.last_plan = last_plan
+        self.wind[:] = forecast.wind
+        self.strong_wind = _STRONG_WIND.at(forecast.mean_wind / rated_wind)
+        self.full_power_wind = rated_wind
+        self.initial = np.zeros(self.design.states)
+        self.moments.update(state)
+
+    def along_last_plan(self, state: int, least: float, greatest: float) -> Array:
+        """(N,): a state in each stage's middle, within these bounds, by the last plan, which is one sample old."""
+        if self.last_plan is None:
+            return np.full(len(self.middles), self.initial[state])
+        return _shifted(np.ascontiguousarray(self.last_plan), state, self.times, least, greatest)
+
+
+@kernel
+def _shifted(plan: Matrix, state: int, times: Array, least: float, greatest: float) -> Array:
+    """Interpolates a column of the plan at each stage's middle plus one sample. Past the plan's end it is held."""
+    if len(plan) != len(times) or plan.shape[1] <= state:
+        raise ValueError("the last plan needs a row of states for each stage's edge")
+    values = np.empty(len(times) - 1)
+    old = 0
+    for stage in range(len(values)):
+        time = min((times[stage] + times[stage + 1]) / 2 + times[1], times[-1])
+        while times[old + 1] < time:
+            old += 1
+        share = (time - times[old]) / (times[old + 1] - times[old])
+        values[stage] = min(max(plan[old, state] + share * (plan[old + 1, state] - plan[old, state]), least), greatest)
+    return values

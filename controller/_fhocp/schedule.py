@@ -1,0 +1,134 @@
+"""Every weight of the FHOCP, from the settings, the turbine's base and the conditions. Terms only apply them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._model import TurbineModel
+from .._settings.schema import Settings
+from .outlook import Given, Outlook, Ramp, blend
+from .problem import FixedWeights
+
+# These are in wind over rated wind.
+_LIGHT_WIND = Ramp(0.5, 0.8)
+"""Below it little damage is done, since damage grows with a swing's fourth power."""
+_HUB_WINDS = Ramp(0.85, 1.15)
+"""Below it cyclic pitch against the hub's moments would cost power."""
+_HOLD_WINDS = Ramp(0.88, 1.05)
+"""Above it the wind has power to spare for holding rated speed."""
+_SPARE_WINDS = Ramp(0.965, 1.14)
+"""Above it stored energy is worth nothing."""
+_GUSTY = Ramp(0.0, 0.2)
+"""The turbulence levels over which the firm hold of a steady wind gives way."""
+
+
+class BaseFactors(NamedTuple):
+    """What a kind of base does to the settings' weights. The defaults are a clamped tower's."""
+
+    spread: tuple[float, float] = (1.0, 1.0)
+    velocity: float = 1.0
+    restraint: float = 1.0
+    """On the rates of pitch and of power."""
+    overspeed: float = 1.0
+    headroom: float = 1.0
+    """On the cap of the base moment."""
+    steady_hold: float = 30.0
+    """On the speed's hold in a steady wind, which has no gusts for the inertia to take up."""
+    hub_moment: float = 1.0
+    rough_sea: float = np.inf
+    """The waves' swing that is worked against in full, as a fraction of the moment under rated thrust."""
+    cyclic_for_side: bool = False
+    """Whether any cyclic pitch is there against side-side motion, and not for a protected height."""
+
+
+_FLOATING_HOLD = 3.0
+"""A firmer hold would undamp the platform's pitch."""
+
+
+def base_factors(model: TurbineModel) -> BaseFactors:
+    if model.turbine.base is None:
+        return BaseFactors()
+    return offshore_factors(model.settings, model.platform_period > 0, model.turbine.pitch_actuator is not None)
+
+
+def offshore_factors(settings: Settings, floats: bool, pitch_lags: bool) -> BaseFactors:
+    offshore = settings.offshore
+    fixed = BaseFactors(
+        spread=offshore.emphasis,
+        velocity=offshore.velocity[0],
+        restraint=offshore.restraint,
+        overspeed=offshore.overspeed,
+        headroom=offshore.headroom[0],
+        rough_sea=offshore.rough_sea,
+        cyclic_for_side=not settings.protect,
+    )
+    if not floats:
+        return fixed
+    return fixed._replace(
+        spread=offshore.floating_emphasis,
+        velocity=offshore.velocity[1],
+        headroom=offshore.headroom[1],
+        steady_hold=_FLOATING_HOLD,
+        # A lagging collective pitch that meets the waves tires the blades, and cyclic pitch makes up for it.
+        hub_moment=offshore.hub_moment if pitch_lags else 1.0,
+    )
+
+
+def fixed_weights(settings: Settings, factors: BaseFactors) -> FixedWeights:
+    weights, offshore = settings.weights, settings.offshore
+    spares_blades = settings.model.individual_pitch or factors.cyclic_for_side
+    return FixedWeights(
+        power=weights.power,
+        available_power=weights.available_power,
+        power_rate=weights.power_rate * factors.restraint,
+        rotor_power_rate=weights.rotor_power_rate,
+        psi_pitch_rate=weights.psi_pitch_rate,
+        overspeed=weights.overspeed,
+        overspeed_squared=weights.overspeed_squared * factors.overspeed,
+        excursion=weights.excursion,
+        terminal=weights.terminal,
+        cyclic=offshore.cyclic if factors.cyclic_for_side else weights.cyclic,
+        hub_moment=weights.hub_moment * factors.hub_moment * spares_blades,
+        tilt_rate=offshore.tilt_rate,
+        side=offshore.side,
+        side_torque=offshore.side_torque,
+    )
+
+
+class Schedule:
+    """The weights that follow the wind, the sea and the supervisor's orders."""
+
+    def __init__(self, outlook: Outlook, factors: BaseFactors) -> None:
+        self._model = model = outlook.model
+        self._factors = factors
+        self._weights = weights = model.settings.weights
+        lidar = model.settings.lidar
+        self._lidar_restraint, emphasis = (lidar.restraint, lidar.emphasis) if lidar.enabled else (1.0, 1.0)
+        protected = [weights.protected * section.importance for section in model.settings.protect]
+        self._importance = np.array([1, *protected]) * emphasis / model.inertia_ratio
+        self._spread = factors.spread[0] * weights.spread[0], factors.spread[1] * weights.spread[1]
+        self._last_sea = 1.0
+        self._hold = weights.speed_hold * model.inertia_ratio**2
+        self._worth = weights.power * model.turbine.efficiency * model.units.energy / model.units.power
+        """What a unit of K would earn as power."""
+
+    def update(self, given: Given, outlook: Outlook) -> None:
+        weights, factors, forecast = self._weights, self._factors, outlook.forecast
+        strong = outlook.strong_wind
+        mean_wind = forecast.mean_wind / self._model.operation.rated_wind
+        final_wind = outlook.wind.item(-1) / outlook.full_power_wind
+        damage = blend((weights.light_wind, 1.0), _LIGHT_WIND.at(mean_wind))
+        sea = outlook.moments.sea.share
+
+        restraint = blend((1.0, factors.restraint), self._last_sea) * self._lidar_restraint
+        self._last_sea = sea
+        given.pitch_rate_weight = blend(weights.pitch_rate, strong) / damage * restraint
+        # In a steady wind, and in a stop, the moment's distance from its past mean is no swing.
+        swinging = 0.0 if outlook.orders.stopping else forecast.turbulence
+        given.swing_weights = self._importance * (blend(self._spread, strong) * swinging * damage * sea)
+        given.hub_weight = outlook.design.weights.hub_moment * _HUB_WINDS.at(mean_wind)
+
+        in_gusts = blend((1.0, weights.strong_hold), strong)
+        firmness = blend((factors.steady_hold, in_gusts), _GUSTY.at(forecast.turbulence))
+        given.hold_weight = self._hold * _HOLD_WINDS.at(final_wind) * firmness
+        given.end_value = self._worth * (1 - _SPARE_WINDS.at(final_wind))
