@@ -33,35 +33,25 @@ Turbulence = Annotated[
     Literal["A+", "A", "B", "C"] | None,
     typer.Option(case_sensitive=False, help="An IEC category: --wind is then the mean of a turbulent field."),
 ]
-_CONDITIONS = "Winds and events of IEC 61400-1"
 Iec = Annotated[
     str | None,
-    typer.Option(
-        help="NWP, NTM, ETM, EOG, or with + or - EDC, ECD, EWSV, EWSH. Its category is --turbulence, or B.",
-        rich_help_panel=_CONDITIONS,
-    ),
+    typer.Option(help="NWP, NTM, ETM, EOG, or with + or - EDC, ECD, EWSV, EWSH. Its category is --turbulence, or B."),
 ]
-WindClass = Annotated[str, typer.Option(help="I, II or III.", rich_help_panel=_CONDITIONS)]
-GustTime = Annotated[float, typer.Option(help="When the gust, turn or shear begins, s.", rich_help_panel=_CONDITIONS)]
+WindClass = Annotated[str, typer.Option(help="I, II or III.")]
+GustTime = Annotated[float, typer.Option(help="When the gust, turn or shear begins, s.")]
 Shear = Annotated[
-    float | None,
-    typer.Option(
-        help="The power law's exponent. Default: 0.2, offshore 0.14, in a steady wind 0.", rich_help_panel=_CONDITIONS
-    ),
+    float | None, typer.Option(help="The power law's exponent. Default: 0.2, offshore 0.14, in a steady wind 0.")
 ]
-Intensity = Annotated[
-    float | None, typer.Option(help="A turbulence intensity of your own, such as 0.1.", rich_help_panel=_CONDITIONS)
-]
+Intensity = Annotated[float | None, typer.Option(help="A turbulence intensity of your own, such as 0.1.")]
 YawError = Annotated[
     float | None,
-    typer.Option(help="The nacelle's angle from the wind, degrees anticlockwise.", rich_help_panel=_CONDITIONS),
+    typer.Option(help="The nacelle's angle from the wind, degrees anticlockwise."),
 ]
 Event = Annotated[
     str | None,
     typer.Option(
         help="KIND:TIME. The kinds are start-up, normal-stop, emergency-stop, grid-loss, stuck-blade and "
-        "pitch-runaway. Any ,blade=N ,pitch=DEG ,rate=DEG/S or ,delay=S follows.",
-        rich_help_panel=_CONDITIONS,
+        "pitch-runaway. Any ,blade=N ,pitch=DEG ,rate=DEG/S or ,delay=S follows."
     ),
 ]
 Seed = Annotated[int, typer.Option(help="Of the turbulence and the waves.")]
