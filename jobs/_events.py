@@ -79,7 +79,7 @@ def feathered(control: Callable[[Measurement], Demand], job: Job, turbine: Turbi
         if sample <= first:
             pitches = demand.pitch
             return demand
-        travel = turbine.max_pitch_rate * step * (sample - first)
+        travel = stop.feathering_rate(turbine) * step * (sample - first)
         one, two, three = (min(pitch + travel, turbine.max_pitch) for pitch in pitches)
         return Demand(demand.torque, (one, two, three))
 

@@ -35,11 +35,13 @@ class Event(Section):
     delay: NonNegativeFloat | None = None
     """The time from a fault until a baseline's blades start to feather, in s. Without it, 0.2, and 0 in an
     emergency stop."""
+    feather: float | None = Field(default=None, ge=0.01, le=90)
+    """The rate at which a baseline's blades then feather, in deg/s. Without it, the turbine's greatest."""
 
     @model_validator(mode="after")
     def _keys_suit_the_kind(self) -> Self:
         users = {"blade": BLADE_FAULTS, "pitch": ("pitch-runaway",), "rate": ("pitch-runaway",)}
-        for key, kinds in (users | {"delay": (*FAULTS, "emergency-stop")}).items():
+        for key, kinds in (users | dict.fromkeys(("delay", "feather"), (*FAULTS, "emergency-stop"))).items():
             if getattr(self, key) != type(self).model_fields[key].default and self.kind not in kinds:
                 raise ValueError(f"{key} is for {' or '.join(kinds)}, and this event is {self.kind}")
         return self
@@ -51,6 +53,10 @@ class Event(Section):
             return None
         usual = FAULT_DELAY if self.kind in FAULTS else 0.0
         return self.time + (usual if self.delay is None else self.delay)
+
+    def feathering_rate(self, turbine: Turbine) -> float:
+        """rad/s."""
+        return turbine.max_pitch_rate if self.feather is None else math.radians(self.feather)
 
     def blade_motion(self, turbine: Turbine) -> tuple[float, float]:
         """The pitch that a faulty blade goes to (rad), and its rate (rad/s), which is 0 if it is stuck."""
@@ -69,11 +75,11 @@ def write_fault(deck: Deck, turbine: Turbine, event: Event) -> None:
 
 
 def write_feathering(deck: Deck, turbine: Turbine, event: Event) -> None:
-    """The stop that a supervisor would give a baseline, which has none: every sound blade at the greatest rate."""
+    """The stop that a supervisor would give a baseline, which has none: every sound blade is feathered."""
     if (time := event.feathering_time) is not None:
         for blade in BLADES:
             if event.kind not in BLADE_FAULTS or blade != event.blade:
-                _write_manoeuvre(deck, blade, time, turbine.max_pitch, turbine.max_pitch_rate)
+                _write_manoeuvre(deck, blade, time, turbine.max_pitch, event.feathering_rate(turbine))
 
 
 def _write_manoeuvre(deck: Deck, blade: int, time: float, pitch: float, rate: float) -> None:

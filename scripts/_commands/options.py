@@ -51,7 +51,7 @@ Event = Annotated[
     str | None,
     typer.Option(
         help="KIND:TIME. The kinds are start-up, normal-stop, emergency-stop, grid-loss, stuck-blade and "
-        "pitch-runaway. Any ,blade=N ,pitch=DEG ,rate=DEG/S or ,delay=S follows."
+        "pitch-runaway. Any ,KEY=NUMBER follows: blade, pitch, rate, and the baseline's delay and feather."
     ),
 ]
 Seed = Annotated[int, typer.Option(help="Of the turbulence and the waves.")]
