@@ -33,7 +33,7 @@ def _rosco_keys(given: list[str]) -> dict[str, object]:
 def _on_the_terminal(flags: dict[str, Any], needs_service: bool = False) -> Iterator[dict[str, Any]]:
     """Yields the flags as the function's arguments. The service starts at once, while the deck is prepared."""
     pairs = {"changes": o.changes_from(flags.get("changes")), "rosco": _rosco_keys(flags["rosco"] or [])}
-    with early_service() if needs_service else contextlib.nullcontext(), progress("Running") as advance:
+    with early_service() if needs_service else contextlib.nullcontext(), progress("Progress") as advance:
         yield flags | pairs | {"progress": advance, "notify": say}
 
 

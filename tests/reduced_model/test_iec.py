@@ -53,7 +53,7 @@ def test_the_extreme_shear_on_the_blades(turbine, iec, column, sign):
     across_the_rotor = 2 * (2.5 + 0.2 * 6.4 * 2.044 * 3**0.25)
     expected = np.array([12.0, 0, 0])
     expected[column] = sign * across_the_rotor / 2 * 2 / 3  # the mean radius of a disc is 2/3
-    assert wind[table.time == 16][0] == pytest.approx(expected, abs=0.02)
+    assert wind[table.time == 16][0] == pytest.approx(expected, rel=0.01, abs=1e-9)
     assert wind[table.time >= 22] == pytest.approx(np.tile([12, 0, 0], (2, 1)))
 
 
