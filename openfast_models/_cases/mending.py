@@ -105,24 +105,20 @@ def _shorten_step(deck: Deck, longest: float, why: str) -> None:
 
 
 def mend_coupling(deck: Deck) -> None:
-    """An older release's deck keeps its loose coupling, the only kind that its authors could try it with."""
+    """Tight coupling where the loose kind is known to diverge."""
     main = deck.main
-    if deck.own_release or deck.is_given("ModCoupling"):
+    if deck.is_given("ModCoupling") or main.number("ModCoupling", 0) != _LOOSE or main.number("DT") <= _MAX_LOOSE_STEP:
         return
-    is_uncorrected = main.number("ModCoupling", 0) == _LOOSE and main.number("NumCrctn", 0) == 0
-    if deck.beams and is_uncorrected and main.number("DT") > _MAX_LOOSE_STEP:
-        deck.mend(main, "ModCoupling", _TIGHT, "since loosely coupled BeamDyn blades can diverge at this time step")
-        if deck.servo.number("HSSBrMode", 0):
-            deck.mend(deck.servo, "HSSBrMode", 0, "since OpenFAST has no brake with tight coupling")
-
-
-def notice_dampers(deck: Deck) -> None:
-    for damper in deck.dampers:
-        if damper.number("StC_DOF_MODE", 0):
-            deck.notices.append(
-                f"{damper.where('StC_DOF_MODE')}: this damper acts in OpenFAST, but is not in the eMPC's model. "
-                "Its force makes the observer's gauges less true, which --gauges measured avoids"
-            )
+    # An older release's BeamDyn blades keep their loose coupling, the only kind that they could be tried with.
+    if deck.beams and not deck.own_release and main.number("NumCrctn", 0) == 0:
+        why = "since loosely coupled BeamDyn blades can diverge at this time step"
+    elif deck.sub and deck.own_release and not deck.beams:
+        why = "since OpenFAST 5's loose coupling of SubDyn can diverge where an older release's did not"
+    else:
+        return
+    deck.mend(main, "ModCoupling", _TIGHT, why)
+    if deck.servo.number("HSSBrMode", 0):
+        deck.mend(deck.servo, "HSSBrMode", 0, "since OpenFAST has no brake with tight coupling")
 
 
 def mend_output(deck: Deck) -> None:

@@ -19,14 +19,14 @@ RIGID_FLAP_FREQUENCY = 2.0
 MAX_STATIONS = 1000
 _SHAPE_TOLERANCE = 0.0015
 """ElastoDyn's own, on the sum of a shape's coefficients."""
-_BEAM_ELEMENTS = 400
-_MATRIX_SIZE, _FLAP_BENDING = 6, 4
+_BEAM_PLACES = (np.arange(400) + 0.5) / 400
+_MATRIX_SIZE, _FLAP_BENDING, _TORSION = 6, 4, 5
 _STATION_ROWS = 1 + 2 * _MATRIX_SIZE
 """BeamDyn gives a station's place, its stiffness matrix and its mass matrix."""
 
 
 class Blades(NamedTuple):
-    """Of all three together, in SI units."""
+    """Of one blade or of all three together, in SI units."""
 
     mass: float
     offset: float
@@ -46,7 +46,7 @@ class _Beam(NamedTuple):
     stiffness: Array
     """Flapwise EI."""
     shapes: list[Polynomial]
-    """The flap mode is the softest mix of these."""
+    """The flap mode is the softest mix of these. A rigid blade has none."""
     tip_mass: float
 
 
@@ -59,23 +59,44 @@ def shape_coefficients(file: InputFile, name: str) -> list[float]:
 
 
 def derive_blades(deck: Deck, rotor_speed: float) -> Blades:
+    masses, offsets, inertias, frequencies = np.array([_one_blade(deck, number, rotor_speed) for number in (1, 2, 3)]).T
+    offset = np.average(offsets, weights=masses)
+    return Blades(float(masses.sum()), float(offset), float(inertias.sum()), float(frequencies.mean()))
+
+
+def pitch_inertia(deck: Deck) -> float:
+    """Of blade 1 about its own axis, kg m^2. ElastoDyn does not use its BlPIner for BeamDyn's blades."""
+    if not deck.beams:
+        return deck.elasto.number("BlPIner(1)")
+    polar = _section_values(deck.open(deck.beams[0].file("BldFile")), 1 + _MATRIX_SIZE + _TORSION, _TORSION)
+    return float(polar.mean()) * (deck.elasto.number("TipRad") - deck.elasto.number("HubRad"))
+
+
+def _own(file: InputFile, name: str, number: int) -> str:
+    return f"{name}({number if f'{name}({number})' in file else 1})"
+
+
+def _one_blade(deck: Deck, number: int, rotor_speed: float) -> Blades:
     elasto = deck.elasto
     hub = elasto.number("HubRad")
     tip = elasto.between("TipRad", 0.1, 1e3)
-    source = deck.open(deck.beams[0].file("BldFile")) if deck.beams else deck.blade
-    beam = _beamdyn_beam(source) if deck.beams else _elastodyn_beam(source, elasto)
+    if deck.beams:
+        source = deck.open(deck.open(deck.main.file(f"BDBldFile({number})")).file("BldFile"))
+        beam = _beamdyn_beam(source)
+    else:
+        source = deck.open(elasto.file(_own(elasto, "BldFile", number)))
+        beam = _elastodyn_beam(source, elasto, number)
     if not (0 <= hub < tip and len(beam.places) and beam.density.min() > 0 and beam.stiffness.min() > 0):
         raise InputError(f"{source.path}: the blade's length, masses and stiffnesses must be above 0")
     length = tip - hub
     masses = beam.density * length / len(beam.places)
     radii = hub + beam.places * length
-    cone = math.radians(elasto.number("PreCone(1)"))
+    cone = math.radians(elasto.number(_own(elasto, "PreCone", number)))
     mass = float(masses.sum() + beam.tip_mass)
     offset = float(masses @ radii + beam.tip_mass * tip) / mass * math.sin(cone)
     inertia = float(masses @ radii**2 + beam.tip_mass * tip**2) * math.cos(cone) ** 2
-    is_flexible = bool(deck.beams) or elasto.flag("FlapDOF1")
-    frequency = _flap_frequency(beam, length, radii, rotor_speed) if is_flexible else RIGID_FLAP_FREQUENCY
-    return Blades(3 * mass, offset, 3 * inertia, frequency)
+    frequency = _flap_frequency(beam, length, radii, rotor_speed) if beam.shapes else RIGID_FLAP_FREQUENCY
+    return Blades(mass, offset, inertia, frequency)
 
 
 def _flap_frequency(beam: _Beam, length: float, radii: Array, rotor_speed: float) -> float:
@@ -92,21 +113,24 @@ def _flap_frequency(beam: _Beam, length: float, radii: Array, rotor_speed: float
         raise InputError("the blade's masses and stiffnesses give no flap mode: check their sizes") from None
 
 
-def _elastodyn_beam(blade: InputFile, elasto: InputFile) -> _Beam:
+def _elastodyn_beam(blade: InputFile, elasto: InputFile, number: int) -> _Beam:
     """ElastoDyn's own lumping, so that the totals are those that it simulates."""
     stations, density, stiffness = blade.table("NBlInpSt", "BlFract", "BMassDen", "FlpStff")
     count = min(int(elasto.positive("BldNodes")), MAX_STATIONS)
     places = (np.arange(count) + 0.5) / max(count, 1)
+    modes = [mode for mode in (1, 2) if elasto.flag(f"FlapDOF{mode}", False)][:1]
+    tuner = blade.positive(f"FlStTunr({modes[0]})") if modes else 1
     return _Beam(
         places,
         np.interp(places, stations, density) * blade.positive("AdjBlMs"),
-        np.interp(places, stations, stiffness) * blade.positive("AdjFlSt") * blade.positive("FlStTunr(1)"),
-        [Polynomial([0, 0, *shape_coefficients(blade, "BldFl1Sh")])],
-        elasto.between("TipMass(1)", 0, 1e6),
+        np.interp(places, stations, stiffness) * blade.positive("AdjFlSt") * tuner,
+        [Polynomial([0, 0, *shape_coefficients(blade, f"BldFl{mode}Sh")]) for mode in modes],
+        elasto.between(_own(elasto, "TipMass", number), 0, 1e6),
     )
 
 
-def _beamdyn_beam(blade: InputFile) -> _Beam:
+def _section_values(blade: InputFile, row: int, place: int) -> Array:
+    """One number of each of BeamDyn's stations, at the middles of equal elements."""
     count = int(blade.between("station_total", 2, MAX_STATIONS))
     # The stations follow the damping: a heading, two titles and the coefficients, and since release 5 the modes'.
     start = blade.index("zeta") + 2 if "zeta" in blade else blade.index("station_total") + 7
@@ -121,11 +145,10 @@ def _beamdyn_beam(blade: InputFile) -> _Beam:
                 raise InputError(f"{line.where}: expected {'a row of a 6 by 6 matrix' if row else 'a station'}")
         return [values[place] for _, values in rows]
 
-    places = (np.arange(_BEAM_ELEMENTS) + 0.5) / _BEAM_ELEMENTS
-    return _Beam(
-        places,
-        np.interp(places, column(0, 0), column(1 + _MATRIX_SIZE, 0)),
-        np.interp(places, column(0, 0), column(1 + _FLAP_BENDING, _FLAP_BENDING)),
-        [Polynomial.basis(power) for power in range(2, 7)],
-        0.0,
-    )
+    return np.interp(_BEAM_PLACES, column(0, 0), column(row, place))
+
+
+def _beamdyn_beam(blade: InputFile) -> _Beam:
+    density = _section_values(blade, 1 + _MATRIX_SIZE, 0)
+    stiffness = _section_values(blade, 1 + _FLAP_BENDING, _FLAP_BENDING)
+    return _Beam(_BEAM_PLACES, density, stiffness, [Polynomial.basis(power) for power in range(2, 7)], 0.0)

@@ -10,18 +10,19 @@ import numpy as np
 from ...common._documents import read_document, validate
 from ...common._errors import InputError
 from ...controller._settings.schema import TurbineSettings
-from ...controller._turbine import GRAVITY, Performance, Turbine, nrel5mw
+from ...controller._turbine import Performance, Turbine, nrel5mw
 from .._decks.deck import Deck
 from .._decks.offshore import has_moving_base, is_floating
 from .._decks.release import openfast_if_any
 from .base_probe import derive_base
-from .blades import derive_blades, shape_coefficients
-from .limits import ROSCO_KEYS, TIP_SPEEDS, assumed_limits, pitch_actuator, stated_limits
+from .blades import derive_blades
+from .ignored import notice_rows, notice_unknown
+from .keywords import Use
+from .limits import ROSCO_KEYS, TIP_SPEEDS, assumed_limits, check_rating, pitch_actuator, stated_limits
 from .performance import CUT_OUT, check_range, read_performance
 from .rotor_table import computed_table
+from .structure import air_density, derive_top, derive_tower
 
-FLAP_SHARE = 0.3
-"""Of the blades' mass, in the flap mode that all of the thrust is taken to drive."""
 _FLAGS = {"rated_power": "--rated-power (such as 3.4MW)", "rated_speed": "--rated-speed (the generator's, as 1200rpm)"}
 
 
@@ -41,6 +42,7 @@ def offline_turbine(given: TurbineSettings) -> Turbine:
     """Where there is no deck: the settings' turbine file, or else the built-in NREL 5 MW."""
     turbine = read_document(given.file, Turbine) if given.file else nrel5mw()
     content = turbine.model_dump() | _limits(given)
+    check_rating(content, turbine.generator_efficiency, given.file or "the built-in turbine")
     if given.performance_table is None:
         return validate(content, Turbine, given.file)
     turbine = validate(content | {"performance": read_performance(given.performance_table)}, Turbine, given.file)
@@ -57,16 +59,10 @@ def derive_turbine(deck: Deck, given: TurbineSettings, progress: Callable[[float
     if not 0 < limits["rated_speed"] < 1e5:
         raise InputError(f"{deck.main.path}: rated_speed (PC_RefSpd) is {limits['rated_speed']:g}: expected rad/s")
     ratio = elasto.between("GBRatio", 1e-3, 1e4)
-    tilt = -math.radians(elasto.number("ShftTilt"))
     blades = derive_blades(deck, limits["rated_speed"] / ratio)
-    nacelle = elasto.positive("NacMass")
-    bearing = elasto.number("YawBrMass")
-    shaft = elasto.number("Twr2Shft")
-    overhang = elasto.number("OverHang")
-    share = nacelle / (nacelle + bearing)
     content = limits | {
         "name": deck.main.path.stem,
-        "air_density": deck.aero.number("AirDens", deck.main.number("AirDens", 1.225)),
+        "air_density": air_density(deck),
         "rotor_radius": elasto.positive("TipRad"),
         "inertia": elasto.number("GenIner") + (blades.inertia + elasto.number("HubIner")) / ratio**2,
         "generator_inertia": elasto.number("GenIner"),
@@ -74,25 +70,20 @@ def derive_turbine(deck: Deck, given: TurbineSettings, progress: Callable[[float
         "gearbox_efficiency": elasto.positive("GBoxEff") / 100,
         "generator_efficiency": deck.servo.positive("GenEff") / 100,
         "pitch_actuator": pitch_actuator(deck),
-        "top": {
-            "nacelle_mass": nacelle + bearing,
-            "nacelle_position": (share * elasto.number("NacCMxn"), share * elasto.number("NacCMzn")),
-            "rotor_mass": blades.mass + elasto.number("HubMass"),
-            "rotor_position": (overhang * math.cos(tilt), shaft - overhang * math.sin(tilt)),
-            "shaft_height": shaft,
-            "shaft_tilt": tilt,
-            "flap_mass": FLAP_SHARE * blades.mass,
-            "flap_frequency": blades.flap_frequency,
-            "cone_moment": GRAVITY * blades.mass * blades.offset * math.cos(tilt),
-        },
-        "tower": _tower(deck),
+        "top": derive_top(deck, blades),
+        "tower": derive_tower(deck),
     }
+    check_rating(limits, content["generator_efficiency"], deck.main.path)
     if has_moving_base(deck):
         content["base"] = derive_base(deck, progress)
     table = _table(deck, given, content, progress)
     best_pitch = table.pitch_degrees[int(np.max(table.power, axis=0).argmax())]
     content |= assumed_limits(deck, limits, math.radians(best_pitch))
-    return validate(content | {"performance": table}, Turbine, deck.main.path)
+    turbine = validate(content | {"performance": table}, Turbine, deck.main.path)
+    notice_rows(deck, Use.NOTICE)
+    if deck.installed:  # only then has the deck the keywords of a current OpenFAST
+        notice_unknown(deck)
+    return turbine
 
 
 def _limits(given: TurbineSettings) -> dict[str, Any]:
@@ -117,6 +108,7 @@ def _table(
             return _compute_table(deck, content, f"{deck.main.path}: the base is fixed offshore", progress)
         except InputError as error:
             deck.notices.append(f"{error}. The ROSCO file's table is used")
+    notice_rows(deck, Use.ROTOR, Use.TABLE_NOTICE)
     return shipped
 
 
@@ -147,24 +139,3 @@ def _check_table(table: Performance, source: Path, turbine: dict[str, Any]) -> P
     if wind_power > 0 and TIP_SPEEDS[0] < tip_speed < TIP_SPEEDS[1]:
         check_range(table, source, tip_speed, turbine.get("min_pitch", math.inf), rotor_power / wind_power)
     return table
-
-
-def _tower(deck: Deck) -> dict[str, Any]:
-    tower, elasto, aero = deck.tower, deck.elasto, deck.aero
-    stations, density, stiffness = tower.table("NTwInpSt", "HtFract", "TMassDen", "TwFAStif")
-    base, modes = elasto.number("TowerBsHt"), (1, 2) if elasto.flag("TwFADOF2") else (1,)
-    length, width = elasto.number("TowerHt") - base, np.zeros(len(stations))
-    if aero.flag("TwrAero", False):
-        heights, diameters, drags = aero.table("NumTwrNds", "TwrElev", "TwrDiam", "TwrCd")
-        width = np.interp(base + stations * length, heights, diameters * drags)
-    return {
-        "length": length,
-        "base_height": base,
-        "stations": stations.tolist(),
-        "mass_density": (density * tower.positive("AdjTwMa")).tolist(),
-        "stiffness": (stiffness * tower.positive("AdjFASt")).tolist(),
-        "drag_width": width.tolist(),
-        "shapes": [shape_coefficients(tower, f"TwFAM{mode}Sh") for mode in modes],
-        "stiffness_tuners": [tower.positive(f"FAStTunr({mode})") for mode in (1, 2)],
-        "damping": [tower.number(f"TwrFADmp({mode})") / 100 for mode in (1, 2)],
-    }

@@ -3,9 +3,11 @@
 import math
 from typing import Any
 
+from ...common._errors import InputError
 from ...controller._turbine import nrel5mw
 from .._decks.deck import Deck
 from .._decks.servo import stated
+from .blades import pitch_inertia
 
 ROSCO_KEYS = {
     "rated_power": "VS_RtPwr",
@@ -28,6 +30,7 @@ _BLADED_KEYS = {
 # From Jonkman et al., NREL/TP-500-38060.
 _NREL_5MW = {"TipRad": 63, "HubRad": 1.5, "GBRatio": 97, "GenIner": 534.116, "HubMass": 56780, "HubIner": 115926}
 _SIMPLE_LAW = 1
+_ROUNDING = 0.99
 TIP_SPEEDS = (20.0, 150.0)
 """The least and the greatest that a turbine has at rated speed, m/s."""
 SLOW_PITCH_FILTER = 5.0
@@ -77,6 +80,16 @@ def assumed_limits(deck: Deck, limits: dict[str, float], best_pitch: float) -> d
     return assumed
 
 
+def check_rating(limits: dict[str, Any], efficiency: float, source: object) -> None:
+    """A new rating leaves the other limits as they were, so it can ask for more torque than the generator has."""
+    needed = limits["rated_power"] / (efficiency * limits["rated_speed"])
+    if limits.get("max_torque", math.inf) < _ROUNDING * needed:
+        raise InputError(
+            f"{source}: max_torque is below the {needed:.0f} N m that rated power and speed need: it is "
+            f"{limits['max_torque']:.0f}. Lower --rated-power, or raise `turbine: {{max_torque: ...}}` in the settings"
+        )
+
+
 def _listed(limits: dict[str, float]) -> str:
     units = {"power": "W", "speed": "rad/s", "torque": "N m", "torque_rate": "N m/s", "pitch": "rad"}
     return ", ".join(f"{n} {v:.6g} {units.get(n.partition('_')[2], 'rad/s')}" for n, v in limits.items())
@@ -88,8 +101,15 @@ def _from_rosco(deck: Deck) -> dict[str, float]:
         return {}
     limits = {name: rosco.number(key) for name, key in ROSCO_KEYS.items() if key in rosco}
     if "PC_MinPit" in rosco:
-        limits.setdefault("min_pitch", rosco.number("PC_MinPit"))
+        limits["min_pitch"] = max(limits.get("min_pitch", -math.inf), rosco.number("PC_MinPit"))
+    _take_slower_rate(limits, rosco.number("PC_MinRat", 0))
     return {name: value for name, value in limits.items() if value or name != "min_speed"}
+
+
+def _take_slower_rate(limits: dict[str, float], least_rate: float) -> None:
+    """The model has one limit for both directions, which must hold in each."""
+    if least_rate < 0 and "max_pitch_rate" in limits:
+        limits["max_pitch_rate"] = min(limits["max_pitch_rate"], -least_rate)
 
 
 def _is_speed(deck: Deck, generator_speed: float) -> bool:
@@ -109,23 +129,35 @@ def _from_bladed_records(deck: Deck) -> dict[str, float]:
         return {}
     if torque := stated(deck.servo, "GenTrq_Dem"):
         limits.setdefault("rated_power", torque * limits["rated_speed"] * deck.servo.positive("GenEff") / 100)
+    _take_slower_rate(limits, deck.servo.number("PtchRate_Min", 0) * DEGREE)
     if "max_pitch" in limits:
         limits["min_pitch"] = max(deck.servo.number("Ptch_SetPnt", 0), deck.servo.number("Ptch_Min", 0)) * DEGREE
     return limits
 
 
-def pitch_actuator(deck: Deck) -> dict[str, Any] | None:
-    """ROSCO simulates its lag itself, so the controller must too. OpenFAST's lags act on any controller."""
+def pitch_lags(deck: Deck) -> dict[str, dict[str, Any]]:
+    """The deck's lags from a pitch demand to the pitch, by their keywords, in the order that a demand meets them."""
     rosco, elasto, servo = deck.rosco, deck.elasto, deck.servo
+    lags: dict[str, dict[str, Any]] = {}
+    # ROSCO simulates its lag itself, so the controller must too. OpenFAST's lags act on any controller.
     if rosco and (order := int(rosco.number("PA_Mode", 0))):
-        deck.notices.append(f"{rosco.where('PA_Mode')}: ROSCO's pitch actuator acts on the eMPC's demands too")
-        return {"order": order, "frequency": rosco.positive("PA_CornerFreq"), "damping": rosco.number("PA_Damping", 0)}
+        frequency, damping = rosco.positive("PA_CornerFreq"), rosco.number("PA_Damping", 0)
+        lags["PA_Mode"] = {"order": order, "frequency": frequency, "damping": damping}
     if (cutoff := servo.number("BPCutoff", math.inf)) < SLOW_PITCH_FILTER:
-        return {"order": 1, "frequency": 2 * math.pi * cutoff, "simulated": False}
+        lags["BPCutoff"] = {"order": 1, "frequency": 2 * math.pi * cutoff, "simulated": False}
     if elasto.flag("PitchDOF", False):
-        inertia = elasto.number("PBrIner(1)") + elasto.number("BlPIner(1)")
-        spring = servo.positive("PitSpr(1)")
+        # J p'' = k (demand - p) + c (demand' - p'), so that p / demand = (c s + k) / (J s^2 + c s + k).
+        inertia, spring = elasto.number("PBrIner(1)") + pitch_inertia(deck), servo.positive("PitSpr(1)")
         if inertia > spring / (2 * math.pi * SLOW_PITCH_FILTER) ** 2:
             damping = servo.number("PitDamp(1)") / (2 * math.sqrt(spring * inertia))
-            return {"order": 2, "frequency": math.sqrt(spring / inertia), "damping": damping, "simulated": False}
-    return None
+            lag = {"order": 2, "frequency": math.sqrt(spring / inertia), "damping": damping}
+            lags["PitchDOF"] = lag | {"simulated": False, "rate_feedforward": True}
+    return lags
+
+
+def pitch_actuator(deck: Deck) -> dict[str, Any] | None:
+    """The model has one lag, which is the deck's first."""
+    lags = pitch_lags(deck)
+    if deck.rosco and "PA_Mode" in lags:
+        deck.notices.append(f"{deck.rosco.where('PA_Mode')}: ROSCO's pitch actuator acts on the eMPC's demands too")
+    return next(iter(lags.values()), None)

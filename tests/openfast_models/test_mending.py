@@ -1,32 +1,16 @@
 """The working copy obeys a library's contactor, brake and yaw rate."""
 
 import math
-import shutil
-import subprocess
 
 import numpy as np
 import pytest
+from deck_support import plug_script, reference_deck
 from support import set_key
-from towermpc.common._errors import InputError, RunError
 from towermpc.openfast_models._cases.mending import mend_control
 from towermpc.openfast_models._decks.deck import Deck
 from towermpc.openfast_models._decks.editing import keep_channels
 from towermpc.openfast_models._decks.release import find_openfast
-from towermpc.openfast_models._rosco.reference import open_deck
 from towermpc.openfast_models._turbine.probe import run_probe
-
-# Records count from 1. The contactor is open from 1 to 2 s, and the brake is closed from 2 to 3 s.
-SCRIPT = """
-void DISCON(float *r, int *fail, char *in, char *out, char *message) {
-    float t = r[1];
-    r[34] = !(t > 1 && t < 2);
-    r[35] = t > 2 && t < 3;
-    r[41] = r[42] = r[43] = r[44] = 0;
-    r[46] = 20000;
-    r[47] = 0.01;
-    *fail = 0;
-}
-"""
 
 
 def add(deck_path, name, pairs):
@@ -35,21 +19,12 @@ def add(deck_path, name, pairs):
 
 
 def test_openfast_obeys_the_contactor_the_brake_and_the_yaw_rate(openfast, tmp_path):
-    if not shutil.which("cc"):
-        pytest.skip("needs a C compiler")
-    (tmp_path / "script.c").write_text(SCRIPT)
-    subprocess.run(["cc", "-shared", "-fPIC", "-o", "script.so", "script.c"], cwd=tmp_path, check=True)
-    installed = find_openfast(openfast)
-    changes = {"TMax": "4", "GenTiStp": "False", "NacYaw": "10", "WindType": "1", "HWindSpeed": "8"}
-    try:
-        deck = open_deck("nrel5mw", changes, installed)
-    except (InputError, RunError) as error:
-        pytest.skip(str(error))
+    deck = reference_deck("nrel5mw", "TMax=4 GenTiStp=False NacYaw=10 WindType=1 HWindSpeed=8", find_openfast(openfast))
     mend_control(deck, own_controller=False, yaw=True)
-    deck.servo.set("DLL_FileName", tmp_path / "script.so")
-    deck.main.set("OutFileFmt", 2)
+    script = "R(35) = !(t > 1 && t < 2); R(36) = t > 2 && t < 3; R(47) = 20000; R(48) = 0.01;"
+    plug_script(deck, tmp_path, f"{script} R(42) = R(43) = R(44) = 0;")
     keep_channels(deck.elasto, ["NacYaw", "HSSBrTq"])
-    result = run_probe(deck, installed)
+    result = run_probe(deck, deck.installed)
 
     def at(channel, *times):
         return np.interp(times, result.time, result[channel])

@@ -10,8 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import set_key, write_deck
 from towermpc.common._errors import InputError
-from towermpc.controller._settings.schema import Settings, TurbineSettings
-from towermpc.openfast_models._cases.case import Case
+from towermpc.controller._settings.schema import TurbineSettings
 from towermpc.openfast_models._decks.deck import Deck
 from towermpc.openfast_models._decks.inputs import InputFile
 from towermpc.openfast_models._decks.layout import carry_damper
@@ -129,12 +128,13 @@ def test_a_damaged_bladed_wind_is_read_or_refused(bladed, place, byte):
 
 
 @pytest.mark.parametrize("line", ['"a.dat" "b.dat"', "a.dat, b.dat", '"a.dat",\t"b.dat"'])
-def test_every_damper_on_a_line_is_copied_and_noticed(deck_path, tmp_path, turbine, line):
+def test_every_damper_on_a_line_is_copied_and_noticed(deck_path, tmp_path, line):
     add_lines(deck_path.with_name("servo.dat"), f"2 NumTStC\n{line} TStCfiles - names")
-    for name in "ab":
-        deck_path.with_name(f"{name}.dat").write_text("1 StC_DOF_MODE\n")
+    for mode, name in enumerate("ab"):
+        deck_path.with_name(f"{name}.dat").write_text(f"{mode} StC_DOF_MODE\n")
     deck = Deck(deck_path)
-    assert ["this damper" in notice for notice in Case(deck, turbine, Settings()).notices] == [True, True]
+    derive_turbine(deck, TurbineSettings())
+    assert ["NumTStC is 2: this damper" in notice for notice in deck.notices] == [True]
     copy = Deck(Stage(deck, tmp_path / "copy").add(deck_path))
     assert [file.path for file in copy.dampers] == [tmp_path / "copy/a.dat", tmp_path / "copy/b.dat"]
 
