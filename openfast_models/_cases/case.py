@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ...common._errors import InputError
 from ...controller._controller import MAX_TIME_STEP
-from ...controller._fhocp.model import protected_heights
+from ...controller._model import protected_heights
 from ...controller._physics.tower import TowerModes
 from ...controller._settings.schema import Settings
 from ...controller._turbine import Turbine
