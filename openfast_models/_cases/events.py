@@ -69,7 +69,7 @@ class Event(Section):
 def write_fault(deck: Deck, turbine: Turbine, event: Event) -> None:
     """The plant's part of an event, which no controller is told of."""
     if event.kind == "grid-loss":
-        _take_over(deck, {"GenTiStp": True, "TimGenOf": f"{event.time:.10g}"})
+        _take_over(deck, {"TimGenOf": f"{event.time:.10g}", "GenTiStp": True})
     elif event.kind in BLADE_FAULTS:
         _write_manoeuvre(deck, event.blade, event.time, *event.blade_motion(turbine))
 
