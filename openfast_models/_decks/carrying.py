@@ -1,24 +1,34 @@
 """Carries a whole deck to the installed OpenFAST, or refuses what has no counterpart there."""
 
 from .files import DeckFiles
-from .inputs import InputFile
+from .inputs import TITLE_LINES, InputFile
 from .layout import ELASTODYN, INFLOWWIND, carry_beamdyn, carry_damper, carry_main, carry_servodyn, patch
 from .layout_aerodyn import UNSTEADY, carry_aerodyn, steady_round_sections
-from .layout_offshore import carry_hydrodyn, carry_seastate, carry_subdyn
+from .layout_channels import carry_channels
+from .layout_hydrodyn import FORCE_FLAGS, carry_hydrodyn, carry_seastate
+from .layout_moordyn import carry_moordyn, moordyn_without_counterpart
+from .layout_seastate import split_off_seastate
+from .layout_subdyn import LEVER_ARM, carry_subdyn
 from .release import Installed, own_release
 
-_MODAL_DAMPING, _VORTEX_WAKE, _THREE_AXIS_DAMPER = 2, 3, 3
+_MODAL_DAMPING, _VORTEX_WAKE, _THREE_AXIS_DAMPER, _WAVES_AT_NODES = 2, 3, 3, "6"
 
 
-def carry(deck: DeckFiles, installed: Installed) -> None:
-    """In memory. A deck that already has the layout is left as it is."""
+def carry(deck: DeckFiles, installed: Installed | None) -> None:
+    """In memory. A deck that already has the layout is left as it is. Without an OpenFAST, only the sea is moved."""
+    if installed is None:
+        _find_the_sea(deck)
+        return
     release = installed.release
     remedy = own_release(deck.main, installed)
     for file, key in _without_counterpart(deck, installed):
         raise file.error(key, f"this cannot be carried over. {remedy}")
-    offshore = [(deck.sea, carry_seastate), (deck.hydro, carry_hydrodyn), (deck.sub, carry_subdyn)]
-    files = [deck.main, deck.elasto, deck.servo, deck.inflow, deck.aero, *(file for file, _ in offshore if file)]
+    if deck.hydro and "CompSeaSt" not in deck.main and release < (4, 0):
+        raise deck.main.error("CompHydro", f"offshore decks need OpenFAST 4 or 5, and {installed.version} is installed")
+    files = [file for _, file in deck.modules]
     before = [len(file.lines) for file in files]
+    if "CompNTMD" in deck.servo:
+        _give_titles(deck)
     carry_main(deck.main, deck.elasto, release)
     patch(deck.elasto, ELASTODYN, release)
     carry_servodyn(deck.servo, release)
@@ -30,9 +40,8 @@ def carry(deck: DeckFiles, installed: Installed) -> None:
         carry_beamdyn(beam, deck.open(beam.file("BldFile")), release)
     for damper in deck.dampers:
         carry_damper(damper, release)
-    for file, carry_file in offshore:
-        if file:
-            carry_file(file, release)
+    _carry_offshore(deck, installed)
+    carry_channels(deck, release)
     if before != [len(file.lines) for file in files]:
         deck.own_release = remedy
         deck.notices.append(
@@ -41,10 +50,42 @@ def carry(deck: DeckFiles, installed: Installed) -> None:
         )
 
 
+def _give_titles(deck: DeckFiles) -> None:
+    """Since release 2, these files' readers have come to skip empty lines and comments, even in place of a title."""
+    for file in filter(None, (deck.servo, deck.inflow, deck.aero, deck.hydro)):
+        for index, line in enumerate(file.lines[:TITLE_LINES]):
+            if line.text.strip()[:1] in "!#%":
+                file.splice(index, index + 1, ["Untitled"])
+
+
+def _find_the_sea(deck: DeckFiles) -> None:
+    if deck.hydro and "WaveMod" in deck.hydro:
+        deck.sea = split_off_seastate(deck, deck.hydro)
+
+
+def _carry_offshore(deck: DeckFiles, installed: Installed) -> None:
+    release, sub = installed.release, deck.sub
+    if sub and release >= (4, 0) and "CBMod" in sub and not any(sub.flag(key, False) for key in LEVER_ARM):
+        deck.notices.append(
+            f"{sub.path}: the deck leaves out the moment that loads gain as the substructure deflects "
+            "(GuyanLoadCorrection), and the installed OpenFAST always has it"
+        )
+    _find_the_sea(deck)
+    modules = [(deck.sea, carry_seastate), (deck.hydro, carry_hydrodyn), (sub, carry_subdyn)]
+    for file, carry_file in [*modules, (deck.moordyn, carry_moordyn)]:
+        if file:
+            carry_file(file, release)
+
+
 def _without_counterpart(deck: DeckFiles, installed: Installed) -> list[tuple[InputFile, str]]:
     """The keywords in use that the installed release lacks, or models in another way."""
     release, aero, elasto = installed.release, deck.aero, deck.elasto
     used = [(deck.servo, key) for key in ("CompNTMD", "CompTTMD") if deck.servo.flag(key, False)]
+    if hydro := deck.hydro:
+        used += [(hydro, key) for key in FORCE_FLAGS if not hydro.is_default(key) and not hydro.flag(key)]
+        used += [(hydro, "WaveMod")] * ("WaveMod" in hydro and hydro.text("WaveMod") == _WAVES_AT_NODES)
+    if mooring := deck.moordyn:
+        used += [(mooring, key) for key in moordyn_without_counterpart(mooring, release)]
     if release >= (3, 4) and aero.number("WakeMod", 0) == _VORTEX_WAKE:
         wake = deck.open(aero.file("OLAFInputFileName"))
         used += [(wake, "WakeLength")] * ("WakeLength" in wake)
@@ -55,7 +96,7 @@ def _without_counterpart(deck: DeckFiles, installed: Installed) -> list[tuple[In
     if release >= (5, 0):
         return used + [(beam, "UsePitchAct") for beam in deck.beams if beam.flag("UsePitchAct", False)]
     used += [(deck.sea, "WvCrntMod")] if deck.sea and deck.sea.number("WvCrntMod", 0) else []
-    if (hydro := deck.hydro) and "NAddDOF" in hydro:
+    if hydro and "NAddDOF" in hydro:
         used += [(hydro, "NAddDOF")] * any(hydro.numbers("NAddDOF"))
     used += [(deck.main, "CompSoil")] if deck.main.number("CompSoil", 0) else []
     used += [(elasto, "PitchDOF")] * elasto.flag("PitchDOF", False)

@@ -2,9 +2,12 @@
 
 from pathlib import Path
 
-from ...common._errors import InputError, suggestion
+from ...common._errors import InputError
+from . import labels
 from .carrying import carry
-from .files import BEAMDYN, PLATFORM_SWITCHES, SUPPORTS, DeckFiles
+from .changes import MAIN, ROSCO, Changes
+from .editing import rename, set_present
+from .files import BEAMDYN, PLATFORM_START, PLATFORM_SWITCHES, SUPPORTS, DeckFiles
 from .inputs import InputFile, is_file
 from .release import Installed
 
@@ -14,6 +17,7 @@ _MODULES = (
     ("CompServo", 1, "ServoFile", "ServoDyn"),
 )
 _SUBDYN = 1
+_READ_BY_KEYWORD = ("ServoDyn", "InflowWind", "AeroDyn", "HydroDyn", "SeaState")
 
 
 class MissingWind(InputError):
@@ -21,59 +25,61 @@ class MissingWind(InputError):
 
 
 class Deck(DeckFiles):
-    """An OpenFAST 3, 4 or 5 deck. `changes` sets keywords, in memory, before the deck is checked.
+    """An OpenFAST 2, 3, 4 or 5 deck. `changes` sets keywords, in memory, before the deck is checked.
 
     With `installed` the files take that OpenFAST's layout.
     """
 
     def __init__(self, path: Path, changes: dict[str, str] | None = None, installed: Installed | None = None) -> None:
         super().__init__(changes or {})
-        self._pending = dict(changes or {})
         self.installed = installed
-        self.main = main = self._changed(path.absolute())
+        wanted = Changes(changes or {}, self.notices)
+        self._open_all(path.absolute(), wanted)
+        if changes:
+            wanted.make(self.modules)
+        carry(self, installed)
+        if changes:  # again, for the keywords that only the new layout has
+            modules = [*self.modules, *((ROSCO, file) for file in [self.rosco] if file)]
+            wanted.make(modules)
+            wanted.check(modules)
+        self._check_structure()
+        self._mend_structure()
+        self._clamp_unheld_platform()
+
+    def _open_all(self, path: Path, wanted: Changes) -> None:
+        """Each file is changed at once, since a change may name the next file."""
+
+        def opened(module: str, path: Path, order: str = "") -> InputFile:
+            file = self.open(path)
+            if module in _READ_BY_KEYWORD:
+                file.put_values_first()
+            labels.label_by_place(file, order)
+            wanted.make([(module, file)])
+            return file
+
+        self.main = main = opened(MAIN, path, labels.MAIN)
         if "CompElast" not in main:
             raise InputError(f"{path}: not an OpenFAST .fst file: it has no CompElast")
         self._check_modules()
-        self.elasto = self._changed(main.file("EDFile"))
-        self.servo = self._changed(main.file("ServoFile"))
-        self.inflow = self._changed(main.file("InflowFile"))
-        self.aero = self._changed(main.file("AeroFile"))
-        self.tower = self._changed(self.elasto.file("TwrFile"))
+        self.elasto = elasto = opened("ElastoDyn", main.file("EDFile"), labels.ELASTODYN)
+        self.servo = opened("ServoDyn", main.file("ServoFile"))
+        self.inflow = opened("InflowWind", main.file("InflowFile"), labels.INFLOWWIND)
+        rename(self.inflow, {"InitPosition": "XOffset"})
+        self.aero = opened("AeroDyn", main.file("AeroFile"))
+        self.tower = opened("ElastoDyn", elasto.file("TwrFile"), labels.TOWER)
         # With BeamDyn, ElastoDyn never opens its blade file, so there need be none.
-        has_blade = not self.beams or is_file(self.elasto.location("BldFile(1)"))
-        self.blade = self._changed((self.elasto.file("BldFile(1)")) if has_blade else self.beams[0].file("BldFile"))
-        self.hydro = self._changed(main.file("HydroFile")) if main.number("CompHydro", 0) else None
-        self.sea = self._changed(main.file("SeaStFile")) if main.number("CompSeaSt", 0) else None
-        self.sub = self._changed(main.file("SubFile")) if main.number("CompSub", 0) == _SUBDYN else None
-        if installed:
-            carry(self, installed)
-        self._change_the_rest()
-        self._check_structure()
-        self._mend_structure()
-
-    def _changed(self, path: Path) -> InputFile:
-        file = self.open(path)
-        for key in [key for key in self._pending if key in file]:
-            file.set(key, self._pending.pop(key))
-        return file
-
-    def _change_the_rest(self) -> None:
-        """Keywords that only the new layout has, and those of the blades' and the controller's files."""
-        if not self._pending:
-            return
-        for file in filter(None, [*self._files.values(), self.rosco]):
-            self._changed(file.path)
-        for key in self._pending:
-            known = [name for file in self._files.values() for name in file.entries]
-            raise InputError(f"{self.main.path}: the deck has no keyword {key}. {suggestion(key, known)[:200]}")
+        if self.beams and not is_file(elasto.location("BldFile(1)")):
+            self.blade = opened("BeamDyn", self.beams[0].file("BldFile"))
+        else:
+            self.blade = opened("ElastoDyn", elasto.file("BldFile(1)"), labels.BLADE)
+        self.hydro = opened("HydroDyn", main.file("HydroFile")) if main.number("CompHydro", 0) else None
+        self.sea = opened("SeaState", main.file("SeaStFile")) if main.number("CompSeaSt", 0) else None
+        self.sub = opened("SubDyn", main.file("SubFile")) if main.number("CompSub", 0) == _SUBDYN else None
 
     def _check_modules(self) -> None:
         main = self.main
         if main.number("MHK", 0):
             raise main.error("MHK", "marine turbines are not supported: the model's fluid is air")
-        if main.number("CompHydro", 0) and "CompSeaSt" not in main:
-            remedy = "split its HydroDyn file into SeaState's and HydroDyn's, as in OpenFAST 4"
-            raise main.error("CompHydro", f"an offshore deck of OpenFAST 3 cannot be carried over: {remedy}")
         if main.number("CompElast") not in (1, BEAMDYN):
             raise main.error("CompElast", "the tower is rigid without ElastoDyn, so there is no motion to control")
         if main.number("NRotors", 1) != 1:
@@ -88,10 +94,6 @@ class Deck(DeckFiles):
 
     def _check_structure(self) -> None:
         elasto = self.elasto
-        for key in PLATFORM_SWITCHES:
-            if elasto.flag(key) and not any(self.main.number(module, 0) for module in SUPPORTS):
-                remedy = "switch it off to clamp the base, or switch on SubDyn or HydroDyn"
-                raise elasto.error(key, f"nothing holds this moving platform: {remedy}")
         if self.is_given("TwFADOF1") and not elasto.flag("TwFADOF1"):
             raise elasto.error("TwFADOF1", "the tower is rigid, so there is no motion to control; leave it on")
         if self.is_given("GenDOF") and not elasto.flag("GenDOF"):
@@ -110,6 +112,24 @@ class Deck(DeckFiles):
         if offset := elasto.number("AzimB1Up", 0):
             elasto.set("Azimuth", f"{(elasto.number('Azimuth') - offset) % 360:g}")
             self.mend(elasto, "AzimB1Up", 0, "since cyclic pitch counts the azimuth from blade 1 pointing up")
+
+    def _clamp_unheld_platform(self) -> None:
+        """Without water or a substructure under it, a platform that is free to move would fall."""
+        main, elasto = self.main, self.elasto
+        switches = [key for key in PLATFORM_SWITCHES if elasto.flag(key)]
+        if not switches or any(main.number(module, 0) for module in SUPPORTS if module != "CompMooring"):
+            return
+        for key in filter(self.is_given, switches):
+            remedy = "switch it off to clamp the base, or switch on SubDyn or HydroDyn"
+            raise elasto.error(key, f"nothing holds this moving platform: {remedy}")
+        why = "since neither SubDyn nor HydroDyn holds the platform, which is therefore clamped"
+        self.notices.append(f"{elasto.where(switches[0])}: the working copy has {', '.join(switches)} off, {why}")
+        set_present(elasto, dict.fromkeys(switches, False))
+        # A start that is left would tilt or shift the clamped tower for good.
+        starts = [start for key, start in zip(PLATFORM_SWITCHES, PLATFORM_START, strict=True) if key in switches]
+        for file, key in [(main, "CompMooring"), *((elasto, start) for start in starts)]:
+            if file.number(key, 0) and not self.is_given(key):
+                self.mend(file, key, 0, "since the platform is clamped")
 
     @property
     def wind_file(self) -> Path | None:

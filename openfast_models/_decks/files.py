@@ -6,13 +6,17 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Self
 
-from ...common._errors import InputError
-from .inputs import InputFile, is_file
+from ...common._errors import InputError, RunError
+from .changes import MAIN, Modules, plain_key
+from .inputs import InputFile, is_file, normal_key
+from .release import is_of_layout
 
 PLATFORM_SWITCHES: tuple[str, ...] = ("PtfmSgDOF", "PtfmSwDOF", "PtfmHvDOF", "PtfmRDOF", "PtfmPDOF", "PtfmYDOF")
+PLATFORM_START: tuple[str, ...] = ("PtfmSurge", "PtfmSway", "PtfmHeave", "PtfmRoll", "PtfmPitch", "PtfmYaw")
 SUPPORTS: tuple[str, ...] = ("CompHydro", "CompSub", "CompMooring", "CompSoil")
 BEAMDYN = 2
 """The CompElast of BeamDyn's blades."""
+_MOORDYN = 3
 
 
 class DeckFiles:
@@ -31,7 +35,7 @@ class DeckFiles:
 
     def __init__(self, given: Iterable[str]) -> None:
         self._files: dict[str, InputFile] = {}
-        self._given = {key.lower() for key in given}
+        self._given = set(map(plain_key, given))
         self.notices: list[str] = []
         self.own_release = ""
         """How to get the OpenFAST that the deck was written for, if it was carried to another."""
@@ -42,6 +46,14 @@ class DeckFiles:
         if key not in self._files:
             self._files[key] = InputFile(path)
         return self._files[key]
+
+    def hold(self, file: InputFile) -> InputFile:
+        """Takes in a file that exists in memory alone."""
+        self._files[os.path.realpath(file.path)] = file
+        return file
+
+    def holds(self, path: Path) -> bool:
+        return os.path.realpath(path) in self._files
 
     def __copy__(self) -> Self:
         """A deck that can be changed without changing this one."""
@@ -54,11 +66,44 @@ class DeckFiles:
 
     def is_given(self, key: str) -> bool:
         """Whether the user set this keyword for the run, so that it must stay."""
-        return key.lower() in self._given
+        return normal_key(key) in self._given
 
     def mend(self, file: InputFile, key: str, value: object, why: str) -> None:
         self.notices.append(f"{file.where(key)}: {key} is {file.text(key)}; the working copy has {value}, {why}")
         file.set(key, value)
+
+    def explained(self, error: RunError) -> RunError:
+        """A failure of OpenFAST, with the advice to get the deck's own release where the release may be its cause."""
+        if self.own_release and is_of_layout(str(error), self._files.values()):
+            return RunError(f"{error}. {self.own_release}")
+        return error
+
+    @property
+    def modules(self) -> Modules:
+        """The .fst file, and then the files of its modules but the controller's."""
+        elasto = self.elasto
+        blades = self._existing(elasto, "BldFile(1)", "BldFile(2)", "BldFile(3)")
+        files = {
+            MAIN: [self.main],
+            "ElastoDyn": [elasto, self.tower, *blades],
+            "BeamDyn": [*self.beams, *(blade for beam in self.beams for blade in self._existing(beam, "BldFile"))],
+            "ServoDyn": [self.servo, *self.dampers],
+            "InflowWind": [self.inflow],
+            "AeroDyn": [self.aero],
+            "SeaState": [self.sea],
+            "HydroDyn": [self.hydro],
+            "SubDyn": [self.sub],
+            "MoorDyn": [self.moordyn],
+        }
+        return [(module, file) for module, own in files.items() for file in dict.fromkeys(own) if file]
+
+    def _existing(self, file: InputFile, *keys: str) -> list[InputFile]:
+        return [self.open(file.location(key)) for key in keys if key in file and is_file(file.location(key))]
+
+    @property
+    def moordyn(self) -> InputFile | None:
+        is_used = self.main.number("CompMooring", 0) == _MOORDYN
+        return self.open(self.main.file("MooringFile")) if is_used else None
 
     @property
     def beams(self) -> list[InputFile]:

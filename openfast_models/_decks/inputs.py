@@ -12,6 +12,7 @@ from ...common._text import MAX_TEXT_BYTES, fortran_number, has_decimal_comma, l
 from ...controller._numerics.arrays import Array
 
 MAX_INCLUDE_DEPTH, MAX_INCLUDES = 8, 1000
+TITLE_LINES = 2
 _MAX_FILES_ON_A_LINE = 100
 TOKEN = re.compile(r"(?:\"[^\"]*\")+|(?:'[^']*')+|[^\s,;]+")
 """A word, or a text in quotes, within which a quote is doubled."""
@@ -49,7 +50,7 @@ def quoted(text: object) -> str:
     return '"{}"'.format(str(text).replace('"', '""'))
 
 
-def _normal(key: str) -> str:
+def normal_key(key: str) -> str:
     """BldFile(1) and BldFile1 are both in use."""
     return key.lower().replace("(", "").replace(")", "")
 
@@ -127,15 +128,18 @@ class InputFile:
         if self._entries is None:
             self._entries = {}
             for index, line in enumerate(self.lines):
-                is_title = index < 2 and line.path == self.path and self.lines[0].text.lstrip().startswith("--")
-                if not is_title and (found := self._keyword(line)):
-                    self._entries.setdefault(_normal(found[0]), _Entry(index, found[1]))
+                is_title = (
+                    index < TITLE_LINES and line.path == self.path and self.lines[0].text.lstrip().startswith("--")
+                )
+                if not is_title and (found := self._keyword(line))[0]:
+                    self._entries.setdefault(normal_key(found[0]), _Entry(index, found[1]))
         return self._entries
 
     @staticmethod
-    def _keyword(line: Line) -> tuple[str, int] | None:
+    def _keyword(line: Line) -> tuple[str, int]:
+        """The line's keyword, which is empty if it has none, and where its value ends."""
         if line.text.lstrip().startswith(("!", "#", "%", "--", "==")):
-            return None
+            return "", 0
         tokens = TOKEN.finditer(line.text)
         first = next(tokens, None)
         end = first.end() if first else 0
@@ -149,17 +153,26 @@ class InputFile:
                 continue
             if not _is_value(word):
                 keyword = _KEYWORD.match(word)
-                return (keyword.group(1), end) if keyword else None
+                return keyword.group(1) if keyword else "", end
             end = token.end()
-        return None
+        return "", end
+
+    def label(self, index: int) -> str:
+        return self._keyword(self.lines[index])[0]
+
+    def set_label(self, index: int, key: str) -> None:
+        """Gives a line another keyword, and keeps its value."""
+        line = self.lines[index]
+        self.lines[index] = line._replace(text=f"{line.text[: self._keyword(line)[1]]}   {key}")
+        self._entries = None
 
     def __contains__(self, key: str) -> bool:
-        return _normal(key) in self.entries
+        return normal_key(key) in self.entries
 
     def _entry(self, key: str) -> _Entry:
         if key not in self:
             raise InputError(f"{self.path}: no line has the keyword {key} after a value")
-        return self.entries[_normal(key)]
+        return self.entries[normal_key(key)]
 
     def index(self, key: str) -> int:
         """Of the key's line in `lines`."""
@@ -177,6 +190,11 @@ class InputFile:
 
     def is_default(self, key: str) -> bool:
         return key not in self or self.text(key).lower().startswith("default")
+
+    def has_value(self, key: str) -> bool:
+        """Whether the key's line starts with a number, a flag or "default"."""
+        first = next(list_items(self.text(key)), "")
+        return fortran_number(first) is not None or first.strip(".").lower() in _VALUE_WORDS
 
     def numbers(self, key: str) -> list[float]:
         values = [fortran_number(word) for word in list_items(self.text(key))]
@@ -255,14 +273,14 @@ class InputFile:
         entry, text = self._entry(key), quoted(value) if isinstance(value, Path) else str(value)
         line = self.lines[entry.line]
         self.lines[entry.line] = line._replace(text=text + line.text[entry.end :])
-        self.entries[_normal(key)] = entry._replace(end=len(text))
+        self.entries[normal_key(key)] = entry._replace(end=len(text))
 
     def put_values_first(self) -> None:
         """OpenFAST's newer readers also take a keyword before its value."""
         for index, line in enumerate(self.lines[: self.channel_list()]):
             words = TOKEN.findall(line.text.partition(" - ")[0].partition("!")[0])
             is_pair = len(words) == 2 and _KEYWORD.fullmatch(words[0]) and _is_value(words[1])
-            if index > 1 and is_pair and not _is_value(words[0]) and not self.named_files(index):
+            if index >= TITLE_LINES and is_pair and not _is_value(words[0]) and not self.named_files(index):
                 self.splice(index, index + 1, [f"{words[1]}   {words[0]}"])
 
     def splice(self, start: int, stop: int, texts: list[str]) -> None:
@@ -274,8 +292,8 @@ class InputFile:
         self._entries = {key: _Entry(line + shift * (line >= stop), end) for key, (line, end) in kept}
         self.lines[start:stop] = new
         for index, line in enumerate(new, start):
-            if found := self._keyword(line):
-                self._entries.setdefault(_normal(found[0]), _Entry(index, found[1]))
+            if (found := self._keyword(line))[0]:
+                self._entries.setdefault(normal_key(found[0]), _Entry(index, found[1]))
 
     def named_file(self, index: int) -> tuple[Path, int] | None:
         """The file that a line names, if it does, and where the name ends."""

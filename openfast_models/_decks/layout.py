@@ -1,13 +1,13 @@
 """Carries a deck's files into the layout of the installed OpenFAST, by keyword.
 
-The changes are those of OpenFAST's api_change.rst, checked against its readers from v3.0.0 to v5.0.0.
+The changes are those of OpenFAST's api_change.rst, checked against its readers from v2.0.0 to v5.0.0.
 Nothing depends on the deck's own release, so decks from between two releases are carried too.
 """
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .editing import RULE, entry_text, insert_after, is_rule, remove
+from .editing import RULE, entry_text, insert_after, remove, remove_section
 from .inputs import InputFile
 from .release import Release
 
@@ -29,6 +29,7 @@ def _each_blade(*keys: str) -> str:
 
 
 MAIN = (
+    Added((2, 4), "Linearize", "CalcSteady=False TrimCase=3 TrimTol=0.001 TrimGain=0.01 Twr_Kdmp=0 Bld_Kdmp=0"),
     Added((3, 1), "CompIce", "MHK=0"),
     Added((3, 1), "MHK", "-- Gravity=9.80665 AirDens=1.225 WtrDens=1025 KinVisc=1.464E-05 SpdSound=335 Patm=103500"),
     Added((3, 1), "Patm", "Pvap=1700 WtrDpth=0 MSL2SWL=0"),
@@ -57,6 +58,8 @@ SERVODYN = (
     Added((5, 0), "TPCOn", _each_blade("PitNeut", "PitSpr", "PitDamp")),
 )
 INFLOWWIND = (
+    Added((2, 4), "Z0", "XOffset=0"),
+    Added((2, 5), "PropagationDir", "VFlowAng=0"),
     Added((3, 5), "VFlowAng", "VelInterpCubic=False"),
     Added((3, 5), "XOffset", "-- SensorType=0 NumPulseGate=0 PulseSpacing=30 NumBeam=0 FocalDistanceX=-200"),
     Added((3, 5), "FocalDistanceX", "FocalDistanceY=0 FocalDistanceZ=0 RotorApexOffsetPos=0,0,0 URefLid=17"),
@@ -85,12 +88,6 @@ def patch(file: InputFile, additions: Sequence[Added], release: Release) -> None
             if key not in file and previous in file:
                 insert_after(file, previous, [heading, (key, value)] if heading else [(key, value)])
             previous, heading = key, None
-
-
-def remove_section(file: InputFile, keys: Sequence[str], with_heading: bool = True) -> None:
-    if with_heading and keys[0] in file and is_rule(file, heading := file.index(keys[0]) - 1):
-        file.splice(heading, heading + 1, [])
-    remove(file, keys)
 
 
 def carry_main(main: InputFile, elasto: InputFile, release: Release) -> None:

@@ -3,13 +3,21 @@
 import math
 
 from ...common._text import parse_row
-from .editing import RULE, entry_text, insert_after, remove
+from .editing import RULE, entry_text, insert_after, insert_before, remove, row_cells
 from .files import DeckFiles
 from .inputs import InputFile
 from .layout import Added, patch
 from .release import Release
 
 _ROUND_LIFT = 0.3
+_ADDED_EARLY = (
+    Added((1, 0), "FrozenWake", "CavitCheck=False"),
+    Added((1, 0), "SpdSound", "Patm=103500 Pvap=1700"),
+    Added((2, 0), "SkewMod", 'SkewModFactor="default"'),
+    Added((2, 0), "MaxIter", "-- DBEMT_Mod=2 tau1_const=4"),
+    Added((2, 4), "CavitCheck", 'CompAA=False AA_InputFile="unused"'),
+    Added((2, 4), "tau1_const", '-- OLAFInputFileName="unused"'),
+)
 _ADDED = (
     Added((3, 4), "ADBlFile(3)", "-- VolHub=0 HubCenBx=0"),
     Added((3, 4), "HubCenBx", "-- VolNac=0 NacCenB=0,0,0"),
@@ -23,17 +31,27 @@ _DYNAMIC_WAKE, _VORTEX_WAKE, UNSTEADY = 2, 3, 2
 
 
 def carry_aerodyn(aero: InputFile, release: Release) -> None:
+    if "WakeMod" in aero:
+        _carry_release_2(aero, release)
     if release >= (3, 1):
         remove(aero, ["FluidDepth"])
     if release >= (4, 0) and "WakeMod" in aero:
         _translate_options(aero)
     patch(aero, _ADDED, release)
-    if release >= (5, 0):
-        remove(aero, ["Buoyancy"])
-    elif release >= (3, 4) and "Buoyancy" not in aero and "CavitCheck" in aero:
-        insert_after(aero, "CavitCheck", [("Buoyancy", False)])
+    is_buoyant = aero.flag("Buoyancy", False)
+    remove(aero, ["Buoyancy"])
+    if (3, 4) <= release < (5, 0) and "CavitCheck" in aero:
+        insert_after(aero, "CavitCheck", [("Buoyancy", is_buoyant)])
     if "NumTwrNds" in aero:
         _widen_tower_table(aero)
+
+
+def _carry_release_2(aero: InputFile, release: Release) -> None:
+    patch(aero, _ADDED_EARLY, release)
+    if "AFTabMod" not in aero and "InCol_Alfa" in aero:
+        insert_before(aero, "InCol_Alfa", [("AFTabMod", 1)])
+    if "TwrShadow" in aero and aero.text("TwrShadow").lstrip(".")[:1].isalpha():
+        aero.set("TwrShadow", int(aero.flag("TwrShadow")))  # 1 is Powles's model, the only one before 2.6
 
 
 def _replace(aero: InputFile, key: str, entries: list[tuple[str, object]]) -> None:
@@ -63,7 +81,7 @@ def _widen_tower_table(aero: InputFile) -> None:
         i for i in range(aero.index("NumTwrNds") + 1, len(aero.lines)) if aero.lines[i].text.strip()[:1] not in "!#%"
     ]
     for index in rows[2 : 2 + int(aero.number("NumTwrNds"))]:
-        values = aero.lines[index].text.partition("!")[0].replace(",", " ").split()
+        values = row_cells(aero, index)
         if missing := list(_TOWER_COLUMNS.values())[len(values) :]:
             aero.splice(index, index + 1, ["  ".join(map(str, values + missing))])
 
@@ -84,7 +102,9 @@ def _greatest_lift(airfoil: InputFile, aero: InputFile) -> float:
     """In the first table."""
     lines = [line for line in airfoil.lines[airfoil.index("NumAlf") + 1 :] if line.text.strip()[:1] not in "!#%"]
     column = int(aero.positive("InCol_Cl")) - 1
-    rows = [parse_row(line.text, line.where)[column : column + 1] for line in lines[: int(airfoil.number("NumAlf"))]]
+    rows = [
+        parse_row(line.text, line.where, count=column + 1)[column:] for line in lines[: int(airfoil.number("NumAlf"))]
+    ]
     return max((abs(lift) for row in rows for lift in row), default=math.inf)
 
 

@@ -1,6 +1,7 @@
 """Which release of OpenFAST is installed, and which one a deck was written for."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,8 +11,15 @@ from .inputs import InputFile
 
 Release = tuple[int, int]
 NEWEST: Release = (5, 0)
-# The .fst keyword that each series of releases introduced, newest first, and a release that reads that series.
-_MARKS = (("NRotors", "5", "5.0.0"), ("CompSeaSt", "4", "4.1.2"), ("MHK", "3.1 to 3.5", "3.5"))
+# The .fst keyword that each series of releases introduced, newest first, and the release of conda-forge that reads it.
+_MARKS = (("NRotors", "5", "5.0.0"), ("CompSeaSt", "4", "4.1.2"), ("MHK", "3.1 to 3.5", ""))
+_OF_LAYOUT = re.compile(
+    r"Invalid \w+ input|not found on line|not assigned|Premature EOF|file is too short|not an available output channel"
+    r"|(Unable to parse|Failed to read|Error reading|Error in file) ",
+    re.IGNORECASE,
+)
+"""How OpenFAST's readers tell of a line that they did not expect."""
+_KEYWORD_READ = re.compile(r'trying to read (\S+?)\.?(?: |$)|variable "(\S+)" was not assigned')
 
 
 class Installed(NamedTuple):
@@ -40,8 +48,16 @@ def openfast_if_any() -> Installed | None:
 
 def own_release(main: InputFile, installed: Installed) -> str:
     """The remedy for what cannot be carried from a deck's release to the installed one."""
-    series, package = next(((s, p) for key, s, p in _MARKS if key in main), ("3.0 or older", "3.0"))
-    return (
-        f"The deck is for OpenFAST {series}, and {installed.version} is installed. Get the deck's own with "
-        f"`conda create -n openfast-{package} -c conda-forge openfast={package}`, and name it with --openfast"
-    )
+    series, package = next(((s, p) for key, s, p in _MARKS if key in main), ("3.0 or older", ""))
+    versions = f"The deck is for OpenFAST {series}, and {installed.version} is installed"
+    if not package:
+        return f"{versions}. Bring the deck to that version by OpenFAST's list of changes to its input files"
+    command = f"conda create -n openfast-{package} -c conda-forge openfast={package}"
+    return f"{versions}. Get the deck's own with `{command}`, and name it with --openfast"
+
+
+def is_of_layout(cause: str, files: Iterable[InputFile]) -> bool:
+    """Whether OpenFAST stopped at a line that it did not expect, other than one whose value is no value at all."""
+    key = next(("".join(names) for names in _KEYWORD_READ.findall(cause)), "")
+    is_mistyped = any(key in file and not file.has_value(key) for file in files)
+    return bool(_OF_LAYOUT.search(cause)) and not is_mistyped

@@ -8,15 +8,18 @@ import shutil
 from functools import partial
 from pathlib import Path
 
+from ...common._errors import InputError
 from ...common._text import MAX_TEXT_BYTES, resolve
 from .deck import Deck
-from .inputs import InputFile, is_file, unquoted
+from .inputs import TOKEN, InputFile, is_file, quoted, unquoted
 
 _ROOT_NAMES = ("FileNameRoot",)
 """Keys that name the common start of several files."""
 _LINKED_ROOTS = ("PotFile", "WvKinFile")
 """Likewise, but their files are linked into the copy."""
-_NAME = re.compile(r"\"[^\"]*\"|'[^']*'|[^\s,]+")
+_MISREAD = re.compile(r"[\"'!#%\\\t\n]")
+"""The characters at which one of OpenFAST's readers ends or changes a file's name."""
+_LONGEST_NAME = 900
 
 
 class Stage:
@@ -45,7 +48,7 @@ class Stage:
                 self._taken.add(path.name.lower())
                 return path
             target = self._folder / self._names.setdefault(key, self._free_name(path))
-            if _is_text(path):
+            if self._deck.holds(path) or _is_text(path):
                 target.write_text(self._rewritten(self._deck.open(path)), encoding="utf-8")
             else:
                 _link(target, key)
@@ -63,18 +66,22 @@ class Stage:
         verbatim = {file.index(key) for key in self._verbatim if key in file}
         roots = {file.index(key): key for key in _LINKED_ROOTS if key in file}
         has_tables = self._names_files_in_tables(file)
+        # The SeaState file of an older deck exists in memory alone.
+        held = file.index("SeaStFile") if "SeaStFile" in file and self._deck.holds(file.location("SeaStFile")) else None
         lines = []
         for index, line in enumerate(file.lines):
             text = line.text
             if (key := in_place.get(index)) and file.text(key).lower() not in ("unused", "none", ""):
-                text = f'"{file.location(key).absolute()}"   {key}'
+                text = f"{quoted(self._in_its_place(file.location(key)))}   {key}"
+            elif index == held:
+                text = f'"{self.add(file.location("SeaStFile")).name}"   SeaStFile'
             elif key := roots.get(index):
                 end = file.entries[key.lower()].end
-                text = _NAME.sub(partial(self._linked_root, line.path.parent), text[:end]) + text[end:]
+                text = TOKEN.sub(partial(self._linked_root, line.path.parent), text[:end]) + text[end:]
             elif has_tables and not file.named_files(index):
-                text = _NAME.sub(partial(self._name_in_table, line.path.parent), text)
+                text = TOKEN.sub(partial(self._name_in_table, line.path.parent), text)
             elif index not in verbatim and (named := file.named_files(index)):
-                text = " ".join(f'"{self._new_name(path)}"' for path, _ in named) + text[named[-1][1] :]
+                text = " ".join(quoted(self._new_name(path)) for path, _ in named) + text[named[-1][1] :]
             lines.append(text.replace("\t", "  "))
         return "\n".join(lines) + "\n"
 
@@ -96,12 +103,32 @@ class Stage:
             return cell.group()
         name = self._free_name(root)
         for path in files:
-            _link(self._folder / (name + path.name.removeprefix(root.name)), os.path.realpath(path))
+            _link(self._folder / (name + _ending(path, root)), os.path.realpath(path))
         return f'"{name}"'
 
     def _new_name(self, path: Path) -> str:
         is_library = path.suffix.lower() in (".so", ".dylib", ".dll")  # it finds its own by its real path
-        return str(path.absolute()) if is_library else self.add(path).name
+        return self._in_its_place(path) if is_library else self.add(path).name
+
+    def _in_its_place(self, path: Path) -> str:
+        """The name of a file that is not copied. If OpenFAST would misread it, it goes through a link to its folder."""
+        path = path.absolute()
+        if not _MISREAD.search(str(path)) and len(str(path)) <= _LONGEST_NAME:
+            return str(path)
+        if character := _MISREAD.search(path.name):
+            raise InputError(f"{path}: OpenFAST cannot read a file whose name has {character.group()!r}: rename it")
+        link = self._folder / self._free_name(Path("linked"))
+        try:
+            link.symlink_to(path.parent, target_is_directory=True)
+        except OSError:  # as Windows may refuse
+            return str(path)
+        return f"{link.name}/{path.name}"
+
+
+def _ending(path: Path, root: Path) -> str:
+    """As OpenFAST spells it: WAMIT's are in lower case, and those of a wave record, such as .Elev, are not."""
+    ending = path.name.removeprefix(root.name)
+    return ending.lower() if ending.isupper() else ending
 
 
 def _link(target: Path, source: str) -> None:

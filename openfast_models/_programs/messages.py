@@ -9,6 +9,12 @@ _CLOSING = re.compile(r"FAST encountered an error|Simulation error level|Abortin
 _WARNING = re.compile(r"warning|will continue", re.IGNORECASE)
 _CUT_WORD = re.compile(r"\S{90}")
 """OpenFAST wraps its lines at spaces, and inside a word only where that fills the line."""
+_TOO_FINE = "DBEMT (interval) must be larger than sqrt(epsilon)"
+_SINGLE_PRECISION = (
+    "this OpenFAST is built in single precision, in which AeroDyn's dynamic wake needs a DT above 0.000345 s. "
+    "Name a double-precision build with --openfast, or leave that wake out with --set DBEMT_Mod=0, or try a "
+    "longer step with --set DT=0.0005, and in OpenFAST 5 with --set ModCoupling=3"
+)
 _MAX_CHARACTERS = 600
 _LAST_LINES = 6
 
@@ -23,6 +29,8 @@ def failure_cause(lines: list[str], status: int) -> str:
     end = next((index for index, line in enumerate(lines) if _CLOSING.search(line)), len(lines))
     errors = [message for message in _last_messages(lines[:end]) if not _WARNING.search(message)]
     cause = " ".join(" ".join(errors or lines[:end][-_LAST_LINES:]).split())
+    if _TOO_FINE in cause:
+        return _SINGLE_PRECISION
     time = re.search(r"at simulation time (\S+) of", " ".join(lines[end:]))
     cause = cause[:_MAX_CHARACTERS].rstrip(".") or f"it ended with status {status}"
     return f"{cause} (at {float(time.group(1)):g} s)" if time else cause

@@ -91,10 +91,8 @@ def test_version_3_5_has_a_pitch_axis_column(deck_path):
     ("name", "key", "value", "cause"),
     [
         ("main.fst", "MHK", 1, "marine"),
-        ("main.fst", "CompHydro", 1, "offshore deck of OpenFAST 3"),
         ("main.fst", "CompAero", 1, "AeroDyn is needed"),
         ("main.fst", "EDFile", '"nowhere.dat"', "there is no file"),
-        ("elasto.dat", "PtfmPDOF", True, "nothing holds"),
         ("elasto.dat", "NumBl", 2, "three-bladed"),
         ("elasto.dat", "GenDOF", "maybe", "True or False"),
         ("elasto.dat", "TipRad", "63,5", "decimal point"),
