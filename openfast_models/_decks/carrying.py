@@ -93,6 +93,7 @@ def _without_counterpart(deck: DeckFiles, installed: Installed) -> list[tuple[In
         used += [(aero, "CompAA")] * ("WakeMod" in aero and aero.flag("CompAA", False))
     else:
         used += [(aero, "Wake_Mod")] * ("Wake_Mod" in aero)
+    used += [(deck.tower, "NTwCMass")] * (release < (4, 2) and deck.tower.number("NTwCMass", 0) > 0)
     if release >= (5, 0):
         return used + [(beam, "UsePitchAct") for beam in deck.beams if beam.flag("UsePitchAct", False)]
     used += [(deck.sea, "WvCrntMod")] if deck.sea and deck.sea.number("WvCrntMod", 0) else []

@@ -8,7 +8,6 @@ import shutil
 from functools import partial
 from pathlib import Path
 
-from ...common._errors import InputError
 from ...common._text import MAX_TEXT_BYTES, resolve
 from .deck import Deck
 from .inputs import TOKEN, InputFile, is_file, quoted, unquoted
@@ -72,7 +71,9 @@ class Stage:
         for index, line in enumerate(file.lines):
             text = line.text
             if (key := in_place.get(index)) and file.text(key).lower() not in ("unused", "none", ""):
-                text = f"{quoted(self._in_its_place(file.location(key)))}   {key}"
+                # A controller's file may name others beside it.
+                name = self._in_its_place(file.location(key), with_folder=key not in _ROOT_NAMES)
+                text = f"{quoted(name)}   {key}"
             elif index == held:
                 text = f'"{self.add(file.location("SeaStFile")).name}"   SeaStFile'
             elif key := roots.get(index):
@@ -97,32 +98,32 @@ class Stage:
         return cell.group().replace(name, self.add(path).name) if name and is_file(path) else cell.group()
 
     def _linked_root(self, folder: Path, cell: re.Match[str]) -> str:
-        root = resolve(unquoted(cell.group()), folder)
-        files = sorted(filter(is_file, root.parent.glob(f"{glob.escape(root.name)}.*")))
-        if not unquoted(cell.group()) or not files:
-            return cell.group()
-        name = self._free_name(root)
+        name = unquoted(cell.group()) and self._link_files(resolve(unquoted(cell.group()), folder))
+        return quoted(name) if name else cell.group()
+
+    def _link_files(self, root: Path) -> str:
+        """Links the files that start with this name, and returns what their links start with, if there are any."""
+        files = sorted(filter(is_file, [root, *root.parent.glob(f"{glob.escape(root.name)}.*")]))
+        name = self._free_name(root) if files else ""
         for path in files:
             _link(self._folder / (name + _ending(path, root)), os.path.realpath(path))
-        return f'"{name}"'
+        return name
 
     def _new_name(self, path: Path) -> str:
         is_library = path.suffix.lower() in (".so", ".dylib", ".dll")  # it finds its own by its real path
         return self._in_its_place(path) if is_library else self.add(path).name
 
-    def _in_its_place(self, path: Path) -> str:
-        """The name of a file that is not copied. If OpenFAST would misread it, it goes through a link to its folder."""
+    def _in_its_place(self, path: Path, with_folder: bool = False) -> str:
+        """The name of a file that is not copied. Where OpenFAST would misread it, a link stands for it."""
         path = path.absolute()
         if not _MISREAD.search(str(path)) and len(str(path)) <= _LONGEST_NAME:
             return str(path)
-        if character := _MISREAD.search(path.name):
-            raise InputError(f"{path}: OpenFAST cannot read a file whose name has {character.group()!r}: rename it")
-        link = self._folder / self._free_name(Path("linked"))
-        try:
-            link.symlink_to(path.parent, target_is_directory=True)
-        except OSError:  # as Windows may refuse
-            return str(path)
-        return f"{link.name}/{path.name}"
+        if with_folder and not _MISREAD.search(path.name):
+            link = self._folder / self._free_name(Path("linked"))
+            with contextlib.suppress(OSError):  # as Windows may refuse
+                link.symlink_to(path.parent, target_is_directory=True)
+                return f"{link.name}/{path.name}"
+        return self._link_files(path) or path.name
 
 
 def _ending(path: Path, root: Path) -> str:
