@@ -1,5 +1,6 @@
 /* A Bladed-style controller that takes its demands from the towermpc service. */
 #include <float.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -112,14 +113,19 @@ static uint16_t copy_gauges(double *values) {
     return (uint16_t)count;
 }
 
-/* After type, beams, gates and a spare come the speeds, and then each point's x, y and z. */
+/* After type, beams, gates and a spare come the speeds, and then each point's x, y and z.
+ * A point's distance upwind is measured along the beams' mean direction, wherever the lidar looks. */
 static uint16_t copy_beams(const float *swap, double *values) {
     if (!(RECORD(EXTENT) >= LIDAR + LIDAR_RECORDS - 1 && RECORD(LIDAR) > 0)) return 0;
     int beams = whole(RECORD(LIDAR + 1), MAX_BEAMS), gates = whole(RECORD(LIDAR + 2), MAX_BEAMS);
     int points = beams > gates ? beams : gates;
+    const float *speeds = &RECORD(LIDAR + 4), *x = speeds + points, *y = x + points;
+    double ahead_x = 0, ahead_y = 0;
+    for (int i = 0; i < points; i++) ahead_x += x[i], ahead_y += y[i];
+    double length = sqrt(ahead_x * ahead_x + ahead_y * ahead_y);
     for (int i = 0; i < points; i++) {
-        values[2 * i] = RECORD(LIDAR + 4 + i);
-        values[2 * i + 1] = -RECORD(LIDAR + 4 + points + i);
+        values[2 * i] = speeds[i];
+        values[2 * i + 1] = length > 0 ? x[i] * (ahead_x / length) + y[i] * (ahead_y / length) : 0;
     }
     return (uint16_t)points;
 }

@@ -10,12 +10,13 @@ from ..analysis._reports.comparison import compare_results
 from ..common._documents import validate
 from ..common._errors import RunError
 from ..common._events import event_line
+from ..common._tasks import unequal
 from ..openfast_models._decks.release import find_openfast
 from ..openfast_models._rosco.baselines import own_controller_fault
 from ..openfast_models._rosco.reference import REFERENCES, open_deck
 from . import _worker as worker
 from ._apart import run_in_work_folder
-from ._casing import plug_baseline
+from ._baseline import plug_baseline
 from ._job import Job
 from ._output import locked, refuse_existing, staged, write_json
 from ._plants import prepare_case
@@ -43,12 +44,14 @@ def run_comparison(
         jobs: dict[str, Job] = dict(zip(SIDES, (ours, theirs), strict=True))
         _rehearse(jobs, progress, notify)
         with staged(out, (*ABORTED, *SIDES, REPORT, SUMMARY)) as work:
-            events = _run_both(jobs, work, out, progress)
+            runs = _run_both(jobs, work, out, progress)
         with staged(out, (REPORT, SUMMARY)) as work:
             summary = compare_results([out / side for side in SIDES], work / REPORT)
+            summary.setdefault("unequal", unequal(runs))
             write_json(work / SUMMARY, summary)
-    for event in events:
-        notify(f"eMPC: {event_line(event)}")
+    for name, run in runs.items():
+        for event in run["events"]:
+            notify(f"{name}: {event_line(event)}")
     return summary
 
 
@@ -73,23 +76,28 @@ def _rehearse(jobs: dict[str, Job], progress: Callable[[float], None], notify: C
         notify(notice)
 
 
-def _run_both(jobs: dict[str, Job], work: Path, out: Path, progress: Callable[[float], None]) -> list[dict[str, Any]]:
-    """Returns the eMPC's events."""
+def _run_both(
+    jobs: dict[str, Job], work: Path, out: Path, progress: Callable[[float], None]
+) -> dict[str, dict[str, Any]]:
+    """Returns each run's summary, by its controller."""
     done = dict.fromkeys(jobs, 0.0)
 
-    def run(side: str) -> list[dict[str, Any]]:
+    def run(side: str) -> dict[str, Any]:
         def advance(fraction: float) -> None:
             done[side] = fraction
             progress(min(done.values()))
 
         try:
-            return run_in_work_folder(jobs[side], work / side, out, advance)["events"]
+            return run_in_work_folder(jobs[side], work / side, out, advance)
         except RunError as error:
             raise RunError(f"under {jobs[side].controller}, {error}") from None
 
     with ThreadPoolExecutor(len(jobs)) as pool:
         try:
-            ended = wait([pool.submit(run, side) for side in jobs], return_when=FIRST_EXCEPTION).done
+            futures = {job.controller: pool.submit(run, side) for side, job in jobs.items()}
+            ended = wait(futures.values(), return_when=FIRST_EXCEPTION).done
         finally:
             worker.stop_all()
-    return [event for future in ended for event in future.result()]
+    for future in ended:  # the first to fail has the cause, and the other was only stopped
+        future.result()
+    return {name: future.result() for name, future in futures.items()}

@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,31 +13,37 @@ from ..bridge._host import DisconHost
 from ..bridge._launch import launch
 from ..bridge._library import bridge_path, write_bridge_input
 from ..common._errors import InputError
+from ..common._tasks import Task
 from ..controller._controller import Controller
 from ..controller._fhocp.model import protected_heights
+from ..controller._settings.schema import Settings
 from ..controller._signals import Demand, Measurement
 from ..controller._trace import Trace
 from ..controller._turbine import Turbine
 from ..openfast_models._cases import runner
 from ..openfast_models._cases.case import Case
-from ..openfast_models._cases.mending import LIBRARY
 from ..openfast_models._cases.trim import trim
 from ..openfast_models._decks.deck import Deck
 from ..openfast_models._decks.offshore import deck_sea, has_moving_base
 from ..openfast_models._decks.release import Installed, find_openfast
+from ..openfast_models._decks.servo import LIBRARY
 from ..openfast_models._decks.staging import Stage
 from ..openfast_models._decks.wind import own_wind
-from ..openfast_models._rosco.baselines import own_controller_fault, rosco_input
+from ..openfast_models._rosco.baselines import own_controller_fault
 from ..openfast_models._rosco.reference import ROSCO_VERSION, open_deck, rosco_library
 from ..openfast_models._turbine.derive import derive_turbine, offline_turbine
 from ..openfast_models._turbine.probe import DOUBLES
 from ..reduced_model._loop import make_plant, run_loop
-from ..reduced_model._wind.winds import Wind
-from ._casing import ROTOR_REACH as ROTOR_REACH
-from ._casing import change_own_input, make_case, plug_baseline, rosco_keys
-from ._job import Job, named_wind, run_duration
+from ._baseline import baseline_input, change_own_input, plug_baseline
+from ._casing import make_case
+from ._checks import check_job
+from ._events import baseline_events, feathered, with_event
+from ._job import Job
 from ._lidar import with_readings
-from ._turbulence import turbulent_wind
+from ._task import adopt_task, describe_task
+from ._winds import reduced_wind
+
+Control = Callable[[Measurement], Demand]
 
 
 def _ignore(_: object) -> None:
@@ -57,7 +64,12 @@ class Outcome:
     pile_gauges: dict[str, float] = field(default_factory=dict)
     """A monopile's channels, with their heights as fractions of the tower."""
     events: list[dict[str, Any]] = field(default_factory=list)
-    """What the eMPC's supervisor did."""
+    """What the eMPC's supervisor did, or what a baseline was made to do."""
+    settings: Settings = field(default_factory=Settings)
+    """The job's, with its event and the task of the deck's ROSCO file."""
+    task: Task = field(default_factory=dict)
+    unequal: list[str] = field(default_factory=list)
+    """What a baseline does to the task or the plant that the eMPC cannot."""
 
 
 def job_turbine(
@@ -82,55 +94,72 @@ def prepare_case(
     """The deck as it will be run, in the layout of the `installed` OpenFAST. A generated wind goes into the folder."""
     deck = open_deck(job.deck or "nrel5mw", job.changes, installed)
     turbine = job_turbine(job, deck, progress, notify)
+    job, is_feathered = adopt_task(with_event(job, turbine), deck, turbine)
     case = make_case(job, deck, turbine, folder, notify)
+    if is_feathered:
+        case.start_idling()
+    duration = deck.main.number("TMax")
     return case, Outcome(
-        turbine, deck.main.number("TMax"), case.gauges.heights, case.notices, pile_gauges=case._pile_gauges
+        turbine, duration, case.gauges.heights, case.notices, pile_gauges=case.pile_gauges, settings=job.settings
     )
 
 
 def run_openfast(job: Job, folder: Path, progress: runner.Progress, notify: Callable[[str], None]) -> Outcome:
     installed = find_openfast(job.openfast)
     case, outcome = prepare_case(job, folder, installed, progress, notify)
-    turbine = outcome.turbine
+    turbine, settings = outcome.turbine, outcome.settings
     outcome.versions["openfast"] = installed.version
     in_place = () if job.controller == "empc" else plug_baseline(job, case, turbine, folder)
-    settings = job.settings
+    _describe(job, case.deck, outcome, case.is_idling)
     if job.controller == "empc" and settings.lidar.model == "realistic":
         wind = own_wind(case.deck, turbine.hub_height)
         settings = with_readings(settings, wind, turbine, outcome.duration, folder, outcome.notices)
     for notice in outcome.notices:
         notify(notice)
     if case.start:
-        trim(case.deck, turbine, case.start, installed, folder)
+        if turbine.base or case.deck.beams:
+            notify("Trimming the start in OpenFAST")
+        trim(case.deck, turbine, case.start, installed, folder, progress)
     if job.controller == "empc":
         service = runner.run_with_service(case, turbine, settings, job.gauges, installed.path, folder, progress)
         outcome.solver, outcome.events = service.solver, service.events
-        return outcome
-    if job.controller != "deck":
-        outcome.versions["rosco"] = ROSCO_VERSION
-    runner.run_deck(case, installed.path, folder, progress, in_place)
+    else:
+        runner.run_deck(case, installed.path, folder, progress, in_place)
     return outcome
+
+
+def _describe(job: Job, deck: Deck | None, outcome: Outcome, is_idling: bool) -> None:
+    """Once any baseline has its file: what the controller is asked to do, and what a baseline will be made to."""
+    job = with_event(job, outcome.turbine)
+    outcome.task, outcome.unequal = describe_task(job, outcome.settings, deck, outcome.turbine, is_idling)
+    if job.controller != "empc":
+        supervisor = outcome.settings.supervisor.model_copy(update={"stop_time": outcome.task.get("stop_time")})
+        settings = outcome.settings.model_copy(update={"supervisor": supervisor})
+        outcome.events = baseline_events(job.model_copy(update={"settings": settings}), outcome.duration)
+    if job.controller not in ("empc", "deck"):
+        outcome.versions["rosco"] = ROSCO_VERSION
 
 
 def run_reduced(job: Job, folder: Path, progress: runner.Progress, notify: Callable[[str], None]) -> Outcome:
     deck = open_deck(job.deck, job.changes) if job.deck else None
     turbine = job_turbine(job, deck, progress, notify)
     notices = deck.notices if deck else []
-    if job.turbulence:
-        job = turbulent_wind(job, turbine, notify)
-    name = job.wind or "staircase"
-    wind: Wind = named_wind(name)
-    heights = list(dict.fromkeys([*job.heights, *protected_heights(turbine, job.settings)]))
-    outcome = Outcome(turbine, run_duration(job, wind, name, None, notices), heights, notices)
+    tasked, _ = adopt_task(with_event(job, turbine), deck, turbine)
+    check_job(tasked, turbine, deck)
+    wind, duration = reduced_wind(tasked, turbine, deck, notices, notify)
+    settings = tasked.settings
+    heights = list(dict.fromkeys([*job.heights, *protected_heights(turbine, settings)]))
+    outcome = Outcome(turbine, duration, heights, notices, settings=settings)
     if job.controller == "empc":
-        settings = with_readings(job.settings, wind, turbine, outcome.duration, folder, notices)
-        job = job.model_copy(update={"settings": settings})
+        settings = with_readings(settings, wind, turbine, duration, folder, notices)
     sea = job.sea or (deck_sea(deck) if deck and turbine.base and turbine.base.waves else None)
-    plant, samples = make_plant(turbine, job.settings, wind, outcome.duration, sea)
+    plant, samples = make_plant(turbine, settings, wind, duration, sea)
     if min(heights, default=0) < 0:
         notices.append("the reduced plant's moments on the pile leave out the water's loads above each section")
+    is_ours = job.controller == "empc"
+    controlling = _empc(job, deck, outcome, settings, folder) if is_ours else _baseline(job, deck, outcome, folder)
     try:
-        with _control(job, deck, outcome, folder) as control:
+        with controlling as control:
             for notice in notices:
                 notify(notice)
             run_loop(plant, samples, control, progress)
@@ -141,42 +170,60 @@ def run_reduced(job: Job, folder: Path, progress: runner.Progress, notify: Calla
     return outcome
 
 
+def _starts_feathered(settings: Settings) -> bool:
+    return getattr(settings.plant, "start", None) == "feathered"
+
+
 @contextlib.contextmanager
-def _control(job: Job, deck: Deck | None, outcome: Outcome, folder: Path) -> Iterator[Callable[[Measurement], Demand]]:
-    """The job's controller as a function. Its statistics go into the outcome."""
-    turbine, step = outcome.turbine, job.settings.plant.time_step
-    if job.controller != "empc":
-        with _baseline_host(job, deck, outcome, folder) as host:
-            yield host.step
-    elif job.bridge:
-        with launch(turbine, job.settings, job.gauges, folder / "controller.csv") as service:
+def _empc(job: Job, deck: Deck | None, outcome: Outcome, settings: Settings, folder: Path) -> Iterator[Control]:
+    """On the reduced plant. Its statistics and events go into the outcome."""
+    turbine, step = outcome.turbine, settings.plant.time_step
+    _describe(job, deck, outcome, _starts_feathered(settings))
+    if job.bridge:
+        with launch(turbine, settings, job.gauges, folder / "controller.csv") as service:
             write_bridge_input(folder / runner.BRIDGE_INPUT, service.endpoint, turbine=turbine)
             with DisconHost(bridge_path(), folder / runner.BRIDGE_INPUT, step, turbine) as host:
                 yield host.step
         outcome.solver, outcome.events = service.solver, service.events
-    else:
-        controller = Controller(turbine, job.settings, step)
-        with Trace(folder / "controller.csv") as trace:
+        return
+    controller = Controller(turbine, settings, step)
+    with Trace(folder / "controller.csv") as trace:
 
-            def control(measurement: Measurement) -> Demand:
-                if job.gauges == "observer":
-                    measurement.gauges = ()
-                demand = controller.step(measurement)
-                if controller.has_just_solved:
-                    trace.add(controller)
-                return demand
+        def control(measurement: Measurement) -> Demand:
+            if job.gauges == "observer":
+                measurement.gauges = ()
+            demand = controller.step(measurement)
+            if controller.has_just_solved:
+                trace.add(controller)
+            return demand
 
-            yield control
-        outcome.solver, outcome.events = controller.summary(), controller.events
+        yield control
+    outcome.solver, outcome.events = controller.summary(), controller.events
 
 
-def _baseline_host(job: Job, deck: Deck | None, outcome: Outcome, folder: Path) -> DisconHost:
-    """A baseline's library, for the reduced plant."""
+@contextlib.contextmanager
+def _baseline(job: Job, deck: Deck | None, outcome: Outcome, folder: Path) -> Iterator[Control]:
+    """On the reduced plant."""
+    if deck is None and job.controller != "deck":
+        deck = open_deck("nrel5mw")
+    folder, is_idling = folder.absolute(), _starts_feathered(outcome.settings)
+    with _baseline_host(job, deck, outcome, is_idling, folder) as host:
+        _describe(job, deck, outcome, is_idling)
+        control = feathered(host.step, with_event(job, outcome.turbine), outcome.turbine)
+        steps = itertools.count()
+
+        def control_in_folder(measurement: Measurement) -> Demand:
+            """At its first step ROSCO opens a stray file, fort.401, if it follows a table of speeds."""
+            with contextlib.nullcontext() if next(steps) or job.controller == "deck" else contextlib.chdir(folder):
+                return control(measurement)
+
+        yield control_in_folder
+
+
+def _baseline_host(job: Job, deck: Deck | None, outcome: Outcome, is_idling: bool, folder: Path) -> DisconHost:
     step = job.settings.plant.time_step
-    if job.controller != "deck":
-        deck = deck or open_deck("nrel5mw")
-        outcome.versions["rosco"] = ROSCO_VERSION
-        rosco = rosco_input(deck, outcome.turbine, *rosco_keys(job, deck), folder)
+    if deck and job.controller != "deck":
+        rosco = baseline_input(job, deck, outcome.turbine, is_idling, folder)
         return DisconHost(rosco_library(), Stage(deck, folder).add(rosco.path), step, outcome.turbine)
     if deck is None or {deck.servo.number("PCMode"), deck.servo.number("VSContrl")} != {LIBRARY}:
         raise InputError("--controller deck needs a --deck whose pitch and torque come from a library")
@@ -186,7 +233,7 @@ def _baseline_host(job: Job, deck: Deck | None, outcome: Outcome, folder: Path) 
     path = servo.location("DLL_InFile")
     return DisconHost(
         servo.location("DLL_FileName"),
-        Stage(deck, folder).add(path) if change_own_input(job, deck) else path,
+        Stage(deck, folder).add(path) if change_own_input(job, deck, outcome.turbine, is_idling, folder) else path,
         step,
         outcome.turbine,
         procedure=servo.text("DLL_ProcName"),

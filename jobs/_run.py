@@ -76,7 +76,7 @@ def _keep_remains(folder: Path, out: Path) -> str:
 
 def _summary(job: Job, outcome: Outcome, result: Result, seconds: float) -> dict[str, Any]:
     turbine, solver = outcome.turbine, outcome.solver
-    skip = min(60.0, outcome.duration / 10) if job.skip is None else job.skip
+    skip = job.skip_in(outcome.duration)
     figures = run_figures(result.after(skip), outcome.heights)
     figures["tower"][:0] = pile_loads(result.after(skip), outcome.pile_gauges)
     heights = [entry["height"] for entry in figures["tower"]]
@@ -95,16 +95,16 @@ def _summary(job: Job, outcome: Outcome, result: Result, seconds: float) -> dict
         "skip": skip,
         "wall_seconds": seconds,
     }
-    if job.turbulence:
-        run |= {"turbulence": job.turbulence, "seed": job.seed}
+    run |= job.conditions()
     if job.sea:
         run["sea"] = job.sea.model_dump()
     if job.rosco:
         run["rosco"] = job.rosco
     frequencies = bending_frequencies(turbine, len(turbine.tower.shapes) or 2).tolist()
     machine = {"tower_frequencies": frequencies} | turbine.model_dump(include={"rated_speed", "rated_power"})
-    settings = job.settings.model_dump(mode="json")
-    parts = {"run": run, "figures": figures, "solver": solver, "notices": notices, "settings": settings}
+    settings = outcome.settings.model_dump(mode="json")
+    parts = {"run": run, "task": outcome.task, "unequal": outcome.unequal}
+    parts |= {"figures": figures, "solver": solver, "notices": notices, "settings": settings}
     return (
         {"format": 1, "events": outcome.events}
         | parts

@@ -1,6 +1,6 @@
 """Steps OpenFAST through its library, and hands the tower's gauges to the bridge that ServoDyn has loaded.
 
-A child process: `python -m towermpc.openfast_models._cases.host JOB`, where JOB is JSON, as `_gauge_job.py` builds it.
+A child process: `python -m towermpc.openfast_models._cases.host JOB`, where JOB is JSON, as `gauge_job.py` builds it.
 """
 
 import ctypes
@@ -137,7 +137,7 @@ def run(job: dict[str, Any], on_read: Callable[[], None] = lambda: None) -> str:
     return fast.error
 
 
-def _end_on_signals() -> None:
+def end_on_signals() -> None:
     """As the executable would."""
     for name in ("SIGINT", "SIGTERM", "SIGPIPE"):
         if hasattr(signal, name):  # Windows has no SIGPIPE
@@ -145,7 +145,7 @@ def _end_on_signals() -> None:
 
 
 if __name__ == "__main__":
-    _end_on_signals()
+    end_on_signals()
     try:
         sys.exit(run(json.loads(sys.argv[1])) or None)
     except (OSError, AttributeError) as error:

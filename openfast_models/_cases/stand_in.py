@@ -86,7 +86,7 @@ def _run(main: InputFile, servo: InputFile, library: Path) -> None:
 
         def on_read() -> None:
             copies.close()
-            host._end_on_signals()
+            host.end_on_signals()
 
         try:
             error = host.run(job | {"deck": str(main_copy)}, on_read)

@@ -6,23 +6,24 @@ import sys
 from collections.abc import Mapping
 from pathlib import Path
 
-from ...common._errors import InputError, suggestion
+from ...common._errors import InputError
 from ...controller._turbine import Turbine, nrel5mw
-from .._cases.mending import LIBRARY
 from .._decks.deck import Deck
 from .._decks.inputs import InputFile, is_file
+from .._decks.servo import LIBRARY
 from .._turbine.limits import ROSCO_KEYS, is_nrel5mw
 from .._turbine.performance import read_performance
 from .._turbine.table_file import write_performance
-from .reference import ROSCO_VERSION, prepare_rosco, rosco_folder
+from .keys import change_keys, check_counts, write_keys
+from .reference import ROSCO_VERSION, prepare_rosco, reference_input
+from .task_keys import rating_keys
 from .tuning import tuned_keys
-from .versions import put, update
+from .versions import YAW_RATE_CONTROL, put, update
 
 PITCH_ROUTINE, PITCH_ROUTINE_INPUT = 3, "pitch.ipt"
 """The PCMode of the routine that is built into ServoDyn, and the file that it reads beside the .fst file."""
 _SIMPLE_LAW, _TORQUE_ROUTINE = 1, 3
 _LIBRARY_SUFFIXES = (".so", ".dylib", ".dll")
-_ACTUATOR_KEYS = ("pa_mode", "pa_cornerfreq", "pa_damping")
 
 
 def rosco_input(deck: Deck, turbine: Turbine, tuned: bool, keys: Mapping[str, str], folder: Path) -> InputFile:
@@ -33,6 +34,12 @@ def rosco_input(deck: Deck, turbine: Turbine, tuned: bool, keys: Mapping[str, st
             "--controller deck runs the deck's own"
         )
     rosco = deck.rosco or _stand_in(deck, turbine)
+    check_counts(rosco, [key for key in rosco.entries if deck.is_given(key)])
+    if rosco.number("Y_ControlMode", 0) == YAW_RATE_CONTROL and "Y_uSwitch" not in rosco:
+        deck.notices.append(
+            f"{rosco.where('Y_ControlMode')}: ROSCO 2.6 replaced this yaw control, so the baseline has the new one "
+            "with its usual deadband; --controller deck runs the deck's own"
+        )
     if update(rosco):
         deck.notices.append(
             f"{rosco.path}: an older ROSCO's file; the working copy has its law in {ROSCO_VERSION}'s keys"
@@ -43,25 +50,21 @@ def rosco_input(deck: Deck, turbine: Turbine, tuned: bool, keys: Mapping[str, st
         put(rosco, "PerfFileName", f'"{folder.absolute() / "Cp_Ct_Cq.txt"}"')
         put(rosco, "PerfTableSize", f"{len(table.pitch_degrees)} {len(table.tip_speed_ratio)}")
     prepare_rosco(deck, tuned)
+    write_keys(rosco, rating_keys(rosco, turbine))
     change_keys(rosco, keys)
     return rosco
-
-
-def _reference_input() -> Path:
-    return rosco_folder() / "Examples" / "Test_Cases" / "NREL-5MW" / "DISCON.IN"
 
 
 def _stand_in(deck: Deck, turbine: Turbine) -> InputFile:
     """For a deck without a ROSCO file: ROSCO's own for the NREL 5 MW, retuned if this is another turbine."""
     where = deck.servo.where("DLL_InFile")
-    deck.servo.set("DLL_InFile", _reference_input())
-    rosco = deck.open(_reference_input())
+    deck.servo.set("DLL_InFile", reference_input())
+    rosco = deck.open(reference_input())
     same = all(math.isclose(getattr(turbine, name), getattr(nrel5mw(), name), rel_tol=1e-3) for name in ROSCO_KEYS)
     if is_nrel5mw(deck) and same:
         deck.notices.append(f"{where}: not a ROSCO file, so the baseline has ROSCO's own tuning of the NREL 5 MW")
         return rosco
-    for key, value in tuned_keys(turbine).items():
-        rosco.set(key, value)
+    write_keys(rosco, tuned_keys(turbine))
     deck.notices.append(
         f"{where}: not a ROSCO file, so the baseline has an ordinary tuning by towermpc, without peak shaving. "
         "An expert's would be harder to beat"
@@ -74,25 +77,6 @@ def _has_table(rosco: InputFile) -> bool:
         return bool(read_performance(rosco.file("PerfFileName")))
     except InputError:
         return False
-
-
-def change_keys(rosco: InputFile, keys: Mapping[str, str]) -> None:
-    """A value is a number or a list of them. One that starts with `x` multiplies the file's."""
-    for key, text in keys.items():
-        if key.lower() in _ACTUATOR_KEYS:
-            raise InputError(f"{key} is the pitch actuator, which all controllers must share: change it with `set`")
-        if key not in rosco:
-            if key not in (known := InputFile(_reference_input())):
-                raise InputError(f"{rosco.path}: ROSCO has no key {key}. {suggestion(key, known.entries)[:200]}")
-            put(rosco, key, 0)
-        old = rosco.numbers(key)
-        is_factor = text.lower().startswith("x")
-        rosco.set(key, text[1:] if is_factor else text)
-        new = rosco.numbers(key)
-        if is_factor:
-            rosco.set(key, " ".join(f"{value * rosco.number(key):.8g}" for value in old))
-        elif len(new) == 1 < len(old):
-            raise rosco.error(key, f"it takes {len(old)} values; a factor on all of them is written as x0.5")
 
 
 def own_controller_fault(deck: Deck) -> str | None:

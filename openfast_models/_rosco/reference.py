@@ -33,6 +33,11 @@ def rosco_library() -> Path:
     return library_in(rosco_folder())
 
 
+def reference_input() -> Path:
+    """ROSCO's own file for the NREL 5 MW, which has every key."""
+    return rosco_folder() / "Examples" / "Test_Cases" / "NREL-5MW" / "DISCON.IN"
+
+
 def open_deck(name: str, changes: dict[str, str] | None = None, installed: Installed | None = None) -> Deck:
     """A reference turbine by its name, or a .fst file."""
     if name in REFERENCES:

@@ -26,7 +26,7 @@ def tuned_keys(turbine: Turbine) -> dict[str, object]:
     braking = np.array([point.power_pitch for point in loads]) / (turbine.rated_speed * turbine.inertia)
     best = operation.point(0.6 * operation.rated_wind)
     zeros = [0.0] * _SCHEDULE_POINTS
-    keys = {
+    return {
         "VS_ControlMode": 1,
         "WE_Mode": 0,
         "PS_Mode": 0,
@@ -56,4 +56,3 @@ def tuned_keys(turbine: Turbine) -> dict[str, object]:
         "WE_BladeRadius": turbine.rotor_radius,
         "WE_GearboxRatio": turbine.gearbox_ratio,
     }
-    return {key: " ".join(f"{number:.8g}" for number in np.ravel(value)) for key, value in keys.items()}

@@ -3,6 +3,8 @@
 The changes are those of ROSCO's api_change.rst, checked against its source from v2.4 on.
 """
 
+import math
+
 from .._decks.inputs import InputFile
 
 _MODES_OFF = ("PRC", "SU", "SD", "Fl", "TRA", "Flp", "OL", "PA", "PF", "AWC", "Ext", "ZMQ", "CC", "StC")
@@ -17,7 +19,28 @@ _NEUTRAL = {f"{name}_Mode": 0 for name in _MODES_OFF} | {
     "F_WECornerFreq": 0.209,
     "F_FlHighPassFreq": 0.0167,
 }
+_IDLE = {
+    "PRC_Comm": 0,
+    "OL_BP_Mode": 0,
+    "OL_BP_FiltFreq": 0,
+    "Ind_R_Speed": 0,
+    "Ind_R_Torque": 0,
+    "Ind_R_Pitch": 0,
+    "AWC_phaseoffset": 0,
+    "SD_Time": 9999,
+    "SD_MaxYawError": 180,
+    "SD_YawErrorCornerFreq": 1,
+    "SD_MaxGenSpd": 1e6,
+    "SD_GenSpdCornerFreq": 1,
+}
+"""Keys of 2.10 that an older mode now needs, with values that leave it as it was."""
+_YAW_DEADBANDS = "4 8"
+"""Of ROSCO's own files since 2.6, degrees."""
 _QUADRATIC_LAW, _POWER_TRACKING = 1, 3
+YAW_RATE_CONTROL, YAW_BY_PITCH = 1, 2
+"""Values of Y_ControlMode."""
+AFTER_FIRST_STEP = 1e-6
+"""An SD_TimeActivate, s. A stop that begins in ROSCO's first step would ramp the pitch up from zero."""
 _SPEED_NOTCH, _TOWER_NOTCH = (1, 3), (2, 3)
 
 
@@ -29,15 +52,20 @@ def put(rosco: InputFile, key: str, value: object) -> None:
         rosco.splice(len(rosco.lines), len(rosco.lines), [f"{value}   ! {key}   - added by towermpc"])
 
 
+def has_joint_torque_mode(rosco: InputFile) -> bool:
+    """Whether VS_ControlMode also chooses constant power, as before 2.9."""
+    return "VS_ConstPower" not in rosco and "PRC_Mode" not in rosco
+
+
 def update(rosco: InputFile) -> bool:
     """In memory. Returns whether the file was an older one."""
     before = len(rosco.lines)
     was_old = "F_VSRefSpdCornerFreq" not in rosco
-    for key, value in _NEUTRAL.items():
+    if has_joint_torque_mode(rosco):
+        _split_torque_mode(rosco)
+    for key, value in (_NEUTRAL | _IDLE).items():
         if key not in rosco and (was_old or key.endswith("_Mode")):
             put(rosco, key, value)
-    if "VS_ConstPower" not in rosco:
-        _split_torque_mode(rosco)
     if was_old:
         _filter_speed_reference(rosco)
     if "F_NotchType" in rosco and "F_NumNotchFilts" not in rosco:
@@ -53,10 +81,10 @@ def update(rosco: InputFile) -> bool:
         put(rosco, "IPC_Vramp", "0 0.1")  # it was on in any wind
     if "Ind_BldPitch" in rosco and len(columns := rosco.numbers("Ind_BldPitch")) == 1:
         rosco.set("Ind_BldPitch", " ".join([f"{columns[0]:g}"] * 3))
-    if rosco.number("SD_Mode") and "SD_EnablePitch" not in rosco:
+    if "SD_CornerFreq" in rosco and "SD_EnablePitch" not in rosco:
         _shut_down_by_pitch(rosco)
-    if rosco.number("Y_ControlMode", 0) and "Y_uSwitch" not in rosco:
-        raise rosco.error("Y_ControlMode", "ROSCO 2.6 replaced this yaw control; run its own with --controller deck")
+    if "Y_omegaLPFast" in rosco and "Y_uSwitch" not in rosco:
+        _yaw_by_deadband(rosco)
     return len(rosco.lines) > before
 
 
@@ -77,6 +105,15 @@ def _filter_speed_reference(rosco: InputFile) -> None:
     put(rosco, "F_VSRefSpdCornerFreq", rosco.text(corner))
 
 
+def _yaw_by_deadband(rosco: InputFile) -> None:
+    """Before 2.6 an integral of the error started the nacelle. No deadband equals it, so only the task is kept."""
+    put(rosco, "Y_uSwitch", 0)
+    put(rosco, "Y_ErrThresh", _YAW_DEADBANDS)
+    put(rosco, "Y_MErrSet", f"{math.degrees(rosco.number('Y_MErrSet', 0)):.8g}")
+    if rosco.number("Y_ControlMode") == YAW_BY_PITCH:
+        put(rosco, "F_YawErr", rosco.text("Y_IPC_omegaLP"))
+
+
 def _list_notches(rosco: InputFile) -> None:
     """Before 2.9 there was one notch, and a switch for the signals that passed through it."""
     kind = rosco.number("F_NotchType")
@@ -92,7 +129,7 @@ def _list_notches(rosco: InputFile) -> None:
 def _shut_down_by_pitch(rosco: InputFile) -> None:
     """Before 2.10 only a large pitch started a shutdown, which feathered at the greatest rate."""
     triggers = {"SD_EnablePitch": 1, "SD_EnableYawError": 0, "SD_EnableGenSpeed": 0, "SD_EnableTime": 0}
-    trigger = {"SD_TimeActivate": 0, "SD_PitchCornerFreq": rosco.text("SD_CornerFreq")}
+    trigger = {"SD_TimeActivate": AFTER_FIRST_STEP, "SD_PitchCornerFreq": rosco.text("SD_CornerFreq")}
     stages = {"SD_Method": 1, "SD_Stage_N": 1, "SD_StageTime": 1e6, "SD_StagePitch": rosco.text("PC_MaxPit")}
     rates = {"SD_MaxPitchRate": rosco.text("PC_MaxRat"), "SD_MaxTorqueRate": rosco.text("VS_MaxRat")}
     for key, value in (triggers | trigger | stages | rates).items():

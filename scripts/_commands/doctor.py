@@ -128,7 +128,7 @@ def _deck(job: Job, notices: list[str]) -> str:
             case.set_duration(_TRIAL_SECONDS)
             try:
                 run_with_service(
-                    case, outcome.turbine, job.settings, job.gauges, installed.path, Path(folder), lambda _: None
+                    case, outcome.turbine, outcome.settings, job.gauges, installed.path, Path(folder), lambda _: None
                 )
             except RunError as error:
                 raise RunError(f"OpenFAST stopped: {error}") from None

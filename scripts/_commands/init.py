@@ -54,7 +54,7 @@ def initialise(
                 f"the deck cannot tell {', '.join(missing.names)}. Fill in the keys marked NEEDED in {out / SETTINGS}, "
                 f"and run init again with --config {command_line([str(out / SETTINGS)])} --force"
             ) from None
-        Controller(outcome.turbine, job.settings, case.deck.main.number("DT"))
+        Controller(outcome.turbine, outcome.settings, case.deck.main.number("DT"))
         for notice in outcome.notices:
             notify(notice)
         with staged(out, (DECK, TURBINE, BRIDGE_INPUT, SETTINGS)) as work:
@@ -66,8 +66,9 @@ def initialise(
             deck = out / DECK / stage.add(case.deck.main.path).name
             heading = "# The controller's model, as towermpc derived it from the deck. Units are SI.\n"
             (work / TURBINE).write_text(heading + dump(outcome.turbine.model_dump(mode="json")), encoding="utf-8")
-            turbine = job.settings.turbine.model_copy(update={"file": Path(TURBINE)})
-            (work / SETTINGS).write_text(settings_file(job.settings.model_copy(update={"turbine": turbine})), "utf-8")
+            turbine = outcome.settings.turbine.model_copy(update={"file": Path(TURBINE)})
+            settings = outcome.settings.model_copy(update={"turbine": turbine})
+            (work / SETTINGS).write_text(settings_file(settings), encoding="utf-8")
 
     serve = ["towermpc", "serve", "--config", str(out / SETTINGS), "--bind", endpoint] + ["--keys", "KEYS"] * bool(keys)
     return f"""Start the service, and then OpenFAST on the prepared copy of your deck:
@@ -79,6 +80,8 @@ To use your own deck instead, set these in its ServoDyn file:
 
   5  PCMode
   5  VSContrl
+  5  HSSBrMode, for the brake
+  5  YCMode, for yaw control
   1  Ptch_Cntrl
   0  NacYaw_North
   "default"  DLL_DT

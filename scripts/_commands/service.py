@@ -23,6 +23,7 @@ def serve(
     protect: o.Protect = None,
     keys: o.Keys = None,
     trace: Annotated[Path | None, typer.Option(help="A folder in which to keep each run's trace, as CSV.")] = None,
+    power: o.Power = None,
 ) -> None:
     """Run the controller as a service, for any number of your own runs, until Ctrl-C."""
     import threading
@@ -30,9 +31,10 @@ def serve(
     from ...bridge._log import RunLog
     from ...bridge._service import Service
     from ...bridge._sessions import Sessions
+    from ...jobs._choices import settings_from
     from ...openfast_models._turbine.derive import offline_turbine
 
-    settings = o.settings_from(config, preset, lidar, protect)
+    settings = settings_from(config, preset, lidar, protect, power=power)
     turbine = offline_turbine(settings.turbine)
     log = RunLog(trace, lambda summary: print(json.dumps(summary), flush=True), say)
     sessions = Sessions(turbine, settings, gauges, log.add, log.end, notify=say)
@@ -66,13 +68,15 @@ def init(
     force: o.Force = False,
     rated_power: o.RatedPower = None,
     rated_speed: o.RatedSpeed = None,
+    power: o.Power = None,
 ) -> None:
     """Write the files that plug the bridge into your own OpenFAST runs."""
     from ...bridge._keys import client_entries
+    from ...jobs._choices import settings_from
     from ...jobs._job import Job
     from .init import initialise
 
-    settings = o.settings_from(config, None, lidar, rated_power=rated_power, rated_speed=rated_speed)
+    settings = settings_from(config, None, lidar, rated_power=rated_power, rated_speed=rated_speed, power=power)
     job = Job(plant="openfast", deck=deck, changes=o.changes_from(changes), settings=settings)
     print(printable(initialise(job, out, endpoint, client_entries(keys, client) if keys else None, force, say)))
 

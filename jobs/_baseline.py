@@ -1,0 +1,104 @@
+"""A job's baseline: its ROSCO file with the job's task and keys, or the deck's own controller."""
+
+import copy
+from pathlib import Path
+
+from ..common._errors import InputError
+from ..common._text import to_number
+from ..controller._turbine import Turbine
+from ..openfast_models._cases.case import Case
+from ..openfast_models._decks.deck import Deck
+from ..openfast_models._decks.inputs import InputFile
+from ..openfast_models._rosco.baselines import rosco_input
+from ..openfast_models._rosco.keys import change_keys, write_keys
+from ..openfast_models._rosco.reference import rosco_library
+from ..openfast_models._rosco.task_keys import rating_keys, task_keys
+from ..openfast_models._turbine.limits import is_nrel5mw
+from ._events import with_event
+from ._job import Job
+
+_STRONG_KEYS = {"VS_MinOMSpd": "92", "VS_ConstPower": "0"}
+"""A speed floor above the tower's resonance with 3P, and constant torque above rated wind."""
+_BEST_KEYS = _STRONG_KEYS | {
+    "VS_MinOMSpd": "34.6",
+    "TRA_Mode": "1",
+    "TRA_ExclSpeed": "0.82",
+    "TRA_ExclBand": "0.5249",
+    "TRA_RateLimit": "0.02035",
+    "FA_KI": "0.08591",
+    "FA_HPFCornerFreq": "1",
+    "F_LPFCornerFreq": "5.117",
+    "PC_GS_KP": "x1.175",
+    "PC_GS_KI": "x0.2",
+    "PS_BldPitchMin": "x0.9963",
+    "SS_PCGain": "0.01495",
+    "VS_KP": "x2.012",
+}
+"""The winner of examples/rosco-best.yaml."""
+_NREL5MW_KEYS = {"rosco-strong": _STRONG_KEYS, "rosco-best": _BEST_KEYS}
+_TOLD = ("PRC_Mode", "OL_Mode", "SU_Mode", "SD_Mode", "Y_ControlMode", "VS_MinOMSpd")
+
+
+def rosco_keys(job: Job, deck: Deck) -> tuple[bool, dict[str, str]]:
+    """Whether the job's ROSCO builds on `rosco-tuned`, and the keys that it changes beyond that."""
+    if job.controller not in _NREL5MW_KEYS:
+        return job.controller == "rosco-tuned", job.rosco
+    if not is_nrel5mw(deck):
+        raise InputError(f"{job.controller} is tuned for the NREL 5 MW: for this turbine use rosco, or `towermpc tune`")
+    keys = dict(_NREL5MW_KEYS[job.controller])
+    spellings = {key.lower(): key for key in keys}
+    for given, value in job.rosco.items():
+        key = spellings.get(given.lower(), given)
+        keys[key] = _on_top_of(keys.get(key, ""), value)
+    return True, keys
+
+
+def _on_top_of(own: str, given: str) -> str:
+    """A user's factor multiplies what the baseline has, which is itself a number or a factor."""
+    factor = to_number(given[1:]) if given.lower().startswith("x") else None
+    if not own or factor is None:
+        return given
+    return f"{'x' * own.startswith('x')}{float(own.removeprefix('x')) * factor:.8g}"
+
+
+def plug_baseline(job: Job, case: Case, turbine: Turbine, folder: Path) -> tuple[str, ...]:
+    """Puts the job's baseline into the case. Returns the keys whose files must be read where they are."""
+    deck = case.deck
+    if job.controller != "deck":
+        case.use_library(rosco_library(), baseline_input(job, deck, turbine, case.is_idling, folder).path)
+        return ()
+    is_changed = change_own_input(job, deck, turbine, case.is_idling, folder)
+    return ("DLL_FileName",) if is_changed else ("DLL_FileName", "DLL_InFile")
+
+
+def baseline_input(job: Job, deck: Deck, turbine: Turbine, is_idling: bool, folder: Path) -> InputFile:
+    """The file of a ROSCO baseline, which the deck then names. Any table that it needs is written into the folder."""
+    rosco = rosco_input(deck, turbine, *rosco_keys(job, deck), folder)
+    _set_task(job, deck, rosco, turbine, is_idling, folder)
+    return rosco
+
+
+def change_own_input(job: Job, deck: Deck, turbine: Turbine, is_idling: bool, folder: Path) -> bool:
+    """Gives the deck's own controller the job's task and keys. Returns whether its file now differs from disk."""
+    rosco = deck.rosco
+    if rosco is None:
+        if job.rosco:
+            raise deck.servo.error("DLL_InFile", "not a ROSCO input file, so it has no keys to change")
+        return False
+    write_keys(rosco, {key: value for key, value in rating_keys(rosco, turbine).items() if key in rosco})
+    change_keys(rosco, job.rosco)
+    if "SU_Mode" in rosco:  # a library from before 2.10 lacks the modes, and the comparison is called unequal
+        _set_task(job, deck, rosco, turbine, is_idling, folder)
+    return rosco.lines != InputFile(rosco.path).lines
+
+
+def _set_task(job: Job, deck: Deck, rosco: InputFile, turbine: Turbine, is_idling: bool, folder: Path) -> None:
+    """A key that the job itself sets stays as it is."""
+    kept = {key.lower() for key in job.rosco}
+    keys = task_keys(rosco, with_event(job, turbine).settings, turbine, is_idling, folder)
+    keys = {key: value for key, value in keys.items() if key.lower() not in kept}
+    before = copy.copy(rosco)
+    write_keys(rosco, keys)
+    if modes := [key for key in _TOLD if key in keys and rosco.number(key) != before.number(key, 0)]:
+        values = ", ".join(f"{key} {rosco.text(key)}" for key in modes)
+        deck.notices.append(f"{rosco.path}: the working copy has {values}, so that ROSCO has the eMPC's task and start")

@@ -1,0 +1,187 @@
+"""The task that a ROSCO file sets, in the terms of our settings. `task_keys.py` goes the other way.
+
+The meaning of each key is that in ROSCO 2.10's ControllerBlocks.f90 and Controllers.f90.
+"""
+
+import contextlib
+import math
+from typing import Any, NamedTuple
+
+from pydantic import ValidationError
+
+from ...common._tasks import TOLERANCE, Task
+from ...controller._settings.schema import Settings
+from ...controller._settings.supervision import YawSettings
+from ...controller._turbine import Turbine
+from .._decks.inputs import InputFile
+from .power_shares import has_constant_power, read_shares
+from .versions import AFTER_FIRST_STEP, YAW_BY_PITCH, YAW_RATE_CONTROL, has_joint_torque_mode
+
+ACTUATOR_KEYS = {
+    "max_torque": "VS_MaxTq",
+    "max_torque_rate": "VS_MaxRat",
+    "max_pitch": "PC_MaxPit",
+    "max_pitch_rate": "PC_MaxRat",
+}
+_NEVER = 9999.0
+"""The time that ROSCO's files give to what does not happen, s."""
+_PITCH_OFFSET, _STUCK_PITCH = 1, 2
+_ONLY_ROSCO = {
+    "AWC_Mode": "pitches its blades to mix the wake",
+    "CC_Mode": "moves the cables",
+    "StC_Mode": "drives the structural controllers",
+    "Flp_Mode": "moves the blades' flaps",
+    "ZMQ_Mode": "takes set-points from a ZeroMQ server",
+    "Ext_Mode": "calls another controller's library",
+    "VS_FBP": "holds the power with a fixed pitch",
+}
+_OPEN_LOOP_DEMANDS = ("Ind_BldPitch", "Ind_GenTq", "Ind_YawRate", "Ind_Azimuth")
+
+
+class Asked(NamedTuple):
+    """One of our settings, as a ROSCO file gives it."""
+
+    section: str
+    name: str
+    value: Any
+    key: str
+    """ROSCO's."""
+
+
+def asked_by(rosco: InputFile, turbine: Turbine) -> list[Asked]:
+    """Of a file of any version."""
+    shares = read_shares(rosco, turbine)
+    asked = [
+        Asked("setpoints", "power", shares.power, "PRC_Mode"),
+        Asked("setpoints", "speed", shares.speed, "PRC_Mode"),
+    ]
+    if shares.storm:
+        asked.append(Asked("supervisor", "storm", shares.storm, "PRC_Mode"))
+        asked.append(Asked("supervisor", "storm_shares", shares.storm_shares, "PRC_Mode"))
+        if shares.memory:
+            asked.append(Asked("supervisor", "wind_time", shares.memory, "PRC_Mode"))
+    if rosco.number("SU_Mode", 0):
+        asked.append(Asked("supervisor", "start_time", rosco.number("SU_StartTime", 0), "SU_Mode"))
+    return asked + _stops(rosco, turbine) + _yaw_control(rosco)
+
+
+def _stops(rosco: InputFile, turbine: Turbine) -> list[Asked]:
+    if not rosco.number("SD_Mode", 0):
+        return []
+    asked = []
+    if rosco.number("SD_EnableTime", 0):
+        time = max(rosco.number("SD_Time"), rosco.number("SD_TimeActivate", 0))
+        asked.append(Asked("supervisor", "stop_time", time, "SD_Time"))
+    if rosco.number("SD_EnablePitch", 1) and "SD_MaxPit" in rosco:  # the only trigger before 2.10
+        asked.append(Asked("supervisor", "stop_pitch", rosco.number("SD_MaxPit"), "SD_MaxPit"))
+    if rosco.number("SD_EnableGenSpeed", 0):
+        speed = rosco.number("SD_MaxGenSpd") / turbine.rated_speed
+        asked.append(Asked("supervisor", "trip_speed", speed, "SD_MaxGenSpd"))
+    if rosco.number("SD_EnableYawError", 0):
+        error = math.radians(rosco.number("SD_MaxYawError"))
+        asked.append(Asked("supervisor", "trip_yaw_error", error, "SD_MaxYawError"))
+    return [*asked, Asked("supervisor", "restart_delay", None, "SD_Mode")] if asked else []
+
+
+def _yaw_control(rosco: InputFile) -> list[Asked]:
+    if rosco.number("Y_ControlMode", 0) != YAW_RATE_CONTROL:
+        return []
+    asked = [Asked("yaw", "enabled", True, "Y_ControlMode")]
+    asked.append(Asked("yaw", "rate", rosco.number("Y_Rate", YawSettings().rate), "Y_Rate"))
+    if "Y_uSwitch" not in rosco:  # before 2.6 the offset was in radians, and the threshold an integral
+        return [*asked, Asked("setpoints", "yaw_offset", -rosco.number("Y_MErrSet", 0), "Y_MErrSet")]
+    return [
+        *asked,
+        Asked("setpoints", "yaw_offset", -math.radians(rosco.number("Y_MErrSet", 0)), "Y_MErrSet"),
+        Asked("yaw", "threshold", math.radians(rosco.numbers("Y_ErrThresh")[-1]), "Y_ErrThresh"),
+        Asked("yaw", "memory", 1 / rosco.positive("F_YawErr"), "F_YawErr"),
+    ]
+
+
+def is_given(settings: Settings, section: str, name: str) -> bool:
+    """Whether a setting differs from its default, and so takes the place of the ROSCO file's."""
+    values = getattr(settings, section)
+    return getattr(values, name) != type(values).model_fields[name].default
+
+
+def with_task(settings: Settings, rosco: InputFile, turbine: Turbine, notices: list[str]) -> Settings:
+    """The settings, with the file's task wherever they have their defaults."""
+    given = settings
+    for section, name, value, key in asked_by(rosco, turbine):
+        if is_given(given, section, name) or value == getattr(getattr(given, section), name):
+            continue
+        outcome = "is beyond what the eMPC can do, so it is left out"
+        with contextlib.suppress(ValidationError):
+            values = getattr(settings, section)
+            settings = settings.model_copy(update={section: values.model_validate(dict(values) | {name: value})})
+            outcome = "holds for the eMPC too"
+        shown = f"{value:.6g}" if isinstance(value, float) else str(value).lower().replace("none", "null")
+        notices.append(f"{rosco.where(key)}: {key} sets {section}.{name} to {shown}, which {outcome}")
+    return settings
+
+
+def settings_task(settings: Settings, turbine: Turbine, is_idling: bool) -> Task:
+    """The eMPC's."""
+    supervisor, points = settings.supervisor, settings.setpoints
+    task: Task = {
+        "power": turbine.rated_power * min(points.power, points.speed),
+        "speed": turbine.rated_speed * points.speed,
+    }
+    task |= {name: getattr(turbine, name) for name in ACTUATOR_KEYS}
+    task |= supervisor.model_dump(include={"stop_time", "emergency_time", "stop_pitch", "trip_speed", "cut_in"})
+    has_yaw_trip = is_given(settings, "supervisor", "trip_yaw_error")
+    storm = (supervisor.storm[0], *supervisor.storm_shares) if supervisor.storm else (None, None, None)
+    return task | {
+        "start_time": supervisor.start_time if is_idling else None,
+        "trip_yaw_error": supervisor.trip_yaw_error if has_yaw_trip else None,
+        "cut_out": supervisor.storm[1] if supervisor.storm else supervisor.cut_out,
+        **dict(zip(("storm_wind", "storm_power", "storm_speed"), storm, strict=True)),
+        "yaw_rate": settings.yaw.rate if settings.yaw.enabled else None,
+        "yaw_offset": points.yaw_offset if settings.yaw.enabled else None,
+    }
+
+
+def file_task(rosco: InputFile, turbine: Turbine) -> Task:
+    """ROSCO's, with this file on this turbine."""
+    asked = {name: value for _, name, value, _ in asked_by(rosco, turbine)}
+    speed = rosco.number("PC_RefSpd")
+    power = rosco.number("VS_RtTq") * speed
+    if has_constant_power(rosco):
+        power = min(rosco.number("VS_RtPwr") / (rosco.positive("VS_GenEff") / 100), rosco.number("VS_MaxTq") * speed)
+    task: Task = {"power": power * turbine.generator_efficiency * asked["power"], "speed": speed * asked["speed"]}
+    task |= {name: rosco.number(key) for name, key in ACTUATOR_KEYS.items()}
+    names = ("start_time", "stop_time", "stop_pitch", "trip_speed", "trip_yaw_error", "yaw_offset")
+    task |= {name: asked.get(name) for name in (*names, "emergency_time", "cut_in", "cut_out")}
+    storm = (asked["storm"][0], *asked["storm_shares"]) if "storm" in asked else (None, None, None)
+    task |= zip(("storm_wind", "storm_power", "storm_speed"), storm, strict=True)
+    return task | {"yaw_rate": asked.get("rate")}
+
+
+def only_in_rosco(rosco: InputFile, turbine: Turbine) -> list[tuple[str, str]]:
+    """What the file changes in the task or the plant that no setting of ours can: each key, and a sentence."""
+    doings = {key: doing for key, doing in _ONLY_ROSCO.items() if rosco.number(key, 0)}
+    fault = rosco.number("PF_Mode", 0)
+    if fault == _PITCH_OFFSET and any(rosco.numbers("PF_Offsets")):
+        doings["PF_Mode"] = "has an error in its blades' pitch"
+    if fault == _STUCK_PITCH and min(rosco.numbers("PF_TimeStuck")) < _NEVER:
+        doings["PF_Mode"] = "has a blade that sticks"
+    if rosco.number("OL_Mode", 0) and any(key in rosco and any(rosco.numbers(key)) for key in _OPEN_LOOP_DEMANDS):
+        doings["OL_Mode"] = "takes demands from a file"
+    if rosco.number("Y_ControlMode", 0) == YAW_BY_PITCH:
+        doings["Y_ControlMode"] = "yaws the nacelle by its blades' pitch"
+    if not rosco.number("PC_ControlMode", 1):
+        doings["PC_ControlMode"] = "does not pitch"
+    if not (has_joint_torque_mode(rosco) or rosco.number("VS_ControlMode", 1)):
+        doings["VS_ControlMode"] = "commands no torque"
+    if rosco.number("VS_MinTq", 0) > 0:
+        doings["VS_MinTq"] = "keeps a least torque"
+    if "PC_MinRat" in rosco and not math.isclose(
+        -rosco.number("PC_MinRat"), rosco.number("PC_MaxRat"), rel_tol=TOLERANCE
+    ):
+        doings["PC_MinRat"] = "has another pitch rate towards fine than towards feather"
+    triggers = {asked.name for asked in _stops(rosco, turbine)} - {"stop_time", "restart_delay"}
+    if triggers and rosco.number("SD_TimeActivate", 0) > AFTER_FIRST_STEP:
+        doings["SD_TimeActivate"] = "waits before it arms its stops"
+    if rest := read_shares(rosco, turbine).rest:
+        doings["PRC_Mode"] = rest
+    return [(key, f"With {key} {rosco.text(key)}, ROSCO {doing}, unlike the eMPC.") for key, doing in doings.items()]

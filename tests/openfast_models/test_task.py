@@ -1,0 +1,196 @@
+"""The deck's ROSCO file and the settings set one task for both controllers, or the comparison is called unequal."""
+
+import math
+
+import numpy as np
+import pytest
+import towermpc
+from towermpc.common._errors import InputError
+from towermpc.common._tasks import unequal
+from towermpc.controller._settings.schema import Settings, load_settings
+from towermpc.jobs._baseline import baseline_input
+from towermpc.jobs._job import Job
+from towermpc.jobs._task import adopt_task, describe_task
+from towermpc.openfast_models._rosco.reference import open_deck, rosco_library
+from towermpc.scripts._commands.init import initialise
+
+RATED_RPM = 1173.7
+STORM_TABLE = {"PRC_Mode": 1, "PRC_n": 4, "PRC_WindSpeeds": "3 11 22 30", "PRC_GenSpeeds": "35 122.91 122.91 73.746"}
+
+
+@pytest.fixture(autouse=True, scope="module")
+def rosco():
+    try:
+        rosco_library()
+    except InputError as error:
+        pytest.skip(str(error))
+
+
+def texts(values):
+    return {key: str(value) for key, value in (values or {}).items()}
+
+
+def both(turbine, folder, changes=None, settings=None, keys=None):
+    """The eMPC's settings, and why it and ROSCO would be an unequal pair."""
+    summaries, found = {}, {}
+    for name in ("empc", "rosco"):
+        job = Job(plant="openfast", controller=name, settings=settings or {}, rosco=texts(name == "rosco" and keys))
+        deck = open_deck("nrel5mw", texts(changes))
+        tasked, is_idling = adopt_task(job, deck, turbine)
+        if name == "rosco":
+            baseline_input(job, deck, turbine, is_idling, folder)
+        task, sentences = describe_task(job, tasked.settings, deck, turbine, is_idling)
+        summaries[name], found[name] = {"task": task, "unequal": sentences}, tasked.settings
+    return found["empc"], unequal(summaries)
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({}, {}),
+        ({"TD_Mode": 1, "IPC_ControlMode": 1, "PF_Mode": 2, "SD_Mode": 1}, {}),
+        ({"PRC_Mode": 2, "PRC_R_Torque": 0.7}, {"setpoints": {"power": 0.7}}),
+        ({"PRC_Mode": 2, "PRC_R_Torque": 0.5, "PRC_R_Speed": 0.8}, {"setpoints": {"power": 0.5, "speed": 0.8}}),
+        (
+            {"PRC_Mode": 2, "PRC_R_Torque": 0.5, "PRC_R_Speed": 0.8, "VS_ConstPower": 0},
+            {"setpoints": {"power": 0.4, "speed": 0.8}},
+        ),
+        ({"SU_Mode": 1, "SU_StartTime": 7}, {"supervisor": {"start_time": 7}}),
+        (
+            {"SD_Mode": 1, "SD_EnableTime": 1, "SD_Time": 10, "SD_TimeActivate": 12},
+            {"supervisor": {"stop_time": 12, "restart_delay": None}},
+        ),
+        (
+            {"SD_Mode": 1, "SD_EnablePitch": 1, "SD_EnableYawError": 1, "SD_MaxYawError": 20},
+            {"supervisor": {"stop_pitch": 0.40205, "trip_yaw_error": math.radians(20), "restart_delay": None}},
+        ),
+        (
+            {"Y_ControlMode": 1, "Y_MErrSet": 10, "Y_Rate": 0.01, "F_YawErr": 0.1},
+            {
+                "yaw": {"enabled": True, "rate": 0.01, "threshold": math.radians(8), "memory": 10},
+                "setpoints": {"yaw_offset": -math.radians(10)},
+            },
+        ),
+    ],
+)
+def test_the_files_task_becomes_the_settings(turbine, tmp_path, changes, expected):
+    assert both(turbine, tmp_path, changes) == (Settings(**expected), [])
+
+
+def test_a_falling_table_of_speeds_is_a_storm_mode_that_never_cuts_out(turbine, tmp_path):
+    settings, sentences = both(turbine, tmp_path, STORM_TABLE | {"VS_ConstPower": 0})
+    assert settings.supervisor.storm == (22, 30)
+    assert settings.supervisor.storm_shares == pytest.approx((0.6, 0.6), abs=1e-4)
+    assert sentences == ["The cut-out wind is 30 m/s for empc and none for rosco."]
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"setpoints": {"power": 0.9}},
+        {"setpoints": {"power": 0.9, "speed": 0.6}},
+        {"supervisor": {"stop_time": 0, "cut_out": 23, "trip_speed": 1.15, "trip_yaw_error": 0.3}},
+        {"supervisor": {"storm": [20, 30], "storm_shares": [0.4, 0.6], "emergency_time": 5}},
+        {"yaw": {"enabled": True, "rate": 0.02}, "setpoints": {"yaw_offset": 0.2}},
+    ],
+)
+@pytest.mark.parametrize("changes", [{}, {"VS_ConstPower": 0, "PRC_Mode": 2, "PRC_R_Torque": 0.7}])
+def test_the_settings_task_reaches_rosco_and_overrules_its_file(turbine, tmp_path, settings, changes):
+    ours, sentences = both(turbine, tmp_path, changes, settings)
+    assert sentences == []
+    assert ours.setpoints.power == settings.get("setpoints", {}).get("power", 0.7 if changes else 1)
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        *(({key: 1}, key) for key in ("AWC_Mode", "CC_Mode", "StC_Mode", "Flp_Mode", "ZMQ_Mode", "Ext_Mode", "VS_FBP")),
+        ({"PF_Mode": 1, "PF_Offsets": "0 0.02 0"}, "error in its blades' pitch"),
+        ({"PF_Mode": 2, "PF_TimeStuck": "9999 5 9999"}, "sticks"),
+        ({"OL_Mode": 1, "Ind_GenTq": 2}, "demands from a file"),
+        ({"Y_ControlMode": 2}, "by its blades' pitch"),
+        ({"PC_ControlMode": 0}, "does not pitch"),
+        ({"VS_ControlMode": 0}, "no torque"),
+        ({"PC_MinRat": -0.01}, "another pitch rate"),
+        ({"PRC_Mode": 2, "PRC_R_Pitch": 0.5}, "below rated wind"),
+        ({"PRC_Mode": 2, "PRC_R_Torque": 1.05}, "5,000,000 W for empc and 5,250,000 W for rosco"),
+        (STORM_TABLE | {"PRC_WindSpeeds": "3 20 22 30"}, "not a level"),
+    ],
+)
+def test_what_the_empc_cannot_do_is_called_unequal(turbine, tmp_path, keys, words):
+    for changes, own in ((keys, None), (None, keys)):
+        assert words in " ".join(both(turbine, tmp_path, changes, None, own)[1])
+
+
+@pytest.mark.parametrize(
+    ("settings", "keys", "words"),
+    [
+        ({}, {"VS_RtPwr": "x0.6"}, "3,000,000 W for rosco"),
+        ({}, {"VS_ConstPower": 0, "VS_RtTq": 3e4}, "limit on power"),
+        ({}, {"PC_MaxRat": 0.5}, "greatest pitch rate"),
+        ({}, {"SD_Mode": 1, "SD_EnableTime": 1, "SD_Time": 10}, "stop is none for empc and 10 s for rosco"),
+        ({}, {"Y_ControlMode": 1}, "yaw control"),
+        ({}, {"SU_Mode": 1}, "start from feather"),
+        ({"setpoints": {"power": 0.7}}, {"PRC_R_Torque": 0.9}, "4,500,000 W for rosco"),
+        ({"supervisor": {"cut_in": 4}}, {}, "cut-in wind"),
+    ],
+)
+def test_a_task_that_only_one_side_is_given_is_called_unequal(turbine, tmp_path, settings, keys, words):
+    assert words in " ".join(both(turbine, tmp_path, None, settings, keys)[1])
+
+
+def test_a_restart_that_the_baseline_cannot_make_is_called_unequal():
+    def summaries(*states):
+        return {"ours": {"events": [{"state": state} for state in states]}, "theirs": {"run": {"controller": "rosco"}}}
+
+    assert unequal(summaries("idling", "start-up", "production", "normal stop", "idling")) == []
+    assert "ours starts again" in unequal(summaries("normal stop", "idling", "start-up"))[0]
+
+
+def test_init_writes_the_files_task_into_the_settings(tmp_path):
+    job = Job(plant="openfast", deck="nrel5mw", changes={"PRC_Mode": "2", "PRC_R_Torque": "0.7"})
+    initialise(job, tmp_path, "tcp://127.0.0.1:5599", None, False, lambda _: None)
+    assert load_settings(tmp_path / "settings.yaml").setpoints.power == 0.7
+
+
+def test_rosco_follows_a_storm_mode_and_stops_without_racing_beyond_it(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    storm = {"supervisor": {"storm": [18, 26], "storm_shares": [0.4, 0.8], "wind_time": 2}}
+    halfway, beyond = (towermpc.simulate(controller="rosco", wind=wind, tmax=40, config=storm) for wind in (22, 30))
+    assert (halfway["GenPwr"][-1], halfway["GenSpeed"][-1]) == pytest.approx((3500, 0.9 * RATED_RPM), rel=0.02)
+    assert beyond["GenPwr"][-1] == 0 and beyond["GenSpeed"].max() < 1.05 * RATED_RPM
+    assert not list(tmp_path.iterdir())
+
+
+def compared(changes=None, **options):
+    comparison = towermpc.compare("nrel5mw", changes=changes, **{"wind": 16, "tmax": 12} | options)
+    assert comparison.summary["unequal"] == []
+    return comparison.empc, comparison.baseline
+
+
+def test_both_stop_at_the_files_time(openfast):
+    for run in compared({"SD_Mode": 1, "SD_EnableTime": 1, "SD_Time": 3, "SD_MaxPitchRate": 0.1}, tmax=15):
+        assert np.interp(2.9, run.time, run["GenPwr"]) == pytest.approx(5000, rel=0.03)
+        assert run["GenSpeed"][-1] < 0.35 * RATED_RPM
+        assert (run.summary["events"][0]["state"], round(run.summary["events"][0]["time"])) == ("normal stop", 3)
+
+
+@pytest.mark.parametrize(
+    ("options", "power"), [({"changes": {"PRC_Mode": 2, "PRC_R_Torque": 0.7}}, 3500), ({"rated_power": "3MW"}, 3000)]
+)
+def test_both_are_derated(openfast, options, power):
+    for run in compared(**options):
+        assert run.after(8)["GenPwr"].mean() == pytest.approx(power, rel=0.02)
+
+
+def test_both_yaw_into_the_wind(openfast):
+    changes = {"Y_ControlMode": 1, "YCMode": 5, "Y_Rate": 0.05, "F_YawErr": 1, "PropagationDir": 12}
+    for run in compared(changes, tmax=8):
+        assert run["NacYaw"][-1] == pytest.approx(-12, abs=2)
+
+
+def test_both_start_from_feather_at_the_files_time(openfast):
+    changes = {"SU_Mode": 1, "SU_StartTime": 3}
+    for run in compared(changes, tmax=8):
+        assert run["GenSpeed"][0] < 0.05 * RATED_RPM and run["GenPwr"][run.time < 3].max() < 1
+        assert np.interp(2.9, run.time, run["BldPitch1"]) > 89 and run["BldPitch1"][-1] < 85
