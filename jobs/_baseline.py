@@ -85,7 +85,7 @@ def change_own_input(job: Job, deck: Deck, turbine: Turbine, is_idling: bool, fo
         if job.rosco:
             raise deck.servo.error("DLL_InFile", "not a ROSCO input file, so it has no keys to change")
         return False
-    write_keys(rosco, {key: value for key, value in rating_keys(rosco, turbine).items() if key in rosco})
+    write_keys(rosco, {key: value for key, value in rating_keys(deck, turbine).items() if key in rosco})
     change_keys(rosco, job.rosco)
     if "SU_Mode" in rosco:  # a library from before 2.10 lacks the modes, and the comparison is called unequal
         _set_task(job, deck, rosco, turbine, is_idling, folder)

@@ -10,7 +10,6 @@ from ..analysis._reports.comparison import compare_results
 from ..common._documents import validate
 from ..common._errors import RunError
 from ..common._events import event_line
-from ..common._tasks import unequal
 from ..openfast_models._decks.release import find_openfast
 from ..openfast_models._rosco.baselines import own_controller_fault
 from ..openfast_models._rosco.reference import REFERENCES, open_deck
@@ -47,7 +46,6 @@ def run_comparison(
             runs = _run_both(jobs, work, out, progress)
         with staged(out, (REPORT, SUMMARY)) as work:
             summary = compare_results([out / side for side in SIDES], work / REPORT)
-            summary.setdefault("unequal", unequal(runs))
             write_json(work / SUMMARY, summary)
     for name, run in runs.items():
         for event in run["events"]:

@@ -32,6 +32,7 @@ from ..openfast_models._decks.wind import own_wind
 from ..openfast_models._rosco.baselines import own_controller_fault
 from ..openfast_models._rosco.reference import ROSCO_VERSION, open_deck, rosco_library
 from ..openfast_models._turbine.derive import derive_turbine, offline_turbine
+from ..openfast_models._turbine.ignored import notice_reduced
 from ..openfast_models._turbine.probe import DOUBLES
 from ..reduced_model._loop import make_plant, run_loop
 from ._baseline import baseline_input, change_own_input, plug_baseline
@@ -144,6 +145,8 @@ def run_reduced(job: Job, folder: Path, progress: runner.Progress, notify: Calla
     deck = open_deck(job.deck, job.changes) if job.deck else None
     turbine = job_turbine(job, deck, progress, notify)
     notices = deck.notices if deck else []
+    if deck:
+        notice_reduced(deck)
     tasked, _ = adopt_task(with_event(job, turbine), deck, turbine)
     check_job(tasked, turbine, deck)
     wind, duration = reduced_wind(tasked, turbine, deck, notices, notify)

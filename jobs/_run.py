@@ -57,7 +57,7 @@ def execute_locked(
         result = read_result(work / RESULT)
         summary = _summary(job, outcome, result, seconds)
         if job.report:
-            from ..analysis._reports.report import write_run_report  # matplotlib is slow to import
+            from ..analysis._reports.result_page import write_run_report  # matplotlib is slow to import
 
             write_run_report(work / "report.html", result, summary)
         write_json(work / SUMMARY, summary)

@@ -50,7 +50,7 @@ def rosco_input(deck: Deck, turbine: Turbine, tuned: bool, keys: Mapping[str, st
         put(rosco, "PerfFileName", f'"{folder.absolute() / "Cp_Ct_Cq.txt"}"')
         put(rosco, "PerfTableSize", f"{len(table.pitch_degrees)} {len(table.tip_speed_ratio)}")
     prepare_rosco(deck, tuned)
-    write_keys(rosco, rating_keys(rosco, turbine))
+    write_keys(rosco, rating_keys(deck, turbine))
     change_keys(rosco, keys)
     return rosco
 

@@ -1,5 +1,6 @@
 """Gives ROSCO the task of our settings, by its own keys. `task.py` goes the other way."""
 
+import copy
 import math
 from pathlib import Path
 
@@ -7,8 +8,9 @@ from ...common._tasks import Task
 from ...controller._physics.operating import Operation
 from ...controller._settings.schema import Settings
 from ...controller._turbine import Turbine
+from .._decks.deck import Deck
 from .._decks.inputs import InputFile
-from .._turbine.limits import ROSCO_KEYS
+from .._turbine.limits import ROSCO_KEYS, stated_limits
 from .power_shares import BY_WIND, CONSTANT, OPEN_LOOP, RATIOS, has_constant_power
 from .task import file_task, is_given, with_task
 from .versions import AFTER_FIRST_STEP, YAW_RATE_CONTROL
@@ -32,14 +34,14 @@ _TRIGGERS = ("SD_EnablePitch", "SD_EnableYawError", "SD_EnableGenSpeed", "SD_Ena
 STORM_FILE = "storm.txt"
 
 
-def rating_keys(rosco: InputFile, turbine: Turbine) -> Keys:
-    """The turbine's ratings and limits, where the settings have made them differ from the file's."""
-    values = {key: getattr(turbine, name) for name, key in ROSCO_KEYS.items() if key in rosco}
+def rating_keys(deck: Deck, turbine: Turbine) -> Keys:
+    """The turbine's ratings and limits, where the settings have made them differ from the ROSCO file's."""
+    stated = stated_limits(copy.copy(deck), {})
     keys: Keys = {
-        key: value for key, value in values.items() if not math.isclose(value, rosco.number(key), rel_tol=_ROUNDING)
+        key: getattr(turbine, name)
+        for name, key in ROSCO_KEYS.items()
+        if name in stated and not math.isclose(getattr(turbine, name), stated[name], rel_tol=_ROUNDING)
     }
-    if not rosco.number("VS_MinOMSpd", 1):
-        keys.pop("VS_MinOMSpd", None)  # ours is only assumed
     if {"VS_RtPwr", "PC_RefSpd"} & set(keys):
         torque = turbine.rated_torque
         keys |= {"VS_RefSpd": turbine.rated_speed, "VS_RtTq": torque, "VS_ArSatTq": torque}

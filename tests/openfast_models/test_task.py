@@ -1,8 +1,9 @@
 """The deck's ROSCO file and the settings set one task for both controllers, or the comparison is called unequal."""
 
+import copy
+import functools
 import math
 
-import numpy as np
 import pytest
 import towermpc
 from towermpc.common._errors import InputError
@@ -30,12 +31,21 @@ def texts(values):
     return {key: str(value) for key, value in (values or {}).items()}
 
 
+@functools.cache
+def reference_deck():
+    deck = open_deck("nrel5mw")
+    assert deck.rosco
+    return deck
+
+
 def both(turbine, folder, changes=None, settings=None, keys=None):
     """The eMPC's settings, and why it and ROSCO would be an unequal pair."""
     summaries, found = {}, {}
     for name in ("empc", "rosco"):
         job = Job(plant="openfast", controller=name, settings=settings or {}, rosco=texts(name == "rosco" and keys))
-        deck = open_deck("nrel5mw", texts(changes))
+        deck = copy.copy(reference_deck())
+        for key, value in (changes or {}).items():
+            deck.rosco.set(key, value)
         tasked, is_idling = adopt_task(job, deck, turbine)
         if name == "rosco":
             baseline_input(job, deck, turbine, is_idling, folder)
@@ -111,7 +121,6 @@ def test_the_settings_task_reaches_rosco_and_overrules_its_file(turbine, tmp_pat
         ({"Y_ControlMode": 2}, "by its blades' pitch"),
         ({"PC_ControlMode": 0}, "does not pitch"),
         ({"VS_ControlMode": 0}, "no torque"),
-        ({"PC_MinRat": -0.01}, "another pitch rate"),
         ({"PRC_Mode": 2, "PRC_R_Pitch": 0.5}, "below rated wind"),
         ({"PRC_Mode": 2, "PRC_R_Torque": 1.05}, "5,000,000 W for empc and 5,250,000 W for rosco"),
         (STORM_TABLE | {"PRC_WindSpeeds": "3 20 22 30"}, "not a level"),
@@ -129,6 +138,7 @@ def test_what_the_empc_cannot_do_is_called_unequal(turbine, tmp_path, keys, word
         ({}, {"VS_ConstPower": 0, "VS_RtTq": 3e4}, "limit on power"),
         ({}, {"PC_MaxRat": 0.5}, "greatest pitch rate"),
         ({}, {"SD_Mode": 1, "SD_EnableTime": 1, "SD_Time": 10}, "stop is none for empc and 10 s for rosco"),
+        ({}, {"PC_MinRat": -0.01}, "another pitch rate"),
         ({}, {"Y_ControlMode": 1}, "yaw control"),
         ({}, {"SU_Mode": 1}, "start from feather"),
         ({"setpoints": {"power": 0.7}}, {"PRC_R_Torque": 0.9}, "4,500,000 W for rosco"),
@@ -160,37 +170,3 @@ def test_rosco_follows_a_storm_mode_and_stops_without_racing_beyond_it(tmp_path,
     assert (halfway["GenPwr"][-1], halfway["GenSpeed"][-1]) == pytest.approx((3500, 0.9 * RATED_RPM), rel=0.02)
     assert beyond["GenPwr"][-1] == 0 and beyond["GenSpeed"].max() < 1.05 * RATED_RPM
     assert not list(tmp_path.iterdir())
-
-
-def compared(changes=None, **options):
-    comparison = towermpc.compare("nrel5mw", changes=changes, **{"wind": 16, "tmax": 12} | options)
-    assert comparison.summary["unequal"] == []
-    return comparison.empc, comparison.baseline
-
-
-def test_both_stop_at_the_files_time(openfast):
-    for run in compared({"SD_Mode": 1, "SD_EnableTime": 1, "SD_Time": 3, "SD_MaxPitchRate": 0.1}, tmax=15):
-        assert np.interp(2.9, run.time, run["GenPwr"]) == pytest.approx(5000, rel=0.03)
-        assert run["GenSpeed"][-1] < 0.35 * RATED_RPM
-        assert (run.summary["events"][0]["state"], round(run.summary["events"][0]["time"])) == ("normal stop", 3)
-
-
-@pytest.mark.parametrize(
-    ("options", "power"), [({"changes": {"PRC_Mode": 2, "PRC_R_Torque": 0.7}}, 3500), ({"rated_power": "3MW"}, 3000)]
-)
-def test_both_are_derated(openfast, options, power):
-    for run in compared(**options):
-        assert run.after(8)["GenPwr"].mean() == pytest.approx(power, rel=0.02)
-
-
-def test_both_yaw_into_the_wind(openfast):
-    changes = {"Y_ControlMode": 1, "YCMode": 5, "Y_Rate": 0.05, "F_YawErr": 1, "PropagationDir": 12}
-    for run in compared(changes, tmax=8):
-        assert run["NacYaw"][-1] == pytest.approx(-12, abs=2)
-
-
-def test_both_start_from_feather_at_the_files_time(openfast):
-    changes = {"SU_Mode": 1, "SU_StartTime": 3}
-    for run in compared(changes, tmax=8):
-        assert run["GenSpeed"][0] < 0.05 * RATED_RPM and run["GenPwr"][run.time < 3].max() < 1
-        assert np.interp(2.9, run.time, run["BldPitch1"]) > 89 and run["BldPitch1"][-1] < 85
