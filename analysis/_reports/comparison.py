@@ -85,7 +85,7 @@ def _add_channels(entries: Sequence[Entry], asked: Sequence[str]) -> None:
 
 def _varies_in_all(name: str, results: Sequence[Result]) -> bool:
     try:
-        return name != results[-1].names[0] and max(np.ptp(result[name]) for result in results) > 0
+        return name != results[-1].names[0] and float(max(np.ptp(result[name]) for result in results)) > 0
     except ResultError:  # a result lacks it, or it holds text
         return False
 

@@ -1,20 +1,17 @@
-"""Parses OpenFAST's text and binary result files, in little more memory than their numbers take."""
+"""Opens a result file as OpenFAST's binary format, or else as text."""
 
-import array
 import codecs
 import io
-import itertools
-import math
 import re
 import struct
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...common._errors import ResultError
+from .header import Line
+from .text_table import Columns, read_table
 
 MAX_LINE_CHARACTERS = 2**24
 WITH_TIME = 1
@@ -25,27 +22,36 @@ WITH_NAME_WIDTH = 4
 NAME_WIDTH = 10
 """Of a name or unit, in the formats that do not give it."""
 
-# OpenFAST puts no brackets around the unit of a channel that the deck does not have.
-_UNIT = re.compile(r"[(\[](.*?)[)\]](?=\s|$|[(\[])|\b(invalid)\b", re.IGNORECASE)
-_Lines = Iterator[tuple[int, str]]
+_OTHER_FORMATS = {
+    b"PK\x03\x04": "a workbook or an archive: save the table as CSV",
+    b"\xd0\xcf\x11\xe0": "a workbook: save the table as CSV",
+    b"\x1f\x8b": "compressed: unpack it",
+}
+"""By their first bytes."""
 
-
-class Columns(NamedTuple):
-    names: list[str]
-    units: list[str]
-    data: NDArray[np.float64]
-    lines: NDArray[np.int64] | None
-    notices: list[str]
+# Text that is not UTF-8 is taken as that of Windows, in which units such as ° and m² are often written.
+codecs.register_error(
+    "towermpc-windows",
+    lambda error: (error.object[error.start : error.end].decode("cp1252", "replace"), error.end),  # type: ignore
+)
 
 
 def read_columns(path: Path, file: io.BufferedReader, size: int, limit: int) -> Columns:
     """Text or binary, told apart by content. A pipe has no size, so text is counted against the limit as it comes."""
-    start = file.peek(2)[:2]
-    if start[1:] == b"\0" and start[0] < ord("\t"):
+    start = file.peek(4)[:4]
+    if start[1:2] == b"\0" and start[0] < ord("\t"):
         return _read_binary(path, file, size)
-    wide = start in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
-    with io.TextIOWrapper(file, "utf-16" if wide else "utf-8-sig", errors="replace") as text:
-        return _read_text(path, _filled_lines(path, text, limit))
+    for signature, cause in _OTHER_FORMATS.items():
+        if start.startswith(signature):
+            raise ResultError(f"{path}: it is {cause}")
+    with io.TextIOWrapper(file, _encoding(start), errors="towermpc-windows") as text:
+        return read_table(path, _filled_lines(path, text, limit))
+
+
+def _encoding(start: bytes) -> str:
+    if start[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
+        return "utf-16"
+    return {0: "utf-16-be", 1: "utf-16-le"}.get(start.find(b"\0"), "utf-8-sig")
 
 
 def _read_binary(path: Path, file: io.BufferedReader, size: int) -> Columns:
@@ -84,7 +90,7 @@ def _read_binary(path: Path, file: io.BufferedReader, size: int) -> Columns:
     return Columns(words[: channels + 1], units, data, None, [])
 
 
-def _filled_lines(path: Path, text: io.TextIOWrapper, limit: int) -> _Lines:
+def _filled_lines(path: Path, text: io.TextIOWrapper, limit: int) -> Iterator[Line]:
     """Each line that is not blank, with its number and its line end."""
     total = 0
     for number, line in enumerate(iter(lambda: text.readline(MAX_LINE_CHARACTERS), ""), 1):
@@ -93,54 +99,5 @@ def _filled_lines(path: Path, text: io.TextIOWrapper, limit: int) -> _Lines:
             raise ResultError(f"{path}: larger than the limit of {limit / 2**30:g} GiB")
         if len(line) == MAX_LINE_CHARACTERS:
             raise ResultError(f"{path}:{number}: not an OpenFAST result: the line has no end")
-        if line.strip(" \t\n\x1a"):
-            yield number, line
-
-
-def _read_header(path: Path, lines: _Lines) -> tuple[list[str], list[str]]:
-    for (_, above), (number, line) in itertools.pairwise(lines):
-        names = above.split()
-        if names and names[0].lower() == "time" and line.lstrip().startswith(("(", "[")):
-            units = [(bracketed or bare).strip() for bracketed, bare in _UNIT.findall(line)]
-            if len(units) != len(names):
-                raise ResultError(f"{path}:{number}: {len(units)} units for {len(names)} channels")
-            return names, units
-    raise ResultError(f"{path}: not an OpenFAST result: no line starts with Time and has a line of units below it")
-
-
-def _read_text(path: Path, lines: _Lines) -> Columns:
-    names, units = _read_header(path, lines)
-    values = array.array("d")
-    numbers = array.array("q")
-    notices = []
-    before: list[str] = []
-    for (number, line), (following, _) in itertools.pairwise(itertools.chain(lines, [(0, "")])):
-        words = line.split()
-        if not following and _is_cut(words, before, ended=line.endswith("\n")):
-            notices.append(f"{path}:{number}: the last line is cut short, and is left out; did the run abort?")
-            break
-        if len(words) != len(names):
-            raise ResultError(f"{path}:{number}: {len(words)} values for {len(names)} channels")
-        try:
-            values.fromlist(list(map(float, words)))
-        except ValueError:
-            values.fromlist(list(map(_fortran_number, words)))
-        numbers.append(number)
-        before = words
-    data = np.frombuffer(values).reshape(-1, len(names))
-    return Columns(names, units, data, np.frombuffer(numbers, np.int64), notices)
-
-
-def _is_cut(last: list[str], before: list[str], ended: bool) -> bool:
-    """A cut inside the last number leaves a valid but shorter one, so its digits are compared too."""
-    if len(last) < len(before):
-        return True
-    return not ended and bool(before) and len(last[-1].lstrip("+-")) < len(before[-1].lstrip("+-"))
-
-
-def _fortran_number(word: str) -> float:
-    """Fortran writes asterisks for a value too wide, and drops the E of a three-digit exponent."""
-    try:
-        return float(re.sub(r"[dD]|(?<=\d)(?=[+-]\d{3}$)", "e", word))
-    except ValueError:
-        return math.nan
+        if line.strip(" \t\n\x1a\0"):
+            yield number, line.replace("\ufeff", "")  # files that were joined each bring their byte-order mark

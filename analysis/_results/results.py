@@ -1,4 +1,4 @@
-"""OpenFAST's result files, text and binary."""
+"""A result: channels against time, from a file or a run's folder."""
 
 import difflib
 import math
@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from ...common._errors import ResultError
 from . import reading
+from .units import name_and_unit
 
 if TYPE_CHECKING:
     import pandas
@@ -67,7 +68,7 @@ class Result:
         """A channel's values, all of them finite. As in OpenFAST, letter case does not matter."""
         values = self.data[:, self._column(name)]
         if not np.isfinite(values).all():
-            raise ResultError(f"{self._where(int(np.argmin(np.isfinite(values))))}: {name} is not a number there")
+            raise ResultError(f"{self.where(int(np.argmin(np.isfinite(values))))}: {name} is not a number there")
         return values
 
     def unit(self, name: str) -> str:
@@ -97,13 +98,19 @@ class Result:
             data, columns=[f"{name}_[{unit}]" for name, unit in zip(self.names, units, strict=True)]
         )
 
-    def _where(self, row: int) -> str:
+    def where(self, row: int) -> str:
+        """The file, and a row's line or time, for a message."""
         return f"{self.path}, at {self.time[row]:g} s" if self.lines is None else f"{self.path}:{self.lines[row]}"
 
     def _column(self, name: str) -> int:
         if not isinstance(name, str):
             raise TypeError(f"a result takes a channel's name, not {name!r}; its rows are in `data`")
+        if name.lower() == self.names[0].lower():  # ROSCO writes the time a second time, with fewer digits
+            return 0
         columns = [index for index, known in enumerate(self.names) if known.lower() == name.lower()]
+        if not columns:  # it may come with its unit, as in a table's header
+            pairs = enumerate(zip(self.names, self.units, strict=True))
+            columns = [index for index, pair in pairs if pair == name_and_unit(name.strip())]
         if not columns:
             spelling = {known.lower(): known for known in self.names}
             nearest = [spelling[match] for match in difflib.get_close_matches(name.lower(), spelling, cutoff=0.5)]
@@ -119,7 +126,7 @@ class Result:
 
 
 def read_result(path: str | os.PathLike[str]) -> Result:
-    """A `.out` or `.outb` file, or a run's folder."""
+    """A run's folder, an output file of OpenFAST, one of its modules or ROSCO, or a CSV file with a time column."""
     path = Path(path)
     if os.path.isdir(path):
         return _read_folder(path)
@@ -138,7 +145,10 @@ def read_result(path: str | os.PathLike[str]) -> Result:
     time = result[result.names[0]]
     rising = time[1:] > time[:-1]
     if not rising.all():
-        raise ResultError(f"{result._where(int(np.argmin(rising)) + 1)}: the time does not rise")
+        raise ResultError(
+            f"{result.where(int(np.argmin(rising)) + 1)}: the time does not rise. Rows must be in order, each once, "
+            "with enough digits to tell their times apart"
+        )
     return result
 
 

@@ -3,6 +3,7 @@
 import math
 import re
 
+_LONGEST_HEADING = 200
 _DEGREE = math.pi / 180
 _RPM = math.pi / 30
 _SPELLINGS = {
@@ -15,6 +16,7 @@ _SPELLINGS = {
         "h hr hrs hour hours": 3600.0,
         "d day days": 86400.0,
     },
+    "force": {"n": 1.0, "kn": 1e3, "mn": 1e6},
     "moment": {"nm": 1.0, "knm": 1e3, "mnm": 1e6},
     "power": {"w": 1.0, "kw": 1e3, "mw": 1e6},
     "angle": {"rad": 1.0, "deg degree degrees °": _DEGREE},
@@ -39,3 +41,16 @@ def conversion(unit: str, wanted: str) -> float | None:
     """The factor from one unit to another, or None if either is not known or they are of different kinds."""
     given, target = (_IN_SI.get(plain_unit(text)) for text in (unit, wanted))
     return given[1] / target[1] if given and target and given[0] == target[0] else None
+
+
+def name_and_unit(heading: str, is_time: bool = False) -> tuple[str, str]:
+    """Parts `Load (kN)`, `Load_[kN]` or `Load, kN`, and for a time also `time_ms`. An index, as in `T[1]`, stays."""
+    if len(heading) > _LONGEST_HEADING:
+        return heading, ""
+    match = re.fullmatch(r"(.+?)[ _]*(?:\(([^()]*)\)|\[([^\[\]]*)\])", heading)
+    if match and not (unit := (match[2] or match[3] or "").strip()).isdigit():
+        return match[1], unit
+    parting = r"(?: in |[,/_ ] ?)" if is_time else r"(?: in |, ?| / )"
+    if (match := re.fullmatch(rf"(.+?) ?{parting}([^,_]+)", heading)) and plain_unit(match[2]) in _IN_SI:
+        return match[1], match[2]
+    return heading, ""
