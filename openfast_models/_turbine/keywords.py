@@ -156,30 +156,29 @@ KEYWORDS: dict[str, list[Row]] = {
         Row(CASE, """PC_ControlMode VS_ControlMode VS_FBP Y_ControlMode Y_uSwitch Y_ErrThresh Y_Rate Y_MErrSet F_YawErr
             PRC_Mode PRC_Comm PRC_R_Torque PRC_R_Speed PRC_R_Pitch SU_Mode SU_StartTime SD_Mode SD_TimeActivate
             SD_EnablePitch SD_EnableYawError SD_EnableGenSpeed SD_EnableTime SD_MaxPit SD_MaxYawError SD_MaxGenSpd
-            SD_Time Flp_Mode OL_Mode PF_Mode AWC_Mode Ext_Mode ZMQ_Mode CC_Mode StC_Mode"""),
+            SD_Time Flp_Mode OL_Mode PF_Mode AWC_Mode Ext_Mode ZMQ_Mode CC_Mode StC_Mode VS_MinTq VS_ConstPower PRC_n
+            PRC_WindSpeeds PRC_GenSpeeds PRC_LPF_Freq OL_Filename OL_BP_Mode OL_BP_FiltFreq Ind_Breakpoint Ind_BldPitch
+            Ind_GenTq Ind_YawRate Ind_Azimuth Ind_CableControl Ind_StructControl Ind_R_Speed Ind_R_Torque Ind_R_Pitch
+            PF_Offsets PF_TimeStuck"""),
         Row(NOTICE, "VS_GenEff", odd.other_efficiency, _UNEQUAL_POWER),
         Row(NOTICE, "VS_RtTq", odd.other_torque, _UNEQUAL_POWER),
-        Row(NOTICE, "VS_MinTq", odd.is_on, "the eMPC's least torque is 0"),
         Row(NOTICE, "WE_RhoAir", odd.other_air, "ROSCO's wind estimate is tuned for other air than the deck has"),
         Row(TABLE_NOTICE, "WE_BladeRadius", odd.other_radius, OTHER_ROTOR),
         Row(NOTHING, """LoggingLevel DT_Out Ext_Interface Echo F_LPFType F_LPFCornerFreq F_LPFDamping F_NumNotchFilts
             F_NotchFreqs F_NotchBetaNum F_NotchBetaDen F_GenSpdNotch_N F_GenSpdNotch_Ind F_TwrTopNotch_N
             F_TwrTopNotch_Ind F_SSCornerFreq F_WECornerFreq F_FlCornerFreq F_FlHighPassFreq F_FlpCornerFreq
             F_VSRefSpdCornerFreq PC_GS_n PC_GS_angles PC_GS_KP PC_GS_KI PC_GS_KD PC_GS_TF PC_Switch IPC_ControlMode
-            IPC_Vramp IPC_SatMode IPC_IntSat IPC_KP IPC_KI IPC_aziOffset IPC_CornerFreqAct VS_ConstPower VS_ArSatTq
-            VS_Rgn2K VS_RefSpd VS_n VS_KP VS_KI VS_TSRopt VS_FBP_n VS_FBP_U VS_FBP_Omega VS_FBP_Tau SS_Mode SS_VSGain
-            SS_PCGain PRC_Table_n PRC_R_Table PRC_Pitch_Table PRC_n PRC_LPF_Freq PRC_WindSpeeds PRC_GenSpeeds WE_Mode
-            WE_CP_n WE_CP WE_Gamma WE_GearboxRatio WE_Jtot PerfTableSize WE_FOPoles_N WE_FOPoles_v WE_FOPoles
-            Y_IPC_IntSat Y_IPC_KP Y_IPC_KI TRA_Mode TRA_ExclSpeed TRA_ExclBand TRA_RateLimit TD_Mode FA_KI
-            FA_HPFCornerFreq FA_IntSat PS_Mode PS_BldPitchMin_N PS_WindSpeeds PS_BldPitchMin SU_FW_MinDuration
-            SU_RotorSpeedThresh SU_RotorSpeedCornerFreq SU_LoadStages_N SU_LoadStages SU_LoadRampDuration
-            SU_LoadHoldDuration SD_PitchCornerFreq SD_YawErrorCornerFreq SD_GenSpdCornerFreq SD_Method SD_Stage_N
-            SD_StageTime SD_StagePitch SD_MaxTorqueRate SD_MaxPitchRate Fl_Mode Fl_n Fl_Kp Fl_U Flp_Angle Flp_Kp Flp_Ki
-            Flp_MaxPit OL_Filename OL_BP_Mode OL_BP_FiltFreq Ind_Breakpoint Ind_BldPitch Ind_GenTq Ind_YawRate
-            Ind_Azimuth RP_Gains Ind_CableControl Ind_StructControl Ind_R_Speed Ind_R_Torque Ind_R_Pitch PF_Offsets
-            PF_TimeStuck AWC_NumModes AWC_n AWC_harmonic AWC_freq AWC_amp AWC_clockangle AWC_phaseoffset AWC_CntrGains
-            DLL_FileName DLL_InFile DLL_ProcName ZMQ_CommAddress ZMQ_UpdatePeriod ZMQ_ID CC_Group_N CC_GroupIndex
-            CC_ActTau StC_Group_N StC_GroupIndex"""),
+            IPC_Vramp IPC_SatMode IPC_IntSat IPC_KP IPC_KI IPC_aziOffset IPC_CornerFreqAct VS_ArSatTq VS_Rgn2K VS_RefSpd
+            VS_n VS_KP VS_KI VS_TSRopt VS_FBP_n VS_FBP_U VS_FBP_Omega VS_FBP_Tau SS_Mode SS_VSGain SS_PCGain PRC_Table_n
+            PRC_R_Table PRC_Pitch_Table WE_Mode WE_CP_n WE_CP WE_Gamma WE_GearboxRatio WE_Jtot PerfTableSize
+            WE_FOPoles_N WE_FOPoles_v WE_FOPoles Y_IPC_IntSat Y_IPC_KP Y_IPC_KI TRA_Mode TRA_ExclSpeed TRA_ExclBand
+            TRA_RateLimit TD_Mode FA_KI FA_HPFCornerFreq FA_IntSat PS_Mode PS_BldPitchMin_N PS_WindSpeeds PS_BldPitchMin
+            SU_FW_MinDuration SU_RotorSpeedThresh SU_RotorSpeedCornerFreq SU_LoadStages_N SU_LoadStages
+            SU_LoadRampDuration SU_LoadHoldDuration SD_PitchCornerFreq SD_YawErrorCornerFreq SD_GenSpdCornerFreq
+            SD_Method SD_Stage_N SD_StageTime SD_StagePitch SD_MaxTorqueRate SD_MaxPitchRate Fl_Mode Fl_n Fl_Kp Fl_U
+            Flp_Angle Flp_Kp Flp_Ki Flp_MaxPit RP_Gains AWC_NumModes AWC_n AWC_harmonic AWC_freq AWC_amp AWC_clockangle
+            AWC_phaseoffset AWC_CntrGains DLL_FileName DLL_InFile DLL_ProcName ZMQ_CommAddress ZMQ_UpdatePeriod ZMQ_ID
+            CC_Group_N CC_GroupIndex CC_ActTau StC_Group_N StC_GroupIndex"""),
     ],
 }
 """By the name of the deck's attribute that holds the file."""

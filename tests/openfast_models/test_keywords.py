@@ -33,7 +33,7 @@ ODD = """Gravity=3.7; CompIce=1; TipMass(2)=500; PreCone(3)=0; BldFile(2)=NRELOf
     SSStTunr(1)=0.5; BldFlDmp(1)=30; PitDamp(3)=1 PitchDOF=True; BPCutoff=1 PA_Mode=1; AfCmode=1; CCmode=5;
     TimGenOf=10; TPitManS(2)=0; THSSBrDp=5 HSSBrMode=1; Wake_Mod=0; Wake_Mod=3; NacelleDrag=True;
     ADBlFile(3)=NRELOffshrBsline5MW_Blade.dat; TipLoss=False; VFlowAng=8; VS_GenEff=90;
-    VS_RtTq=4e4 VS_ConstPower=0; VS_MinTq=100; WE_RhoAir=1; WE_BladeRadius=50"""
+    VS_RtTq=4e4 VS_ConstPower=0; WE_RhoAir=1; WE_BladeRadius=50"""
 
 
 def plain(key):
