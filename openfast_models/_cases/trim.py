@@ -20,8 +20,9 @@ from .._decks.editing import set_present
 from .._decks.files import PLATFORM_SWITCHES
 from .._decks.offshore import PLATFORM_START
 from .._decks.release import Installed
-from .._turbine.base_fit import PLANES
-from .._turbine.probe import fixed_speed_copy, part_of, run_probe
+from .._turbine.base_fit import BASE_CHANNELS
+from .._turbine.lighten import run_lightly
+from .._turbine.probe import fixed_speed_copy, part_of
 from .trim_base import Rest, linear_rest, measured_rest, platform_keys
 
 _LEAST_WIND = 3.0
@@ -34,6 +35,8 @@ _TRIM_TOLERANCE = math.radians(0.3)
 _SURGE_TOLERANCE = 3.0
 """m."""
 _MAX_TRIMS = 3
+_STEP = 0.025
+"""The longest time step of a probe, s."""
 _RPM = math.pi / 30
 
 
@@ -156,7 +159,9 @@ def trim(
     speed = start.rotor_speed * turbine.gearbox_ratio
     for count in range(_MAX_TRIMS):
         probed = start
-        start, result = _measured(deck, turbine, start, installed, logs, part_of(progress, count, _MAX_TRIMS))
+        start, result = _measured(
+            deck, turbine, start, installed, logs, part_of(progress, count / _MAX_TRIMS, (count + 1) / _MAX_TRIMS)
+        )
         power = float(result["RotTorq"].mean()) * 1e3 * start.rotor_speed
         slopes = rotor.loads(start.axial_wind, speed, start.pitch)
         surplus = power - turbine.rated_power / turbine.efficiency
@@ -177,6 +182,8 @@ def trim(
             before, after = (_linear_rest(deck, turbine, point) for point in (probed, start))
             rest = np.add(measured_rest(turbine, result, before), after) - before
             start = _resting(start, turbine, Rest(*rest))
+            # Tendons pull a platform down as it drifts.
+            start.platform["PtfmHeave"] = float(result["PtfmHeave"].mean())
         moved = abs(start.platform.get("PtfmSurge", 0) - probed.platform.get("PtfmSurge", 0))
         if abs(change) < _TRIM_TOLERANCE and moved < _SURGE_TOLERANCE:
             break
@@ -202,8 +209,8 @@ def _measured(
     blades = [] if deck.beams else [f"{name}{blade}" for name in ("OoPDefl", "IPDefl") for blade in (1, 2, 3)]
     probe.elasto.add_channels(["RotTorq", "TTDspFA", "TTDspSS", *blades])
     if turbine.base:
-        probe.elasto.add_channels([name for plane in PLANES.values() for name in plane.channels])
-    result = run_probe(probe, installed, progress, logs).after(_SETTLING_TIME)
+        probe.elasto.add_channels(BASE_CHANNELS)
+    result = run_lightly(probe, installed, _STEP, progress, logs).after(_SETTLING_TIME)
 
     def mean(*names: str) -> float:
         return float(np.mean([result[name] for name in names])) if names else 0.0

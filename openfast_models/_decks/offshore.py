@@ -1,11 +1,14 @@
 """What a deck says of its base and its sea, and how a run's sea is written into it."""
 
+import math
+
 import numpy as np
 
 from ...common._errors import InputError
+from ...common._text import to_number
 from ...reduced_model._sea import Sea
 from .deck import Deck
-from .editing import set_present
+from .editing import row_cells, set_present, table_rows
 from .files import PLATFORM_SWITCHES
 from .inputs import InputFile
 
@@ -14,8 +17,22 @@ SECOND_ORDER_LOADS = ("MnDrift", "NewmanApp", "DiffQTF", "SumQTF")
 _FIRST_QTF = 10
 """WAMIT's files from this number on have a pair of periods in each row."""
 _STILL, _JONSWAP = "0", "2"
+_SPECTRUM_BAND = (0.6, 2.5)
+"""In peak frequencies. The waves outside it add less than 2% to the significant height."""
+_SAMPLES_PER_WAVE = 12
+"""SeaState interpolates linearly in time, which lowers a wave of this many samples by 2%."""
+_SHORTEST_RECORD = 300.0
+"""s. A shorter one would have too few frequencies across the spectrum's peak."""
 _TO_THE_RESULT = 2
 """The OutSwtch that writes a module's channels into OpenFAST's own output."""
+
+
+def number_rows(file: InputFile, key: str, columns: int) -> list[list[float]]:
+    """The first columns of the table whose length a key gives."""
+    rows = [[to_number(cell) for cell in row_cells(file, index)[:columns]] for index in table_rows(file, key)]
+    if any(len(row) < columns or None in row for row in rows):
+        raise file.error(key, f"each row of its table must start with {columns} numbers")
+    return [[value or 0.0 for value in row] for row in rows]
 
 
 def has_moving_base(deck: Deck) -> bool:
@@ -30,28 +47,72 @@ def is_floating(deck: Deck) -> bool:
 
 def deck_sea(deck: Deck) -> Sea | None:
     """The deck's own waves, for the reduced plant."""
-    sea = deck.sea
-    if sea is None or sea.text("WaveMod") == _STILL:
+    file = deck.sea
+    if file is None or file.text("WaveMod") == _STILL:
         return None
-    if sea.text("WaveMod") != _JONSWAP:
-        raise sea.error("WaveMod", "the reduced plant has only JONSWAP waves: give a sea with --sea")
-    direction, seed = sea.number("WaveDir"), int(sea.number("WaveSeed(1)"))
-    return Sea(height=sea.number("WaveHs"), period=sea.positive("WaveTp"), direction=direction, seed=abs(seed))
+    if file.text("WaveMod") != _JONSWAP:
+        raise file.error("WaveMod", "the reduced plant has only JONSWAP waves: give a sea with --sea")
+    if not file.is_default("WavePkShp"):
+        deck.notices.append(f"{file.where('WavePkShp')}: the reduced plant's waves have the default peak shape instead")
+    direction, seed = _wrapped(file.number("WaveDir") - _wind_heading(deck)), int(file.number("WaveSeed(1)"))
+    return Sea(height=file.number("WaveHs"), period=file.positive("WaveTp"), direction=direction, seed=abs(seed))
+
+
+def _wind_heading(deck: Deck) -> float:
+    """Anticlockwise from above, as WaveDir is, in degrees. InflowWind counts it the other way."""
+    return -deck.inflow.number("PropagationDir", 0)
+
+
+def _wrapped(degrees: float) -> float:
+    """Above -180 and up to 180, as SeaState wants it."""
+    return 180 - (180 - degrees) % 360
 
 
 def write_sea(deck: Deck, sea: Sea, duration: float) -> None:
-    """Irregular waves that do not repeat within the run. The deck's spreading, current and second order stay."""
-    file = deck.sea
-    if file is None or deck.hydro is None:
+    """JONSWAP waves that do not repeat within the run. The deck's spreading, current and second order stay."""
+    file, hydro = deck.sea, deck.hydro
+    if file is None or hydro is None:
         raise InputError(f"{deck.main.path}: a sea needs SeaState and HydroDyn, and this deck has not both")
+    heading = _wrapped(sea.direction + _wind_heading(deck))
     values = {"WaveMod": _JONSWAP if sea.height else _STILL, "WaveHs": f"{sea.height:g}", "WaveTp": f"{sea.period:g}"}
-    values |= {"WaveDir": f"{sea.direction:g}", "WaveSeed(1)": sea.seed}
+    values |= {"WaveDir": f"{heading:g}", "WaveSeed(1)": sea.seed}
     for key in filter(deck.is_given, values):
         raise InputError(f"{key} is set, and so is the sea: give only one of them")
-    set_present(file, values | ({} if deck.is_given("WaveTMax") else {"WaveTMax": f"{duration:g}"}))
+    record = {} if deck.is_given("WaveTMax") else {"WaveTMax": f"{max(duration, _SHORTEST_RECORD):g}"}
+    set_present(file, values | record)
+    _mend_spectrum(deck, file, sea)
+    if sea.height and hydro.number("PotMod", 0) and not hydro.number("ExctnMod", 1):
+        deck.notices.append(f"{hydro.where('ExctnMod')}: ExctnMod is 0, so the waves put no load on the WAMIT body")
     for key in SECOND_ORDER_LOADS:
-        if deck.hydro.number(key, 0) and not deck.is_given(key) and not _has_heading(deck.hydro, key, sea.direction):
-            deck.mend(deck.hydro, key, 0, f"since its WAMIT file has no loads for waves at {sea.direction:g} degrees")
+        if hydro.number(key, 0) and not deck.is_given(key) and not _has_heading(hydro, key, heading):
+            deck.mend(hydro, key, 0, f"since its WAMIT file has no loads for waves at {heading:g} degrees")
+
+
+def _mend_spectrum(deck: Deck, file: InputFile, sea: Sea) -> None:
+    """The keys that would make the waves other than the sea's. Those that the user set for this run stay."""
+
+    def mend(key: str, value: object, why: str) -> None:
+        if not deck.is_given(key):
+            deck.mend(file, key, value, why)
+
+    if file.number("ConstWaveMod", 0):
+        mend("ConstWaveMod", 0, "since the sea has no crest set into it")
+    if not sea.height:
+        return
+    if not file.is_default("WavePkShp"):
+        mend("WavePkShp", '"DEFAULT"', "which is the sea's JONSWAP peak, by IEC 61400-3")
+    if file.number("WaveDT") > sea.period / _SAMPLES_PER_WAVE:
+        mend("WaveDT", f"{sea.period / _SAMPLES_PER_WAVE:g}", "to resolve the sea's waves")
+    low, high = (factor * math.tau / sea.period for factor in _SPECTRUM_BAND)
+    clipping = {"WvLowCOff": low} if file.number("WvLowCOff") > low else {}
+    clipping |= {"WvHiCOff": high} if file.number("WvHiCOff") < high else {}
+    for key, edge in clipping.items():
+        if deck.hydro and deck.hydro.number("PotMod", 0):  # its WAMIT files may end at the cut-off
+            deck.notices.append(
+                f"{file.where(key)}: {key} cuts into the sea's spectrum, which reaches {edge:.2f} rad/s"
+            )
+        else:
+            mend(key, f"{edge:.3f}", "so that the sea's spectrum is whole")
 
 
 def _has_heading(hydro: InputFile, key: str, direction: float) -> bool:

@@ -7,6 +7,7 @@ from ...common._text import to_number
 from .deck import Deck
 from .editing import row_cells, table_rows
 from .inputs import InputFile
+from .offshore import number_rows
 
 _MAX_OUTPUTS = 9
 _OFF_AXIS = 1e-3
@@ -21,24 +22,17 @@ class _Section(NamedTuple):
     node: int
 
 
-def _table(file: InputFile, key: str, columns: int) -> list[list[float]]:
-    rows = [[to_number(cell) for cell in row_cells(file, index)[:columns]] for index in table_rows(file, key)]
-    if any(len(row) < columns or None in row for row in rows):
-        raise file.error(key, f"each row of its table must start with {columns} numbers")
-    return [[value or 0.0 for value in row] for row in rows]
-
-
 def pile_sections(deck: Deck) -> dict[float, _Section]:
     """By height over the still water, m. It is empty unless the substructure is one upright pile in the sea bed."""
     sub = deck.sub
     if sub is None or sub.number("NReact") != 1:
         return {}
-    joints = {joint: (abs(x) + abs(y), z) for joint, x, y, z in _table(sub, "NJoints", 4)}
+    joints = {joint: (abs(x) + abs(y), z) for joint, x, y, z in number_rows(sub, "NJoints", 4)}
     if any(off_axis > _OFF_AXIS for off_axis, _ in joints.values()):
         return {}
     elements = int(sub.positive("NDiv"))
     sections = {}
-    for member, *ends in _table(sub, "NMembers", 3):
+    for member, *ends in number_rows(sub, "NMembers", 3):
         if not set(ends) <= joints.keys():
             raise sub.error("NMembers", f"member {member:g} names a joint that is not listed")
         first, last = (joints[end][1] for end in ends)
@@ -51,7 +45,7 @@ def pile_sections(deck: Deck) -> dict[float, _Section]:
 def _list_output(sub: InputFile, section: _Section) -> str | None:
     """The section's name in SubDyn's channels, if its list of outputs has it or has room for it."""
     rows = table_rows(sub, "NMOutputs")
-    for number, (row, (member, count)) in enumerate(zip(rows, _table(sub, "NMOutputs", 2), strict=True), 1):
+    for number, (row, (member, count)) in enumerate(zip(rows, number_rows(sub, "NMOutputs", 2), strict=True), 1):
         if member != section.member or number > _MAX_OUTPUTS:
             continue
         nodes = [to_number(cell) for cell in row_cells(sub, row)[2 : 2 + int(count)]]

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...analysis._results.results import Result
-from ...common._errors import InputError
 from ...controller._numerics.arrays import Array
 
 
@@ -44,11 +43,10 @@ PLANES = {
         -1.0,
     ),
 }
+BASE_CHANNELS = ["PtfmHeave", "TwrBsFzt", *(name for plane in PLANES.values() for name in plane.channels)]
 _KILO = 1e3
 _FIRST_SECONDS = 1.0
 """They are left out, since OpenFAST's solvers start roughly."""
-_WORST_FIT = 0.3
-"""The share of the tower's load, in root mean square, that a fit may leave unexplained."""
 _LOCKED_STIFFNESS = 1e11
 """N/m at the tower's top, for a direction that the deck has switched off. It is a hundred times a monopile's."""
 _LEAST_MASS = 1e4
@@ -79,11 +77,19 @@ class BaseRecord:
         self.loads = _KILO * np.column_stack([level_force, plane.sense * moment + foot_arm * shear]) / self.scale
 
 
-def fit_plane(record: BaseRecord, moves: Sequence[bool], deck: str) -> dict[str, Any]:
-    """The mass, damping and stiffness for (shift in m, tilt in rad). `moves` tells which of the two is switched on."""
+class PlaneFit(NamedTuple):
+    matrices: dict[str, Any]
+    """The mass, damping and stiffness for (shift in m, tilt in rad)."""
+    unexplained: float
+    """The share of the tower's load, in root mean square, that they leave."""
+
+
+def fit_plane(record: BaseRecord, moves: Sequence[bool]) -> PlaneFit:
+    """`moves` tells which of the shift and the tilt is switched on."""
     free = np.array(moves)
     used = record.time > _FIRST_SECONDS
     matrices = np.zeros((3, 2, 2))
+    unexplained = 0.0
     if free.any():
         # Constant loads, such as buoyancy off the axis, drop out with the means.
         *motion, loads = (values[used] - values[used].mean(axis=0) for values in (*record.motion, record.loads))
@@ -92,16 +98,12 @@ def fit_plane(record: BaseRecord, moves: Sequence[bool], deck: str) -> dict[str,
         sizes = np.linalg.norm(columns, axis=0) + np.finfo(float).tiny
         shares = np.linalg.lstsq(columns / sizes, target)[0] / sizes
         matrices = np.tensordot(shares.reshape(3, -1), _ENTRIES, 1) * np.outer(free, free)
-        error = float(np.linalg.norm(columns @ shares - target) / np.linalg.norm(target))
-        if not error < _WORST_FIT:
-            raise InputError(
-                f"{deck}: a linear base leaves {error:.0%} of the tower's load unexplained in a free decay. Check "
-                "that the deck rests calmly in still water, or switch the platform's DOFs off to clamp the tower"
-            )
+        unexplained = float(np.linalg.norm(columns @ shares - target) / np.linalg.norm(target))
     mass, damping, stiffness = matrices
     stiffness += np.diag(~free * _LOCKED_STIFFNESS)
     fitted = {"mass": _at_least(mass, _LEAST_MASS), "damping": _at_least(damping, 0.0), "stiffness": stiffness}
-    return {name: (matrix * np.outer(record.scale, record.scale)).tolist() for name, matrix in fitted.items()}
+    scales = np.outer(record.scale, record.scale)
+    return PlaneFit({name: (matrix * scales).tolist() for name, matrix in fitted.items()}, unexplained)
 
 
 def _at_least(matrix: Array, least: float) -> Array:

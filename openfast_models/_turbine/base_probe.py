@@ -4,11 +4,12 @@ In each vertical plane the base obeys M q'' + D q' + K q = the tower's loads + t
 A free decay in still water gives M, D and K by least squares. What they leave unexplained in waves is the waves' load.
 """
 
+import copy
 import math
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,9 +25,12 @@ from .._decks.offshore import PLATFORM_START, is_floating
 from .._decks.pile import pile_sections
 from .._decks.release import Installed, openfast_if_any
 from .._decks.staging import Stage
-from .base_fit import PLANES, BaseRecord, fit_plane, wave_loads
-from .probe import fixed_speed_copy, run_probe
+from .base_fit import BASE_CHANNELS, PLANES, BaseRecord, fit_plane, wave_loads
+from .lighten import lightened, run_lightly
+from .probe import fixed_speed_copy, make_blades_rigid, part_of, set_duration
 
+_STEP = 0.05
+"""s. The fit needs only that the loads balance at each step, and not that the step resolves the quick modes."""
 _DECAY_TIMES = {True: 80.0, False: 12.0}
 """s, of a floater and of a fixed base."""
 _NACELLE_SHIFT = 0.1
@@ -35,6 +39,12 @@ _DRIFT = 0.025
 """A floater starts this far from rest, in water depths."""
 _MOST_DRIFT = 6.0
 """m."""
+_NEAR_SHARE = 0.2
+"""Of that drift, for a second decay."""
+_GOOD_FIT, _WORST_FIT = 0.1, 0.3
+"""The shares of the tower's load that a fit may leave unexplained: without a second decay, and at all."""
+_RIGID_TOWER = 2.5
+"""Hz, of a clamped tower under the nacelle and the hub. Real ones are near a fifth of it."""
 _WAVE_PERIOD = 48.0
 """After which the probe's waves repeat, s. The table has a row for each multiple of that frequency."""
 _WAVE_BAND = (0.25, 2.5)
@@ -43,49 +53,111 @@ _WAVE_SETTLING = 8.0
 """s."""
 _WHITE_NOISE = 3
 _PARKED = dict.fromkeys(("RotSpeed", "Azimuth", "NacYaw", "OoPDefl", "IPDefl", "TTDspFA", "TTDspSS"), 0)
-_RIGID_BLADES: dict[str, bool] = dict.fromkeys(("FlapDOF1", "FlapDOF2", "EdgeDOF"), False)
 _NO_AIR = {"CompAero": 0, "CompInflow": 0, "CompIce": 0} | dict.fromkeys(
     ("InflowFile", "AeroFile", "ServoFile", "IceFile"), '"unused"'
 )
 _SOURCES = [Path(__file__), Path(__file__).with_name("base_fit.py")]
 
 
+class _Decay(NamedTuple):
+    planes: dict[str, Any]
+    heave: float
+    unexplained: float
+
+
 def derive_base(deck: Deck, progress: Callable[[float], None]) -> dict[str, Any]:
     """The `base` of the deck's turbine, from the cache if this structure has been through before."""
+    _check_tower_bends(deck)
     installed = deck.installed or openfast_if_any()
     if installed is None:
         raise InputError(
             f"{deck.main.path}: the model of a moving base is measured in OpenFAST. Install it, or give the "
             "turbine.yaml that `towermpc init` wrote elsewhere as `turbine: {file: FILE}`, without the deck"
         )
-    decay = _decay_copy(deck, installed)
     with tempfile.TemporaryDirectory() as scratch:
-        Stage(decay, Path(scratch)).add(decay.main.path)
-        name = digest(files_digest([*sorted(Path(scratch).iterdir()), *_SOURCES]), installed.version)
+        parked = calm_copy(deck, installed, _DECAY_TIMES[is_floating(deck)])
+        make_blades_rigid(parked, Path(scratch))
+        folder = Path(scratch) / "copy"
+        Stage(lightened(parked, installed, _STEP), folder).add(parked.main.path)
+        name = digest(files_digest([*sorted(folder.iterdir()), *_SOURCES]), installed.version)
 
-    def make(path: Path) -> None:
-        path.write_text(_measured(deck, decay, installed, progress).model_dump_json(), encoding="utf-8")
+        def make(path: Path) -> None:
+            path.write_text(_measured(parked, installed, progress).model_dump_json(), encoding="utf-8")
 
-    base = Base.model_validate_json(cached(f"bases/{name}.json", make).read_bytes())
+        base = Base.model_validate_json(cached(f"bases/{name}.json", make).read_bytes())
     return base.model_dump() | {"pile_foot": min(pile_sections(deck), default=None)}
 
 
-def _measured(deck: Deck, decay: Deck, installed: Installed, progress: Callable[[float], None]) -> Base:
-    elasto = deck.elasto
-    reference = elasto.number("PtfmRefzt")
-    arms = elasto.number("TowerBsHt") - reference, elasto.number("TowerHt") - reference
-    still = run_probe(decay, installed, lambda done: progress(done / 2))
-    planes = {}
-    for name, plane in PLANES.items():
-        moves = [elasto.flag(key) for key in plane.switches]
-        planes[name] = fit_plane(BaseRecord(still, plane, *arms), moves, str(deck.main.path))
-    waves = {}
-    if deck.sea and deck.hydro:
-        rough = run_probe(_wave_copy(deck, installed), installed, lambda done: progress((1 + done) / 2))
+def _check_tower_bends(deck: Deck) -> None:
+    """Refuses the rigid stub that ElastoDyn is left with when SubDyn has the tower."""
+    elasto, tower = deck.elasto, deck.tower
+    length = elasto.number("TowerHt") - elasto.number("TowerBsHt")
+    stations, stiffness = tower.table("NTwInpSt", "HtFract", "TwFAStif")
+    if not deck.main.number("CompSub", 0) or stiffness.min() <= 0:
+        return
+    places = np.linspace(0, 1, 101)
+    compliance = length**3 * np.mean((1 - places) ** 2 / np.interp(places, stations, stiffness))
+    mass = elasto.number("NacMass") + elasto.number("HubMass")
+    if mass * compliance / tower.positive("AdjFASt") < (math.tau * _RIGID_TOWER) ** -2:
+        raise elasto.error(
+            "TowerBsHt",
+            f"ElastoDyn's tower is {length:g} m long and all but rigid, so the tower that bends is the substructure's. "
+            "The controller takes the tower's modes and moments from ElastoDyn: move the tower into ElastoDyn's tower "
+            "file, and end the substructure at the tower's foot",
+        )
+
+
+def _measured(parked: Deck, installed: Installed, progress: Callable[[float], None]) -> Base:
+    duration = parked.main.number("TMax")
+    has_waves = bool(parked.sea and parked.hydro)
+    share = duration / (duration + has_waves * (_WAVE_SETTLING + _WAVE_PERIOD))
+    decay = _best_decay(parked, installed, part_of(progress, 0, share))
+    content = {"reference_height": parked.elasto.number("PtfmRefzt"), "heave": decay.heave} | decay.planes
+    if has_waves:
+        rough = run_lightly(_wave_copy(parked), installed, _STEP, part_of(progress, share, 1))
         last_period = rough.after(_WAVE_SETTLING)
-        record = BaseRecord(last_period, PLANES["fore_aft"], *arms)
-        waves = {"waves": wave_loads(record, planes["fore_aft"], last_period["Wave1Elev"], _wave_band(deck))}
-    return Base.model_validate({"reference_height": reference, "heave": _mean_heave(still)} | planes | waves)
+        record = BaseRecord(last_period, PLANES["fore_aft"], *_arms(parked))
+        content["waves"] = wave_loads(record, decay.planes["fore_aft"], last_period["Wave1Elev"], _wave_band(parked))
+    return Base.model_validate(content)
+
+
+def _arms(deck: Deck) -> tuple[float, float]:
+    """The heights of the tower's foot and top over the platform's reference point, m."""
+    reference = deck.elasto.number("PtfmRefzt")
+    return deck.elasto.number("TowerBsHt") - reference, deck.elasto.number("TowerHt") - reference
+
+
+def _best_decay(parked: Deck, installed: Installed, progress: Callable[[float], None]) -> _Decay:
+    """A floater is released far out, as the wind holds it, unless it is linear only near rest, as on tendons."""
+    drift = min(_DRIFT * parked.main.number("WtrDpth"), _MOST_DRIFT) if is_floating(parked) else 0.0
+    best = _decay(parked, installed, drift, progress)
+    if drift and not best.unexplained < _GOOD_FIT:
+        near = _decay(parked, installed, _NEAR_SHARE * drift, progress)
+        best = best if best.unexplained < near.unexplained else near
+    if not best.unexplained < _WORST_FIT:
+        raise InputError(
+            f"{parked.main.path}: a linear base leaves {best.unexplained:.0%} of the tower's load unexplained in a "
+            "free decay. Check that the deck rests calmly in still water, or switch the platform's DOFs off to clamp "
+            "the tower"
+        )
+    return best
+
+
+def _decay(parked: Deck, installed: Installed, drift: float, progress: Callable[[float], None]) -> _Decay:
+    """From `drift` metres downwind and aside, with the nacelle's weight off the axis."""
+    decay = copy.copy(parked)
+    elasto = decay.elasto
+    shift = _NACELLE_SHIFT * elasto.number("TipRad")
+    inertia = elasto.number("NacYIner") + 2 * elasto.number("NacMass") * shift**2  # ElastoDyn wants at least m r^2
+    set_present(elasto, {"NacCMxn": shift, "NacCMyn": shift, "NacYIner": inertia})
+    set_present(elasto, {plane.position[0]: drift * elasto.flag(plane.switches[0]) for plane in PLANES.values()})
+    result = run_lightly(decay, installed, _STEP, progress)
+    fits = {
+        name: fit_plane(BaseRecord(result, plane, *_arms(decay)), [elasto.flag(key) for key in plane.switches])
+        for name, plane in PLANES.items()
+    }
+    planes = {name: fit.matrices for name, fit in fits.items()}
+    return _Decay(planes, _mean_heave(result), max(fit.unexplained for fit in fits.values()))
 
 
 def _mean_heave(result: Result) -> float:
@@ -100,23 +172,8 @@ def calm_copy(deck: Deck, installed: Installed, duration: float) -> Deck:
     set_present(calm.main, _NO_AIR)
     set_present(calm.elasto, _PARKED | dict.fromkeys(PLATFORM_START, 0) | {"NTwGages": 0, "TwrGagNd": 1})
     set_present(calm.elasto, {f"BlPitch({blade})": 0 for blade in (1, 2, 3)})
-    calm.elasto.add_channels(["PtfmHeave", "TwrBsFzt", *(name for plane in PLANES.values() for name in plane.channels)])
+    calm.elasto.add_channels(BASE_CHANNELS)
     return calm
-
-
-def _decay_copy(deck: Deck, installed: Installed) -> Deck:
-    floats = is_floating(deck)
-    decay = calm_copy(deck, installed, _DECAY_TIMES[floats])
-    elasto = decay.elasto
-    shift = _NACELLE_SHIFT * elasto.number("TipRad")
-    inertia = elasto.number("NacYIner") + 2 * elasto.number("NacMass") * shift**2  # ElastoDyn wants at least m r^2
-    set_present(elasto, _RIGID_BLADES | {"NacCMxn": shift, "NacCMyn": shift, "NacYIner": inertia})
-    if floats:
-        drift = min(_DRIFT * deck.main.number("WtrDpth"), _MOST_DRIFT)
-        set_present(
-            elasto, {"PtfmSurge": drift * elasto.flag("PtfmSgDOF"), "PtfmSway": drift * elasto.flag("PtfmSwDOF")}
-        )
-    return decay
 
 
 def _wave_band(deck: Deck) -> tuple[float, float]:
@@ -126,13 +183,13 @@ def _wave_band(deck: Deck) -> tuple[float, float]:
     return (low, high) if high - low > 4 * math.pi / _WAVE_PERIOD else _WAVE_BAND
 
 
-def _wave_copy(deck: Deck, installed: Installed) -> Deck:
-    rough = calm_copy(deck, installed, _WAVE_SETTLING + _WAVE_PERIOD)
+def _wave_copy(parked: Deck) -> Deck:
+    rough = copy.copy(parked)
+    set_duration(rough, _WAVE_SETTLING + _WAVE_PERIOD)
     assert rough.sea
-    low, high = _wave_band(deck)
+    low, high = _wave_band(rough)
     spectrum = {"WaveMod": _WHITE_NOISE, "WaveNDAmp": False, "WvLowCOff": low, "WvHiCOff": high}
     gauge = {"NWaveElev": 1, "WaveElevxi": 0, "WaveElevyi": 0, "OutSwtch": 2}
     set_present(rough.sea, spectrum | gauge | {"WaveTMax": _WAVE_PERIOD, "WaveDT": 0.125})
-    set_present(rough.elasto, _RIGID_BLADES)
     keep_channels(rough.sea, ["Wave1Elev"])
     return rough

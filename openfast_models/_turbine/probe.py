@@ -9,11 +9,12 @@ from pathlib import Path
 from ...analysis._results.results import Result, read_result
 from ...common._errors import RunError
 from .._decks.deck import Deck
-from .._decks.editing import keep_channels, set_present
+from .._decks.editing import entry_text, keep_channels, set_present
 from .._decks.offshore import SECOND_ORDER_LOADS
 from .._decks.release import Installed
 from .._decks.staging import Stage
 from .._programs.programs import run_program
+from .blades import derive_blades
 
 DOUBLES = 4
 """The OutFileFmt of a binary output without compression."""
@@ -22,9 +23,10 @@ DOUBLES = 4
 def fixed_speed_copy(deck: Deck, duration: float) -> Deck:
     """A copy that turns at a fixed speed in still water, without a controller, and has no output channels yet."""
     twin = copy.copy(deck)
-    quiet = {"Echo": False, "SumPrint": False, "Linearize": False, "WrVTK": 0, "ChkptTime": 2 * duration}
-    output = {"TStart": 0, "DT_Out": '"default"', "OutFileFmt": DOUBLES, "SttsTime": max(duration / 20, 1)}
-    set_present(twin.main, quiet | output | {"TMax": duration, "CompServo": 0})
+    quiet = {"Echo": False, "SumPrint": False, "Linearize": False, "WrVTK": 0}
+    output = {"TStart": 0, "DT_Out": '"default"', "OutFileFmt": DOUBLES}
+    set_present(twin.main, quiet | output | {"CompServo": 0})
+    set_duration(twin, duration)
     set_present(twin.elasto, dict.fromkeys(("GenDOF", "DrTrDOF", "YawDOF", "PitchDOF"), False))
     set_present(twin.inflow, {"SensorType": 0, "NWindVel": 0, "FileName_BTS": '"unused"', "FileNameRoot": '"unused"'})
     set_present(twin.aero, {"CompAA": False})
@@ -36,6 +38,10 @@ def fixed_speed_copy(deck: Deck, duration: float) -> Deck:
         set_present(file, dict.fromkeys(("Echo", "SumPrint", "HDSum", "SeaStSum", "OutAll"), False) | {"OutSwtch": 2})
     _still_the_water(twin)
     return twin
+
+
+def set_duration(probe: Deck, duration: float) -> None:
+    set_present(probe.main, {"TMax": duration, "ChkptTime": 2 * duration, "SttsTime": max(duration / 20, 1)})
 
 
 def _still_the_water(deck: Deck) -> None:
@@ -50,9 +56,32 @@ def _still_the_water(deck: Deck) -> None:
         set_present(deck.hydro, dict.fromkeys(SECOND_ORDER_LOADS, 0))
 
 
-def part_of(progress: Callable[[float], None], index: int, count: int) -> Callable[[float], None]:
-    """The progress of one among `count` like probes."""
-    return lambda done: progress((index + done) / count)
+def make_blades_rigid(deck: Deck, scratch: Path) -> None:
+    """BeamDyn's blades give way to uniform ones of the same mass, whose file goes into the folder `scratch`."""
+    elasto = deck.elasto
+    set_present(elasto, dict.fromkeys(("FlapDOF1", "FlapDOF2", "EdgeDOF"), False))
+    if deck.beams:
+        density = derive_blades(deck, 0.0).mass / 3 / (elasto.number("TipRad") - elasto.number("HubRad"))
+        (scratch / "blade.dat").write_text(_blade_text(density), encoding="utf-8")
+        for blade in (1, 2, 3):
+            set_present(elasto, {f"BldFile({blade})": scratch / "blade.dat", f"TipMass({blade})": 0})
+        deck.main.set("CompElast", 1)
+
+
+def _blade_text(density: float) -> str:
+    dampings = [entry_text(key, 1) for key in ("BldFlDmp(1)", "BldFlDmp(2)", "BldEdDmp(1)")]
+    factors = [entry_text(key, 1) for key in ("FlStTunr(1)", "FlStTunr(2)", "AdjBlMs", "AdjFlSt", "AdjEdSt")]
+    table = ["BlFract PitchAxis StrcTwst BMassDen FlpStff EdgStff", "(-) (-) (deg) (kg/m) (Nm^2) (Nm^2)"]
+    table += [f"{station} 0.25 0 {density:.6g} 1E9 1E9" for station in (0, 1)]
+    powers = {"BldFl1Sh": 2, "BldFl2Sh": 3, "BldEdgSh": 2}
+    shapes = [entry_text(f"{key}({n})", int(n == power)) for key, power in powers.items() for n in range(2, 7)]
+    sections = [["A rigid blade"], [entry_text("NBlInpSt", 2), *dampings], factors, table, shapes]
+    return "".join("------\n" + "".join(f"{line}\n" for line in section) for section in sections)
+
+
+def part_of(progress: Callable[[float], None], start: float, end: float) -> Callable[[float], None]:
+    """The progress of a probe that is this span of the whole."""
+    return lambda done: progress(start + done * (end - start))
 
 
 def run_probe(

@@ -17,12 +17,12 @@ from ...common._errors import InputError, RunError
 from ...controller._turbine import Performance
 from .._decks.carrying import carry
 from .._decks.deck import Deck
-from .._decks.editing import entry_text, set_present
+from .._decks.editing import set_present
 from .._decks.files import PLATFORM_SWITCHES, SUPPORTS
 from .._decks.offshore import PLATFORM_START, has_moving_base
 from .._decks.release import Installed
 from .._decks.staging import Stage
-from .probe import fixed_speed_copy, run_probe
+from .probe import fixed_speed_copy, make_blades_rigid, run_probe
 from .table_file import write_performance
 
 RATIOS = np.arange(1.5, 16.1, 0.5)
@@ -39,7 +39,7 @@ _INDICIAL_STALL = (2, 3)
 They forget the last point within so long a step. The other models rest on the polars, and could not take the step.
 """
 
-_RIGID = dict.fromkeys(("FlapDOF1", "FlapDOF2", "EdgeDOF", "TwFADOF1", "TwFADOF2", "TwSSDOF1", "TwSSDOF2"), False)
+_RIGID_TOWER = dict.fromkeys(("TwFADOF1", "TwFADOF2", "TwSSDOF1", "TwSSDOF2"), False)
 _STRAIGHT = dict.fromkeys(("OoPDefl", "IPDefl", "TTDspFA", "TTDspSS", "NacYaw", "ShftTilt", "Azimuth"), 0)
 _STEADY_BEM = {"Wake_Mod": 1, "DBEMT_Mod": 0, "WakeMod": 1, "DTAero": '"default"'}
 _ROTOR_ALONE = {"TwrPotent": 0, "TwrShadow": 0, "TwrAero": False, "NacelleDrag": False, "TFinAero": False}
@@ -73,11 +73,9 @@ def _rigid_copy(deck: Deck, installed: Installed, scratch: Path) -> Deck:
     carry(rigid, installed)
     if has_moving_base(rigid) or rigid.sea:
         _put_ashore(rigid)
-    if rigid.beams:
-        (scratch / "blade.dat").write_text(_placeholder_blade(), encoding="utf-8")
-        set_present(rigid.elasto, {f"BldFile({blade})": scratch / "blade.dat" for blade in (1, 2, 3)})
-    set_present(rigid.main, {"DT": step, "ModCoupling": 1, "NumCrctn": 0, "CompElast": 1, "CompServo": 1})
-    set_present(rigid.elasto, _RIGID | _STRAIGHT | {"RotSpeed": 60 / step, "DT": '"default"'})
+    make_blades_rigid(rigid, scratch)
+    set_present(rigid.main, {"DT": step, "ModCoupling": 1, "NumCrctn": 0, "CompServo": 1})
+    set_present(rigid.elasto, _RIGID_TOWER | _STRAIGHT | {"RotSpeed": 60 / step, "DT": '"default"'})
     set_present(rigid.aero, _STEADY_BEM | _ROTOR_ALONE)
     if rigid.aero.number("UA_Mod", rigid.aero.number("UAMod", 0)) not in _INDICIAL_STALL:
         set_present(rigid.aero, {"UA_Mod": 0, "AFAeroMod": 1})
@@ -106,18 +104,6 @@ def _rigid_copy(deck: Deck, installed: Installed, scratch: Path) -> Deck:
 
 def _tip_speed(rigid: Deck) -> float:
     return rigid.elasto.number("RotSpeed") * math.pi / 30 * rigid.elasto.number("TipRad")
-
-
-def _placeholder_blade() -> str:
-    """For a deck whose blades are BeamDyn's. A rigid blade's mass and stiffness change no aerodynamic load."""
-    dampings = [entry_text(key, 1) for key in ("BldFlDmp(1)", "BldFlDmp(2)", "BldEdDmp(1)")]
-    factors = [entry_text(key, 1) for key in ("FlStTunr(1)", "FlStTunr(2)", "AdjBlMs", "AdjFlSt", "AdjEdSt")]
-    table = ["BlFract PitchAxis StrcTwst BMassDen FlpStff EdgStff", "(-) (-) (deg) (kg/m) (Nm^2) (Nm^2)"]
-    table += [f"{station} 0.25 0 100 1E9 1E9" for station in (0, 1)]
-    powers = {"BldFl1Sh": 2, "BldFl2Sh": 3, "BldEdgSh": 2}
-    shapes = [entry_text(f"{key}({n})", int(n == power)) for key, power in powers.items() for n in range(2, 7)]
-    sections = [["A rigid blade"], [entry_text("NBlInpSt", 2), *dampings], factors, table, shapes]
-    return "".join("------\n" + "".join(f"{line}\n" for line in section) for section in sections)
 
 
 def _tabulate(rigid: Deck, installed: Installed, air_density: float, progress: Callable[[float], None]) -> Performance:
