@@ -2,7 +2,6 @@
 
 import contextlib
 import copy
-import itertools
 import math
 from collections.abc import Callable
 from pathlib import Path
@@ -29,9 +28,6 @@ _MOST_INNER_NODES = 64
 """Of HydroDyn's members, besides their joints. The Jacobian's cost grows with the cube of the nodes' number."""
 _DIVISION_COLUMNS = {True: 7, False: 5}
 """Of MDivSize, with and without the two columns that release 4.1 added."""
-_MOORDYN = 3
-_MOORING_SETTLING = 20.0
-"""s. MoorDyn's lines start as catenaries, and are near rest after this long."""
 
 
 def run_lightly(
@@ -53,14 +49,15 @@ def _has_converged(result: Result) -> bool:
 
 
 def lightened(deck: Deck, installed: Installed, step: float) -> Deck:
-    """A copy with a time step of up to `step` (s), a coarse mesh in the water, and moorings that settle briefly."""
+    """A copy with a time step of up to `step` (s), and a coarse mesh in the water.
+
+    MoorDyn keeps its time to settle, since its lines can start far from rest.
+    """
     light = copy.copy(deck)
     _lengthen_step(light, step)
     if light.hydro:
         with contextlib.suppress(InputError, KeyError):  # OpenFAST names the fault of such a table
             _coarsen(light.hydro, _DIVISION_COLUMNS[installed.release >= (4, 1)])
-    if light.main.number("CompMooring", 0) == _MOORDYN:
-        set_present(light.open(light.main.file("MooringFile")), {"TmaxIC": _MOORING_SETTLING})
     return light
 
 
@@ -75,7 +72,7 @@ def _lengthen_step(deck: Deck, step: float) -> None:
     if step < 2 * own and not (can_be_tight and has_moving_base(deck)):
         return
     set_present(deck.main, (_IMPLICIT if can_be_tight else {}) | {"DT": max(step, own)})
-    own_steps = dict.fromkeys(("DT", "DTAero", "DTBeam", "RdtnDT", "SDdeltaT"), '"default"')
+    own_steps: dict[str, str] = dict.fromkeys(("DT", "DTAero", "DTBeam", "RdtnDT", "SDdeltaT"), '"default"')
     for file in filter(None, (deck.elasto, deck.aero, deck.hydro, deck.sub, *deck.beams)):
         set_present(file, own_steps)
 
@@ -86,9 +83,9 @@ def _coarsen(hydro: InputFile, column: int) -> None:
     members = number_rows(hydro, "NMembers", column + 1)
     lengths = np.array([math.dist(joints[row[1]], joints[row[2]]) for row in members])
     sizes = np.array([row[column] for row in members])
-    for least in (0.1 * 1.1**power for power in itertools.count()):
-        if (np.ceil(lengths / np.maximum(sizes, least)) - 1).sum() <= _MOST_INNER_NODES:
-            break
+    least = 0.1
+    while (np.ceil(lengths / np.maximum(sizes, least)) - 1).sum() > _MOST_INNER_NODES:
+        least *= 1.1
     for index, size in zip(table_rows(hydro, "NMembers"), sizes, strict=True):
         if size < least:
             cells = row_cells(hydro, index)
