@@ -20,6 +20,7 @@ from .._decks.editing import set_present
 from .._decks.files import PLATFORM_SWITCHES
 from .._decks.offshore import PLATFORM_START
 from .._decks.release import Installed
+from .._decks.wind import wind_angles, wrapped
 from .._turbine.base_fit import BASE_CHANNELS
 from .._turbine.lighten import run_lightly
 from .._turbine.probe import fixed_speed_copy, part_of
@@ -64,8 +65,10 @@ def estimate_start(deck: Deck, turbine: Turbine, settings: Settings, wind: float
     operation = Operation(turbine)
     wind = max(wind, _LEAST_WIND)
     yaw = math.radians(deck.elasto.number("NacYaw"))
-    misalignment = yaw + math.radians(deck.inflow.number("PropagationDir", 0))
-    axial = max(wind * math.cos(turbine.top.shaft_tilt) * math.cos(misalignment), _LEAST_WIND)
+    heading, upflow = map(math.radians, wind_angles(deck))
+    tilt = turbine.top.shaft_tilt
+    along_shaft = math.cos(upflow) * math.cos(tilt) * math.cos(yaw + heading) - math.sin(upflow) * math.sin(tilt)
+    axial = max(wind * along_shaft, _LEAST_WIND)
     point = operation.point(axial)
     speed = point.speed
     least_pitch = min(point.pitch, operation.available.pitch(0, axial, speed))
@@ -204,7 +207,9 @@ def _measured(
     probe = fixed_speed_copy(deck, round(_SETTLING_TIME + window, 1))
     if deck.inflow.number("WindType") != 1:
         steady = {"WindType": 1, "HWindSpeed": start.wind, "RefHt": f"{turbine.hub_height:.4f}", "PLexp": 0}
-        set_present(probe.inflow, steady | {"Filename_Uni": '"unused"'})
+        heading, upflow = wind_angles(deck)
+        angles = {"PropagationDir": f"{wrapped(heading):g}", "VFlowAng": f"{upflow:g}"}
+        set_present(probe.inflow, steady | angles | {"Filename_Uni": '"unused"'})
     write_start(probe, start)
     blades = [] if deck.beams else [f"{name}{blade}" for name in ("OoPDefl", "IPDefl") for blade in (1, 2, 3)]
     probe.elasto.add_channels(["RotTorq", "TTDspFA", "TTDspSS", *blades])

@@ -11,6 +11,7 @@ from .deck import Deck
 from .editing import row_cells, set_present, table_rows
 from .files import PLATFORM_SWITCHES
 from .inputs import InputFile
+from .wind import wind_angles, wrapped
 
 PLATFORM_START: tuple[str, ...] = ("PtfmSurge", "PtfmSway", "PtfmHeave", "PtfmRoll", "PtfmPitch", "PtfmYaw")
 SECOND_ORDER_LOADS = ("MnDrift", "NewmanApp", "DiffQTF", "SumQTF")
@@ -54,18 +55,8 @@ def deck_sea(deck: Deck) -> Sea | None:
         raise file.error("WaveMod", "the reduced plant has only JONSWAP waves: give a sea with --sea")
     if not file.is_default("WavePkShp"):
         deck.notices.append(f"{file.where('WavePkShp')}: the reduced plant's waves have the default peak shape instead")
-    direction, seed = _wrapped(file.number("WaveDir") - _wind_heading(deck)), int(file.number("WaveSeed(1)"))
+    direction, seed = wrapped(file.number("WaveDir") + wind_angles(deck)[0]), int(file.number("WaveSeed(1)"))
     return Sea(height=file.number("WaveHs"), period=file.positive("WaveTp"), direction=direction, seed=abs(seed))
-
-
-def _wind_heading(deck: Deck) -> float:
-    """Anticlockwise from above, as WaveDir is, in degrees. InflowWind counts it the other way."""
-    return -deck.inflow.number("PropagationDir", 0)
-
-
-def _wrapped(degrees: float) -> float:
-    """Above -180 and up to 180, as SeaState wants it."""
-    return 180 - (180 - degrees) % 360
 
 
 def write_sea(deck: Deck, sea: Sea, duration: float) -> None:
@@ -73,9 +64,8 @@ def write_sea(deck: Deck, sea: Sea, duration: float) -> None:
     file, hydro = deck.sea, deck.hydro
     if file is None or hydro is None:
         raise InputError(f"{deck.main.path}: a sea needs SeaState and HydroDyn, and this deck has not both")
-    heading = _wrapped(sea.direction + _wind_heading(deck))
     values = {"WaveMod": _JONSWAP if sea.height else _STILL, "WaveHs": f"{sea.height:g}", "WaveTp": f"{sea.period:g}"}
-    values |= {"WaveDir": f"{heading:g}", "WaveSeed(1)": sea.seed}
+    values |= {"WaveDir": f"{sea.direction:g}", "WaveSeed(1)": sea.seed}
     for key in filter(deck.is_given, values):
         raise InputError(f"{key} is set, and so is the sea: give only one of them")
     record = {} if deck.is_given("WaveTMax") else {"WaveTMax": f"{max(duration, _SHORTEST_RECORD):g}"}
@@ -84,8 +74,8 @@ def write_sea(deck: Deck, sea: Sea, duration: float) -> None:
     if sea.height and hydro.number("PotMod", 0) and not hydro.number("ExctnMod", 1):
         deck.notices.append(f"{hydro.where('ExctnMod')}: ExctnMod is 0, so the waves put no load on the WAMIT body")
     for key in SECOND_ORDER_LOADS:
-        if hydro.number(key, 0) and not deck.is_given(key) and not _has_heading(hydro, key, heading):
-            deck.mend(hydro, key, 0, f"since its WAMIT file has no loads for waves at {heading:g} degrees")
+        if hydro.number(key, 0) and not deck.is_given(key) and not _has_heading(hydro, key, sea.direction):
+            deck.mend(hydro, key, 0, f"since its WAMIT file has no loads for waves at {sea.direction:g} degrees")
 
 
 def _mend_spectrum(deck: Deck, file: InputFile, sea: Sea) -> None:
