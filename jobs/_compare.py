@@ -9,7 +9,6 @@ from typing import Any
 from ..analysis._reports.comparison import compare_results
 from ..common._documents import validate
 from ..common._errors import RunError
-from ..common._events import event_line
 from ..openfast_models._decks.release import find_openfast
 from ..openfast_models._rosco.baselines import own_controller_fault
 from ..openfast_models._rosco.reference import REFERENCES, open_deck
@@ -43,13 +42,10 @@ def run_comparison(
         jobs: dict[str, Job] = dict(zip(SIDES, (ours, theirs), strict=True))
         _rehearse(jobs, progress, notify)
         with staged(out, (*ABORTED, *SIDES, REPORT, SUMMARY)) as work:
-            runs = _run_both(jobs, work, out, progress)
+            _run_both(jobs, work, out, progress)
         with staged(out, (REPORT, SUMMARY)) as work:
             summary = compare_results([out / side for side in SIDES], work / REPORT)
             write_json(work / SUMMARY, summary)
-    for name, run in runs.items():
-        for event in run["events"]:
-            notify(f"{name}: {event_line(event)}")
     return summary
 
 
@@ -74,28 +70,23 @@ def _rehearse(jobs: dict[str, Job], progress: Callable[[float], None], notify: C
         notify(notice)
 
 
-def _run_both(
-    jobs: dict[str, Job], work: Path, out: Path, progress: Callable[[float], None]
-) -> dict[str, dict[str, Any]]:
-    """Returns each run's summary, by its controller."""
+def _run_both(jobs: dict[str, Job], work: Path, out: Path, progress: Callable[[float], None]) -> None:
     done = dict.fromkeys(jobs, 0.0)
 
-    def run(side: str) -> dict[str, Any]:
+    def run(side: str) -> None:
         def advance(fraction: float) -> None:
             done[side] = fraction
             progress(min(done.values()))
 
         try:
-            return run_in_work_folder(jobs[side], work / side, out, advance)
+            run_in_work_folder(jobs[side], work / side, out, advance)
         except RunError as error:
             raise RunError(f"under {jobs[side].controller}, {error}") from None
 
     with ThreadPoolExecutor(len(jobs)) as pool:
         try:
-            futures = {job.controller: pool.submit(run, side) for side, job in jobs.items()}
-            ended = wait(futures.values(), return_when=FIRST_EXCEPTION).done
+            ended = wait([pool.submit(run, side) for side in jobs], return_when=FIRST_EXCEPTION).done
         finally:
             worker.stop_all()
-    for future in ended:  # the first to fail has the cause, and the other was only stopped
+    for future in ended:
         future.result()
-    return {name: future.result() for name, future in futures.items()}

@@ -9,6 +9,7 @@ from ...bridge._launch import Launched, launch
 from ...bridge._library import bridge_path, write_bridge_input
 from ...bridge._process import python_command
 from ...bridge._sessions import Gauges
+from ...common._errors import RunError
 from ...controller._settings.schema import Settings
 from ...controller._turbine import Turbine
 from .._decks.staging import Stage
@@ -26,7 +27,7 @@ def run_deck(case: Case, openfast: Path, folder: Path, progress: Progress, in_pl
     stage = Stage(case.deck, folder, in_place)
     if case.deck.servo.number("PCMode") == PITCH_ROUTINE:
         shutil.copyfile(case.deck.main.path.with_name(PITCH_ROUTINE_INPUT), folder / PITCH_ROUTINE_INPUT)
-    run_program([str(openfast), stage.add(case.deck.main.path).name], folder / "openfast.log", progress)
+    _run(case, [str(openfast), stage.add(case.deck.main.path).name], folder, progress)
 
 
 def run_with_service(
@@ -45,8 +46,15 @@ def run_with_service(
         command = [str(openfast), deck]
         if job:
             command = [*python_command("towermpc.openfast_models._cases.host"), json.dumps(job | {"deck": deck})]
-        run_program(command, folder / "openfast.log", progress)
+        _run(case, command, folder, progress)
     return service
+
+
+def _run(case: Case, command: list[str], folder: Path, progress: Progress) -> None:
+    try:
+        run_program(command, folder / "openfast.log", progress)
+    except RunError as error:
+        raise case.deck.explained(error) from None
 
 
 def _stage(case: Case, folder: Path) -> str:

@@ -18,7 +18,7 @@ from .keys import change_keys, check_counts, write_keys
 from .reference import ROSCO_VERSION, prepare_rosco, reference_input
 from .task_keys import rating_keys
 from .tuning import tuned_keys
-from .versions import YAW_RATE_CONTROL, put, update
+from .versions import YAW_RATE_CONTROL, update
 
 PITCH_ROUTINE, PITCH_ROUTINE_INPUT = 3, "pitch.ipt"
 """The PCMode of the routine that is built into ServoDyn, and the file that it reads beside the .fst file."""
@@ -47,8 +47,8 @@ def rosco_input(deck: Deck, turbine: Turbine, tuned: bool, keys: Mapping[str, st
     if rosco.number("WE_Mode", 0) and not _has_table(rosco):
         table = turbine.performance
         write_performance(folder / "Cp_Ct_Cq.txt", table)
-        put(rosco, "PerfFileName", f'"{folder.absolute() / "Cp_Ct_Cq.txt"}"')
-        put(rosco, "PerfTableSize", f"{len(table.pitch_degrees)} {len(table.tip_speed_ratio)}")
+        size = len(table.pitch_degrees), len(table.tip_speed_ratio)
+        write_keys(rosco, {"PerfFileName": folder.absolute() / "Cp_Ct_Cq.txt", "PerfTableSize": size})
     prepare_rosco(deck, tuned)
     write_keys(rosco, rating_keys(deck, turbine))
     change_keys(rosco, keys)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...common._errors import InputError, suggestion
 from ...common._text import to_number
-from .._decks.inputs import InputFile
+from .._decks.inputs import InputFile, quoted
 from .reference import reference_input
 from .versions import put
 
@@ -45,7 +45,7 @@ def write_keys(rosco: InputFile, keys: Mapping[str, object]) -> None:
     """Each value is a path, a number or a list of numbers."""
     for key, value in keys.items():
         is_path = isinstance(value, Path)
-        put(rosco, key, f'"{value}"' if is_path else " ".join(f"{x:.10g}" for x in np.ravel(np.asarray(value))))
+        put(rosco, key, quoted(value) if is_path else " ".join(f"{x:.10g}" for x in np.ravel(np.asarray(value))))
 
 
 def change_keys(rosco: InputFile, keys: Mapping[str, str]) -> None:

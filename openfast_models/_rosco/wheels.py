@@ -1,48 +1,64 @@
 """Gets the rosco wheel for its decks and its library. Neither depends on the Python that the wheel was built for."""
 
-import contextlib
-import logging
+import base64
+import csv
+import hashlib
+import importlib.metadata
 import os
 import re
-import ssl
+import shutil
+import subprocess
+import sys
 import tempfile
 import zipfile
-from collections.abc import Iterator
-from logging.handlers import BufferingHandler
+import zlib
 from pathlib import Path
-from typing import Any
 
-from filelock import FileLock
 from packaging.tags import platform_tags
-from packaging.utils import parse_wheel_filename
-from packaging.version import Version
 
+from ...common._cache import cached
 from ...common._errors import InputError
-from ...common._indexes import Indexes, configured_indexes
+from ...common._text import read_text
 
 MAX_UNPACKED_BYTES = 2 << 30
-_TIMEOUT_SECONDS = 60.0
+_OTHER_PYTHON = ("--python-version", "3.12")
+_TARGETS = ((), _OTHER_PYTHON, (*_OTHER_PYTHON, "--platform", "manylinux_2_28_x86_64"))
+"""For pip: this Python's wheel, one that ROSCO has built for this platform, and one whose decks at least will do."""
+_UV_VARIABLES = {
+    "UV_DEFAULT_INDEX": "PIP_INDEX_URL",
+    "UV_INDEX_URL": "PIP_INDEX_URL",
+    "UV_FIND_LINKS": "PIP_FIND_LINKS",
+}
+_DECKS = "Examples/Test_Cases"
+
+
+class _Unavailable(Exception):
+    """Why one source could not give the wheel."""
 
 
 def unpacked_rosco(version: str, cache: Path) -> Path:
-    """The folder of the unpacked wheel, which is downloaded on first use."""
-    folder = cache / f"rosco-{version}"
-    if folder.is_dir():
-        return folder
-    cache.mkdir(parents=True, exist_ok=True)
-    with FileLock(f"{folder}.lock"), tempfile.TemporaryDirectory(dir=cache) as scratch:
-        if not folder.is_dir():
-            indexes = configured_indexes()
+    """The folder of the unpacked wheel. It is made on first use, and again if it is damaged."""
+    folder = cache.absolute() / f"rosco-{version}"
+
+    def make(new: Path) -> None:
+        causes = []
+        for source in (_from_cache, _from_installed, _from_uv, _from_pip):
+            shutil.rmtree(new, ignore_errors=True)
             try:
-                _unpack(_download(version, indexes, Path(scratch)), Path(scratch, "unpacked"))
-            except Exception as error:  # the network, the index and the archive each have many ways to fail
-                cause = re.sub(r"(?<=://)[^/\s]*@", "", " ".join(str(error).split()))  # without any password
-                raise InputError(
-                    f"rosco {version} could not be fetched ({cause}). Name a package index that has it with "
-                    f"$PIP_INDEX_URL, or unzip one of its wheels into {folder}"
-                ) from None
-            Path(scratch, "unpacked").rename(folder)
-    return folder
+                if source(version, folder.parent, new):
+                    if _matches_its_record(new):
+                        return
+                    causes.append("its files do not match their digests")
+            except (_Unavailable, zipfile.BadZipFile, zlib.error, EOFError) as error:
+                causes.append(re.sub(r"(?<=://)[^/\s]*@", "", str(error)))  # without any password
+        what = f"{folder} is damaged, and rosco" if folder.exists() else "rosco"
+        raise InputError(
+            f"{what} {version} could not be fetched ({'; '.join(causes)}). Name a package index that has it with "
+            f"$PIP_INDEX_URL. Without a network, put one of its wheels into {folder.parent}, or unzip one of "
+            f"its wheels into {folder}"
+        )
+
+    return cached(folder, make, _matches_its_record)
 
 
 def library_in(folder: Path) -> Path:
@@ -58,58 +74,83 @@ def library_in(folder: Path) -> Path:
     return libraries[0]
 
 
-def _download(version: str, indexes: Indexes, folder: Path) -> Path:
-    """This platform's wheel or, where there is none, another's, whose decks are the same."""
-    from unearth import PackageFinder
-    from unearth.auth import MultiDomainBasicAuth
-    from unearth.fetchers import PyPIClient
-
-    urls = []
-    if not indexes.is_offline:
-        urls = [indexes.one("index-url") or PackageFinder().sources[0]["url"], *indexes.many("extra-index-url")]
-    links = [link for link in indexes.many("find-links") if "://" in link or os.path.exists(link)]
-    if not urls and not links:
-        raise LookupError("no-index is set, and find-links names no folder")
-    context = ssl.create_default_context()
-    if certificate := indexes.one("cert"):
-        context.load_verify_locations(certificate)
-    if certificate := indexes.one("client-cert"):
-        context.load_cert_chain(certificate)
-    options = {"trusted_hosts": indexes.many("trusted-host"), "proxy": indexes.one("proxy")}
-    session: Any = PyPIClient(verify=context, timeout=_TIMEOUT_SECONDS, follow_redirects=True, **options)
-    with session, _warnings() as warnings:
-        session.auth = MultiDomainBasicAuth(prompting=False, index_urls=urls)
-        finder = PackageFinder(session, index_urls=urls, find_links=links, ignore_compatibility=True)
-        offered = finder.find_all_packages("rosco", allow_yanked=True)
-        wheels = [one.link for one in offered if one.link.is_wheel and Version(one.version or "0") == Version(version)]
-        if not wheels:
-            causes = [record.getMessage() for record in warnings]
-            raise LookupError("; ".join([f"no wheel of it is in {', '.join(urls + links)}", *causes[:1]]))
-        return finder.download(min(wheels, key=lambda link: _platform_rank(link.filename)), folder)
-
-
-def _platform_rank(filename: str) -> int:
-    """0 for the platform that fits best."""
-    ours = list(platform_tags())
-    theirs = {tag.platform for tag in parse_wheel_filename(filename)[3]}
-    return next((rank for rank, platform in enumerate(ours) if platform in theirs), len(ours))
-
-
-@contextlib.contextmanager
-def _warnings() -> Iterator[list[logging.LogRecord]]:
-    """unearth only logs why it passed over an index."""
-    handler = BufferingHandler(capacity=1000)
-    handler.setLevel(logging.WARNING)
-    logger = logging.getLogger("unearth")
-    logger.addHandler(handler)
-    try:
-        yield handler.buffer
-    finally:
-        logger.removeHandler(handler)
-
-
-def _unpack(wheel: Path, folder: Path) -> None:
+def _from_cache(version: str, cache: Path, new: Path) -> bool:
+    """A wheel that the user has put there. Like each source, returns whether it has filled `new`."""
+    wheel = next(cache.glob(f"rosco-{version}-*.whl"), None)
+    if wheel is None:
+        return False
     with zipfile.ZipFile(wheel) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise ValueError(f"{wheel.name} would unpack to more than {MAX_UNPACKED_BYTES >> 30} GiB")
-        archive.extractall(folder)
+            raise _Unavailable(f"{wheel.name} would unpack to more than {MAX_UNPACKED_BYTES >> 30} GiB")
+        archive.extractall(new)
+    return True
+
+
+def _from_installed(version: str, _: Path, new: Path) -> bool:
+    for installed in importlib.metadata.distributions(name="rosco"):
+        if installed.version == version and Path(str(installed.locate_file(_DECKS))).is_dir():
+            for name in installed.files or ():
+                if _is_inside(str(name)) and os.path.isfile(source := name.locate()):
+                    (new / name).parent.mkdir(parents=True, exist_ok=True)
+                    shutil.copy(source, new / name)
+            return True
+    return False
+
+
+def _from_uv(version: str, _: Path, new: Path) -> bool:
+    """In an environment that uv made, only uv knows all of the user's indexes."""
+    uv, settings = shutil.which("uv"), Path(sys.prefix, "pyvenv.cfg")
+    if not (uv and settings.is_file() and "\nuv = " in read_text(settings)):
+        return False
+    options = ["--target", str(new), "--link-mode", "copy", "--python", sys.executable, *_OTHER_PYTHON]
+    if failure := _fetch([uv, "pip", "install", *options], version):
+        raise _Unavailable(f"uv: {failure}")
+    return True
+
+
+def _from_pip(version: str, _: Path, new: Path) -> bool:
+    pip = [sys.executable, "-P", "-m", "pip", "download", "--no-input", "--disable-pip-version-check", "--retries", "2"]
+    failures = []
+    with tempfile.TemporaryDirectory(dir=new.parent) as scratch:
+        for target in _TARGETS:
+            failures.append(_fetch([*pip, "--ignore-requires-python", "--dest", scratch, *target], version))
+            if not failures[-1]:
+                return _from_cache(version, Path(scratch), new)
+            if not failures[-1].startswith("ERROR: Could not find"):  # another wheel would fail alike
+                break
+    raise _Unavailable(f"pip: {failures[-1]}")
+
+
+def _fetch(installer: list[str], version: str) -> str:
+    """Returns the installer's first complaint if it fails."""
+    from_uv = {ours: os.environ[theirs] for theirs, ours in _UV_VARIABLES.items() if theirs in os.environ}
+    command = [*installer, "--quiet", "--no-deps", "--only-binary", ":all:", f"rosco=={version}"]
+    options = {"stdin": subprocess.DEVNULL, "env": from_uv | dict(os.environ)}
+    done = subprocess.run(command, capture_output=True, text=True, errors="replace", **options)  # pyright: ignore
+    lines = [
+        line for line in done.stderr.splitlines() if not re.match("DEPRECATION|ERROR: Ignored|WARNING: (?!Retry)", line)
+    ]
+    return (" ".join(" ".join(lines).split())[:400] or f"status {done.returncode}") if done.returncode else ""
+
+
+def _is_inside(name: str) -> bool:
+    """An installer also lists the scripts that it has made elsewhere."""
+    return not os.path.isabs(name) and ".." not in Path(name).parts
+
+
+def _matches_its_record(folder: Path) -> bool:
+    """A wheel's RECORD has the digest of each of its files, and lists itself without one."""
+    try:
+        record = next(folder.glob("rosco-*.dist-info/RECORD"))
+        rows = list(csv.reader(read_text(record).splitlines()))
+        if [record.relative_to(folder).as_posix(), "", ""] not in rows:
+            return False
+        return all(_digest(folder / name) == digest for name, digest, _ in rows if digest and _is_inside(name))
+    except (StopIteration, OSError, ValueError, csv.Error, InputError):
+        return False
+
+
+def _digest(path: Path) -> str:
+    with open(path, "rb") as file:
+        digest = hashlib.file_digest(file, "sha256").digest()
+    return f"sha256={base64.urlsafe_b64encode(digest).decode().rstrip('=')}"
