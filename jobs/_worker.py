@@ -11,25 +11,38 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..analysis._results.results import ResultError
-from ..bridge._launch import child_environment, python_command
-from ..common._cache import digest as digest
+from ..analysis._results.results import ResultError, read_result
+from ..analysis._results.summary import read_summary
+from ..bridge._process import child_environment, python_command
+from ..common._cache import is_intact
 from ..common._errors import InputError, RunError
 from ..common._portable import interrupt_main_thread, when_input_closes
 from ._job import Job
 from ._output import locked
-from ._run import SUMMARY, execute_locked
+from ._run import RESULT, SUMMARY, execute_locked
 
 _PROGRESS = "towermpc-progress:"
+_SEAL = f"{RESULT}.seal"
 _running: set[subprocess.Popen[str]] = set()
 
 
 def finished(folder: Path) -> dict[str, Any] | None:
-    """The summary of the whole result in a folder, if it has one."""
+    """The summary in a folder, if it has one. A summary is the last file that a job writes."""
     try:
-        return json.loads((folder / SUMMARY).read_text(encoding="utf-8"))
-    except (OSError, ValueError):
+        summary = json.loads((folder / SUMMARY).read_text(encoding="utf-8"))
+    except (OSError, ValueError, RecursionError):
         return None
+    return summary if isinstance(summary, dict) else None
+
+
+def is_whole(folder: Path) -> bool:
+    """Whether a run's summary and result are both there and undamaged. A result that has a seal must match it."""
+    try:
+        if (folder / _SEAL).exists():
+            return bool(read_summary(folder / SUMMARY)) and is_intact(folder / RESULT)
+        return read_result(folder).summary is not None
+    except ResultError:
+        return False
 
 
 def run_apart(job: Job, folder: Path, progress: Callable[[float], None] = lambda _: None) -> dict[str, Any]:
@@ -71,7 +84,9 @@ def main() -> None:
     when_input_closes(interrupt_main_thread)
     try:
         with locked(folder, wait=True):  # a worker of a killed campaign may still be at it
-            if not finished(folder):
+            if not is_whole(folder):
+                for name in (SUMMARY, _SEAL):
+                    (folder / name).unlink(missing_ok=True)
                 execute_locked(job, folder, lambda done: print(_PROGRESS, done, file=sys.stderr), lambda _: None)
         signal.signal(signal.SIGINT, signal.SIG_IGN)
     except (InputError, ResultError, RunError) as error:

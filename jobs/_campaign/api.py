@@ -10,6 +10,7 @@ from typing import Any
 from pandas import DataFrame
 
 from ...common._documents import read_document, validate
+from .commas import decimal_commas
 from .file import Campaign
 from .running import run_document
 
@@ -25,6 +26,11 @@ class CampaignResult:
     def cases(self) -> DataFrame:
         """A row for each case, with its figures or its error."""
         return DataFrame(self.summary["cases"])
+
+    @property
+    def extremes(self) -> DataFrame:
+        """A row for each controller, load and load case, as in extremes.csv."""
+        return DataFrame(self.summary.get("extremes", []))
 
     def to_dataframe(self) -> DataFrame:
         """A row for each controller and lifetime figure, with its value and its ratio to the baseline's."""
@@ -45,4 +51,6 @@ def campaign(
     """Runs a campaign's file, or its keys as a dict. A second call resumes. A failed case has its `error`."""
     document = validate(file, Campaign) if isinstance(file, dict) else read_document(Path(file), Campaign)
     program = Path(openfast) if openfast else None
-    return CampaignResult(run_document(document, Path(out), scheduler, workers, program, force, progress, notify))
+    notices = [] if isinstance(file, dict) else decimal_commas(Path(file))
+    summary = run_document(document, Path(out), scheduler, workers, program, force, progress, notify, notices)
+    return CampaignResult(summary)

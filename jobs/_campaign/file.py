@@ -1,5 +1,6 @@
 """The campaign file."""
 
+import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
@@ -9,35 +10,33 @@ from ...common._text import resolve
 from ...controller._settings.schema import FilePath, Settings, load_settings
 from ...openfast_models._cases.turbsim import GRID_POINTS
 from ...openfast_models._rosco.reference import REFERENCES
-from .._choices import as_text
+from ...reduced_model._wind.iec import Category, WindClass
 from .._job import MAX_SEED, ControllerName
+from .load_cases import LoadCase, keywords_as_text, with_shipped_keys
 
 MAX_CASES = 20_000
+_ROUNDING = 0.01
 _MeanWind = Annotated[float, Field(ge=3, le=40)]
 _WaveHeight = Annotated[float, Field(ge=0, le=30)]
 _WavePeriod = Annotated[float, Field(ge=2, le=30)]
 _WaveDirection = Annotated[float, Field(gt=-180, le=180)]
 
 
-def _as_text(values: object) -> object:
-    return as_text(values) if isinstance(values, dict) else values
-
-
 class Entrant(Section):
     """One of the controllers."""
 
     controller: ControllerName = "empc"
-    """It is empc, rosco, rosco-tuned, rosco-strong, rosco-best, or deck for the deck's own."""
+    """Which one it is: `empc`, `rosco`, `rosco-tuned`, `rosco-strong`, `rosco-best`, or `deck` for the deck's own."""
     rosco: dict[str, str] = Field(default_factory=dict)
-    """These keys of a baseline's ROSCO file are changed. A value such as x0.5 multiplies the file's."""
+    """Keys of a baseline's ROSCO file to change. A value such as x0.5 multiplies the file's."""
     config: FilePath | None = None
-    """This is a settings file."""
+    """A settings file."""
     settings: Settings | None = None
-    """These are the settings themselves, in place of a file."""
+    """The settings themselves, in place of a file."""
     gauges: Literal["measured", "observer"] = "observer"
-    """The tower's gauges are measured, or come from the observer."""
+    """Whether the tower's deflections are `measured`, or estimated by the `observer`."""
 
-    _rosco_as_text = field_validator("rosco", mode="before")(_as_text)
+    _rosco_as_text = field_validator("rosco", mode="before")(keywords_as_text)
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
@@ -53,64 +52,85 @@ class Entrant(Section):
 
 class Weibull(Section):
     mean: float = Field(default=8.5, ge=2, le=20)
-    """This is the site's mean wind at the hub, in m/s."""
+    """The site's mean wind at the hub, in m/s."""
     shape: float = Field(default=2.0, ge=1, le=5)
-    """This is the distribution's shape factor, which is 2 for Rayleigh's."""
+    """The Weibull distribution's shape factor k, which is 2 for Rayleigh's."""
+    scale: float | None = Field(default=None, ge=2.5, le=20, exclude=True)
+    """The distribution's scale factor A, in m/s, which may be given in place of the mean."""
+
+    @model_validator(mode="after")
+    def _mean_of_the_scale(self) -> Self:
+        if self.scale is None:
+            return self
+        mean = self.scale * math.gamma(1 + 1 / self.shape)
+        if "mean" in self.model_fields_set and not math.isclose(mean, self.mean, rel_tol=_ROUNDING):
+            raise ValueError(f"give mean or scale, not both: that scale has a mean of {mean:.3g} m/s")
+        object.__setattr__(self, "mean", mean)  # it is frozen
+        return self
 
 
 class Campaign(Section):
-    """Controllers x mean winds x seeds, as in IEC 61400-1 DLC 1.2."""
+    """Each controller in each mean wind and seed, as in DLC 1.2 of IEC 61400-1, or in each of `load_cases`."""
 
     format: Literal[1] = 1
-    """This is the version of the file's format."""
+    """The version of the file's format."""
     plant: Literal["openfast", "reduced"] = "openfast"
-    """The cases run in `openfast`, or on the `reduced` plant."""
+    """Where the cases run: in `openfast`, or on the `reduced` plant."""
     deck: str | None = None
-    """The deck is a .fst file or a reference turbine. Without one it is the NREL 5 MW."""
+    """A .fst file, or the name of a reference turbine. Without one, the NREL 5 MW."""
     set: dict[str, str] = Field(default_factory=dict)
-    """These deck keywords are changed in the working copies, for every controller."""
+    """Deck keywords to change in the working copies, for every controller."""
     controllers: dict[Annotated[str, Field(min_length=1, max_length=80)], Entrant] = Field(min_length=1, max_length=50)
-    """The controllers are listed by name, and each may have the keys below."""
+    """The controllers, each under a name of your choice, with the keys below."""
     baseline: str | None = None
-    """Ratios are taken to this controller, or else to the first."""
+    """The name of the controller that ratios are taken to. Without one, the first."""
     winds: tuple[_MeanWind, ...] = Field(default=(8, 12, 16, 20, 24), min_length=1)
-    """These are the mean winds at the hub, in m/s."""
+    """The mean winds at the hub, in m/s."""
     seeds: tuple[Annotated[int, Field(ge=0, le=MAX_SEED)], ...] = Field(default=(1, 2), min_length=1)
-    """TurbSim's seed is 1000 times this, plus ten times the wind."""
+    """The seeds of the turbulence. TurbSim is given 1000 times the seed, plus ten times the wind."""
     wind_files: dict[_MeanWind, tuple[FilePath, ...]] = Field(default_factory=dict)
-    """Your own wind files replace `winds` and `seeds`: each mean wind in m/s lists one file for each seed."""
-    turbulence: Literal["A", "B", "C"] = "B"
-    """This is the turbulence category of IEC 61400-1."""
+    """Your own wind files, in place of `winds` and `seeds`. Each mean wind in m/s lists one file for each seed."""
+    turbulence: Category = "B"
+    """The turbulence category of IEC 61400-1: A+, A, B or C."""
+    wind_class: WindClass = "I"
+    """The wind class of IEC 61400-1: I, II or III. It sizes the gusts and the extreme turbulence."""
+    shear: float | None = Field(default=None, ge=-1, le=1)
+    """The exponent of the power law by which the wind grows with height. Without it 0.2, or 0.14 offshore."""
     grid_points: int = Field(default=GRID_POINTS, ge=5, le=63)
-    """TurbSim's grid has this many points across and up. It is 2.7 rotor radii wide, if the ground allows."""
+    """The number of points across and up TurbSim's grid, which is 2.7 rotor radii wide, if the ground allows."""
     inflow_angle: float | None = Field(default=None, ge=-30, le=30)
-    """The wind rises at this angle, in degrees. Without it, the deck's own `VFlowAng` holds."""
+    """The angle at which the wind rises, in degrees. Without it, the deck's own `VFlowAng` holds."""
     yaw_errors: tuple[Annotated[float, Field(ge=-45, le=45)], ...] = ()
     """The seeds take these angles between the nacelle and the wind in turn, in degrees."""
     gust_shear: float = Field(default=0.0, ge=0, le=1)
-    """The gust's speed grows with height to this power."""
+    """The exponent that the two cases of `gusts` have in place of `shear`."""
     seas: dict[_MeanWind, tuple[_WaveHeight, _WavePeriod]] = Field(default_factory=dict)
-    """Each mean wind in m/s has a significant wave height, in m, and a peak period, in s. Other winds are interpolated.
-    Without any, every case has the deck's own sea."""
+    """For mean winds in m/s, the significant wave height in m and the peak period in s. Other winds are
+    interpolated. Without any, every case has the deck's own sea."""
     wave_directions: tuple[_WaveDirection, ...] = Field(default=(0.0,), min_length=1)
     """The seeds take these angles from the wind's heading to the waves' in turn, in degrees."""
     wave_seeds: tuple[Annotated[int, Field(ge=0, le=MAX_SEED)], ...] = ()
-    """Each seed's waves take this seed in its place. SeaState's is 1000 times it, plus ten times the wind."""
+    """A seed of the waves for each of `seeds`. Without them, the waves take the wind's."""
     generator: Literal["turbsim", "builtin"] = "turbsim"
-    """builtin needs no TurbSim, but has only the streamwise component, so it is for the reduced plant."""
+    """What makes the turbulence. `builtin` needs no TurbSim, but has one component, so it is for the reduced plant."""
     duration: float = Field(default=600.0, ge=1, le=7200)
-    """Each case lasts this long after `skip`, in s."""
+    """How long each case lasts after `skip`, in s."""
     skip: float = Field(default=60.0, ge=0, le=1000)
-    """This first part of each case is run but not counted, in s."""
+    """The first part of each case, which is run but not counted, in s."""
     weibull: Weibull = Weibull()
     gusts: bool = True
-    """The extreme operating gust is run too, at rated and at cut-out wind."""
+    """Whether the extreme operating gust is run too, at rated and at cut-out wind. With `load_cases`, only if asked."""
     cut_in: float = Field(default=3.0, ge=0, le=10)
-    """This is the least wind in which the turbine runs, in m/s."""
+    """The least wind in which the turbine runs, in m/s."""
     cut_out: float = Field(default=25.0, ge=10, le=40)
-    """This is the greatest wind in which the turbine runs, in m/s."""
+    """The greatest wind in which the turbine runs, in m/s."""
+    load_cases: dict[Annotated[str, Field(min_length=1, max_length=30)], LoadCase] = Field(default_factory=dict)
+    """The [design load cases](load-cases.md) to run, such as `["1.3", "2.3"]` or `all`. Without any, DLC 1.2."""
+    feather: float | None = Field(default=None, ge=0.01, le=90)
+    """The rate at which a baseline's blades are feathered after a fault or an emergency stop, in deg/s. Without it,
+    the turbine's greatest."""
 
-    _set_as_text = field_validator("set", mode="before")(_as_text)
+    _set_as_text = field_validator("set", mode="before")(keywords_as_text)
 
     @model_validator(mode="before")
     @classmethod
@@ -123,6 +143,20 @@ class Campaign(Section):
         ):
             return content
         return {"winds": list(files), "seeds": list(range(1, max(map(len, files.values())) + 1))} | dict(content)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _gusts_give_way_to_load_cases(cls, content: Any) -> Any:
+        if isinstance(content, dict) and content.get("load_cases"):
+            return {"gusts": False} | dict(content)
+        return content
+
+    @field_validator("load_cases", mode="before")
+    @classmethod
+    def _over_the_shipped_table(cls, given: Any, info: ValidationInfo) -> Any:
+        """The campaign's own yaw errors win over the shipped ones, and the reduced plant has none."""
+        keeps_yaw_errors = info.data.get("plant") == "openfast" and not info.data.get("yaw_errors")
+        return with_shipped_keys(given, len(info.data.get("seeds", (1,))), keeps_yaw_errors)
 
     @field_validator("deck")
     @classmethod
@@ -159,10 +193,16 @@ class Campaign(Section):
             raise ValueError("wind_files needs as many files for each wind, and no other `winds` or `seeds` beside it")
         if self.generator == "builtin" and self.plant == "openfast":
             raise ValueError("the builtin generator is for the reduced plant; OpenFAST needs turbsim")
+        if len(lifetimes := [name for name, case in self.load_cases.items() if case.rule == "lifetime"]) > 1:
+            raise ValueError(f"only one load case can have the rule `lifetime`, and {' and '.join(lifetimes)} do")
         count = len(self.controllers) * (len(self.winds) * len(self.seeds) + 2 * self.gusts)
         if count > MAX_CASES:
             raise ValueError(f"{count} cases are more than the limit of {MAX_CASES}: split the campaign")
         return self
+
+    def seeds_of(self, case: LoadCase) -> tuple[int, ...]:
+        count = case.seeds or len(self.seeds)
+        return (*self.seeds, *range(self.seeds[-1] + 1, self.seeds[-1] + count))[:count]
 
     @property
     def reference(self) -> str:

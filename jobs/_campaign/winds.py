@@ -70,7 +70,7 @@ def notices(campaign: dict[str, Any]) -> list[str]:
 
 def figures_by_wind(summary: dict[str, Any]) -> pandas.DataFrame:
     """By controller and wind, over the seeds. It is NaN where a seed failed or is not counted."""
-    campaign = summary["campaign"]
+    campaign = summary["campaign"] | summary.get("production", {})
     counted = [c for c in summary["cases"] if c["kind"] == "turbulence" and not (c["error"] or c.get("not_counted"))]
     cases = pandas.DataFrame(counted, columns=["controller", "wind", *LABELS])
     table = {}

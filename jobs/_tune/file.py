@@ -60,24 +60,24 @@ class Range(Section):
 
 class Tuning(Section):
     format: Literal[1] = 1
-    """This is the version of the file's format."""
+    """The version of the file's format."""
     campaign: Campaign
-    """Each trial runs this campaign. It has a campaign's keys, but for `controllers` and `baseline`."""
+    """The campaign that each trial runs. It has no `controllers`, `baseline`, `wind_files` or `load_cases`."""
     start: Entrant
-    """The search starts from this controller, given as in a campaign. `{}` is the default eMPC."""
+    """The controller that the search starts from, given as in a campaign. `{}` is the default eMPC."""
     baseline: Entrant | None = None
-    """Ratios are taken to this controller, or else to `start`."""
+    """The controller that ratios are taken to. Without one, `start`."""
     vary: dict[str, Range] = Field(min_length=1, max_length=MAX_KNOBS)
-    """These settings or ROSCO keys are searched, each within `[least, greatest]`."""
+    """The settings or ROSCO keys to search, each with its range as `[least, greatest]`."""
     heights: tuple[Fraction, ...] = Field(default=(0.0,), min_length=1)
-    """The mean of the lifetime DEL ratios at the gauges nearest these fractions of the tower is made least."""
+    """The heights that count, as fractions of the tower. The search lowers the mean of their lifetime DEL ratios."""
     limits: dict[LimitedFigure, float] = Field(default_factory=lambda: dict(_USUAL_LIMITS))
-    """Each lifetime ratio stays below its limit, and `aep` above. Those `over_rated` are the worst case's own, and
-    so is `peak_platform_pitch`, in degrees."""
+    """The greatest lifetime ratio to the baseline that each figure may have, or for `aep` the least. The limits that
+    end in `over_rated`, and `peak_platform_pitch` in degrees, are on the worst case's own value."""
     trials: int = Field(default=40, ge=2, le=2000)
-    """The search ends after this many trials, or sooner if it has converged."""
+    """The greatest number of trials. The search ends sooner if it has converged."""
     check_seeds: tuple[Annotated[int, Field(ge=0, le=MAX_SEED)], ...] = Field(default=(901, 902), min_length=1)
-    """The winner is checked on these seeds, which the search never sees."""
+    """The seeds on which the winner is checked. The search never sees them."""
 
     @field_validator("campaign", mode="before")
     @classmethod
@@ -88,6 +88,10 @@ class Tuning(Section):
             raise ValueError("the tuner makes its own winds, so that it can check the winner on others")
         if content.get("wave_seeds"):
             raise ValueError("the tuner's waves follow its seeds, so that it can check the winner in others")
+        if content.get("load_cases"):
+            raise ValueError(
+                "the tuner searches over production alone: run the load cases on its winner, in a campaign"
+            )
         if set(content.get("controllers", [TRIAL])) != {TRIAL} or content.get("baseline"):
             raise ValueError("the controllers are `start` and `baseline`, outside `campaign`")
         content.setdefault("controllers", {TRIAL: {}})

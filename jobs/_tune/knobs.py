@@ -1,6 +1,7 @@
 """Turns a point of the unit cube, where the search works, into a controller."""
 
 import math
+import re
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,11 +9,13 @@ from typing import Any
 
 from ...common._documents import validate
 from ...common._errors import InputError, suggestion
+from ...common._text import to_number
+from ...controller._fhocp.user_terms import term_classes
 from ...controller._settings.schema import Settings
 from ...openfast_models._rosco.baselines import rosco_input
 from ...openfast_models._rosco.reference import open_deck
+from .._baseline import rosco_keys
 from .._campaign.file import Entrant
-from .._casing import rosco_keys
 from .._job import Job
 from .._plants import job_turbine
 from .file import Range, Tuning
@@ -21,6 +24,9 @@ _DIGITS = 4
 """Values are rounded, so that a resumed search asks for exactly the cases that it ran before."""
 _LOGARITHMIC = 10.0
 """A positive range whose ends are further apart than this factor is searched on a logarithmic scale."""
+_STEP = re.compile(r"\[([^\]]*)\]|([^.\[]+)")
+"""One step of a setting's path: an index in brackets, or a key."""
+_GIVE_IT = "Give it in the settings of `start`."
 
 
 class Knobs:
@@ -47,7 +53,7 @@ class Knobs:
         if not self._is_ours:
             keys = {name: f"{'x' * self._ranges[name].factor}{value:g}" for name, value in values.items()}
             return self._start.model_copy(update={"rosco": self._start.rosco | keys})
-        content = self._start.resolved().model_dump(mode="json")
+        content = _settings_content(self._start)
         for name, value in values.items():
             holder, key = _place(content, name)
             holder[key] = value
@@ -56,7 +62,7 @@ class Knobs:
     def _our_values(self) -> dict[str, float]:
         if factors := [name for name, span in self._ranges.items() if span.factor]:
             raise InputError(f"vary: {factors[0]}: a factor is for ROSCO's keys; give this setting's own range")
-        content = self._start.resolved().model_dump(mode="json")
+        content = _settings_content(self._start)
         places = {name: _place(content, name) for name in self._ranges}
         return {name: holder[key] for name, (holder, key) in places.items()}
 
@@ -80,19 +86,33 @@ class Knobs:
         return values
 
 
+def _settings_content(entrant: Entrant) -> dict[str, Any]:
+    """With the settings of the user's own terms at their true types, and their defaults filled in."""
+    settings = entrant.resolved()
+    content = settings.model_dump(mode="json")
+    for entry, written in zip(settings.terms, content["terms"], strict=True):
+        kind, *others = term_classes(entry)
+        if not others:
+            written["settings"] = kind.Settings.model_validate(entry.settings).model_dump(mode="json")
+    return content
+
+
 def _place(content: dict[str, Any], name: str) -> tuple[Any, Any]:
-    """What holds the number that a name such as `weights.spread[0]` or `weights.velocity[1.0]` stands for."""
-    path, _, index = name.removesuffix("]").partition("[")
+    """What holds the number that a name such as `weights.spread[0]` or `protect[0].importance` stands for."""
     holder: Any = None
     key: Any = None
     value: Any = content
-    for word in [*path.split("."), *filter(None, [index])]:
+    for word in map("".join, _STEP.findall(name.replace(" ", ""))):
         known = [str(n) for n in range(len(value))] if isinstance(value, list) else value
+        if isinstance(value, dict) and (number := to_number(word)) is not None:  # a height, as 1 or 1.0
+            word = next((height for height in value if to_number(height) == number), word)
         if not isinstance(known, list | dict) or word not in known:
-            hint = suggestion(word, known) if isinstance(known, list | dict) else ""
+            hint = suggestion(word, known) if known and isinstance(known, list | dict) else _GIVE_IT
             raise InputError(f"vary: {name}: the settings have no {word}. {hint}")
         holder, key = value, int(word) if isinstance(value, list) else word
         value = holder[key]
+    if value is None:
+        raise InputError(f"vary: {name} has no value to start from. {_GIVE_IT}")
     if not isinstance(value, float):
         raise InputError(f"vary: {name} is not one real number; a pair's first is named as in weights.spread[0]")
     return holder, key

@@ -10,7 +10,7 @@ from ...analysis._reports.report import Page, write_csv
 from ...common._documents import dump
 from ...controller._settings.template import settings_file
 from .._campaign.file import Entrant
-from .._campaign.report import label
+from .._campaign.tables import label
 from .._job import versions
 from .._output import write_json
 from .file import Tuning
@@ -35,7 +35,7 @@ def describe(trial: Trial) -> str:
 
 
 def write_products(
-    folder: Path, tuning: Tuning, trials: list[Trial], winner: Trial, check: Trial, entrant: Entrant
+    folder: Path, tuning: Tuning, trials: list[Trial], winner: Trial, check: Trial, entrant: Entrant, notices: list[str]
 ) -> dict[str, Any]:
     if entrant.controller == "empc":
         flags = f"--config {TUNED}"
@@ -48,7 +48,7 @@ def write_products(
         "format": 1,
         "tuning": tuning.model_dump(mode="json"),
         "flags": flags,
-        "notices": _notices(winner, check),
+        "notices": [*notices, *_notices(trials, winner, check)],
     }
     summary |= {"winner": asdict(winner), "check": asdict(check), "trials": list(map(asdict, trials))}
     summary["versions"] = versions()
@@ -59,8 +59,8 @@ def write_products(
     return summary
 
 
-def _notices(winner: Trial, check: Trial) -> list[str]:
-    notices = []
+def _notices(trials: list[Trial], winner: Trial, check: Trial) -> list[str]:
+    notices = [f"Trial {n} does not count: {describe(trial)}" for n, trial in enumerate(trials, 1) if trial.error]
     if winner.broken:
         notices.append(f"No trial kept every limit. The nearest is past the limit on {', '.join(winner.broken)}")
     if check.error:

@@ -6,11 +6,14 @@ from typing import Any
 
 from ...common._documents import read_document
 from ...common._errors import RunError
-from .. import _worker as worker
+from .._campaign import trips
 from .._campaign.cases import list_cases
-from .._campaign.report import summarise
-from .._campaign.running import _client, _run, set_aside
+from .._campaign.cluster import connect, run_cases
+from .._campaign.commas import decimal_commas
+from .._campaign.running import set_aside
+from .._campaign.summary import summarise
 from .._output import locked, refuse_existing, staged
+from .._worker import finished, is_whole
 from .file import BASELINE, Tuning
 from .knobs import Knobs
 from .report import PRODUCTS, describe, write_products
@@ -29,21 +32,29 @@ def run_tuning(
 ) -> dict[str, Any]:
     """Returns the summary. A second call replays the search from the cache, and goes on where that ends."""
     tuning = read_document(file, Tuning)
+    notices = dict.fromkeys(decimal_commas(file))
+    for notice in notices:
+        notify(notice)
     knobs = Knobs(tuning)
     trials: dict[tuple[float, ...], Trial] = {}
-    with locked(out), _client(scheduler, workers) as client:
-        earlier = worker.finished(out) or {}
+    with locked(out), connect(scheduler, workers) as client:
+        earlier = finished(out) or {}
         refuse_existing(out, PRODUCTS, force or "tuning" in earlier)
 
         def run(values: dict[str, float], seeds: tuple[int, ...]) -> Trial:
             campaign = tuning.against_baseline(knobs.entrant(values), seeds)
             cases = list_cases(campaign, out, openfast, notify if not trials else lambda _: None)
-            waiting = [case for case in cases if not worker.finished(case.folder)]
-            errors = _run(client, waiting, lambda _: None, lambda _: None) if waiting else {}
+            waiting = [case for case in cases if not is_whole(case.folder)]
+            errors = run_cases(client, waiting) if waiting else {}
             for case in cases:
                 if case.name == BASELINE and case.folder in errors:
                     raise RunError(f"the baseline failed in {case.folder.name}: {errors[case.folder]}")
-            return judge(tuning, values, summarise(campaign, cases, errors))
+            summary = summarise(campaign, cases, errors)
+            notices.update({f"The comparison is unequal. {sentence}": None for sentence in summary["unequal"]})
+            notices.update(
+                dict.fromkeys(trips.notices([row for row in summary["cases"] if row["controller"] == BASELINE]))
+            )
+            return judge(tuning, values, summary)
 
         def trial_at(point: Sequence[float]) -> Trial:
             values = knobs.values(point)
@@ -60,7 +71,8 @@ def run_tuning(
         winner = min(trials.values(), key=lambda trial: trial.rank)
         check = run(winner.values, tuning.check_seeds)
         with staged(out, PRODUCTS) as work:
-            summary = write_products(work, tuning, list(trials.values()), winner, check, knobs.entrant(winner.values))
+            entrant = knobs.entrant(winner.values)
+            summary = write_products(work, tuning, list(trials.values()), winner, check, entrant, list(notices))
             if earlier.get("winner", summary["winner"]) != summary["winner"] and not force:
                 set_aside(out, PRODUCTS)
     return summary

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.optimize import Bounds, NonlinearConstraint, minimize
 
 from ...analysis._loads.lifetime import tower_key
+from .._campaign.tables import counts
 from .file import TRIAL, Tuning
 
 _FIRST_STEP, _LAST_STEP = 0.25, 0.02
@@ -22,7 +23,7 @@ _FAILED_DEL, _FAILED_EXCESS = 2.0, 1.0
 class Trial:
     values: dict[str, float]
     load: float | None = None
-    """The mean DEL ratio at the chosen heights, or None if a case failed."""
+    """The mean DEL ratio at the chosen heights, or None if a case failed or tripped."""
     figures: dict[str, float] = field(default_factory=dict)
     excess: dict[str, float] = field(default_factory=dict)
     """How far each figure is past its limit, as a fraction of that. Negative is within."""
@@ -43,10 +44,8 @@ def judge(tuning: Tuning, values: dict[str, float], summary: dict[str, Any]) -> 
     figures = {
         row["figure"]: row["ratio"] for row in summary["lifetime"] if row["controller"] == TRIAL and row["ratio"]
     }
-    if error := next(
-        (row["error"] or row["not_counted"] for row in summary["cases"] if row["error"] or row["not_counted"]), None
-    ):
-        return Trial(values, error=error)
+    if lost := next((row for row in summary["cases"] if not counts(row)), None):
+        return Trial(values, error=f"{lost['folder']}: {lost['error'] or lost['not_counted']}")
     cases = [row for row in summary["cases"] if row["controller"] == TRIAL]
     figures |= {key: max(row[key] for row in cases) for key in _WORST_CASE if all(key in row for row in cases)}
     gauges = [min(summary["heights"], key=lambda z: abs(z - height)) for height in tuning.heights]

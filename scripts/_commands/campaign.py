@@ -20,18 +20,27 @@ def campaign(
     workers: _Workers = None,
     openfast: o.OpenFast = None,
     force: o.Force = False,
+    check: Annotated[bool, typer.Option("--check", help="Only check the inputs, and estimate the time.")] = False,
 ) -> None:
-    """Compare controllers over a turbine's life.
+    """Compare controllers over a turbine's life, or in the design load cases.
 
-    It runs every controller in every wind and seed. Run it again to resume.
+    It runs every controller in every case. Run it again to resume.
     """
     from ...jobs._campaign.report import ratio_table
-    from ...jobs._campaign.running import run_campaign
+    from ...jobs._campaign.running import check_campaign, run_campaign
+    from ...jobs._campaign.verdict import design_table
 
+    if check:
+        check_campaign(file, out, workers, openfast, say)
+        return
     with progress("Campaign") as advance:
         summary = run_campaign(file, out, scheduler, workers, openfast, force, advance, say)
-    show_table(*ratio_table(summary))
-    for notice in summary["notices"]:
+    for sentence in summary["unequal"]:
+        say(f"The comparison is unequal. {sentence}")
+    for headings, rows in (ratio_table(summary), design_table(summary)):
+        if rows:
+            show_table(headings, rows)
+    for notice in (*summary["notices"], *summary.get("verdict", ())):
         say(notice)
     say(f"Report: {out / 'report.html'}")
     if failed := sum(bool(case["error"]) for case in summary["cases"]):

@@ -12,29 +12,39 @@ from scipy.stats import rayleigh, weibull_min
 from towermpc.analysis._loads.lifetime import lifetime, wind_shares
 from towermpc.analysis._reports.report import Page
 from towermpc.jobs._campaign import winds as _winds
+from towermpc.jobs._campaign.conditions import Condition
 from towermpc.jobs._campaign.file import Campaign
-from towermpc.jobs._campaign.report import ratio_table, summarise, write_reports
+from towermpc.jobs._campaign.report import ratio_table, write_reports
+from towermpc.jobs._campaign.summary import summarise
+from towermpc.jobs._tune.file import Tuning
+from towermpc.jobs._tune.search import judge
 
 SITE = rayleigh(scale=8.5 * np.sqrt(2 / np.pi))
 
 
-def summary_of(folder, winds, seeds=(1,), fallbacks=0, failed=()):
+def summary_of(folder, winds, seeds=(1,), fallbacks=0, failed=(), more=lambda name, wind: {}, names=("base", "ours")):
     """The base DEL is the wind speed under `base`, and 0.8 of it, or 0.9 with seed 2, under `ours`."""
-    campaign = Campaign(winds=winds, seeds=seeds, controllers={"base": {}, "ours": {}})
+    campaign = Campaign(winds=winds, seeds=seeds, controllers={name: {} for name in names})
+    job = SimpleNamespace(controller="empc")
     turbine, cases = SimpleNamespace(rated_speed=120.0, rated_torque=4e4), []
     for name, wind, seed in ((n, w, s) for n in campaign.controllers for w in winds for s in seeds):
-        order = SimpleNamespace(mean=wind, seed=seed, turbine=turbine)
-        cases.append(SimpleNamespace(name=name, wind=order, folder=folder / f"{name}_{wind}_{seed}"))
+        order = SimpleNamespace(mean=wind, seed=seed, turbine=turbine, file=None)
+        condition = Condition("turbulence", "NTM", wind, 60, 660, seed)
+        cases.append(
+            SimpleNamespace(
+                name=name, wind=order, job=job, condition=condition, folder=folder / f"{name}_{wind}_{seed}"
+            )
+        )
         if name in failed:
             continue
-        load = wind * (1.0 if name == "base" else 0.7 + seed / 10)
+        load = wind * (1.0 if name == names[0] else 0.7 + seed / 10)
         figures = {"mean_power": 1000.0, "mean_torque": 40.0, "peak_speed": 1200.0, "base_del": load}
         figures["tower"] = [{"height": 0.0, "del": load, "protected": False}]
         solver = {"steps": 100, "fallbacks": fallbacks * (name == "ours" and wind == winds[0])}
         cases[-1].folder.mkdir()
-        content = {"format": 1, "figures": figures, "solver": solver, "versions": {}}
+        content = {"format": 1, "figures": figures, "solver": solver, "versions": {}} | more(name, wind)
         (cases[-1].folder / "summary.json").write_text(json.dumps(content))
-    return summarise(campaign, cases, {case.folder: "one cause" for case in cases})
+    return summarise(campaign, cases, {case.folder: "one cause" for case in cases if case.name in failed})
 
 
 @pytest.fixture
@@ -110,3 +120,52 @@ def test_failed_cases_leave_a_report_with_their_cause_once(tmp_path, page_of, fa
     summary = summary_of(tmp_path, [8, 12], failed=failed)
     assert page_of(summary).count("one cause") == 1
     assert ratio_table(summary)[0] == ["Lifetime figure", *["ours"] * ("ours" not in failed)]
+
+
+def stops(times):
+    """Each named controller stops at its time, in a wind of 12 m/s."""
+    ridden_through = {"time": 1.0, "state": "production", "cause": "a sensor is frozen"}
+
+    def more(name, wind):
+        stop = [{"time": times[name], "state": "emergency stop", "cause": "overspeed"}] if name in times else []
+        return {"events": [ridden_through, *stop * (wind == 12)]}
+
+    return more
+
+
+@pytest.mark.parametrize(
+    ("times", "counted"),
+    [({}, True), ({"ours": 90}, False), ({"ours": 90, "base": 100}, True), ({"ours": 90, "base": 600}, False)],
+    ids=str,
+)
+def test_a_stop_that_the_baseline_lacks_is_no_gain(tmp_path, page_of, times, counted):
+    summary = summary_of(tmp_path, [8, 12], more=stops(times))
+    assert ("ours" in {row["controller"] for row in summary["lifetime"]}) == counted
+    said = "ours tripped in 1 case(s): ours_12_1 (emergency stop at 90.0 s: overspeed)"
+    assert (said in summary["notices"]) == (said in page_of(summary)) == bool(times)
+
+
+def test_a_trial_that_tripped_cannot_win(tmp_path):
+    tuning = Tuning.model_validate({"campaign": {}, "start": {}, "vary": {"weights.power_rate": [0.01, 1]}})
+    trials = []
+    for times in ({"trial": 90}, {}):
+        (folder := tmp_path / str(len(times))).mkdir()
+        trials.append(judge(tuning, {}, summary_of(folder, [12], more=stops(times), names=("baseline", "trial"))))
+    assert trials[1].load == pytest.approx(0.8)
+    assert trials[1].rank < trials[0].rank
+    assert trials[0].error == "trial_12_1: it tripped where the baseline ran on (emergency stop at 90.0 s: overspeed)"
+
+
+def test_an_unequal_comparison_says_so_above_its_figures(tmp_path, page_of):
+    summary = summary_of(
+        tmp_path, [8, 12], more=lambda name, _: {"unequal": ["Only ROSCO has flaps."] * (name == "base")}
+    )
+    page = page_of(summary)
+    assert summary["unequal"] == ["Only ROSCO has flaps."]
+    assert page.index("Only ROSCO has flaps.") < page.index("Lifetime figure")
+
+
+def test_controllers_with_different_tasks_get_no_verdict(tmp_path, page_of):
+    summary = summary_of(tmp_path, [8, 12], more=lambda name, _: {"task": {"power": 5e6 if name == "base" else 3e6}})
+    assert summary["unequal"] == ["The limit on power is 5,000,000 W for base and 3,000,000 W for ours."]
+    assert "better: " not in page_of(summary)

@@ -1,7 +1,9 @@
 import csv
 import json
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,8 +12,10 @@ from scipy.stats import rayleigh
 from support import cli, start_cli, wait_for
 from towermpc.common._documents import read_document
 from towermpc.common._errors import InputError
+from towermpc.jobs._campaign.cases import list_cases
 from towermpc.jobs._campaign.file import Campaign
 
+TERM = Path(__file__).parents[2] / "examples" / "flap_damping.py"
 NAME = "=<b>soft</b>"
 TEXT = f"""
 plant: reduced
@@ -63,12 +67,15 @@ def test_a_killed_campaign_resumes_and_a_changed_one_reruns_only_what_changed(tm
 
 def test_a_separate_scheduler_runs_seeds_and_gusts_and_survives_a_failing_controller(tmp_path):
     file, out, address = tmp_path / "c.yaml", tmp_path / "out", tmp_path / "scheduler.json"
-    text = TEXT.replace("[14, 9]", "[14]").replace("seeds: [1]", "seeds: [1, 2]").replace("gusts: false", "gusts: true")
+    shutil.copy(TERM, tmp_path / "mine.py")
+    text = TEXT.replace("plain: {}", "plain: {settings: {terms: [mine.py]}}")
+    text = text.replace("[14, 9]", "[14]").replace("seeds: [1]", "seeds: [1, 2]").replace("gusts: false", "gusts: true")
     file.write_text(text.replace("weights: {power_rate: 1e-1}", "model: {gauges: [1]}"))
+    (workers := tmp_path / "elsewhere").mkdir()
     dask = [sys.executable, "-m", "dask"]
     local = ["--host", "127.0.0.1", "--scheduler-file", address, "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     commands = [["scheduler", "--port", "0"], *[["worker", "--nthreads", "1", "--no-nanny"]] * 2]
-    processes = [subprocess.Popen([*dask, *c, *local], stderr=subprocess.DEVNULL, cwd=tmp_path) for c in commands]
+    processes = [subprocess.Popen([*dask, *c, *local], stderr=subprocess.DEVNULL, cwd=workers) for c in commands]
     try:
         wait_for(lambda: address.exists() and address.read_text().endswith("}"))
         done = cli("campaign", file, "--out", out, "--scheduler", json.loads(address.read_text())["address"], ok=False)
@@ -83,6 +90,23 @@ def test_a_separate_scheduler_runs_seeds_and_gusts_and_survives_a_failing_contro
     assert {row["controller"] for row in summary["lifetime"]} == {"plain"}
     assert [1 < case["peak_speed_over_rated"] < 1.2 for case in summary["cases"][2:4]] == [True, True]
     assert summary["cases"][0]["base_del"] != summary["cases"][1]["base_del"]
+    settings = summary_of(out / "cases" / summary["cases"][0]["folder"])["settings"]
+    assert settings["terms"][0]["file"] == str(tmp_path / "mine.py")
+
+
+def test_a_changed_term_renews_its_own_cases_and_a_broken_one_is_named_before_any_run(tmp_path):
+    file, term = tmp_path / "c.yaml", shutil.copy(TERM, tmp_path / "mine.py")
+    file.write_text(TEXT.replace("plain: {}", "plain: {settings: {terms: [mine.py]}}"))
+
+    def folders():
+        return [case.folder for case in list_cases(read_document(file, Campaign), tmp_path, None)]
+
+    before = folders()
+    term.write_text(term.read_text().replace("400.0", "500.0"))
+    assert [old == new for old, new in zip(before, folders(), strict=True)] == [False, False, True, True]
+    term.write_text("import towermpc\nundefined\n")
+    with pytest.raises(InputError, match=r"mine.py:2: .*undefined"):
+        folders()
 
 
 @pytest.mark.parametrize(

@@ -1,11 +1,14 @@
 import json
+import shutil
+from pathlib import Path
 
 import pytest
 from support import cli
 from towermpc.common._documents import read_document
 from towermpc.common._errors import InputError
 from towermpc.controller._settings.schema import load_settings
-from towermpc.jobs._casing import rosco_keys
+from towermpc.controller._settings.template import settings_file
+from towermpc.jobs._baseline import rosco_keys
 from towermpc.jobs._job import Job
 from towermpc.jobs._tune.file import Tuning
 from towermpc.jobs._tune.knobs import Knobs
@@ -59,6 +62,8 @@ def test_a_tuning_leaves_settings_that_run_takes_and_resumes_from_its_cases(tmp_
         ("pitch_rate[1]", "pitch_rat[1]", "Did you mean pitch_rate"),
         ("pitch_rate[1]", "pitch_rate", "not one real number"),
         ("0.01, 0.5", "1, 2", "outside its range"),
+        ("weights.pitch_rate[1]", "protect[0].importance", "Give it in the settings of `start`"),
+        ("weights.pitch_rate[1]", "supervisor.trip_speed", "no value to start from"),
         ("0.01, 0.5", "-1, 2", "greater than 0"),
         ("check_seeds: [2]", "check_seeds: [1]", "must differ"),
         ("skip: 3", "controllers: {a: {}}", "outside `campaign`"),
@@ -84,3 +89,26 @@ def test_a_factor_multiplies_what_a_shipped_baseline_has():
     given = {"pc_gs_ki": "x2", "FA_KI": "x0.5", "SS_PCGain": "0.1", "VS_KI": "x3"}
     _, keys = rosco_keys(Job(plant="reduced", controller="rosco-best", rosco=given), open_deck("nrel5mw"))
     assert [keys[key] for key in ("PC_GS_KI", "FA_KI", "SS_PCGain", "VS_KI")] == ["x0.4", "0.042955", "0.1", "x3"]
+
+
+def test_a_setting_inside_a_list_or_under_a_height_can_be_searched(tmp_path):
+    start = "{settings: {protect: [{fraction: 0.7}, {metres: 40}], weights: {velocity: {1: 50}}}}"
+    vary = "protect[1].importance: [0.5, 4]\n  protect.0.fraction: [0.6, 0.8]\n  weights.velocity[1]: [20, 90]"
+    (tmp_path / "t.yaml").write_text(TEXT.replace("{}", start).replace("weights.pitch_rate[1]: [0.01, 0.5]", vary))
+    knobs = Knobs(read_document(tmp_path / "t.yaml", Tuning))
+    settings = knobs.entrant(knobs.values([1, 1, 1])).settings
+    assert [section.importance for section in settings.protect] == [1, 4]
+    assert (settings.protect[0].fraction, settings.weights.velocity) == (0.8, {1: 90})
+
+
+@pytest.mark.parametrize("entry", ["mine.py", "{file: mine.py, settings: {weight: 400}}"])
+def test_a_terms_own_setting_can_be_searched_and_the_winners_file_keeps_the_term(tmp_path, entry):
+    shutil.copy(Path(__file__).parents[2] / "examples" / "flap_damping.py", tmp_path / "mine.py")
+    text = TEXT.replace("weights.pitch_rate[1]: [0.01, 0.5]", "terms[0].settings.weight: [200, 600]")
+    (tmp_path / "t.yaml").write_text(text.replace("{}", f"{{settings: {{terms: [{entry}]}}}}"))
+    knobs = Knobs(read_document(tmp_path / "t.yaml", Tuning))
+    assert knobs.first_point == [0.5]
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out" / "tuned.yaml").write_text(settings_file(knobs.entrant(knobs.values([1])).resolved()))
+    (term,) = load_settings(tmp_path / "out" / "tuned.yaml").terms
+    assert (term.file, term.settings) == (tmp_path / "mine.py", {"weight": 600})

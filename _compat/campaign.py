@@ -1,0 +1,36 @@
+"""A campaign's winds and cases, as programs written for a release make them by hand."""
+
+from pathlib import Path
+
+from ..jobs._campaign import cases, wind_orders
+from ..jobs._campaign.conditions import GUST_START, Condition
+from ..jobs._job import Job
+from ..jobs._output import locked
+
+
+class WindOrder(wind_orders.WindOrder):
+    """Without a seed, it writes the operating gust into a file."""
+
+    @property
+    def path(self) -> Path:
+        return self.folder / "gust.wnd" if self.seed is None and not self.file else super().path
+
+    def make(self) -> None:
+        from ..reduced_model.turbulence import REFERENCE_INTENSITY  # pyright: ignore[reportMissingImports]
+        from ..reduced_model.winds import operating_gust  # pyright: ignore[reportMissingImports]
+
+        if self.seed is not None or self.file:
+            super().make()
+            return
+        gust = operating_gust(self.mean, REFERENCE_INTENSITY[self.campaign.turbulence], self.turbine, GUST_START)
+        with locked(self.folder, wait=True):
+            gust.write(self.path, self.campaign.gust_shear)
+
+
+class CampaignCase(cases.CampaignCase):
+    """Its condition is read from its wind and its job."""
+
+    def __init__(self, name: str, wind: wind_orders.WindOrder, job: Job, folder: Path) -> None:
+        kind, model = ("gust", "EOG") if wind.seed is None else ("turbulence", "NTM")
+        condition = Condition(kind, model, wind.mean, job.skip or 0, job.tmax or 0, wind.seed)
+        super().__init__(name, wind, job, folder, condition)
