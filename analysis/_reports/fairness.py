@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...common._tasks import unequal as unequal_tasks
 from .._loads.signals import output_step
 from .._loads.stops import stop_of
 from .entry import Entry
@@ -18,7 +19,7 @@ _SLOWEST_FEATHERING = 30.0
 
 def unequal(entry: Entry, baseline: Entry) -> tuple[list[str], list[str]]:
     """Why the two did not have the same task, and the verdicts that the entry's ratios therefore cannot get."""
-    stated = dict.fromkeys(text for side in (entry, baseline) for text in side.summary.get("unequal", []))
+    stated = unequal_tasks({side.name: side.summary for side in (entry, baseline)})
     reasons = [f"Unequal comparison: {text}" for text in stated]
     withheld = ["better", "worse"] if stated else []
     ours, theirs = (stop_of(side.counted, side.events) for side in (entry, baseline))

@@ -114,10 +114,3 @@ def csv_text(rows: Sequence[dict[str, Any]], line_end: str) -> str:
 def write_csv(path: Path, rows: Sequence[dict[str, Any]]) -> None:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     path.write_text(csv_text(rows, "\r\n"), encoding="utf-8", errors="replace", newline="")
-
-
-def write_run_report(*arguments: Any) -> None:
-    """Goes once its last importer has left for result_page.py."""
-    from . import result_page
-
-    result_page.write_run_report(*arguments)

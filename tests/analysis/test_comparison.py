@@ -41,6 +41,7 @@ def summary(name="empc", gauge=1, fallbacks=0):
         "turbine": {"tower_frequencies": [0.33, 2.9]},
         "events": [{"time": 2.0, "state": "production", "cause": "the start has ended"}],
         "unequal": [],
+        "task": {"power": 5e6},
     }
 
 
