@@ -4,7 +4,7 @@ import math
 
 from .._decks.deck import Deck
 from .._decks.editing import set_present
-from .._decks.servo import LIBRARY, SIMULINK, stated
+from .._decks.servo import LIBRARY, SIMULINK, is_timed, stated
 from .._turbine.probe import DOUBLES
 
 MAX_OUTPUT_STEP = 0.025
@@ -62,7 +62,7 @@ def _is_tight(deck: Deck) -> bool:
 def _has_spare_brake(deck: Deck) -> bool:
     """Whether the deck gives a brake that it does not deploy itself, and that OpenFAST can simulate."""
     servo = deck.servo
-    is_deployed = servo.number("HSSBrMode", 0) and not servo.text("THSSBrDp").startswith("9999")
+    is_deployed = servo.number("HSSBrMode", 0) and is_timed(servo, "THSSBrDp")
     if is_deployed or deck.is_given("HSSBrMode") or not stated(servo, "HSSBrTqF"):
         return False
     return not _is_tight(deck) and deck.elasto.number("Method", 0) != _RUNGE_KUTTA
@@ -76,7 +76,7 @@ def mend_yaw(deck: Deck, own_controller: bool = False) -> None:
         if servo.number("YCMode") != LIBRARY:
             deck.mend(servo, "YCMode", LIBRARY, why)
             servo.set("TYCOn", 0)
-        elif servo.number("TYCOn") and not stated(servo, "TYCOn"):
+        elif not is_timed(servo, "TYCOn"):
             deck.mend(servo, "TYCOn", 0, why)
     if not elasto.flag("YawDOF"):
         deck.mend(elasto, "YawDOF", True, why)

@@ -109,7 +109,7 @@ KEYWORDS: dict[str, list[Row]] = {
             "true, which --gauges measured avoids"),
         Row(NOTICE, "AfCmode", odd.is_on, "the eMPC neither moves the blades' flaps nor has them in its model"),
         Row(NOTICE, "CCmode", odd.is_on, "the eMPC leaves the cables at their length"),
-        Row(REDUCED_NOTICE, "TPitManS# TimGenOf TYawManS", odd.is_timed, _NOT_REDUCED),
+        Row(REDUCED_NOTICE, "TPitManS# TimGenOf TYawManS", odd.happens, _NOT_REDUCED),
         Row(REDUCED_NOTICE, "THSSBrDp", odd.brakes, _NOT_REDUCED),
         Row(NOTHING, f"""{_OUTPUT} PitNeut# GenModel SpdGenOn VS_Rgn2K VS_SlPc SIG_SlPc SIG_SySp SIG_RtTq SIG_PORt
             TEC_Freq TEC_NPol TEC_SRes TEC_RRes TEC_VLL TEC_SLR TEC_RLR TEC_MR AfC_Mean AfC_Amp AfC_Phase BStCfiles

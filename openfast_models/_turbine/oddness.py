@@ -8,7 +8,7 @@ import numpy as np
 from .._decks.deck import Deck
 from .._decks.editing import row_cells, table_rows
 from .._decks.inputs import InputFile
-from .._decks.servo import stated
+from .._decks.servo import is_timed
 from .blades import derive_blades
 from .limits import pitch_lags
 from .structure import air_density, lumping_error
@@ -37,12 +37,12 @@ def outside(low: float, high: float) -> Test:
 is_on = outside(0, 0)
 
 
-def is_timed(deck: Deck, servo: InputFile, key: str) -> bool:
-    return servo.number(key) == 0 or stated(servo, key) > 0
+def happens(deck: Deck, servo: InputFile, key: str) -> bool:
+    return is_timed(servo, key)
 
 
 def brakes(deck: Deck, servo: InputFile, key: str) -> bool:
-    return servo.number("HSSBrMode") == 1 and is_timed(deck, servo, key)
+    return servo.number("HSSBrMode") == 1 and is_timed(servo, key)
 
 
 def unlike_blade_1(deck: Deck, file: InputFile, key: str) -> bool:

@@ -1,6 +1,7 @@
 """The tower and the masses on its top, from ElastoDyn's and AeroDyn's files."""
 
 import math
+import re
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from ...common._text import parse_row
 from ...controller._numerics.arrays import Array
 from ...controller._turbine import GRAVITY
 from .._decks.deck import Deck
-from .._decks.editing import table_rows
+from .._decks.editing import entry_text, table_rows
 from .blades import MAX_STATIONS, Blades, shape_coefficients
 
 FLAP_SHARE = 0.3
@@ -56,7 +57,7 @@ def derive_tower(deck: Deck) -> dict[str, Any]:
     base, modes = elasto.number("TowerBsHt"), (1, 2) if elasto.flag("TwFADOF2") else (1,)
     length, stations = elasto.number("TowerHt") - base, listed
     density = density * tower.positive("AdjTwMa")
-    if tower.number("NTwCMass", 0) > 0 and length > 0:
+    if _has_concentrated_masses(deck) and length > 0:
         stations, density = _with_concentrated_masses(deck, listed, density, length)
         stiffness = np.interp(stations, listed, stiffness)
     width = np.zeros(len(stations))
@@ -86,13 +87,26 @@ def _middles(count: int) -> Array:
     return (np.arange(count) + 0.5) / count
 
 
+def _has_concentrated_masses(deck: Deck) -> bool:
+    """ElastoDyn looks for their count two lines after the last shape, whatever its name, and goes on without it."""
+    tower = deck.tower
+    if "TwSSM2Sh(6)" in tower:
+        place = tower.index("TwSSM2Sh(6)") + 2
+        if "NTwCMass" not in tower and place < len(tower.lines) and re.match(r"\s*\d+(\s|$)", tower.lines[place].text):
+            tower.splice(place, place + 1, [entry_text("NTwCMass", tower.lines[place].text.split()[0])])
+        if tower.number("NTwCMass", 0) and tower.index("NTwCMass") != place:
+            remedy = "put exactly one line between it and TwSSM2Sh(6), or ElastoDyn leaves these masses out"
+            raise tower.error("NTwCMass", remedy)
+    return tower.number("NTwCMass", 0) > 0
+
+
 def _with_concentrated_masses(deck: Deck, stations: Array, density: Array, length: float) -> tuple[Array, Array]:
     """ElastoDyn adds each mass to the element that holds it. Here it is a triangle of density about that node."""
     nodes = _nodes(deck)
     spread = max(nodes[0], _LEAST_SPREAD)
     for index in table_rows(deck.tower, "NTwCMass"):
         line = deck.tower.lines[index]
-        row = parse_row(line.text, line.where)
+        row = parse_row(line.text, line.where, count=2)
         if len(row) < 2 or not 0 <= row[0] <= 1 or row[1] < 0:
             raise InputError(f"{line.where}: expected a fraction of the tower's height, and a mass in kg")
         if row[0] > _HIGHEST_MASS:

@@ -38,7 +38,7 @@ def test_openfast_obeys_the_contactor_the_brake_and_the_yaw_rate(openfast, tmp_p
     ("file", "pairs", "mode"),
     [
         ("servo.dat", "HSSBrMode=0 THSSBrDp=0 HSSBrTqF=28116", 5),
-        ("servo.dat", "HSSBrMode=1 THSSBrDp=9999.9 HSSBrTqF=28116", 5),
+        ("servo.dat", "HSSBrMode=1 THSSBrDp=9.9999E+03 HSSBrTqF=28116", 5),
         ("servo.dat", "HSSBrMode=1 THSSBrDp=20 HSSBrTqF=28116", 1),
         ("servo.dat", "HSSBrMode=0 THSSBrDp=9999.9 HSSBrTqF=9999.9", 0),
         ("elasto.dat", "Method=1", 0),

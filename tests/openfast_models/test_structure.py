@@ -84,6 +84,19 @@ def test_a_bad_concentrated_mass_is_refused(deck_path, row):
         derive_turbine(deck, TurbineSettings())
 
 
+def test_concentrated_masses_are_found_by_their_place_as_in_elastodyn():
+    def added(*lines):
+        deck = reference_deck("nrel5mw")
+        deck.tower.splice(deck.tower.index("TwSSM2Sh(6)") + 1, len(deck.tower.lines), list(lines))
+        tower = derive_turbine(deck, TurbineSettings()).tower
+        return np.trapezoid(tower.mass_density, tower.stations) * tower.length
+
+    table = ["place mass", "(-) (kg)", "0.5, 1.0D5 a damper"]
+    assert added("--- masses ---", "1", *table) - added() == pytest.approx(1e5)
+    with pytest.raises(InputError, match="ElastoDyn leaves these masses out"):
+        added("1 NTwCMass - without its heading", *table)
+
+
 def test_the_pitch_actuator_has_the_response_of_elastodyns(installed, tmp_path):
     inertia, natural = 2e6, 2 * math.pi
     blade = {"PBrIner": 0.75 * inertia, "BlPIner": 0.25 * inertia, "PitSpr": inertia * natural**2}
