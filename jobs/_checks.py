@@ -36,9 +36,14 @@ def check_job(job: Job, turbine: Turbine | None = None, deck: Deck | None = None
         raise InputError(f"{limit}: shorten --tmax, and run more seeds")
     if turbine and job.plant == "reduced" and job.sea and job.sea.height and not (turbine.base and turbine.base.waves):
         raise InputError(f"{turbine.name}: a sea needs a base with wave loads, from a deck with SeaState and HydroDyn")
-    is_order = job.event and job.event.kind in ("start-up", "normal-stop")
-    if deck and job.event and is_order and job.controller == "deck" and deck.rosco is None:
-        why = f"the deck's own controller is not ROSCO, so it cannot be asked for a {job.event.kind}"
+    if deck and job.controller == "deck":
+        _check_own_controller(job, deck)
+
+
+def _check_own_controller(job: Job, deck: Deck) -> None:
+    can_start_and_stop = deck.rosco and "SU_Mode" in deck.rosco
+    if job.event and job.event.feathering_time is None and not can_start_and_stop:
+        why = f"the deck's own controller is not ROSCO 2.10 or later, so it cannot be asked for a {job.event.kind}"
         raise InputError(f"{why}: use rosco as the baseline")
 
 

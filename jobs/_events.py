@@ -81,6 +81,6 @@ def feathered(control: Callable[[Measurement], Demand], job: Job, turbine: Turbi
             return demand
         travel = stop.feathering_rate(turbine) * step * (sample - first)
         one, two, three = (min(pitch + travel, turbine.max_pitch) for pitch in pitches)
-        return Demand(demand.torque, (one, two, three))
+        return Demand(demand.torque, (one, two, three), **vars(demand))
 
     return overridden

@@ -88,10 +88,3 @@ class Turbulence:
             self.write(path)
 
         return cached(f"winds/{name}", make)
-
-
-def turbulent_wind(job: Job, turbine: Turbine, notify: Callable[[str], None], below_grid: bool = False) -> Job:
-    """The job with its turbulence made, as a wind file and a length."""
-    order = Turbulence.of(job, turbine, below_grid)
-    made = dict.fromkeys(("turbulence", "iec", "intensity", "shear")) | {"extremes": job.extremes or bool(job.iec)}
-    return job.model_copy(update=made | {"wind": str(order.from_cache(notify)), "tmax": order.duration})

@@ -49,7 +49,6 @@ class Case:
         self.gauges = TowerGauges(deck.elasto)
         self.pile_gauges: dict[str, float] = {}
         """SubDyn's channels, with their heights as fractions of the tower."""
-        self._pile_gauges = self.pile_gauges
         self.notices = deck.notices
         self.start: Start | None = None
         """The steady operation that replaced the deck's initial conditions, if any did."""
@@ -127,6 +126,7 @@ class Case:
         if turbine.base:
             rest = linear_rest(turbine, 0, 0, math.radians(self.deck.elasto.number("NacYaw")))
             start = replace(start, platform=platform_keys(turbine, rest))
+        self.start = None
         write_start(self.deck, start)
 
     def start_steady(self, wind: float, always: bool, controller: str | None = None) -> None:

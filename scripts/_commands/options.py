@@ -6,7 +6,6 @@ from typing import Annotated, Literal
 import typer
 
 from ...common._errors import InputError
-from ...jobs._choices import settings_from as settings_from
 
 Deck = Annotated[str, typer.Argument(help="A .fst file, nrel5mw, nrel2p8, iea15-monopile or iea15-semi.")]
 Out = Annotated[Path, typer.Option(help="Folder for the results.")]

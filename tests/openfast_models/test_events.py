@@ -7,6 +7,7 @@ from support import set_key
 from towermpc.common._errors import InputError
 from towermpc.jobs._job import Job
 from towermpc.jobs._plants import prepare_case
+from towermpc.jobs._turbulence import Turbulence
 
 
 def prepared(deck_path, **fields):
@@ -119,3 +120,26 @@ def test_the_start_is_steady_in_a_wind_stated_for_another_height_and_heading(ope
     turned = {"RefHt_Uni": 10, "NacYaw": -40, "YawNeut": -40}
     speed = baseline(wind=tmp_path / "w.wnd", tmax=8, changes=turned)["GenSpeed"]
     assert abs(speed - 1173.7).max() < 21
+
+
+def test_the_lidar_looks_into_a_turned_wind(openfast, tmp_path):
+    lidar = {"lidar": {"enabled": True}}
+    focus = []
+    for heading in (0, 90):
+        changes = {"PropagationDir": str(heading), "NacYaw": str(-heading)}
+        job = Job(plant="openfast", deck="nrel5mw", wind="12", settings=lidar, changes=changes)
+        inflow = prepare_case(job, tmp_path)[0].deck.inflow
+        from_tower = np.add(inflow.numbers("RotorApexOffsetPos"), [-5, 0, 0])[:, None]
+        focus.append(from_tower + [inflow.numbers(f"FocalDistance{axis}") for axis in "XYZ"])
+    (x, y, z), turned = focus
+    assert x.max() < -63
+    assert turned == pytest.approx(np.array([y, -x, z]), abs=0.02)  # a wind towards -y comes from +y
+
+
+def test_offshore_the_shear_is_less_and_the_waves_follow_the_wind(openfast, tmp_path):
+    sea = {"height": 2, "period": 8, "direction": 30}
+    changes = {"PropagationDir": "90", "NacYaw": "-90"}
+    job = Job(plant="openfast", deck="iea15-monopile", wind="12", iec="NWP", sea=sea, changes=changes)
+    case, outcome = prepare_case(job, tmp_path)
+    assert (case.deck.inflow.number("PLexp"), case.deck.sea.number("WaveDir")) == (0.14, -60)
+    assert Turbulence(outcome.turbine, 12, 1, 60, "B", "turbsim").exponent == 0.14

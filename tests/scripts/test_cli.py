@@ -112,3 +112,13 @@ def test_the_help_gives_each_description_whole():
 def test_a_full_disk_names_the_folder(tmp_path):
     with pytest.raises(InputError, match=f"{tmp_path.name}: the disk is full"), locked(tmp_path):
         raise OSError(errno.ENOSPC, "No space left on device")
+
+
+def test_flags_reach_a_baseline_even_from_a_file_named_like_a_key(tmp_path):
+    (tmp_path / "k=1.yaml").write_text("VS_MinOMSpd: 92\n")
+    flags = "--wind", 16, "--iec", "eog", "--gust-time", 20, "--tmax", 26, "--power", 0.7, "--controller", "rosco"
+    cli("simulate", *flags, "--rosco", "k=1.yaml", "--out", "out", cwd=tmp_path)
+    result = read_result(tmp_path / "out")
+    assert (result.summary["run"]["rosco"], result.summary["run"]["iec"]) == ({"VS_MinOMSpd": "92"}, "EOG")
+    assert result["GenPwr"][(result.time > 15) & (result.time < 20)].mean() == pytest.approx(3500, rel=0.02)
+    assert result.time[result["Wind1VelX"].argmax()] == pytest.approx(25.25, abs=0.05)
