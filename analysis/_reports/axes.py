@@ -49,13 +49,14 @@ def stacked(labels: Sequence[str], x_label: str, panel_height: float = 1.35) -> 
     """Empty panels on one x axis. Their margins are fixed, since a computed layout would draw everything twice."""
     height = 1.0 + panel_height * len(labels)
     figure = Figure(figsize=(11, height))
-    figure.subplots_adjust(left=0.075, right=0.985, bottom=0.5 / height, top=1 - 0.5 / height, hspace=0.22)
+    figure.subplots_adjust(left=0.09, right=0.985, bottom=0.5 / height, top=1 - 0.5 / height, hspace=0.22)
     axes = list(figure.subplots(len(labels), sharex=True, squeeze=False)[:, 0])
     for axis, label in zip(axes, labels, strict=True):
         axis.set_ylabel(label)
         axis.yaxis.set_label_coords(-0.055, 0.5)
         axis.margins(x=0)
         axis.locator_params("y", nbins=4)
+        axis.ticklabel_format(axis="y", scilimits=(-3, 4))
     axes[-1].set_xlabel(x_label)
     return figure, axes
 

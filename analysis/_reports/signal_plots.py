@@ -121,9 +121,9 @@ def _mark_events(axes: Sequence[Axes], entries: Sequence[Entry], styles: Styles)
             axis.vlines(times, 0, 1, colour, "--", linewidth=1.1, zorder=5, transform=axis.get_xaxis_transform())
         for time, event in zip(times[:_LABELLED_EVENTS], entry.events, strict=False):
             place = {"xycoords": axes[0].get_xaxis_transform(), "xytext": (3, 0), "textcoords": "offset points"}
-            box = {"facecolor": "white", "edgecolor": "none", "pad": 1, "alpha": 0.85}
+            box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
             text = printable(event["state"])
-            axes[0].annotate(text, (time, 0.98), color=colour, rotation=90, va="top", bbox=box, zorder=6, **place)
+            axes[0].annotate(text, (time, 1), color=colour, rotation=90, va="top", bbox=box, zorder=6, **place)
 
 
 def spectrum(time: Array, values: Array) -> tuple[Array, Array]:
