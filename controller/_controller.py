@@ -3,9 +3,11 @@
 import time
 from typing import Any
 
+import numpy as np
+
 from ..common._errors import InputError
 from ._actuation.actuators import Actuators
-from ._actuation.pitch_lag import PitchLag
+from ._checks.monitor import Monitor
 from ._estimation.state import Estimates
 from ._estimation.wind_filter import start_wind
 from ._fhocp.model import Model
@@ -18,8 +20,9 @@ from ._settings.schema import Settings
 from ._signals import Demand, Measurement, Sensors
 from ._statistics import SolverStatistics
 from ._supervisor.fallback import Fallback
+from ._supervisor.supervisor import Supervisor
 from ._turbine import Turbine
-from ._values import Axes, Command, Orders
+from ._values import Axes, Command, Phase
 
 MAX_TIME_STEP = 0.1
 ESTIMATOR_PERIOD = 0.05
@@ -28,15 +31,14 @@ _ROUNDING = 1e-6
 """DISCON's time step is in single precision."""
 _PLANNED_SPEEDS = (0.05, 2.5)
 """Over rated speed. Outside them the fallback takes over."""
-_BELIEVED_SPEEDS = (-0.1, 2.5)
-"""Outside them it takes the speed signal for lost."""
 _BELIEVED_PITCH = 1.6
 """At the start, rad."""
 
 
 class Controller:
-    """Estimates at least every 50 ms, solves the FHOCP every sample, and ramps the demands in between.
+    """signals -> checks -> supervisor -> the eMPC or a simple law -> actuators -> demands
 
+    It checks and estimates at least every 50 ms, solves the FHOCP every sample, and ramps the demands in between.
     The first one that a process builds loads the compiled code, or compiles it if the disk has none.
     """
 
@@ -50,25 +52,24 @@ class Controller:
         longest = max(1, int(1.001 * ESTIMATOR_PERIOD / time_step))
         self._stride = max(n for n in range(1, longest + 1) if self.steps_per_solve % n == 0)
         """Time steps from one estimate to the next."""
+        self._period = self._stride * time_step
         self.model = Model(believed_turbine(turbine, settings.errors), settings, self.steps_per_solve * time_step)
         self.model.modes.projection(settings.model.gauges)  # refuses bad gauges now
+        Actuators(self.model, time_step, 0.0, 0.0)  # likewise a damper that the turbine has no figures for
         self.planner = Planner(self.model)
-        self._sensing = Sensing(self.model, self._stride * time_step)
         self.statistics = SolverStatistics()
         self.estimates: Estimates | None = None
         self.actuators: Actuators | None = None
-        self.events: list[dict[str, Any]] = []
-        """What the supervisor has done, each with its `time`, `state` and `cause`."""
         self.count = 0
         """Time steps so far."""
-        Actuators(self.model, time_step, 0.0, 0.0)  # likewise a damper that the turbine has no figures for
+        self._sensing = Sensing(self.model, self._period)
+        self._monitor = Monitor(self.model, self._period)
+        self._supervisor = Supervisor(self.model, self._monitor, self._period)
         self._fallback = Fallback(self.model.operation, self.steps_per_solve * time_step)
-        simulated = turbine.pitch_actuator and turbine.pitch_actuator.simulated
-        self._pitch_lags = [PitchLag(turbine, time_step) for _ in range(3)] if simulated else []
         self._seconds = 0.0
         self._fault = ""
         self._pending: tuple[Measurement, float, Axes] | None = None
-        """A measurement that the estimators have yet to take in, with the torque and cyclic pitches before it."""
+        """A measurement that the estimators have yet to take in, with the torque and cyclic pitch before it."""
         self._measured_step = -1
         self._solved = False
         self._usable_sensors: Sensors | None = None
@@ -80,19 +81,38 @@ class Controller:
 
     @property
     def has_just_solved(self) -> bool:
+        """Whether the last step began a sample, whichever law was in control."""
         return self._solved
+
+    @property
+    def state(self) -> str:
+        """The supervisor's: idling, start-up, production, normal stop or emergency stop."""
+        return self._supervisor.state.value
+
+    @property
+    def events(self) -> list[dict[str, Any]]:
+        """What the supervisor has done, each with its `time`, `state` and `cause`."""
+        return self._supervisor.events
+
+    def stop(self, emergency: bool = False) -> None:
+        """Stops the turbine until `start` is called."""
+        self._supervisor.hold(emergency)
+
+    def start(self) -> None:
+        """Lets the turbine start, as soon as it is idling and nothing else holds it."""
+        self._supervisor.release()
 
     def summary(self) -> dict[str, Any]:
         """A control step's time is that of one solve and of every estimate and demand since the last."""
         return self.statistics.summary() | {"name": self.planner.solver_name}
 
     def last_plan(self) -> dict[str, Array]:
-        """The last solve's states and inputs by name, in SI units.
+        """The last solve's values by name, in SI units. It is empty while no plan is in control.
 
         It always has `time` (s from that solve), `wind`, `generator_speed`, `generator_power`, `generator_torque`,
         `pitch` and `tower_top_displacement`. Each has a value at each stage's start and at the horizon's end. The wind
-        and the inputs are held from one time to the next, so their last values repeat. The plan is empty before the
-        first solve, and while the fallback is in control.
+        and the inputs are held from one time to the next, so their last values repeat. `moment_Z` is the tower's
+        moment at each weighted height Z, and `cost_NAME` is a term's scaled cost in the stage that ends at each time.
         """
         return self.planner.last_plan()
 
@@ -100,29 +120,17 @@ class Controller:
         """The demand is always finite and within the actuators' limits."""
         self.catch_up()
         start = time.perf_counter()
+        self._solved = self.count % self.steps_per_solve == 0
         if self.count % self._stride == 0:
-            wind = self.estimates.wind if self.estimates else None
-            pitch = self.actuators.command.pitch if self.actuators else None
-            measurement = self._sensing.read(measurement, self.count * self._time_step, wind, pitch)
-        elif self._sensing.changes_sensors:
-            self._solved = False
+            self._control(measurement)
+        elif self._sensing.changes_sensors or self._monitor.lost:
             return self.demands_ahead(1)[0]  # such sensors are read once for each estimate
-        sensors = measurement.sensors
-        self._solved = solving = self.count % self.steps_per_solve == 0
-        usable = measurement.is_usable() and self._speed_is_within(sensors, _PLANNED_SPEEDS)
-        actuators = self.actuators = self.actuators or self._start(sensors, usable)
-        if not usable:
-            self._fault = "a signal is not finite, or is out of all range"
-        elif self.count % self._stride == 0:
-            self._pending = measurement, actuators.demand.torque, actuators.command.cyclic
-        if solving:
-            self._estimate()
-            actuators.ramp_to(self._targets(measurement, actuators), self.steps_per_solve)
+        else:
+            self._usable_sensors = measurement.sensors if self._is_usable(measurement) else None
         self._measured_step = self.count
-        self._usable_sensors = sensors if usable else None
-        demand = self._demand(actuators)
+        demand = self._demand()
         self._seconds += time.perf_counter() - start
-        if solving:
+        if self._solved:
             self.statistics.count(self._seconds)
             self._seconds = 0.0
         return demand
@@ -135,7 +143,7 @@ class Controller:
         if self.actuators is None:
             return []
         start = time.perf_counter()
-        demands = [self._demand(self.actuators) for _ in range(min(-self.count % self._stride, limit))]
+        demands = [self._demand() for _ in range(min(-self.count % self._stride, limit))]
         self._seconds += time.perf_counter() - start
         return demands
 
@@ -146,23 +154,71 @@ class Controller:
             self._estimate()
             self._seconds += time.perf_counter() - start
 
-    def _speed_is_within(self, sensors: Sensors, limits: tuple[float, float]) -> bool:
-        return limits[0] < sensors.generator_speed / self.model.turbine.rated_speed < limits[1]
+    def _control(self, measurement: Measurement) -> None:
+        """Once a period: checks the signals, lets the supervisor decide, and aims the actuators when that is due."""
+        now, supervisor, monitor, estimates = (
+            self.count * self._time_step,
+            self._supervisor,
+            self._monitor,
+            self.estimates,
+        )
+        measurement = self._sensing.read(measurement, now)
+        last = self.actuators and self.actuators.applied
+        measurement = monitor.read(measurement, last, supervisor.wind, estimates.thrust_error if estimates else 0.0)
+        is_first = self.actuators is None
+        command = self.actuators.command if self.actuators else Command(0.0, self._first_pitch(measurement.sensors))
+        was_planned = supervisor.plans and not is_first
+        supervisor.update(now, measurement, command, estimates.wind if estimates else None)
 
-    def _start(self, sensors: Sensors, usable: bool) -> Actuators:
-        """Takes over at the present pitch, with the steady torque of the present wind and speed."""
-        turbine = self.model.turbine
+        if supervisor.plans and not monitor.lost_loads:
+            wind = estimates.wind if estimates else None if is_first else supervisor.wind
+            measurement = self._sensing.completed(measurement, wind, None if is_first else command.pitch)
+        else:
+            self.estimates = self.planner.states = None
+            self._sensing.rest()
+        usable = self._is_usable(measurement)
+        self._usable_sensors = measurement.sensors if usable else None
+        actuators = self.actuators = self.actuators or self._take_over(measurement.sensors, usable and supervisor.plans)
+        actuators.switch(supervisor.generator, supervisor.brake, supervisor.yaw_rate)
+
+        if not supervisor.plans:
+            actuators.ramp_to(supervisor.command(actuators.command, measurement), self._stride)
+            return
+        if not was_planned:
+            self._fault = ""
+            self._fallback.rest()
+        if monitor.lost_loads:
+            self._fault = f"{monitor.lost_loads[0]} is not believed"
+        elif not usable:
+            self._fault = "a signal is not finite, or is out of all range"
+        else:
+            self._pending = measurement, actuators.demand.torque, actuators.command.cyclic
+        if self._solved:
+            self._estimate()
+            actuators.ramp_to(self._plan(measurement, actuators.command), self.steps_per_solve)
+
+    def _is_usable(self, measurement: Measurement) -> bool:
+        speed = measurement.sensors.generator_speed / self.model.turbine.rated_speed
+        return measurement.is_usable() and _PLANNED_SPEEDS[0] < speed < _PLANNED_SPEEDS[1]
+
+    def _first_pitch(self, sensors: Sensors) -> float:
+        return sensors.pitch if abs(sensors.pitch) <= _BELIEVED_PITCH else self.model.turbine.max_pitch
+
+    def _take_over(self, sensors: Sensors, is_producing: bool) -> Actuators:
+        """At the present pitch, and with the steady torque of the present wind and speed."""
+        turbine, operation = self.model.turbine, self.model.operation
         torque = power = 0.0
-        if usable:
-            wind = start_wind(sensors)
-            speed = sensors.generator_speed
-            point = self.model.operation.point(wind)
-            available = max(self.model.operation.available.exact(wind, speed), 0) * turbine.gearbox_efficiency / speed
+        if is_producing:
+            wind, speed = start_wind(sensors), sensors.generator_speed
+            point = operation.point(wind)
+            available = max(operation.available.exact(wind, speed), 0) * turbine.gearbox_efficiency / speed
             torque = min(point.torque * min(speed / point.speed, 1) ** 2, available)
+            if (share := float(np.max(self._supervisor.orders().power))) < 1:
+                torque = min(torque, share * turbine.rated_power / (turbine.generator_efficiency * speed))
             power = torque * speed * turbine.generator_efficiency
-        pitch = sensors.pitch if abs(sensors.pitch) <= _BELIEVED_PITCH else turbine.max_pitch
-        actuators = Actuators(self.model, self._time_step, pitch, torque)
-        actuators.command = Command(torque, pitch, power)
+        actuators = Actuators(self.model, self._time_step, self._first_pitch(sensors), torque)
+        actuators.command = actuators.command._replace(power=power)
+        self._supervisor.manoeuvres.law.acceleration = self._supervisor.manoeuvres.law.braking(torque)
         return actuators
 
     def _estimate(self) -> None:
@@ -171,42 +227,50 @@ class Controller:
         measurement, torque, cyclic = self._pending
         self._pending = None
         if self.estimates is None:
-            period = self._stride * self._time_step
-            self.estimates = Estimates(self.model, period, measurement.sensors)
+            sensors = measurement.sensors
+            if self.count > self._stride:  # the supervisor has then smoothed the anemometer
+                sensors = sensors._replace(wind=self._supervisor.wind)
+            self.estimates = Estimates(self.model, self._period, sensors)
         self.estimates.observe(measurement, torque, cyclic)
         if not self.estimates.is_plausible():
             self.estimates = None
             self._fault = "the estimator diverged"
 
-    def _targets(self, measurement: Measurement, actuators: Actuators) -> Command:
-        fault = self._fault
-        self._fault = ""
+    def _plan(self, measurement: Measurement, now: Command) -> Command:
+        """The command one sample on, from the FHOCP or else from the fallback law."""
+        supervisor, orders = self._supervisor, self._supervisor.orders()
+        fault, self._fault = self._fault, ""
+        target = None
         if self.estimates and not fault:
             try:
-                targets = self.planner.solve(*self.estimates.situation(measurement, actuators.command), Orders())
+                target = self.planner.solve(*self.estimates.situation(measurement, now), orders)
+                self._fallback.rest()
             except InputError:
                 raise
             except (SolveError, ArithmeticError, ValueError) as error:  # the last two follow from absurd signals
                 fault = str(error)
-            else:
-                self._fallback.rest()
-                return targets
-        self.planner.states = None
-        self.statistics.count_fallback(self.count * self._time_step, fault)
-        sensors = measurement.sensors
-        speed = sensors.generator_speed if self._speed_is_within(sensors, _BELIEVED_SPEEDS) else None
-        return self._fallback.command(speed, actuators.command.pitch, actuators.command.torque)
+        if target is None:
+            self.planner.states = None
+            if orders.phase is Phase.STOP:  # the simple law finishes it
+                supervisor.plans = False
+                return now
+            self.statistics.count_fallback(self.count * self._time_step, fault)
+            shares = float(np.ravel(orders.power)[0]), float(np.ravel(orders.speed)[0])
+            target = self._fallback.command(self._monitor.speed, now.pitch, now.torque, *shares)
+        if not self.model.settings.supervisor.safety:
+            return target
+        return supervisor.manoeuvres.guarded(now, target, self.steps_per_solve * self._time_step)
 
-    def _demand(self, actuators: Actuators) -> Demand:
+    def _demand(self) -> Demand:
         """Advances one time step. Since the last measurement the rotor has turned on, and the rest is held."""
+        assert self.actuators
         azimuth = side_acceleration = 0.0
+        speed = None
         if sensors := self._usable_sensors:
             elapsed = (self.count - self._measured_step) * self._time_step
             azimuth = sensors.azimuth + elapsed * sensors.generator_speed / self.model.turbine.gearbox_ratio
             side_acceleration = sensors.side_acceleration
+            # The rotor's speed rings against the generator's, so the shaft's damper cannot use it.
+            speed = None if "generator_speed" in self._monitor.lost else sensors.generator_speed
         self.count += 1
-        demand = actuators.advance(azimuth, side_acceleration, sensors and sensors.generator_speed)
-        if not self._pitch_lags:
-            return demand
-        first, second, third = map(PitchLag.step, self._pitch_lags, demand.pitch)
-        return Demand(demand.torque, (first, second, third))
+        return self.actuators.apply(self.actuators.advance(azimuth, side_acceleration, speed))

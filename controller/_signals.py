@@ -45,6 +45,7 @@ SIGNALS = {
     "pitch_1": Signal((4,), ("BldPitch1",), "rad", _DEGREE),
     "pitch_2": Signal((33,), ("BldPitch2",), "rad", _DEGREE),
     "pitch_3": Signal((34,), ("BldPitch3",), "rad", _DEGREE),
+    "shaft_torque": Signal((109,), ("RotTorq",), "N m", _KILO),
     "yaw_error": Signal((24,), ("NacYawErr",), "rad", _DEGREE),
 }
 """The service asks the bridge for these records. A row that `Sensors` lacks arrives in `Measurement.others`."""
@@ -68,6 +69,7 @@ SIDE_SENSES = np.tile([1.0, -1.0], 3)
 """A positive roll moves the tower's top against a positive sway."""
 OFFSHORE_SIGNALS = SIGNALS | FORE_AFT_BASE | SIDE_BASE
 """Those of a turbine with a moving base."""
+BLADE_PITCHES = ("pitch_1", "pitch_2", "pitch_3")
 ROOT_MOMENTS = ("root_moment_1", "root_moment_2", "root_moment_3")
 """Each blade's bending moment out of the rotor's plane."""
 

@@ -1,5 +1,6 @@
 """What passes from the estimators and the supervisor to the planner, and on to the actuators. All is in SI units."""
 
+from enum import Enum, auto
 from typing import NamedTuple
 
 from ._numerics.arrays import Array
@@ -71,6 +72,12 @@ class Forecast(NamedTuple):
     """The acceleration that the waves give each side mode, m/s^2."""
 
 
+class Phase(Enum):
+    START = auto()
+    PRODUCTION = auto()
+    STOP = auto()
+
+
 class Orders(NamedTuple):
     """What the supervisor asks of the plan. Each fraction of rated is one number, or one for each stage."""
 
@@ -78,4 +85,4 @@ class Orders(NamedTuple):
     """The limit on power."""
     speed: Array | float = 1.0
     """The speed that takes the place of rated speed."""
-    stopping: bool = False
+    phase: Phase = Phase.PRODUCTION

@@ -24,7 +24,7 @@ class Inflow:
         self._beams = None
         if isinstance(wind, UniformWind):
             self.hub: Array = np.interp(times, wind.times, wind.speeds)
-            self.table: Array = np.ascontiguousarray(self.hub[:, None, None] * [1, 0, 0])
+            self.table: Array = np.ascontiguousarray(wind.on_rotor(times)[:, None, :])
             """(times, azimuths, 3): the blades' mean wind, and the amplitudes of its variation up and across."""
             if lidar.enabled:
                 self._beams = self.hub[:, None]  # InflowWind's uniform wind arrives everywhere at once
@@ -38,7 +38,7 @@ class Inflow:
         self.table = np.stack([blades.mean(axis=1), 2 * tilted.mean(axis=1), 2 * yawed.mean(axis=1)], axis=-1)
         if lidar.enabled:
             lateral, up = beam_offsets(lidar, radius)
-            ahead = times + self._distance / wind.start_speed
+            ahead = times + self._distance / wind.mean
             self._beams = wind.sample(ahead, lateral[:, None], hub + up[:, None], np.ones(1))
 
     def rotor(self, index: int, azimuth: float) -> tuple[float, float]:

@@ -10,19 +10,20 @@ from ..common._errors import InputError
 from ..controller._numerics.arrays import Array, exponential
 from ..controller._numerics.compiled import compile_kernels
 from ..controller._physics.blade_roots import RootMoments
-from ..controller._physics.operating import Operation
+from ..controller._physics.operating import OperatingPoint, Operation
 from ..controller._physics.parts import along_shaft
 from ..controller._physics.rotor import BLADE_SPACING
 from ..controller._physics.structure import Structure
 from ..controller._physics.tower import TowerModes
 from ..controller._settings.schema import Settings
-from ..controller._signals import ROOT_MOMENTS, Demand, Gauge, Measurement, Sensors
+from ..controller._signals import BLADE_PITCHES, ROOT_MOMENTS, Demand, Gauge, Measurement, Sensors
 from ..controller._turbine import GRAVITY, Turbine
 from . import _stepping
 from ._inflow import Inflow
+from ._machinery import Machinery
 from ._moving_base import MovingBase
 from ._sea import Sea
-from ._stepping import AZIMUTH, PITCH, RELATIVE_WIND, SIDE_FORCE, SPEED, TORQUE, YAW_MOMENT
+from ._stepping import AZIMUTH, BRAKE, FACING, PITCH, RELATIVE_WIND, SIDE_FORCE, SPEED, TORQUE, YAW_MOMENT
 from ._wind.winds import Wind
 
 RPM = 30 / math.pi
@@ -35,7 +36,7 @@ _LEAST_START_WIND = 1.0
 class Plant:
     """J omega_g' = P_r / omega_g - T_g / eta_gearbox, paper (1), with the `Structure` under the rotor's loads.
 
-    It starts in steady operation. `measure` and `advance` alternate.
+    It starts in steady operation, or feathered. `measure` and `advance` alternate.
     """
 
     def __init__(self, turbine: Turbine, settings: Settings, wind: Wind, steps: int, sea: Sea | None = None) -> None:
@@ -80,9 +81,13 @@ class Plant:
         tables = self._inflow.table, operation.rotor.table, operation.rotor.constants, structure.rotor_velocity
         self._model: Any = (*tables, tuple(map(float, constants)))
 
-        start = operation.point(max(constants.axial * wind.start_speed, _LEAST_START_WIND))
+        self._machinery = Machinery(turbine, plant)
+        facing = math.cos(plant.wind_direction)
+        start = operation.point(max(constants.axial * facing * wind.start_speed, _LEAST_START_WIND))
+        if plant.start == "feathered":
+            start = OperatingPoint(constants.least_speed, turbine.max_pitch, 0.0, 0.0)
         self._rotor = rotor = np.zeros(_stepping.ROTOR_VALUES)
-        rotor[[SPEED, TORQUE]] = start.speed, start.torque
+        rotor[[SPEED, TORQUE, FACING]] = start.speed, start.torque, facing
         rotor[PITCH:] = start.pitch
         self._vector = np.zeros(len(layout))
         """The structure's states and its loads, as its layout names them."""
@@ -94,6 +99,7 @@ class Plant:
             self._base.start(rotor.item(SIDE_FORCE), start.torque)
         self._lidar_moves = settings.lidar.frame == "nacelle"
         self._rotors = np.empty((steps + 1, len(rotor)))
+        self._logged = np.empty((steps + 1, len(ROOT_MOMENTS) + 1))
         self._vectors = np.empty((steps + 1, len(layout)))
 
     def motion(self, heights: Sequence[float], order: int) -> Array:
@@ -155,11 +161,20 @@ class Plant:
             yaw_bearing_moment=bearing,
         )
         yaw = self._rotor.item(YAW_MOMENT)
-        others["hub_yaw_moment"] = yaw
+        torque, ratio = self._rotor.item(TORQUE), self._turbine.gearbox_ratio
+        others |= zip(BLADE_PITCHES, self._rotor.tolist()[PITCH:], strict=True)
+        others |= {
+            "hub_yaw_moment": yaw,
+            "rotor_speed": speed / ratio,
+            "generator_torque": torque,
+            "shaft_torque": (torque + self._rotor.item(BRAKE)) * ratio / self._turbine.gearbox_efficiency,
+            "yaw_error": self._machinery.yaw_error,
+        }
         mean = self._roots.total(force, speed, sensors.pitch) / 3
         for blade, name in enumerate(ROOT_MOMENTS):
             angle = azimuth + blade * BLADE_SPACING
             others[name] = mean + 2 / 3 * (tilt * math.cos(angle) + yaw * math.sin(angle))
+        self._logged[self._index] = *map(others.get, ROOT_MOMENTS), self._machinery.nacelle_yaw
         count = len(self._heights)
         gauges = tuple(map(Gauge, self._heights, motion[:count], motion[count:]))
         beams = self._inflow.beams(index)
@@ -170,10 +185,14 @@ class Plant:
 
     def advance(self, demand: Demand) -> None:
         """One time step on."""
-        first, second, third = map(float, demand.pitch)
-        arguments: Any = float(demand.torque), (first, second, third), *self._transitions, *self._model
+        machinery, rotor = self._machinery, self._rotor
+        torque, pitches = machinery.follow(demand, self._index * self._step, rotor.tolist()[PITCH:])
+        rotor[FACING], rotor[BRAKE] = math.cos(machinery.yaw_error), machinery.brake_torque
+        if not machinery.is_connected:
+            rotor[TORQUE] = 0
+        arguments: Any = torque, pitches, *self._transitions, *self._model
         if self._base:
-            self._base.load(self._vector, 2 * self._index + 1, self._rotor.item(SIDE_FORCE), float(demand.torque))
+            self._base.load(self._vector, 2 * self._index + 1, self._rotor.item(SIDE_FORCE), torque)
             self._base.advance()
         _stepping.advance(self._rotor, self._vector, 2 * self._index, *arguments)
         self._index += 1
@@ -212,6 +231,11 @@ class Plant:
             "YawBrMyn": ("kN-m", bearing / 1e3),
             "TwrBsMyt": ("kN-m", base),
         }
+        *roots, nacelle_yaw = self._logged[: self._index].T
+        for blade, (pitch, root) in enumerate(zip(self._rotors[: self._index, PITCH:].T, roots, strict=True), 1):
+            channels |= {f"BldPitch{blade}": ("deg", np.degrees(pitch)), f"RootMyc{blade}": ("kN-m", root / 1e3)}
+        if nacelle_yaw.any():
+            channels["NacYaw"] = "deg", np.degrees(nacelle_yaw)
         for number, (moment, sway) in enumerate(zip(moments, sways, strict=True), 1):
             channels |= {f"TwHt{number}MLyt": ("kN-m", moment), f"TwHt{number}TDxt": ("m", sway)}
         return channels | (self._base.channels(history) if self._base else {})

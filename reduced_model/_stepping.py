@@ -7,12 +7,14 @@ import numpy as np
 
 from ..controller._numerics.arrays import Array
 from ..controller._numerics.compiled import Matrix, Stack, kernel
-from ..controller._physics.aerodynamics import PlainRotorConstants, RotorConstants, loads_at
+from ..controller._physics.aerodynamics import FIRST_RATIO, PlainRotorConstants, RotorConstants, loads_at
 from ..controller._physics.rotor import BLADE_SPACING, cyclic_moment, side_force
 
-SPEED, TORQUE, AZIMUTH, ACCELERATION, RELATIVE_WIND, YAW_MOMENT, SIDE_FORCE, INDUCED, FAR_WAKE, WAKE, PITCH = range(11)
+SPEED, TORQUE, AZIMUTH, ACCELERATION, RELATIVE_WIND, YAW_MOMENT, SIDE_FORCE, INDUCED, FAR_WAKE, WAKE = range(10)
+FACING, BRAKE, PITCH = range(WAKE + 1, WAKE + 4)
 ROTOR_VALUES = PITCH + 3
-"""The rotor's vector. It has the generator's speed and acceleration, the wake's three speeds, and each pitch."""
+"""The rotor's vector. It has the generator's speed and acceleration, the wake's three speeds, the cosine
+of the yaw error, the brake's torque, and each pitch."""
 _LEAST_RELATIVE_WIND = 0.1
 _INDUCTION = (0.246, 0.0586, 0.0883)
 """The induction factor as a cubic in Ct, from Madsen et al., Wind Energy Science 5, 1 (2020)."""
@@ -69,7 +71,7 @@ def apply_loads(
     """
     constants = Constants(*own_constants)
     wind = rotor_wind(inflow, index, azimuth, 0)
-    relative = constants.axial * wind
+    relative = constants.axial * rotor[FACING] * wind
     for state in range(len(rotor_velocity)):
         relative -= rotor_velocity[state] * vector[state]
     rotor[RELATIVE_WIND] = max(relative, _LEAST_RELATIVE_WIND)
@@ -87,9 +89,11 @@ def apply_loads(
     vector[-1] = wind * wind
     rotor[YAW_MOMENT] = cyclic_moment(yaw, constants.rotor_radius)
     uneven_power = loads.power_wind * rotor_wind(inflow, index, azimuth, 1) + loads.power_pitch * tilt_pitch
-    rotor[SIDE_FORCE] = side_force(uneven_power * constants.gearbox_ratio / speed, constants.rotor_radius)
     disc = RotorConstants(*aerodynamics)
-    rotor[ACCELERATION] = (loads.power / speed - rotor[TORQUE] / constants.gearbox_efficiency) / disc.inertia
+    turning = max(speed, FIRST_RATIO * felt / disc.tip_radius)  # below the table's first ratio the torque stays
+    rotor[SIDE_FORCE] = side_force(uneven_power * constants.gearbox_ratio / turning, constants.rotor_radius)
+    braking = (rotor[TORQUE] + rotor[BRAKE]) / constants.gearbox_efficiency
+    rotor[ACCELERATION] = (loads.power / turning - braking) / disc.inertia
     ct = loads.thrust / (disc.half_density_area * felt * felt)
     rotor[INDUCED] = felt * min(ct * (_INDUCTION[0] + ct * (_INDUCTION[1] + ct * _INDUCTION[2])), _MOST_INDUCTION)
 

@@ -8,6 +8,7 @@ from .._physics.rotor import BLADE_SPACING
 from .._signals import Demand
 from .._turbine import Turbine
 from .._values import Axes, Command
+from .pitch_lag import PitchLag
 from .shaft_damper import ShaftDamper
 
 CYCLIC_LEAD = 0.3
@@ -64,9 +65,25 @@ class Actuators:
         self._lead = CYCLIC_LEAD + _actuator_lag_at_1p(turbine)
         self.command = Command(torque, pitch)
         self.demand = Demand(torque, (pitch, pitch, pitch))
+        self.applied = self.demand
+        """The last demand as the plant got it."""
+        simulated = turbine.pitch_actuator and turbine.pitch_actuator.simulated
+        self._lags = [PitchLag(turbine, step) for _ in range(3)] if simulated else []
+        self._generator, self._brake, self._yaw_rate = True, False, 0.0
         self._slopes = Command(0.0, 0.0)
         """The ramps' change in a time step. The power is not ramped, and is the target's."""
         self._steps_left = 0
+
+    def switch(self, generator: bool, brake: bool, yaw_rate: float) -> None:
+        self._generator, self._brake, self._yaw_rate = generator, brake, yaw_rate
+
+    def apply(self, demand: Demand) -> Demand:
+        """The demand with the switches, and through a pitch actuator that the plant leaves to its controller."""
+        first, second, third = map(PitchLag.step, self._lags, demand.pitch) if self._lags else demand.pitch
+        self.applied = Demand(
+            demand.torque, (first, second, third), generator=self._generator, brake=self._brake, yaw_rate=self._yaw_rate
+        )
+        return self.applied
 
     def ramp_to(self, target: Command, steps: int) -> None:
         """Starts ramps that end after this many steps."""
@@ -96,7 +113,7 @@ class Actuators:
         damping = self._damper.torque(side_acceleration) if self._damper else now.side_torque
         if self._shaft_damper and speed is not None:
             damping += self._shaft_damper.torque(speed)
-        torque = _clip(now.torque + damping, 0, self._max_torque)
+        torque = _clip(now.torque + damping * self._generator, 0, self._max_torque)
         torque = _clip(torque, last_torque - self._max_torque_step, last_torque + self._max_torque_step)
         if any(now.cyclic) or not first == second == third:
             first = self._blade_pitch(first, azimuth)

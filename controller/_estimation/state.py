@@ -80,6 +80,11 @@ class Estimates:
         return self._wind_filter.wind
 
     @property
+    def thrust_error(self) -> float:
+        """The measured thrust less the Ct table's, N."""
+        return self._wind_filter.state.item(BIAS)
+
+    @property
     def _three_p(self) -> float:
         return max(3 * self._wind_filter.state.item(SPEED) / self._model.turbine.gearbox_ratio, _LEAST_THREE_P)
 

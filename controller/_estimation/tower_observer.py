@@ -13,6 +13,8 @@ from .._turbine import GRAVITY, Turbine
 
 BANDWIDTH = 1.5
 """Below it the balance of forces is trusted, above it the accelerometers, rad/s."""
+_SOFT_TOWER = 0.4
+"""Hz. A stiffer tower deflects less for the same acceleration, so the accelerometers' drift must fade sooner."""
 _FORE_AFT, _NODDING, _SHAFT_THRUST, _BEARING_MOMENT, _WIND_SQUARED, _ONE = range(6)
 """The signals u."""
 _SIGNALS = _ONE + 1
@@ -55,7 +57,8 @@ class TowerObserver:
         state = slice(2 * count)
         last = slice(state.stop, state.stop + _SIGNALS)
         new = slice(last.stop, last.stop + _SIGNALS)
-        gains = np.r_[2 * BANDWIDTH * np.eye(count), BANDWIDTH**2 * np.eye(count)]
+        bandwidth = BANDWIDTH * max(modes.frequencies[0] / _SOFT_TOWER, 1) ** 2
+        gains = np.r_[2 * bandwidth * np.eye(count), bandwidth**2 * np.eye(count)]
         system = np.zeros((new.stop, new.stop))
         system[state, state] = np.eye(2 * count, k=count) - gains @ np.eye(count, 2 * count)
         system[state, last] = gains @ self._static + np.r_[0 * acceleration, acceleration]

@@ -2,12 +2,15 @@
 
 import numpy as np
 
+from .._values import Phase
 from .outlook import Given, Outlook, Ramp, blend
-from .resonance import SideChoice
+from .resonance import HIGHEST_FLOOR, SideChoice
 from .scaling import RATED_ENERGY, RATED_POWER, RATED_SWAY, ScaledModel
 
 _TORQUE_RELEASE = Ramp(0.0, 1 / 3)
 """The share of strong wind over which the limit on torque rises to the turbine's own."""
+_UPWIND_THRUST = 0.02
+"""A planned stop leans upwind no further than under this share of rated thrust."""
 
 
 def thrust_cap(model: ScaledModel, headroom: float, turbulence: float) -> float:
@@ -36,13 +39,20 @@ class Envelope:
         capped = min(turbine.max_torque, model.settings.limits.max_torque * turbine.rated_torque)
         given.max_torque = blend((capped, turbine.max_torque), _TORQUE_RELEASE.at(outlook.strong_wind))
 
-        band = self._sides.band(outlook.state.speed, outlook.wind.item(0), forecast.turbulence, forecast.mean_wind)
-        given.min_energy = model.scaled_energy(band.least)
-        given.lowered_energy = outlook.design.max_energy - model.scaled_energy(band.greatest)
-        given.energy_drop = RATED_ENERGY * (1 - orders.speed**2) * self._stages
-
         moments = outlook.moments
         given.max_swing = self.max_moment(forecast.turbulence) + moments.sea.excess - moments.means[0]
+        if orders.phase is Phase.STOP:
+            given.max_torque = turbine.max_torque
+            given.min_swing = self._at_rest - _UPWIND_THRUST * self._per_thrust - moments.means[0]
+            # The ordered speed is the limit itself, and no lower one holds the rotor up.
+            given.energy_drop = RATED_ENERGY * (1 - (orders.speed / model.settings.limits.max_speed) ** 2)
+            return
+
+        band = self._sides.band(outlook.state.speed, outlook.wind.item(0), forecast.turbulence, forecast.mean_wind)
+        given.energy_drop = RATED_ENERGY * (1 - orders.speed**2 * self._stages)
+        left = 1 - given.energy_drop.item(0) / RATED_ENERGY
+        given.min_energy = min(model.scaled_energy(band.least), HIGHEST_FLOOR**2 * RATED_ENERGY * left)
+        given.lowered_energy = max(outlook.design.max_energy * left - model.scaled_energy(band.greatest), 0.0)
 
 
 def _static_moments(model: ScaledModel) -> tuple[float, float]:

@@ -38,10 +38,14 @@ class TowerMoments:
         on_loads[:, self._load_layout.indices(structure.layout.inputs)] = on_structural_loads
         return on_state, on_loads
 
-    def update(self, state: State) -> None:
+    def update(self, state: State, forgets: bool) -> None:
+        """A start or a stop `forgets` the past, which says nothing of the moments to come."""
+        for mean in self._means if forgets else ():
+            mean.restart()
         now = self._now.dot(np.concatenate((state.structure, state.loads))).tolist()
         self.means = [mean.add(moment) for mean, moment in zip(self._means, now, strict=True)]
-        self.sea.update(now[0])
+        if not forgets:
+            self.sea.update(now[0])
 
     def swings(self, loads: Array) -> Array:
         """(N, heights) affine rows: each moment less its running mean."""

@@ -8,7 +8,7 @@ from .._numerics.arrays import Array
 from .._numerics.compiled import Matrix, kernel
 from .._numerics.layout import Coordinate, Layout
 from .._physics.aerodynamics import Slopes
-from .._values import Forecast, Orders, State
+from .._values import Forecast, Orders, Phase, State
 from .moments import TowerMoments
 from .problem import Design
 from .scaling import ScaledModel
@@ -89,15 +89,19 @@ class Outlook:
         self.last_plan = last_plan
         self.wind[:] = forecast.wind
         self.strong_wind = _STRONG_WIND.at(forecast.mean_wind / rated_wind)
-        self.full_power_wind = rated_wind
+        self.full_power_wind = rated_wind * _last(orders.power) ** (1 / 3)
         self.initial = np.zeros(self.design.states)
-        self.moments.update(state)
+        self.moments.update(state, forgets=orders.phase is not Phase.PRODUCTION)
 
     def along_last_plan(self, state: int, least: float, greatest: float) -> Array:
         """(N,): a state in each stage's middle, within these bounds, by the last plan, which is one sample old."""
         if self.last_plan is None:
             return np.full(len(self.middles), self.initial[state])
         return _shifted(np.ascontiguousarray(self.last_plan), state, self.times, least, greatest)
+
+
+def _last(shares: Array | float) -> float:
+    return shares if isinstance(shares, float) else float(np.ravel(shares)[-1])
 
 
 @kernel

@@ -9,7 +9,7 @@ from .scaling import ScaledModel
 
 FASTEST_RATIO = 1.35
 """Of the best tip-speed ratio. Past it, keeping 3P far from the tower would cost too much of a light wind's power."""
-_HIGHEST_FLOOR = 0.95
+HIGHEST_FLOOR = 0.95
 """Of speed, as a fraction of rated."""
 _RIPPLE = 0.03
 """The amplitude of the wind that the rotor feels at 3P in IEC turbulence, as a fraction of the wind."""
@@ -56,7 +56,7 @@ class Resonance:
         affordable = FASTEST_RATIO * self._best_per_wind * mean_wind
         floor = steady * self.speed
         floor += turbulence * max(min(turbulent * self.speed, affordable) - floor, 0)
-        above = SpeedBand(min(max(turbine.min_speed, floor), _HIGHEST_FLOOR * turbine.rated_speed), fastest)
+        above = SpeedBand(min(max(turbine.min_speed, floor), HIGHEST_FLOOR * turbine.rated_speed), fastest)
         if ceiling <= turbine.min_speed:
             return {"above": above}
         return {"above": above, "below": SpeedBand(turbine.min_speed, ceiling)}

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._model import TurbineModel
 from .._settings.schema import Settings
+from .._values import Phase
 from .outlook import Given, Outlook, Ramp, blend
 from .problem import FixedWeights
 
@@ -114,7 +115,7 @@ class Schedule:
 
     def update(self, given: Given, outlook: Outlook) -> None:
         weights, factors, forecast = self._weights, self._factors, outlook.forecast
-        strong = outlook.strong_wind
+        strong, phase = outlook.strong_wind, outlook.orders.phase
         mean_wind = forecast.mean_wind / self._model.operation.rated_wind
         final_wind = outlook.wind.item(-1) / outlook.full_power_wind
         damage = blend((weights.light_wind, 1.0), _LIGHT_WIND.at(mean_wind))
@@ -123,8 +124,8 @@ class Schedule:
         restraint = blend((1.0, factors.restraint), self._last_sea) * self._lidar_restraint
         self._last_sea = sea
         given.pitch_rate_weight = blend(weights.pitch_rate, strong) / damage * restraint
-        # In a steady wind, and in a stop, the moment's distance from its past mean is no swing.
-        swinging = 0.0 if outlook.orders.stopping else forecast.turbulence
+        # In a steady wind, a start or a stop, the moment's distance from its past mean is no swing.
+        swinging = forecast.turbulence if phase is Phase.PRODUCTION else 0.0
         given.swing_weights = self._importance * (blend(self._spread, strong) * swinging * damage * sea)
         given.hub_weight = outlook.design.weights.hub_moment * _HUB_WINDS.at(mean_wind)
 
@@ -132,3 +133,5 @@ class Schedule:
         firmness = blend((factors.steady_hold, in_gusts), _GUSTY.at(forecast.turbulence))
         given.hold_weight = self._hold * _HOLD_WINDS.at(final_wind) * firmness
         given.end_value = self._worth * (1 - _SPARE_WINDS.at(final_wind))
+        if phase is Phase.STOP:
+            given.hold_weight = given.end_value = 0.0

@@ -35,7 +35,12 @@ def steady_state(
     hessian = np.diag(_TIE_BREAK + 2 * weights.overspeed_squared * overspeed)
     gradient = weights.overspeed * overspeed - weights.power * eta * rotor_power - weights.available_power * available
     least = [min_energy - rated, -UNBOUNDED, -UNBOUNDED, 0]
-    greatest = [design.max_energy - lowered_energy - design.rated_energy, max_power / eta, UNBOUNDED, UNBOUNDED]
+    greatest = [
+        design.max_energy * rated / design.rated_energy - lowered_energy - rated,
+        max_power / eta,
+        UNBOUNDED,
+        UNBOUNDED,
+    ]
     limits = [  # each is: row @ unknowns <= bound
         (eta * rotor_power - torque_limit[0] * surplus, torque_limit @ (rated, 1)),
         (rotor_power - available, 0),

@@ -16,3 +16,6 @@ class RunningMean:
         self._count += 1
         self._value = self._value + (value - self._value) * max(1 / self._count, self._least_gain)
         return self._value
+
+    def restart(self) -> None:
+        self._count = 0

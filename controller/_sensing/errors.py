@@ -1,13 +1,22 @@
 """Errors put in on purpose, to try the controller with imperfect sensors and an imperfect model."""
 
+import functools
 import math
 from collections import deque
+from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
 
+from ...common._errors import InputError
+from .._settings.faults import Fault
 from .._settings.schema import ErrorSettings
-from .._signals import Measurement, Sensors
+from .._signals import Gauge, Measurement, Sensors
 from .._turbine import Turbine
+
+_USUAL_SIZES = {"scaled": 0.7, "drifting": -0.01, "spiking": 1.0}
+_SPIKE_SPACING = 1.0
+"""s."""
 
 
 def believed_turbine(turbine: Turbine, errors: ErrorSettings) -> Turbine:
@@ -42,3 +51,42 @@ class SensorErrors:
                 signals[name] = history[0] + errors.offset.get(name, 0.0) + errors.noise.get(name, 0.0) * noise
         sensors = Sensors._make(map(signals.pop, Sensors._fields))
         return Measurement(sensors, measurement.gauges, measurement.beams, signals)
+
+
+class SensorFaults:
+    """Each fault spoils its signal from its time on. `lidar` stands for every beam, and `gauges` for every gauge."""
+
+    def __init__(self, faults: Sequence[Fault], period: float) -> None:
+        self._period = period
+        self._faults = [(fault, {}) for fault in faults]
+        """Each with the last sound value, and the greatest size so far, of each number that it spoils."""
+
+    def read(self, measurement: Measurement, time: float) -> Measurement:
+        signals = measurement.sensors._asdict() | measurement.others
+        gauges, beams = measurement.gauges, measurement.beams
+        for fault, memory in self._faults:
+            spoil = functools.partial(self._spoil, fault, memory, time - fault.time)
+            if fault.signal == "lidar":
+                beams = tuple(beam._replace(speed=spoil(n, beam.speed)) for n, beam in enumerate(beams))
+            elif fault.signal == "gauges":
+                gauges = tuple(Gauge(z, spoil((z, 0), x), spoil((z, 1), v)) for z, x, v in gauges)
+            elif fault.signal in signals:
+                signals[fault.signal] = spoil(0, signals[fault.signal])
+            else:
+                raise InputError(f"errors.faults: this plant has no signal {fault.signal}")
+        return Measurement(Sensors._make(map(signals.pop, Sensors._fields)), gauges, beams, signals)
+
+    def _spoil(self, fault: Fault, memory: dict[Any, Any], elapsed: float, key: Hashable, value: float) -> float:
+        last, greatest = memory.setdefault(key, (value, abs(value)))
+        if elapsed < -self._period / 2:
+            memory[key] = value, max(greatest, abs(value))
+            return value
+        size = _USUAL_SIZES.get(fault.kind, 0.0) if fault.size is None else fault.size
+        is_spike = (elapsed + self._period / 2) % _SPIKE_SPACING < self._period
+        return {
+            "frozen": last,
+            "dead": 0.0,
+            "scaled": size * value,
+            "drifting": value + size * greatest * elapsed,
+            "spiking": value + size * greatest * is_spike,
+        }[fault.kind]

@@ -6,7 +6,7 @@ from ...common._errors import InputError
 from .._estimation.root_sensors import RootSensors
 from .._model import TurbineModel
 from .._signals import FORE_AFT_BASE, ROOT_MOMENTS, SIDE_BASE, Measurement
-from .errors import SensorErrors
+from .errors import SensorErrors, SensorFaults
 from .lidar_record import LidarRecord
 
 _WILDEST_BASE = 1e4
@@ -27,16 +27,18 @@ class Sensing:
             )
         has_roots = settings.model.loads == "blade_roots"
         self._errors = SensorErrors(errors, period) if errors.noise or errors.offset or errors.delay else None
-        self._roots = RootSensors(model.operation, model.structure.weight_moment, period) if has_roots else None
+        self._faults = SensorFaults(errors.faults, period) if errors.faults else None
+        self._model, self._period, self._has_roots = model, period, has_roots
+        self._roots: RootSensors | None = None
         distance = lidar.distance * model.turbine.rotor_radius
         self._record = LidarRecord(lidar.record, distance) if lidar.enabled and lidar.record else None
         self._needed = ROOT_MOMENTS if has_roots else ("hub_yaw_moment",) * settings.model.individual_pitch
         self._base_signals = (*FORE_AFT_BASE, *SIDE_BASE) if model.turbine.base else ()
-        self._needed += self._base_signals
-        self.changes_sensors = bool(self._errors or self._roots)
+        self._needed += self._base_signals + ("yaw_error",) * settings.yaw.enabled
+        self.changes_sensors = bool(self._errors or self._faults or has_roots)
 
-    def read(self, measurement: Measurement, time: float, wind: float | None, pitch: float | None) -> Measurement:
-        """Called once a period, with the time (s), and any estimated wind (m/s) and pitch demand (rad)."""
+    def read(self, measurement: Measurement, time: float) -> Measurement:
+        """Called once a period: the signals as the sensors give them."""
         for name in self._needed:
             if name not in measurement.others:
                 raise InputError(
@@ -45,14 +47,24 @@ class Sensing:
                 )
         if self._errors:
             measurement = self._errors.read(measurement)
+        if self._record:
+            beams = self._record.beams(time)
+            measurement = Measurement(measurement.sensors, measurement.gauges, beams, measurement.others)
+        return self._faults.read(measurement, time) if self._faults else measurement
+
+    def completed(self, measurement: Measurement, wind: float | None, pitch: float | None) -> Measurement:
+        """Called once a period while plans are made, with any estimated wind (m/s) and pitch demand (rad)."""
         base = {name: measurement.others[name] for name in self._base_signals}
-        if self._roots:
+        if self._has_roots:
+            model = self._model
+            self._roots = self._roots or RootSensors(model.operation, model.structure.weight_moment, self._period)
             measurement = self._roots.completed(measurement, wind, pitch)
             measurement.others |= base
         if not sum(map(abs, base.values())) < _WILDEST_BASE:
             unusable = measurement.sensors._replace(shaft_thrust=math.nan)
             measurement = Measurement(unusable, measurement.gauges, measurement.beams, measurement.others)
-        if self._record:
-            beams = self._record.beams(time)
-            measurement = Measurement(measurement.sensors, measurement.gauges, beams, measurement.others)
         return measurement
+
+    def rest(self) -> None:
+        """Called while no plan is made. The offsets that were learnt do not outlast that."""
+        self._roots = None

@@ -3,12 +3,11 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, NonNegativeFloat, PositiveFloat, model_validator
+from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from ...common._documents import Section, read_document
-from ...common._errors import suggestion
-from .._signals import OFFSHORE_SIGNALS, SIGNALS
 from . import units
+from .faults import BladeFault, Fault, SignalName
 from .paths import FilePath
 from .presets import PRESETS
 from .supervision import SetPoints, SupervisorSettings, YawSettings
@@ -22,13 +21,6 @@ MAX_GAUGES = 16
 Fraction = Annotated[float, Field(ge=0, le=1)]
 
 
-def _a_signal(name: str) -> str:
-    if name not in SIGNALS and name not in OFFSHORE_SIGNALS:
-        raise ValueError(f"there is no such signal. {suggestion(name, OFFSHORE_SIGNALS)}")
-    return name
-
-
-_Signal = Annotated[str, AfterValidator(_a_signal)]
 _Factor = Annotated[float, Field(ge=0.5, le=2)]
 
 
@@ -278,12 +270,14 @@ class _OffshoreSettings(Section):
 class ErrorSettings(Section):
     """Errors put in on purpose, in what the eMPC reads and believes. Signals are in SI units."""
 
-    noise: dict[_Signal, NonNegativeFloat] = Field(default={})
+    noise: dict[SignalName, NonNegativeFloat] = Field(default={})
     """Each named signal gets Gaussian noise of this standard deviation, drawn for each estimate."""
-    offset: dict[_Signal, float] = Field(default={})
+    offset: dict[SignalName, float] = Field(default={})
     """Each named signal reads too high by this much."""
-    delay: dict[_Signal, Annotated[float, Field(ge=0, le=10)]] = Field(default={})
+    delay: dict[SignalName, Annotated[float, Field(ge=0, le=10)]] = Field(default={})
     """Each named signal comes late by this time, in s, rounded up to a whole number of estimates."""
+    faults: tuple[Fault, ...] = Field(default=(), max_length=32)
+    """The sensors' faults, such as [{signal: generator_speed, kind: frozen, time: 10}]."""
     seed: int = Field(default=0, ge=0)
     """This number seeds the noise."""
     tower_frequency: _Factor = 1.0
@@ -309,6 +303,17 @@ class PlantSettings(Section):
     """The reduced plant's pitch follows its demand with this time constant, in s."""
     torque_lag: NonNegativeFloat = 0.02
     """The reduced plant's torque follows its demand with this time constant, in s."""
+    start: Literal["steady", "feathered"] = "steady"
+    """Whether the reduced plant starts in steady operation, or idling with feathered blades."""
+    wind_direction: units.WindDirection = 0.0
+    """The yaw error that the reduced plant starts with, in rad."""
+    brake: NonNegativeFloat = 0.65
+    """The torque of the reduced plant's brake, as a fraction of rated."""
+    grid_loss: NonNegativeFloat | None = None
+    """The time at which the reduced plant loses the grid, in s."""
+    blade_fault: BladeFault | None = None
+    """From its `time` (s), the reduced plant's `blade` runs to a `pitch` (rad) at a `rate` (rad/s). With no rate it is
+    stuck."""
 
 
 class Protected(Section):

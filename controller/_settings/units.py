@@ -33,5 +33,6 @@ MaxPitch = Annotated[float, _radians(0.5, 1.6)]
 # Large turbines pitch at 2 to 10 deg/s, and small ones at up to 60, so 2 can only mean degrees.
 PitchRate = Annotated[float, Field(gt=0), _radians(0, 1.75, "rad/s")]
 Angle = Annotated[float, Field(gt=0), _radians(0, 3.15)]
+WindDirection = Annotated[float, _radians(-3.15, 3.15)]
 YawOffset = Annotated[float, _radians(-0.8, 0.8)]
 YawRate = Annotated[float, Field(gt=0), _radians(0, 0.1, "rad/s")]

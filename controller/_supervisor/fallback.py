@@ -59,8 +59,13 @@ class Fallback:
         self._speed = None
         self._blind = 0.0
 
-    def command(self, speed: float | None, pitch: float, torque: float) -> Command:
-        """Called once a period, with the generator's speed (rad/s) and the present demands (rad, N m)."""
+    def command(
+        self, speed: float | None, pitch: float, torque: float, power_share: float = 1.0, speed_share: float = 1.0
+    ) -> Command:
+        """Called once a period, with the generator's speed (rad/s) and the present demands (rad, N m).
+
+        The two shares lower rated power and rated speed.
+        """
         turbine = self._turbine
         tuning = self._tuning
         if speed is None:
@@ -73,9 +78,11 @@ class Fallback:
         last = speed if self._speed is None else self._speed
         change = (speed - last) * min(tuning.speed_filter * self._period, 1)
         self._speed = last + change
-        error = self._speed - turbine.rated_speed
+        rated_speed = speed_share * turbine.rated_speed
+        rated_torque = min(power_share / speed_share, 1) * turbine.rated_torque
+        error = self._speed - rated_speed
         pitch += self._proportional_gain * change + self._integral_gain * error * self._period
         start, end = tuning.transition
-        line = turbine.rated_torque * (self._speed / turbine.rated_speed - start) / (end - start)
-        torque = min(max(self._torque_gain * self._speed**2, line), turbine.rated_torque)
+        line = rated_torque * (self._speed / rated_speed - start) / (end - start)
+        torque = min(max(self._torque_gain * self._speed**2, line), rated_torque)
         return Command(torque, pitch, torque * speed * turbine.generator_efficiency)

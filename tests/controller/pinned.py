@@ -38,7 +38,7 @@ class Gusts:
     """A sheared field of travelling sines, so that the pins depend on no file and no random generator."""
 
     def __init__(self, mean):
-        self.start_speed = mean
+        self.start_speed = self.mean = mean
 
     def sample(self, times, lateral, height, weights):
         speeds = (height / 90) ** 0.2 + np.zeros((len(times), 1, 1))

@@ -108,7 +108,7 @@ def test_a_program_can_still_reach_into_a_controller_and_plan_with_further_state
     actuators, planner = controller.actuators, controller.planner
     assert actuators.pitch == pytest.approx(np.mean(pitch))
     situation = controller.estimates.outlook(measurement, actuators.pitch, actuators.cyclic, turbine.rated_power)
-    torque, pitch, cyclic, power = planner.plan(*situation, {"yaw_cyclic_pitch": 0.01})
+    torque, pitch, _, power = planner.plan(*situation, {"yaw_cyclic_pitch": 0.01})
     assert (pitch, power) == pytest.approx((np.radians(planner.states[1, ROTOR]), turbine.rated_power), rel=1e-3)
     assert controller.last_plan()["yaw_cyclic_pitch"][0] == pytest.approx(0.01)
     assert controller.model.max_moment(0) == pytest.approx(0.87 * controller.model.rated_moment)

@@ -15,7 +15,8 @@ def _rated(term: Term, given: Given) -> Any:
 
 
 def _greatest(term: Term, given: Given) -> Any:
-    return term.design.max_energy - given.lowered_energy - given.energy_drop
+    design = term.design
+    return design.max_energy - given.lowered_energy - given.energy_drop * (design.max_energy / design.rated_energy)
 
 
 class Overspeed(Term):

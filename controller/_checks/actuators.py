@@ -1,0 +1,121 @@
+"""Whether the blades and the generator do what they are told, and whether something else has taken them over."""
+
+from .._model import TurbineModel
+from .._signals import BLADE_PITCHES, Demand, Measurement
+from .doubt import Doubt, Trail
+
+_LONGEST_LAG = 1.5
+"""Of an actuator that the turbine's model does not know of, s."""
+_LAGS_TO_SETTLE = 3.0
+_SENSOR_SHARE = 0.6
+"""Two readings of one pitch disagree from this share of the error that trips."""
+# These are fractions of rated torque.
+PROBE_TORQUE = 0.02
+"""It shows whether the grid is back, and hardly turns the rotor."""
+_NO_TORQUE = 0.005
+_TORQUE_ERROR = 0.3
+_BRAKING = 0.25
+"""What the shaft carries beyond the generator's torque when a brake is on."""
+_SHAFT_SMOOTHING = 1.0
+"""Long enough for the drivetrain's ringing, s."""
+
+
+class PitchCheck:
+    """The witnesses are the demands, each blade's own sensor where the plant has one, and the blades' mean."""
+
+    def __init__(self, model: TurbineModel, period: float) -> None:
+        self._tolerance = model.settings.supervisor.trip_pitch_error
+        memory = _LONGEST_LAG + _LAGS_TO_SETTLE * model.turbine.pitch_delay
+        self._trails = [Trail(period, memory) for _ in BLADE_PITCHES]
+        self._mean_trail = Trail(period, memory)
+        self._sensors = {name: Doubt(period) for name in ("pitch", *BLADE_PITCHES)}
+        self._astray = Doubt(period, patience=0.15)
+        self._is_first = True
+        self.pitch = 0.0
+        """The blades' mean, as it is believed."""
+        self.lost: list[str] = []
+        self.fault = ""
+
+    def update(self, measurement: Measurement, demand: Demand) -> None:
+        mean, tolerance = measurement.sensors.pitch, self._tolerance
+        demanded = sum(demand.pitch) / 3
+        blades = [measurement.others[name] for name in BLADE_PITCHES if name in measurement.others]
+        self._mean_trail.add(demanded)
+        for trail, pitch in zip(self._trails, demand.pitch, strict=True):
+            trail.add(pitch)
+        if self._is_first:  # the blades may start apart
+            self._is_first = False
+            for trail, pitch in zip(self._trails, blades, strict=False):
+                trail.add(pitch if abs(pitch) < 4 else demanded)
+        if len(blades) < len(BLADE_PITCHES):
+            misses = [self._mean_trail.miss(mean, tolerance)] * len(BLADE_PITCHES)
+            self.pitch = demanded if misses[0] else mean
+        else:
+            misses = self._hold_together(mean, blades)
+            self.lost = [name for name, doubt in self._sensors.items() if doubt.holds]
+        if not self._astray.update(any(misses)):
+            self.fault = ""
+        elif not self.fault:
+            self.fault = _describe(misses)
+
+    def _hold_together(self, mean: float, blades: list[float]) -> list[int]:
+        """Each blade's miss of its demands. A sensor that the mean contradicts is at fault, and not its blade."""
+        tolerance = self._tolerance
+        misses = [trail.miss(pitch, tolerance) for trail, pitch in zip(self._trails, blades, strict=True)]
+        for blade, name in enumerate(BLADE_PITCHES):
+            is_wrong = False
+            if misses[blade]:
+                implied = 3 * mean - blades[blade - 1] - blades[blade - 2]
+                is_wrong = not self._trails[blade].miss(implied, _SENSOR_SHARE * tolerance)
+                if is_wrong:
+                    blades[blade], misses[blade] = implied, 0
+            self._sensors[name].update(is_wrong)
+        average = sum(blades) / 3
+        is_apart = not any(misses) and not abs(mean - average) < _SENSOR_SHARE * tolerance
+        self.pitch = average if self._sensors["pitch"].update(is_apart) or is_apart else mean
+        return misses
+
+
+def _describe(misses: list[int]) -> str:
+    if all(miss > 0 for miss in misses):
+        return "the blades are feathered from outside, as by ServoDyn's pitch manoeuvre"
+    if all(misses):
+        return "the measured pitch does not follow its demand"
+    return f"blade {[bool(miss) for miss in misses].index(True) + 1} does not follow its pitch demand"
+
+
+class TorqueCheck:
+    """The measured torque shows a lost grid, and the shaft's torque a brake that someone else has closed."""
+
+    def __init__(self, model: TurbineModel, period: float) -> None:
+        self._turbine = model.turbine
+        self._rated = model.turbine.rated_torque
+        self._share = period / _SHAFT_SMOOTHING
+        self._trail = Trail(period, _LONGEST_LAG)
+        self._dead = Doubt(period, patience=0.1)
+        self._wrong = Doubt(period)
+        self._braked = Doubt(period)
+        self._excess = 0.0
+        self._has_given = False
+        self.grid_is_lost = False
+        self.is_braked = False
+        self.lost: list[str] = []
+
+    def update(self, measurement: Measurement, demand: Demand) -> None:
+        asked = demand.torque if demand.generator else 0.0
+        measured = measurement.others.get("generator_torque", asked)
+        self._trail.add(asked)
+        is_absent = abs(measured) < _NO_TORQUE * self._rated
+        # A host reports no torque until it has applied the first demand.
+        is_dead = self._has_given and is_absent and self._trail.least > 2 * _NO_TORQUE * self._rated
+        self._has_given = True
+        self.grid_is_lost = (self._dead.update(is_dead) and is_dead) or (self.grid_is_lost and is_absent)
+        is_wrong = not is_absent and bool(self._trail.miss(measured, _TORQUE_ERROR * self._rated))
+        self.lost = ["generator_torque"] if self._wrong.update(is_wrong) else []
+
+        shaft = measurement.others.get("shaft_torque", 0.0)
+        excess = shaft * self._turbine.gearbox_efficiency / self._turbine.gearbox_ratio - asked
+        if demand.brake or not abs(excess) < 10 * self._rated:
+            excess = 0.0
+        self._excess += (excess - self._excess) * self._share
+        self.is_braked = self._braked.update(self._excess > _BRAKING * self._rated)
