@@ -26,7 +26,7 @@ _HANDOVER = 0.6
 _LOADING_TIME = 10.0
 """In which a start lets the power rise to rated, s."""
 _START_RATE = math.radians(4)
-_STOP_TORQUE = 0.95
+_STOP_TORQUE = 0.92
 """The share of the generator's greatest torque that a planned stop counts on."""
 _UNLOADING_TIME = 2.0
 """In which a stop's torque may change by rated torque, s."""
@@ -34,7 +34,7 @@ _MOST_DECELERATION = 0.06
 """By the air alone."""
 _NORMAL_THRUST, _EMERGENCY_THRUST = 0.02, 0.2
 """The upwind thrust with which a stop brakes, over rated thrust."""
-_STOP_SPEED, _STOP_TIME = 1.07, 1.0
+_STOP_SPEED, _STOP_TIME = 1.02, 1.0
 """A stop sheds the thrust more quickly where the speed would otherwise pass the first within the second, s."""
 _LEAST_FEATHERING = math.radians(1.5)
 """The mean rate below which no stop pitches, whatever the sensors say, rad/s."""
@@ -120,9 +120,9 @@ class Manoeuvres:
         rate = max(rate, (self._least_pitch - now.pitch) / self._period)
         if self.speed < 2 * IDLING_SPEED:
             rate = slow_rate
-        share = min(max((self.speed - IDLING_SPEED) / (_LEAST_PLANNED_SPEED - IDLING_SPEED), 0.0), 1.0)
+        share = min(max(self.speed / IDLING_SPEED - 1, 0.0), 1.0)
         most = now.torque + turbine.rated_torque * self._period / _UNLOADING_TIME
-        return self._command(now, rate, min(share * turbine.rated_torque, most) * has_grid)
+        return self._command(now, rate, min(share * turbine.max_torque, most) * has_grid)
 
     def guarded(self, now: Command, target: Command, time: float) -> Command:
         """The target of this time ahead, with more pitch if the rotor is about to pass its speed limit."""
