@@ -17,8 +17,7 @@ from ...controller._settings.schema import Settings
 from ...controller._turbine import Turbine
 from .._decks.deck import Deck
 from .._decks.editing import set_present
-from .._decks.files import PLATFORM_SWITCHES
-from .._decks.offshore import PLATFORM_START
+from .._decks.files import PLATFORM_START, PLATFORM_SWITCHES
 from .._decks.release import Installed
 from .._decks.wind import wind_angles, wrapped
 from .._turbine.base_fit import BASE_CHANNELS
@@ -56,6 +55,8 @@ class Start:
     side_side: float
     out_of_plane: float
     in_plane: float = 0.0
+    power_share: float = 1.0
+    """The limit on power, as a fraction of rated."""
     platform: dict[str, float] = field(default_factory=dict)
     """A moving base's initial conditions, by ElastoDyn's keys and in its units."""
 
@@ -70,21 +71,26 @@ def estimate_start(deck: Deck, turbine: Turbine, settings: Settings, wind: float
     along_shaft = math.cos(upflow) * math.cos(tilt) * math.cos(yaw + heading) - math.sin(upflow) * math.sin(tilt)
     axial = max(wind * along_shaft, _LEAST_WIND)
     point = operation.point(axial)
-    speed = point.speed
+    fastest = settings.setpoints.speed * turbine.rated_speed
+    share = min(settings.setpoints.power, settings.setpoints.speed)
+    speed = min(point.speed, fastest)
     least_pitch = min(point.pitch, operation.available.pitch(0, axial, speed))
     if controller == "empc":
         model = Model(turbine, settings, settings.horizon.sample_time)
-        speed = max(speed, math.sqrt(2 * model.min_energy(0, axial) * model.units.energy / turbine.inertia))
+        slowest = math.sqrt(2 * model.min_energy(0, axial) * model.units.energy / turbine.inertia)
+        speed = min(max(speed, slowest), fastest)
         cap = model.thrust_cap(0) if settings.weights.excursion else math.inf
         least_pitch = _pitch_for_thrust(operation, axial, speed, cap * operation.rated_thrust)
     elif controller == "rosco":
         least_pitch = max(turbine.min_pitch, _rosco_least_pitch(deck, wind))
-    pitch = max(point.pitch, least_pitch) if point.torque >= 0.99 * turbine.rated_torque else least_pitch
+    surplus = operation.available.exact(axial, speed) - share * turbine.rated_power / turbine.efficiency
+    pitch = max(operation.available.pitch(surplus, axial, speed), least_pitch) if surplus > 0 else least_pitch
     thrust = operation.rotor.loads(axial, speed, pitch).thrust
     sway = thrust * _tower_compliance(turbine)
     flap = thrust * _flap_compliance(turbine) if deck.elasto.flag("FlapDOF1") and not deck.beams else 0.0
     rotor_speed = speed / turbine.gearbox_ratio
     start = Start(wind, axial, rotor_speed, pitch, least_pitch, sway * math.cos(yaw), sway * math.sin(yaw), flap)
+    start = replace(start, power_share=share)
     return _resting(start, turbine, _linear_rest(deck, turbine, start)) if turbine.base else start
 
 
@@ -167,7 +173,7 @@ def trim(
         )
         power = float(result["RotTorq"].mean()) * 1e3 * start.rotor_speed
         slopes = rotor.loads(start.axial_wind, speed, start.pitch)
-        surplus = power - turbine.rated_power / turbine.efficiency
+        surplus = power - start.power_share * turbine.rated_power / turbine.efficiency
         # At the peak of Cp the slope vanishes, so the step is kept to what rated power per 0.2 rad would give.
         slope = min(slopes.power_pitch, -turbine.rated_power / 0.2)
         pitch = max(start.pitch - surplus / slope, start.least_pitch)

@@ -5,19 +5,19 @@ import math
 import numpy as np
 
 from ...common._errors import InputError
-from ...common._text import to_number
 from ...reduced_model._sea import Sea
 from .deck import Deck
-from .editing import row_cells, set_present, table_rows
-from .files import PLATFORM_SWITCHES
+from .editing import set_present
+from .files import PLATFORM_START, PLATFORM_SWITCHES
 from .inputs import InputFile
 from .wind import wind_angles, wrapped
 
-PLATFORM_START: tuple[str, ...] = ("PtfmSurge", "PtfmSway", "PtfmHeave", "PtfmRoll", "PtfmPitch", "PtfmYaw")
 SECOND_ORDER_LOADS = ("MnDrift", "NewmanApp", "DiffQTF", "SumQTF")
 _FIRST_QTF = 10
 """WAMIT's files from this number on have a pair of periods in each row."""
 _STILL, _JONSWAP = "0", "2"
+_IRREGULAR = (_JONSWAP, "3", "4")
+"""The WaveMod of JONSWAP waves, of white noise and of the user's spectrum."""
 _SPECTRUM_BAND = (0.6, 2.5)
 """In peak frequencies. The waves outside it add less than 2% to the significant height."""
 _SAMPLES_PER_WAVE = 12
@@ -26,14 +26,6 @@ _SHORTEST_RECORD = 300.0
 """s. A shorter one would have too few frequencies across the spectrum's peak."""
 _TO_THE_RESULT = 2
 """The OutSwtch that writes a module's channels into OpenFAST's own output."""
-
-
-def number_rows(file: InputFile, key: str, columns: int) -> list[list[float]]:
-    """The first columns of the table whose length a key gives."""
-    rows = [[to_number(cell) for cell in row_cells(file, index)[:columns]] for index in table_rows(file, key)]
-    if any(len(row) < columns or None in row for row in rows):
-        raise file.error(key, f"each row of its table must start with {columns} numbers")
-    return [[value or 0.0 for value in row] for row in rows]
 
 
 def has_moving_base(deck: Deck) -> bool:
@@ -76,6 +68,16 @@ def write_sea(deck: Deck, sea: Sea, duration: float) -> None:
     for key in SECOND_ORDER_LOADS:
         if hydro.number(key, 0) and not deck.is_given(key) and not _has_heading(hydro, key, sea.direction):
             deck.mend(hydro, key, 0, f"since its WAMIT file has no loads for waves at {sea.direction:g} degrees")
+
+
+def notice_repeating_waves(deck: Deck) -> None:
+    """For a run in the deck's own irregular sea."""
+    sea = deck.sea
+    if sea and sea.text("WaveMod") in _IRREGULAR and sea.number("WaveTMax") < deck.main.number("TMax"):
+        deck.notices.append(
+            f"{sea.where('WaveTMax')}: the deck's waves repeat every {sea.number('WaveTMax'):g} s, and none of them is "
+            "longer than that. Raise WaveTMax, or give a sea with --sea"
+        )
 
 
 def _mend_spectrum(deck: Deck, file: InputFile, sea: Sea) -> None:

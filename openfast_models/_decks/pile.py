@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 from ...common._text import to_number
 from .deck import Deck
-from .editing import row_cells, table_rows
+from .editing import row_cells, table_rows, table_values
 from .inputs import InputFile
-from .offshore import number_rows
 
 _MAX_OUTPUTS = 9
 _OFF_AXIS = 1e-3
@@ -27,12 +26,12 @@ def pile_sections(deck: Deck) -> dict[float, _Section]:
     sub = deck.sub
     if sub is None or sub.number("NReact") != 1:
         return {}
-    joints = {joint: (abs(x) + abs(y), z) for joint, x, y, z in number_rows(sub, "NJoints", 4)}
+    joints = {joint: (abs(x) + abs(y), z) for joint, x, y, z in table_values(sub, "NJoints", 4)}
     if any(off_axis > _OFF_AXIS for off_axis, _ in joints.values()):
         return {}
     elements = int(sub.positive("NDiv"))
     sections = {}
-    for member, *ends in number_rows(sub, "NMembers", 3):
+    for member, *ends in table_values(sub, "NMembers", 3):
         if not set(ends) <= joints.keys():
             raise sub.error("NMembers", f"member {member:g} names a joint that is not listed")
         first, last = (joints[end][1] for end in ends)
@@ -45,7 +44,7 @@ def pile_sections(deck: Deck) -> dict[float, _Section]:
 def _list_output(sub: InputFile, section: _Section) -> str | None:
     """The section's name in SubDyn's channels, if its list of outputs has it or has room for it."""
     rows = table_rows(sub, "NMOutputs")
-    for number, (row, (member, count)) in enumerate(zip(rows, number_rows(sub, "NMOutputs", 2), strict=True), 1):
+    for number, (row, (member, count)) in enumerate(zip(rows(sub, "NMOutputs", 2), strict=True), 1):
         if member != section.member or number > _MAX_OUTPUTS:
             continue
         nodes = [to_number(cell) for cell in row_cells(sub, row)[2 : 2 + int(count)]]

@@ -21,7 +21,8 @@ from ...controller._turbine import Base
 from .._decks.carrying import carry
 from .._decks.deck import Deck
 from .._decks.editing import keep_channels, set_present
-from .._decks.offshore import PLATFORM_START, is_floating
+from .._decks.files import PLATFORM_START
+from .._decks.offshore import is_floating
 from .._decks.pile import pile_sections
 from .._decks.release import Installed, openfast_if_any
 from .._decks.staging import Stage

@@ -11,9 +11,9 @@ import numpy as np
 from ...analysis._results.results import Result
 from ...common._errors import InputError, RunError
 from .._decks.deck import Deck
-from .._decks.editing import row_cells, set_present, table_rows
+from .._decks.editing import row_cells, set_present, table_rows, table_values
 from .._decks.inputs import InputFile
-from .._decks.offshore import has_moving_base, number_rows
+from .._decks.offshore import has_moving_base
 from .._decks.release import Installed
 from .probe import run_probe
 
@@ -79,8 +79,8 @@ def _lengthen_step(deck: Deck, step: float) -> None:
 
 def _coarsen(hydro: InputFile, column: int) -> None:
     """Raises the members' MDivSize to the least common length that leaves few enough nodes."""
-    joints = {joint: place for joint, *place in number_rows(hydro, "NJoints", 4)}
-    members = number_rows(hydro, "NMembers", column + 1)
+    joints = {joint: place for joint, *place in table_values(hydro, "NJoints", 4)}
+    members = table_values(hydro, "NMembers", column + 1)
     lengths = np.array([math.dist(joints[row[1]], joints[row[2]]) for row in members])
     sizes = np.array([row[column] for row in members])
     least = 0.1

@@ -95,5 +95,5 @@ def run_probe(
         except RunError as error:
             if logs:
                 shutil.copy(main.with_name("openfast.log"), logs)
-            raise RunError(f"{error}. {deck.own_release}".rstrip(". ")) from None
+            raise deck.explained(error) from None
         return read_result(main.with_suffix(".outb"))

@@ -18,8 +18,8 @@ from ...controller._turbine import Performance
 from .._decks.carrying import carry
 from .._decks.deck import Deck
 from .._decks.editing import set_present
-from .._decks.files import PLATFORM_SWITCHES, SUPPORTS
-from .._decks.offshore import PLATFORM_START, has_moving_base
+from .._decks.files import PLATFORM_START, PLATFORM_SWITCHES, SUPPORTS
+from .._decks.offshore import has_moving_base
 from .._decks.release import Installed
 from .._decks.staging import Stage
 from .probe import fixed_speed_copy, make_blades_rigid, run_probe
