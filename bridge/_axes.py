@@ -31,7 +31,7 @@ def recorded_signals(turbine: Turbine) -> dict[str, Signal]:
 
 def turn_to_nacelle(signals: dict[str, float]) -> None:
     """Record 37 is the nacelle's heading. Less the platform's yaw, it becomes the nacelle's yaw on the tower."""
-    platform_yaw = math.atan(signals.pop(PLATFORM_YAW, 0.0))  # ServoDyn's small angle is the tangent
+    platform_yaw = signals.pop(PLATFORM_YAW, 0.0)
     signals["nacelle_yaw"] -= platform_yaw
     _turn(signals, signals["nacelle_yaw"], platform_yaw)
 

@@ -11,8 +11,6 @@ from typing import Any, Literal
 from ..common._errors import InputError, RunError
 from ..controller._settings.schema import Settings
 from ..controller._turbine import Turbine
-from ._process import child_environment as child_environment
-from ._process import python_command as python_command
 from ._process import service_process
 
 _CLOSING_SECONDS = 2

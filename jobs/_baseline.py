@@ -9,6 +9,7 @@ from ..controller._turbine import Turbine
 from ..openfast_models._cases.case import Case
 from ..openfast_models._decks.deck import Deck
 from ..openfast_models._decks.inputs import InputFile
+from ..openfast_models._decks.servo import LIBRARY
 from ..openfast_models._rosco.baselines import rosco_input
 from ..openfast_models._rosco.keys import change_keys, write_keys
 from ..openfast_models._rosco.reference import rosco_library
@@ -74,6 +75,9 @@ def plug_baseline(job: Job, case: Case, turbine: Turbine, folder: Path) -> tuple
 def baseline_input(job: Job, deck: Deck, turbine: Turbine, is_idling: bool, folder: Path) -> InputFile:
     """The file of a ROSCO baseline, which the deck then names. Any table that it needs is written into the folder."""
     rosco = rosco_input(deck, turbine, *rosco_keys(job, deck), folder)
+    if rosco.number("Flp_Mode") and (job.plant == "reduced" or deck.servo.number("AfCmode", 0) != LIBRARY):
+        # Mode 2 also reads an array at an index that it has not set, which can crash the run.
+        deck.mend(rosco, "Flp_Mode", 0, "since no flap follows ROSCO in this run")
     _set_task(job, deck, rosco, turbine, is_idling, folder)
     return rosco
 

@@ -1,12 +1,15 @@
 """What wire version 3 adds: the contactor, the brake and the yaw rate. And the supervisor's signals and events."""
 
 import json
+import math
 import struct
+from pathlib import Path
 
 import numpy as np
 import pytest
 from bridge_support import SAMPLE, Overheard, host, serving
 from towermpc.bridge import wire
+from towermpc.bridge._axes import turn_to_nacelle
 from towermpc.bridge._log import RunLog
 from towermpc.bridge._sessions import Sessions
 from towermpc.controller._controller import Controller
@@ -81,3 +84,26 @@ def test_a_standing_service_tells_each_event_once_and_lists_it_at_the_end(turbin
     sessions.close()
     assert lines.count("At 0.00 s, emergency stop: the grid is lost") == 1
     assert json.loads(json.dumps(summaries[0]))["events"] == [EVENT]
+
+
+def test_a_floaters_yaw_is_counted_once():
+    """A step of iea15-semi in OpenFAST 5.0.0: its records, against its channels turned by a NacYaw of 20 degrees."""
+    signals = {"nacelle_yaw": 0.521262, "platform_yaw": 0.171367, "platform_roll": 0.010544, "platform_pitch": 0.065788}
+    signals |= {"platform_roll_rate": -0.000793, "platform_pitch_rate": -0.003652}
+    signals |= {"fore_aft_acceleration": -1.590183, "side_acceleration": 0.244774}
+    turn_to_nacelle(signals)
+    cosine, sine = math.cos(math.radians(20)), math.sin(math.radians(20))
+    degrees = {name: math.degrees(value) for name, value in signals.items()}
+    assert degrees["nacelle_yaw"] == pytest.approx(20, abs=0.1)
+    assert degrees["platform_pitch"] == pytest.approx(cosine * 3.70424 - sine * 0.92653, rel=0.005)
+    assert degrees["platform_pitch_rate"] == pytest.approx(cosine * -0.20023 - sine * -0.07432, rel=0.04)
+    assert signals["fore_aft_acceleration"] == pytest.approx(cosine * -1.57015 + sine * 0.26419, rel=0.03)
+
+
+def test_a_users_term_acts_in_the_service(tmp_path, turbine):
+    term = {"file": Path(__file__).parents[2] / "examples" / "flap_damping.py", "settings": {"weight": 1e5}}
+    pitches = []
+    for terms in ([], [term]):
+        with serving(Overheard(settings=Settings(terms=terms))) as endpoint, host(tmp_path, endpoint) as discon:
+            pitches.append([discon.step(SAMPLE).pitch[0] for _ in range(20)])
+    assert np.abs(np.subtract(*pitches)).max() > 1e-3

@@ -33,7 +33,7 @@ def texts(values):
 
 @functools.cache
 def reference_deck():
-    deck = open_deck("nrel5mw")
+    deck = open_deck("nrel5mw", {"AfCmode": "5"})
     assert deck.rosco
     return deck
 
