@@ -12,8 +12,6 @@ from ..openfast_models._decks.offshore import write_sea
 from ..openfast_models._decks.wind import own_wind, samples_below_grid, wind_angles, wrapped
 from ..openfast_models._rosco import baselines
 from ..openfast_models._rosco.reference import REFERENCES
-from ._baseline import plug_baseline as plug_baseline
-from ._baseline import rosco_keys as rosco_keys
 from ._checks import check_job, wind_reach
 from ._events import baseline_stop, with_event
 from ._job import Job, named_wind, run_duration
