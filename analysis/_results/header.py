@@ -138,6 +138,18 @@ def _time_columns(candidate: _Candidate, cells: list[str]) -> tuple[int, int | N
     return time, next((at for at, stamp in stamps.items() if needs_date and stamp.date and ":" not in cells[at]), None)
 
 
+def _spaced(line: str, heading: str) -> list[str]:
+    """Units between spaces. Where some are blank, as in ROSCO 2.6's files, each belongs to the name above it."""
+    units = list(_UNIT.finditer(line))
+    names = list(_NAME.finditer(heading))
+    if len(units) < len(names):
+        at = {place: unit[0] for unit in units for place in (unit.start(), unit.end())}
+        placed = [at.get(name.start()) or at.get(name.end(), "") for name in names]
+        if list(filter(None, placed)) == [unit[0] for unit in units]:
+            return placed
+    return [unit[0] for unit in units]
+
+
 def _header(
     path: Path, candidate: _Candidate, columns: tuple[int, int | None], row: list[str], heading: str, below: list[Line]
 ) -> Header:
@@ -147,7 +159,7 @@ def _header(
     lines = {heading}
     for place, line in below:
         text = line.lstrip("".join(COMMENT_MARKS))
-        words = fitted(split(text, candidate.delimiter), count) if candidate.delimiter else _UNIT.findall(text)
+        words = fitted(split(text, candidate.delimiter), count) if candidate.delimiter else _spaced(text, heading)
         units = [re.sub(r"^[(\[](.*)[)\]]$", r"\1", word.strip()).strip() for word in words]
         if len(units) <= time or any(unit == "NaN" or (_is_value(unit) and unit != "1") for unit in units):
             continue

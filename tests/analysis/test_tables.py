@@ -47,6 +47,11 @@ def test_a_modules_own_file_is_read(tmp_path, name, wanted, unit, last, ending):
     assert ((result["Time"][-1], result[wanted][-1]), result.unit(wanted), result.notices) == (last, unit, [])
 
 
+def test_a_blank_unit_of_an_older_rosco_shifts_no_other(tmp_path):
+    (tmp_path / "r.dbg").write_text((DATA / "rosco.dbg").read_text().replace("[-]", "   ", 2))
+    assert read_result(tmp_path / "r.dbg").units == ["sec", "", "", *read_result(DATA / "rosco.dbg").units[3:]]
+
+
 def test_roscos_speed_is_not_taken_for_rpm():
     assert channel(read_result(DATA / "rosco.dbg2"), "GenSpeed")[0] == pytest.approx(7.55, rel=1e-3)  # the deck's
 
