@@ -118,8 +118,8 @@ def test_the_grid_is_lost_and_a_blade_sticks(openfast):
 def test_the_start_is_steady_in_a_wind_stated_for_another_height_and_heading(openfast, tmp_path):
     (tmp_path / "w.wnd").write_text("0 10.31 40 0 0 0.2 0 0 8\n")
     turned = {"RefHt_Uni": 10, "NacYaw": -40, "YawNeut": -40}
-    speed = baseline(wind=tmp_path / "w.wnd", tmax=8, changes=turned)["GenSpeed"]
-    assert abs(speed - 1173.7).max() < 21
+    speed = baseline(wind=tmp_path / "w.wnd", tmax=8, changes=turned)["RotSpeed"]
+    assert 97 * speed == pytest.approx(1173.7, abs=21)
 
 
 def test_the_lidar_looks_into_a_turned_wind(openfast, tmp_path):
@@ -143,3 +143,11 @@ def test_offshore_the_shear_is_less_and_the_waves_follow_the_wind(openfast, tmp_
     case, outcome = prepare_case(job, tmp_path)
     assert (case.deck.inflow.number("PLexp"), case.deck.sea.number("WaveDir")) == (0.14, -60)
     assert Turbulence(outcome.turbine, 12, 1, 60, "B", "turbsim").exponent == 0.14
+
+
+@pytest.mark.parametrize("controller", ["empc", "rosco"])
+def test_both_controllers_meet_a_runaway_on_the_reduced_plant(controller):
+    result = towermpc.simulate(controller=controller, wind=16, event="pitch-runaway:2,blade=2,pitch=3", tmax=14)
+    assert result["BldPitch2"][-1] == pytest.approx(3, abs=0.01)
+    assert min(result["BldPitch1"][-1], result["BldPitch3"][-1]) > 40
+    assert 2 < result.summary["events"][0]["time"] < 3
