@@ -12,7 +12,7 @@ from ._job import Job
 _ORDERS = {"start-up": "start_time", "normal-stop": "stop_time", "emergency-stop": "emergency_time"}
 """The supervisor's setting for each event that an operator asks for."""
 _CAUSES = {
-    "emergency-stop": "the emergency stop was pressed",
+    "emergency-stop": "the emergency stop is pressed",
     "grid-loss": "the grid is lost",
     "stuck-blade": "blade {blade} is stuck",
     "pitch-runaway": "blade {blade} runs away",
@@ -53,10 +53,10 @@ def baseline_events(job: Job, duration: float) -> list[dict[str, Any]]:
     """What a baseline was made to do, as a summary's `events`."""
     events = []
     if job.event and job.event.kind == "start-up":
-        events += [(0.0, "idling", "the rotor began feathered"), (job.event.time, "start-up", "a start was asked for")]
+        events += [(0.0, "idling", "the rotor is slow and feathered"), (job.event.time, "start-up", "a start is ordered")]
     asked = job.event.time if job.event and job.event.kind == "normal-stop" else job.settings.supervisor.stop_time
     if asked is not None:
-        events.append((asked, "normal stop", "a stop was asked for"))
+        events.append((asked, "normal stop", "a stop is ordered"))
     if stop := baseline_stop(job):
         cause = _CAUSES[stop.kind].format(blade=stop.blade)
         events.append(
