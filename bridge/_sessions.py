@@ -36,6 +36,7 @@ class _Session:
     reply: bytes = b""
     events_told: int = 0
     has_braked: bool = False
+    has_torque: bool = False
     heard: float = field(default_factory=time.monotonic)
 
 
@@ -152,9 +153,13 @@ class Sessions:
                 "no gauges arrive: the stock executable has none to send, so run the deck with towermpc-openfast, "
                 "or serve with --gauges observer"
             )
+        others = measurement.others
+        session.has_torque |= bool(others.get("generator_torque") or others.get("shaft_torque"))
+        if not session.has_torque:  # a host that leaves these records empty has not lost its grid
+            others.pop("generator_torque", None)
         for check in session.checks:
             check.update(measurement, controller.count * session.time_step)
-        if not controller.count and abs(yaw := measurement.others.get("nacelle_yaw", 0.0)) > _NOTABLE_YAW:
+        if not controller.count and abs(yaw := others.get("nacelle_yaw", 0.0)) > _NOTABLE_YAW:
             self._notify(
                 f"A run starts with its nacelle yawed by {math.degrees(yaw):.0f} degrees. If that is not so, set "
                 "ServoDyn's NacYaw_North to 0, or the tower's accelerations are turned the wrong way."

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ..controller._settings.schema import MAX_GAUGES
 from ..controller._signals import Beam, Demand, Gauge, Measurement, Sensors, Signal
-from ._axes import PLATFORM_YAW, turn_to_nacelle
+from ._axes import turn_to_nacelle
 
 MAGIC = b"TMPC"
 MAX_DEMANDS = {1: 1, 2: 120, 3: 72}
@@ -27,8 +27,9 @@ _MAX_REASON_BYTES = 900
 _HELLO = struct.Struct("<2d")
 _TORQUE_AND_PITCH = struct.Struct("<4d")
 _WHOLE_DEMAND = struct.Struct("<7d")
-_LATE_SIGNALS = ("generator_torque", "yaw_error", PLATFORM_YAW)
-"""They come last in a sample, so that a client that has the first list of version 2 built in may leave them out."""
+_FIRST_RECORDS = {4, 20, 21, 27, 30, 31, 32, 33, 34, 37, 53, 54, 60, 75, 76, 77, 83, 110, 112}
+_FIRST_RECORDS |= {1001, 1002, 1004, 1005, 1007, 1008, 1010, 1011, 1013, 1014, 1016, 1017}
+"""What the first service of version 2 asked for. Others come last, so that a client made for it may leave them out."""
 
 
 class Kind(IntEnum):
@@ -109,7 +110,7 @@ class Layout:
 
     def __init__(self, signals: Mapping[str, Signal]) -> None:
         self._signals = signals
-        early = {name: signal for name, signal in signals.items() if name not in _LATE_SIGNALS}
+        early = {name: signal for name, signal in signals.items() if _FIRST_RECORDS.issuperset(signal.records)}
         self._records = _records(early | dict(signals))
         self._places = {len(_records(group)): self._find(group) for group in (early, signals)}
         """By the sample's number of values: each signal's name, and its places among them."""

@@ -174,7 +174,7 @@ def run_reduced(job: Job, folder: Path, progress: runner.Progress, notify: Calla
 
 
 def _starts_feathered(settings: Settings) -> bool:
-    return getattr(settings.plant, "start", None) == "feathered"
+    return settings.plant.start == "feathered"
 
 
 @contextlib.contextmanager

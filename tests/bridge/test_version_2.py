@@ -16,10 +16,10 @@ from towermpc.controller._controller import Controller
 from towermpc.controller._settings.schema import Settings
 from towermpc.controller._signals import Measurement, Signal
 
-RECORDS = [20, 4, 33, 34, 60, 27, 53, 54, 83, 110, 75, 77, 37, 21, 112, 76, 30, 31, 32, 23, 24]
-VALUES = [122.9, 0.1, 0.2, 0.3, 0, 14, 0, 0, 0, 5e5, 0, 1e6, 0, 1.267, -1.07e6, 0, 6e6, 6e6, 6e6, 4.3e4, 0]
+RECORDS = [20, 4, 33, 34, 60, 27, 53, 54, 83, 110, 75, 77, 37, 21, 112, 76, 30, 31, 32, 23, 109, 24]
+VALUES = [122.9, 0.1, 0.2, 0.3, 0, 14, 0, 0, 0, 5e5, 0, 1e6, 0, 1.267, -1.07e6, 0, 6e6, 6e6, 6e6, 4.3e4, 4.18e6, 0]
 HELLO = b"TMPC" + struct.pack("<HHQIHH2d", 2, 6, 7, 0, 0, 0, 0.0125, 3300) + b"gearbox_ratio 97"
-FIRST_SAMPLE = b"TMPC" + struct.pack("<HHQIHH21d", 2, 1, 7, 1, 0, 0, *VALUES)
+FIRST_SAMPLE = b"TMPC" + struct.pack("<HHQIHH22d", 2, 1, 7, 1, 0, 0, *VALUES)
 
 
 @pytest.fixture
@@ -33,7 +33,7 @@ def measured(monkeypatch):
 
 def test_version_2_has_the_documented_bytes(measured):
     sessions = Overheard()
-    records = b"TMPC" + struct.pack("<HHQIHH21H", 2, 7, 7, 0, 0, 0, *RECORDS)
+    records = b"TMPC" + struct.pack("<HHQIHH22H", 2, 7, 7, 0, 0, 0, *RECORDS)
     assert sessions.answer(b"", HELLO) == sessions.answer(b"", HELLO) == records
     reply = sessions.answer(b"", FIRST_SAMPLE)
     assert sessions.answer(b"", FIRST_SAMPLE) == reply

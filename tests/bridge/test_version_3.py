@@ -107,3 +107,12 @@ def test_a_users_term_acts_in_the_service(tmp_path, turbine):
         with serving(Overheard(settings=Settings(terms=terms))) as endpoint, host(tmp_path, endpoint) as discon:
             pitches.append([discon.step(SAMPLE).pitch[0] for _ in range(20)])
     assert np.abs(np.subtract(*pitches)).max() > 1e-3
+
+
+@pytest.mark.parametrize("fills", [False, True])
+def test_a_host_that_never_fills_the_torque_has_not_lost_its_grid(tmp_path, fills):
+    with serving(sessions := Overheard()) as endpoint, host(tmp_path, endpoint) as discon:
+        for step in range(20):
+            others = {} if fills and step < 5 else {"generator_torque": 0.0, "rotor_speed": 1.267 * fills}
+            discon.step(Measurement(SAMPLE.sensors, others=others))
+    assert [event["state"] for event in sessions.ended[0].events][:1] == ["emergency stop"] * fills

@@ -55,7 +55,7 @@ def test_a_value_that_rosco_would_misread_is_refused(rosco, key, text, cause):
 
 
 def test_so_is_one_that_is_set_in_the_deck(rosco, turbine, tmp_path):
-    with pytest.raises(InputError, match="(?i)FA_KI is 0,04"):
+    with pytest.raises(InputError, match=r"(?i)FA_KI is 0,04"):
         rosco_input(open_deck("nrel5mw", {"FA_KI": "0,04"}), turbine, False, {}, tmp_path)
 
 

@@ -4,6 +4,7 @@ import copy
 import functools
 import math
 
+import numpy as np
 import pytest
 import towermpc
 from towermpc.common._errors import InputError
@@ -170,3 +171,31 @@ def test_rosco_follows_a_storm_mode_and_stops_without_racing_beyond_it(tmp_path,
     assert (halfway["GenPwr"][-1], halfway["GenSpeed"][-1]) == pytest.approx((3500, 0.9 * RATED_RPM), rel=0.02)
     assert beyond["GenPwr"][-1] == 0 and beyond["GenSpeed"].max() < 1.05 * RATED_RPM
     assert not list(tmp_path.iterdir())
+
+
+def compared(changes, **options):
+    """The eMPC's and ROSCO's runs in OpenFAST."""
+    comparison = towermpc.compare("nrel5mw", changes=changes, wind=16, **options)
+    assert comparison.summary["unequal"] == []
+    return comparison.empc, comparison.baseline
+
+
+def test_both_are_derated_and_then_stop_as_the_file_says(openfast):
+    stop = {"SD_Mode": 1, "SD_EnableTime": 1, "SD_Time": 8, "SD_MaxPitchRate": 0.1}
+    for run in compared({"PRC_Mode": 2, "PRC_R_Torque": 0.7} | stop, tmax=20):
+        assert run["GenPwr"][(run.time > 5) & (run.time < 8)].mean() == pytest.approx(3500, rel=0.02)
+        assert run["GenSpeed"][-1] < 0.35 * RATED_RPM
+        assert (run.summary["events"][0]["state"], round(run.summary["events"][0]["time"])) == ("normal stop", 8)
+
+
+def test_both_keep_a_given_rating_and_yaw_as_the_file_says(openfast):
+    changes = {"Y_ControlMode": 1, "YCMode": 5, "Y_Rate": 0.05, "F_YawErr": 1, "PropagationDir": 12}
+    for run in compared(changes, rated_power="3MW", tmax=8):
+        assert run.after(4)["GenPwr"].mean() == pytest.approx(3000, rel=0.02)
+        assert (run["NacYaw"][0], run["NacYaw"][-1]) == pytest.approx((0, -12), abs=2)
+
+
+def test_both_start_from_feather_at_the_files_time(openfast):
+    for run in compared({"SU_Mode": 1, "SU_StartTime": 2}, tmax=5):
+        assert run["GenSpeed"][0] < 0.05 * RATED_RPM and run["GenPwr"][run.time < 2].max() < 1
+        assert np.interp(1.9, run.time, run["BldPitch1"]) > 89 and run["BldPitch1"][-1] < 85
