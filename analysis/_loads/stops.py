@@ -21,13 +21,16 @@ class Stop(NamedTuple):
     cause: str
     seconds: float
     """Out of production, in all."""
+    spins_on: bool = False
+    """Whether it only lost its power, and neither told of a stop nor feathered."""
 
 
 def stop_of(result: Result, events: Sequence[Mapping[str, Any]] = ()) -> Stop | None:
     """The first time out of production within the result's time, or None. `events` are those of its summary."""
     time = result.time
     steps = np.gradient(recorded_time(result))
-    shown = _shows_a_stop(result)
+    feathered, powerless = _signs_of_a_stop(result)
+    shown = feathered | powerless
     if steps[shown].sum() < _SHORTEST:
         shown[:] = False
     events = sorted(events, key=lambda event: event["time"])
@@ -38,14 +41,14 @@ def stop_of(result: Result, events: Sequence[Mapping[str, Any]] = ()) -> Stop | 
     if told.any():
         event = events[latest[told.argmax()] - 1]
         return Stop(event["time"], ": ".join(filter(None, (event["state"], event.get("cause")))), seconds)
-    return Stop(float(time[shown.argmax()]), "as its pitch and power show", seconds) if shown.any() else None
+    if not shown.any():
+        return None
+    return Stop(float(time[shown.argmax()]), "as its pitch and power show", seconds, spins_on=not feathered.any())
 
 
-def _shows_a_stop(result: Result) -> np.ndarray:
+def _signs_of_a_stop(result: Result) -> tuple[np.ndarray, np.ndarray]:
+    """When it is feathered, and when it makes no power in a wind that would give some."""
     pitches = [values for blade in BLADES if (values := channel(result, f"BldPitch{blade}")) is not None]
-    if not pitches:
-        return np.zeros(len(result.time), bool)
-    pitch = np.max(pitches, axis=0)
+    pitch = np.median(pitches or [np.zeros(len(result.time))], axis=0)  # one stray blade does not decide
     power = channel(result, "GenPwr")
-    is_idle = False if power is None else (power <= 0) & (pitch > _ABOVE_FINE_PITCH)
-    return (pitch > _FEATHERED) | is_idle
+    return pitch > _FEATHERED, (pitch > _ABOVE_FINE_PITCH) & (power is not None and power <= 0)

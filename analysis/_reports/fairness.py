@@ -23,7 +23,11 @@ def unequal(entry: Entry, baseline: Entry) -> tuple[list[str], list[str]]:
     reasons = [f"Unequal comparison: {text}" for text in stated]
     withheld = ["better", "worse"] if stated else []
     ours, theirs = (stop_of(side.counted, side.events) for side in (entry, baseline))
-    if ours and theirs:
+    if ours and theirs and ours.spins_on != theirs.spins_on:
+        is_ours = theirs.spins_on
+        stopped, other = (entry, baseline) if is_ours else (baseline, entry)
+        how = f"{stopped.name} stopped, while {other.name} spun on without power"
+    elif ours and theirs:
         if abs(ours.seconds - theirs.seconds) <= max(_SLOWEST_FEATHERING, _SAME_STOP * np.ptp(baseline.counted.time)):
             return reasons, withheld
         how = f"{entry.name} was out of production for {ours.seconds:.0f} s, "

@@ -19,7 +19,7 @@ Panels = Mapping[str, tuple[Mapping[str, str], float]]
 """Each panel's label, with its channels by their names in the legend, and the factor from the channels' unit."""
 
 _SERIES: Panels = {
-    "Wind, m/s": ({"at the hub": "Wind1VelXY", "over the rotor": "RtVAvgxh"}, 1.0),
+    "Wind, m/s": ({"at the hub": "Wind1VelXY"}, 1.0),
     "Power, MW": ({"": "GenPwr"}, 1e-3),
     "Generator, rpm": ({"": "GenSpeed"}, 1.0),
     "Torque, kN m": ({"": "GenTq"}, 1.0),
@@ -65,8 +65,13 @@ def turbine_panels(tower: Sequence[Mapping[str, Any]] | None) -> Panels:
     gauges = [gauge for gauge in tower if gauge["channel"].startswith("Tw")]  # a monopile's channels are in N m
     shown = gauges[:: max(1, -(-len(gauges) // _MOMENTS_SHOWN))]
     moments = {f"z = {gauge['height']:g}": gauge["channel"] for gauge in shown}
-    top = {"": "TTDspFA"}
-    return {**_SERIES, "Top deflection, m": (top, 1.0), "Moment, MN m": (moments, 1e-3), **_OFFSHORE_SERIES}
+    return {
+        **_SERIES,
+        "Wind, m/s": ({"at the hub": "Wind1VelXY", "over the rotor": "RtVAvgxh"}, 1.0),
+        "Top deflection, m": ({"": "TTDspFA"}, 1.0),
+        "Moment, MN m": (moments, 1e-3),
+        **_OFFSHORE_SERIES,
+    }
 
 
 def _chosen(entries: Sequence[Entry]) -> dict[str, str]:
@@ -75,21 +80,18 @@ def _chosen(entries: Sequence[Entry]) -> dict[str, str]:
 
 
 def time_series(entries: Sequence[Entry], panels: Panels) -> Figure | None:
-    """One result shows every channel of a panel, and several show its first. The time that is left out is shaded."""
+    """Colours tell several results apart, or else one result's channels. The time that is left out is shaded."""
     styles = styles_of([entry.name for entry in entries])
     chosen = {printable(f"{name}\n{unit}"): ({"": name}, 1.0) for name, unit in _chosen(entries).items()}
     panels = {**panels, **chosen}
     rows = {}
     for label, (names, factor) in panels.items():
-        if len(entries) == 1:
-            wanted = {title: (entries[0], name) for title, name in names.items()}
-        else:
-            wanted = {entry.name: (entry, next(iter(names.values()))) for entry in entries}
-        curves = {
-            title: thinned(entry.result.time, factor * values)
-            for title, (entry, name) in wanted.items()
+        curves = [
+            (entry.name if len(entries) > 1 else title, thinned(entry.result.time, factor * values))
+            for entry in entries
+            for title, name in names.items()
             if (values := entry.result[name] if label in chosen else channel(entry.result, name)) is not None
-        }
+        ]
         if curves:
             rows[label] = curves
     if not rows:
@@ -98,8 +100,8 @@ def time_series(entries: Sequence[Entry], panels: Panels) -> Figure | None:
     start = min(entry.result.time[0] for entry in entries)
     turbine = _turbine(entries)
     for axis, (label, curves) in zip(axes, rows.items(), strict=True):
-        own = styles if len(entries) > 1 else styles_of(list(curves), has_baseline=False)
-        for title, curve in curves.items():
+        own = styles if len(entries) > 1 else styles_of([title for title, _ in curves], has_baseline=False)
+        for title, curve in curves:
             axis.plot(*curve, linewidth=0.9, label=title, **own[title])
         if len(entries) == 1 and len(curves) > 1:
             axis.legend(ncols=len(curves), loc="lower right", bbox_to_anchor=(1, 0.93))

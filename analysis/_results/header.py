@@ -22,7 +22,7 @@ _TIME_NAMES = [
     for pattern in (
         r"time|zeit|tijd|tid|temps|tiempo|tempo",
         r".*(time[ _-]?stamp|date[ _/-]*time|zeitstempel|uhrzeit).*",
-        r"t|(.*[ _%-]|sim|run|rel)?time([ _-].*)?|elapsed.*",
+        r"t|(?!start|end|total)(.*[ _%-]|sim|run|rel)?time([ _-](?!step|zone|inc|int).*)?|elapsed.*",
         r"date|datum|dato|fecha",
         r"seconds|",
     )
@@ -132,7 +132,7 @@ def _time_columns(candidate: _Candidate, cells: list[str]) -> tuple[int, int | N
     stamps = {column: stamp for column, cell in named.items() if (stamp := timestamp(cell))}
     # A column without a name counts only by its timestamps: its numbers may be those of the rows.
     time = next((at for at, cell in named.items() if at in stamps or (candidate.cells[at] and is_number(cell))), None)
-    if time is None:
+    if time is None or not any(is_number(cell) for column, cell in enumerate(cells) if column != time):
         return None
     needs_date = time in stamps and not stamps[time].date
     return time, next((at for at, stamp in stamps.items() if needs_date and stamp.date and ":" not in cells[at]), None)

@@ -64,6 +64,7 @@ FORMS = {
     "quoted": '"Time","Load, kN·m"\n"0","1,234.50"\n"0.5","-2,000"\n"1","4.25"\n',
     "quoted commas": 'Time,Load_[kN·m]\n0,"1234,5"\n"0,5",-2000\n1,"4,25"\n',
     "titles": f"Time series of 24 loads\nStart time,12:00\nRate,2\n\n{PLAIN}Mean,-253.75\nEnd of export\n",
+    "a table above": f"Date,Author\n2024-03-31,me\nTime step,Total time\n0.5,1\n{PLAIN}",
     "row of units": "Load|Note|t\nkN·m||ms\n1234.5|ok|0\n-2000|a, b|500\n4.25||1000\n",
     "pandas": ",time_min,Load_[kN·m]\n7,0.0,1234.5\n8,0.008333333333333333,-2000\n9,0.016666666666666666,4.25\n",
     "numpy": "# Time (s) Load (kN·m)\n0 1234.5\n# restarted, 2 times\n0.5 -2000\n1 4.25\n",
