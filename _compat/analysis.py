@@ -32,5 +32,5 @@ def equivalent_loads(
     """The first release took one exponent, as a number."""
     from ..scripts._commands import results
 
-    exponents = [m] if isinstance(m, int | float) else m
+    exponents = [float(m)] if isinstance(m, int | float) else m
     results.equivalent_loads(files, channel, exponents, skip, backend, as_json, *later, **named)

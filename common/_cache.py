@@ -40,8 +40,8 @@ def digest(*parts: object) -> str:
 
 
 def files_digest(paths: Iterable[Path]) -> str:
-    """Of the files' contents, in this order."""
-    return hashlib.sha256(b"".join(map(_file_digest, paths))).hexdigest()
+    """Of the files' contents, in this order. A folder among them is passed over."""
+    return hashlib.sha256(b"".join(_file_digest(path) for path in paths if not os.path.isdir(path))).hexdigest()
 
 
 def cached(name: str | Path, make: Callable[[Path], object], sound: Callable[[Path], bool] | None = None) -> Path:

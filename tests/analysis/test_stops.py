@@ -46,7 +46,7 @@ def run(folder, load, stop=np.inf, pitch=90.0, **summary):
         ({"stop": 30}, {}, "a was out of production from 30 s (as its pitch and power show)", {"worse"}),
         ({}, {"stop": 30, "pitch": 20}, "b was out of production from 30 s", set()),
         ({"stop": 30, "events": [TRIP]}, {"stop": 150}, "for 170 s, and b for 50 s", {"worse"}),
-        ({"stop": 30, "events": [TRIP]}, {"stop": 30, "pitch": 20}, "a stopped, while b spun on", set()),
+        ({"stop": 30, "events": [TRIP]}, {"stop": 30, "pitch": 20}, "a stopped, while b spun on", {"worse"}),
         ({}, {"unequal": ["only b yaws"]}, "Unequal comparison: only b yaws", set()),
         ({"task": {"power": 3e6}}, {"task": {"power": 5e6}}, "power is 3,000,000 W for a and 5,000,000 W for b", set()),
         ({"stop": 100, "events": [TRIP | {"time": 90.0}]}, {"stop": 100}, None, {"better"}),
