@@ -32,6 +32,7 @@ class Causes:
         self._period = period
         self._rated_wind = model.operation.rated_wind
         self._trip_speed = settings.trip_speed or model.settings.limits.max_speed + _TRIP_MARGIN
+        self._trip_acceleration = settings.trip_acceleration[model.turbine.base is not None]
         self._vibration = self._blind = 0.0
         self._heading = 0j
         """The mean of the wind as the nacelle meets it, whose angle is the yaw error."""
@@ -52,8 +53,8 @@ class Causes:
             return Cause("no speed signal is left", True)
         if speed > self._trip_speed:
             return Cause(f"overspeed: the speed is above {self._trip_speed:.3g} of rated", True)
-        if self._vibration > settings.trip_acceleration**2:
-            return Cause(f"tower vibration: the top's acceleration is above {settings.trip_acceleration:g} m/s^2", True)
+        if self._vibration > self._trip_acceleration**2:
+            return Cause(f"tower vibration: the top's acceleration is above {self._trip_acceleration:g} m/s^2", True)
         if monitor.speeds.fault:
             return Cause(monitor.speeds.fault)
         error = math.atan2(self._heading.imag, self._heading.real)
@@ -66,7 +67,7 @@ class Causes:
         self._blind = self._blind + self._period if monitor.speed is None else 0.0
         fore_aft = 0.0 if "fore_aft_acceleration" in monitor.lost else sensors.fore_aft_acceleration
         # A reading far beyond the limit counts no more than one well beyond it, so that no single one trips.
-        size = min(math.hypot(fore_aft, sensors.side_acceleration), 3 * self._settings.trip_acceleration)
+        size = min(math.hypot(fore_aft, sensors.side_acceleration), 3 * self._trip_acceleration)
         if time > _SETTLING and size == size:
             self._vibration += (size**2 - self._vibration) * self._period / _VIBRATION_TIME
         error = measurement.others.get("yaw_error", 0.0)

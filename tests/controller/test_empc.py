@@ -109,17 +109,19 @@ def test_control_resumes_after_a_signal_was_not_finite(signal):
             measurement.sensors = measurement.sensors._replace(**{signal: math.nan})
 
     run, controller, demands = closed_loop(Settings(), steady(15), 50, spoil=spoil)
-    assert controller.statistics.fallbacks in (10, 11)
+    assert controller.statistics.fallbacks in ((10, 11) if signal == "shaft_thrust" else (0,))  # the rest have witnesses
     assert run["GenPwr"][-1] == pytest.approx(5000, rel=0.01)
     assert_within_limits(demands)
 
 
-def test_without_a_speed_signal_the_rotor_is_feathered():
+@pytest.mark.parametrize("safety", [True, False])
+def test_without_a_speed_signal_the_rotor_is_feathered(safety):
     def spoil(time, measurement):
         if time > 2:
-            measurement.sensors = measurement.sensors._replace(generator_speed=math.inf)
+            measurement.sensors = measurement.sensors._replace(generator_speed=math.inf, azimuth=math.nan)
+            measurement.others["rotor_speed"] = math.nan
 
-    run, _, _ = closed_loop(Settings(), steady(18), 20, spoil=spoil)
+    run, _, _ = closed_loop(Settings(supervisor={"safety": safety}), steady(18), 20, spoil=spoil)
     assert run["BldPitch1"][-1] > 89
     assert run["GenSpeed"].max() < 1.05 * RATED_RPM
 
