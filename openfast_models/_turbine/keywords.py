@@ -81,6 +81,7 @@ KEYWORDS: dict[str, list[Row]] = {
             "the base is held there, and the eMPC's model has it at 0"),
         Row(NOTICE, "PtfmRefxt PtfmRefyt", odd.is_on, "the eMPC's model has the base's reference under the tower"),
         Row(NOTICE, "Furling", odd.is_on, "the eMPC's model does not furl, and lacks the masses of that file"),
+        Row(REDUCED_NOTICE, "PitchDOF", odd.is_lag, _NOT_REDUCED),
         Row(REDUCED_NOTICE, "NacYaw", odd.is_on, _NOT_REDUCED),
         Row(NOTHING, f"""{_OUTPUT} NBlGages BldGagNd ShftGagL NcIMUxn NcIMUyn NcIMUzn FurlFile TeetDOF TeetDefl UndSling
             Delta3 HubIner_Teeter TeetMod TeetDmpP TeetDmp TeetCDmp TeetSStP TeetHStP TeetSSSp TeetHSSp"""),
@@ -110,6 +111,7 @@ KEYWORDS: dict[str, list[Row]] = {
         Row(NOTICE, "AfCmode", odd.is_on, "the eMPC neither moves the blades' flaps nor has them in its model"),
         Row(NOTICE, "CCmode", odd.is_on, "the eMPC leaves the cables at their length"),
         Row(REDUCED_NOTICE, "TPitManS# TimGenOf TYawManS", odd.happens, _NOT_REDUCED),
+        Row(REDUCED_NOTICE, "BPCutoff", odd.is_lag, _NOT_REDUCED),
         Row(REDUCED_NOTICE, "THSSBrDp", odd.brakes, _NOT_REDUCED),
         Row(NOTHING, f"""{_OUTPUT} PitNeut# GenModel SpdGenOn VS_Rgn2K VS_SlPc SIG_SlPc SIG_SySp SIG_RtTq SIG_PORt
             TEC_Freq TEC_NPol TEC_SRes TEC_RRes TEC_VLL TEC_SLR TEC_RLR TEC_MR AfC_Mean AfC_Amp AfC_Phase BStCfiles

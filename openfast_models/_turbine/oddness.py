@@ -65,6 +65,10 @@ def other_actuator(deck: Deck, file: InputFile, key: str) -> bool:
     return deck.elasto.flag("PitchDOF", False) and unlike_blade_1(deck, file, key)
 
 
+def is_lag(deck: Deck, file: InputFile, key: str) -> bool:
+    return key in pitch_lags(deck)
+
+
 def second_lag(deck: Deck, file: InputFile, key: str) -> bool:
     return key in list(pitch_lags(deck))[1:]
 

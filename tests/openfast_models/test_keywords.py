@@ -96,10 +96,12 @@ def test_every_row_of_notices_names_its_keyword_and_its_line(deck):
     assert [row.keys for row in rows if not told & set(map(plain, row_keys(row)))] == []
 
 
-def test_the_reduced_plant_tells_of_a_current():
-    deck = reference_deck("iea15-monopile", "CurrMod=1")
+@pytest.mark.parametrize("pairs", ["CurrMod=1", "BPCutoff=1", "PitchDOF=True PBrIner(1)=1e7"])
+def test_the_reduced_plant_tells_of_what_it_lacks(pairs):
+    deck = reference_deck("iea15-monopile", pairs)
     notice_rows(deck, Use.REDUCED_NOTICE)
-    assert any("CurrMod is 1: the reduced plant leaves this out" in notice for notice in deck.notices)
+    told = f"{pairs.split()[0].replace('=', ' is ')}: the reduced plant leaves this out"
+    assert any(told in notice for notice in deck.notices)
 
 
 def test_a_changed_rotor_is_told_from_the_rosco_files_table():
