@@ -35,7 +35,6 @@ _LOADS = {
     "platform_tilt": Load("Platform tilt", "deg", is_factored=False),
 }
 _CONDITIONS = {
-    "wind": "Wind1VelX",
     "pitch": "BldPitch1",
     "azimuth": "Azimuth",
     "base_fore_aft": "TwrBsMyt",
@@ -71,7 +70,10 @@ def load_series(result: Result, tower: Sequence[Mapping[str, Any]], rated_speed:
 
 
 def condition_series(result: Result) -> dict[str, Array]:
-    return {name: values for name, source in _CONDITIONS.items() if (values := channel(result, source)) is not None}
+    """The wind is the horizontal speed at the hub, whichever way it blows."""
+    series = {"wind": _resultant(channel(result, "Wind1VelX"), channel(result, "Wind1VelY"))}
+    series |= {name: channel(result, source) for name, source in _CONDITIONS.items()}
+    return {name: values for name, values in series.items() if values is not None}
 
 
 def worst_sample(name: str, values: Array) -> int:

@@ -45,12 +45,6 @@ def details(page: Page, summary: dict[str, Any], cases: Path | None) -> None:
     """`cases` is the folder of the runs, without which there are no time series."""
     _ratios_by_load_case(page, summary)
     table = {load: found for load, found in governing(summary).items() if _is_drawn(load, summary)}
-    if table:
-        page.heading("The loads at each driving instant")
-        page.note("These are as simulated, without a factor. extremes.csv has them for every load and load case.")
-    for name in baseline_last(summary):
-        if rows := [found[name] for found in table.values() if name in found]:
-            _instants(page, name, rows)
     if table and cases:
         page.heading("The driving cases")
         page.note(
@@ -59,6 +53,12 @@ def details(page: Page, summary: dict[str, Any], cases: Path | None) -> None:
         )
         for load, found in table.items():
             page.figure(_driving_cases(summary, cases, load, found), f"The cases that drive: {describe(load).label}")
+    if table:
+        page.heading("The loads at each driving instant")
+        page.note("These are as simulated, without a factor. extremes.csv has them for every load and load case.")
+    for name in baseline_last(summary):
+        if rows := [found[name] for found in table.values() if name in found]:
+            _instants(page, name, rows)
     page.heading("The load cases")
     outlines = (
         [
@@ -139,7 +139,8 @@ def _draw(strip: SubFigure, runs: dict[str, Series], peaks: list[Row], case: Row
             axis.axvline(case["event_time"], color="black", linewidth=0.7, linestyle=":")
         axis.set_title(label, loc="left", fontsize="medium")
         axis.set_xlabel("Time, s")
-    axes[0].legend(axes[0].lines[: len(runs)], map(printable, runs), fontsize="small")
+    names = [printable(name) for name in runs]
+    strip.legend(axes[0].lines[: len(runs)], names, loc="upper right", ncols=len(runs), borderaxespad=0, borderpad=0)
     axes[0].scatter(times, [peak[f"at_{load}"] for peak in peaks], facecolors="none", edgecolors="black", zorder=5)
     title = f"{describe(load).label} of {' and '.join(peak['controller'] for peak in peaks)}: {_words(case)}"
     strip.suptitle(printable(title), x=0.005, ha="left", fontweight="bold", fontsize="medium", parse_math=False)

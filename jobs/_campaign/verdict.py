@@ -46,7 +46,8 @@ def verdicts(summary: dict[str, Any]) -> list[str]:
             continue
         rows = [rows[name] for rows in governing(summary).values() if rows.get(name, {}).get("governing_ratio")]
         if rows:
-            paragraphs.append(f"{name} against {baseline}, over DLC {', '.join(compared)}: {_findings(rows)}{caveat}")
+            findings = _findings(rows, summary["extremes"])
+            paragraphs.append(f"{name} against {baseline}, over DLC {', '.join(compared)}: {findings}{caveat}")
         else:
             paragraphs.append(f"{name} cannot be judged against {baseline}, since cases failed.")
     if paragraphs and (how := "; ".join(summary["feathering"])):
@@ -57,16 +58,23 @@ def verdicts(summary: dict[str, Any]) -> list[str]:
     return paragraphs
 
 
-def _findings(rows: list[Row]) -> str:
+def _findings(rows: list[Row], table: list[Row]) -> str:
+    """`rows` are one controller's governing ones. Of the tower's gauges, the one with the worst ratio is named."""
+    gauges = sorted((row for row in rows if row["load"].startswith("tower_")), key=lambda row: row["governing_ratio"])
     kinds: dict[str, list[str]] = {"worse": [], "better": [], "plain": []}
-    for row in filter(lambda row: is_headline(row["load"]), rows):
+    for row in (row for row in rows if is_headline(row["load"]) and row not in gauges[:-1]):
         kind, label = judge(row["load"], row["governing_ratio"]).kind, describe(row["load"]).label.lower()
         kinds[kind].append(f"{label} {row['governing_ratio']:.2f}" + f" in DLC {row['dlc']}" * (kind == "worse"))
-    worse, better, total = kinds["worse"], kinds["better"], sum(map(len, kinds.values()))
-    text = f"no design load of the {total} is worse."
+    worse, total = kinds["worse"], sum(map(len, kinds.values()))
+    text = "no design load is worse."
     if worse:
         text = f"{len(worse)} of {total} design loads {'are' if len(worse) > 1 else 'is'} worse: {', '.join(worse)}."
-    return text + f" Better: {', '.join(better)}." * bool(better)
+    for kind, words in (("better", "Better"), ("plain", "The same")):
+        text += f" {words}: {', '.join(kinds[kind])}." * bool(kinds[kind])
+    # A gain in the load case that governs must not hide a loss in the others.
+    base = [row for row in table if (row["controller"], row["load"]) == (rows[0]["controller"], "base_moment")]
+    losses = [f"{row['dlc']} ({row['ratio']:.2f})" for row in base if judge(row["load"], row["ratio"]).kind == "worse"]
+    return text + f" Load case by load case, the tower's base is worse in DLC {', '.join(losses)}." * bool(losses)
 
 
 def design_table(summary: dict[str, Any]) -> tuple[list[str], list[list[str]]]:

@@ -161,6 +161,7 @@ def test_design_loads_their_drivers_and_the_verdict(tmp_path):
     assert rows["base", "speed", "1.3"]["design"] == pytest.approx(0.5, rel=1e-3)
     (verdict,) = summary["verdict"]
     assert "3 of 4 design loads are worse: tower base 1.05 in DLC 2.3, blade root 1.05" in verdict
+    assert verdict.endswith("the tower's base is worse in DLC 2.3 (1.20).")
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert page.index(verdict) < page.index("<table") and page.count("<img") == 4
 
