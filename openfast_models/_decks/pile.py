@@ -44,7 +44,7 @@ def pile_sections(deck: Deck) -> dict[float, _Section]:
 def _list_output(sub: InputFile, section: _Section) -> str | None:
     """The section's name in SubDyn's channels, if its list of outputs has it or has room for it."""
     rows = table_rows(sub, "NMOutputs")
-    for number, (row, (member, count)) in enumerate(zip(rows(sub, "NMOutputs", 2), strict=True), 1):
+    for number, (row, (member, count)) in enumerate(zip(rows, table_values(sub, "NMOutputs", 2), strict=True), 1):
         if member != section.member or number > _MAX_OUTPUTS:
             continue
         nodes = [to_number(cell) for cell in row_cells(sub, row)[2 : 2 + int(count)]]
