@@ -125,7 +125,8 @@ class Case:
         start = Start(0, 0, speed, turbine.max_pitch, turbine.max_pitch, fore_aft=0, side_side=0, out_of_plane=0)
         if turbine.base:
             rest = linear_rest(turbine, 0, 0, math.radians(self.deck.elasto.number("NacYaw")))
-            start = replace(start, platform=platform_keys(turbine, rest))
+            fore_aft, side_side = rest.bending.tolist()
+            start = replace(start, fore_aft=fore_aft, side_side=side_side, platform=platform_keys(turbine, rest))
         self.start = None
         write_start(self.deck, start)
 
