@@ -37,6 +37,7 @@ _BEST_KEYS = _STRONG_KEYS | {
 }
 """The winner of examples/rosco-best.yaml."""
 _NREL5MW_KEYS = {"rosco-strong": _STRONG_KEYS, "rosco-best": _BEST_KEYS}
+_TASK_PREFIXES = ("PRC_", "OL_", "IND_", "SU_", "SD_", "Y_", "F_YAWERR")
 _TOLD = ("PRC_Mode", "OL_Mode", "SU_Mode", "SD_Mode", "Y_ControlMode", "VS_MinOMSpd")
 
 
@@ -74,7 +75,8 @@ def plug_baseline(job: Job, case: Case, turbine: Turbine, folder: Path) -> tuple
 
 def baseline_input(job: Job, deck: Deck, turbine: Turbine, is_idling: bool, folder: Path) -> InputFile:
     """The file of a ROSCO baseline, which the deck then names. Any table that it needs is written into the folder."""
-    rosco = rosco_input(deck, turbine, *rosco_keys(job, deck), folder)
+    tuned, keys = rosco_keys(job, deck)
+    rosco = rosco_input(deck, turbine, tuned, _without_details(keys), folder)
     if rosco.number("Flp_Mode") and (job.plant == "reduced" or deck.servo.number("AfCmode", 0) != LIBRARY):
         # Mode 2 also reads an array at an index that it has not set, which can crash the run.
         deck.mend(rosco, "Flp_Mode", 0, "since no flap follows ROSCO in this run")
@@ -90,19 +92,29 @@ def change_own_input(job: Job, deck: Deck, turbine: Turbine, is_idling: bool, fo
             raise deck.servo.error("DLL_InFile", "not a ROSCO input file, so it has no keys to change")
         return False
     write_keys(rosco, {key: value for key, value in rating_keys(deck, turbine).items() if key in rosco})
-    change_keys(rosco, job.rosco)
-    if "SU_Mode" in rosco:  # a library from before 2.10 lacks the modes, and the comparison is called unequal
+    if "SU_Mode" in rosco:
+        change_keys(rosco, _without_details(job.rosco))
         _set_task(job, deck, rosco, turbine, is_idling, folder)
+    else:  # a library from before 2.10 lacks the modes, and the comparison is called unequal
+        change_keys(rosco, job.rosco)
     return rosco.lines != InputFile(rosco.path).lines
 
 
+def _without_details(keys: dict[str, str]) -> dict[str, str]:
+    """The details of a stop, a start or another task wait until that task has its keys."""
+    return {
+        key: value
+        for key, value in keys.items()
+        if key.upper().endswith("MODE") or not key.upper().startswith(_TASK_PREFIXES)
+    }
+
+
 def _set_task(job: Job, deck: Deck, rosco: InputFile, turbine: Turbine, is_idling: bool, folder: Path) -> None:
-    """A key that the job itself sets stays as it is."""
-    kept = {key.lower() for key in job.rosco}
+    """The job's own keys have the last word on the task."""
     keys = task_keys(rosco, with_event(job, turbine).settings, turbine, is_idling, folder)
-    keys = {key: value for key, value in keys.items() if key.lower() not in kept}
     before = copy.copy(rosco)
     write_keys(rosco, keys)
+    change_keys(rosco, {key: value for key, value in job.rosco.items() if key.upper().startswith(_TASK_PREFIXES)})
     if modes := [key for key in _TOLD if key in keys and rosco.number(key) != before.number(key, 0)]:
         values = ", ".join(f"{key} {rosco.text(key)}" for key in modes)
         deck.notices.append(f"{rosco.path}: the working copy has {values}, so that ROSCO has the eMPC's task and start")

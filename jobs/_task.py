@@ -15,6 +15,7 @@ from ..openfast_models._rosco.versions import update
 from ..openfast_models._turbine.limits import stated_limits
 from ._job import Job
 
+_CASE_KEYS = ("y_controlmode", "su_mode", "su_starttime")
 _FEATHERED = {"RotSpeed": 0} | {f"BlPitch({blade})": 90 for blade in (1, 2, 3)}
 
 
@@ -47,7 +48,7 @@ def _asking_file(job: Job, deck: Deck | None) -> InputFile | None:
         return rosco
     rosco = copy.copy(rosco) if rosco else InputFile(reference_input())
     update(rosco)
-    change_keys(rosco, {key: value for key, value in job.rosco.items() if key.upper().startswith(("Y_", "SU_"))})
+    change_keys(rosco, {key: value for key, value in job.rosco.items() if key.lower() in _CASE_KEYS})
     return rosco
 
 

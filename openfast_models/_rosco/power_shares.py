@@ -1,5 +1,6 @@
 """ROSCO's power reference control, PRC_Mode, as shares of the rated power and speed."""
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -77,8 +78,10 @@ def _power(rosco: InputFile, torque: Array | float, speed: Array | float) -> Arr
 def _open_loop_columns(rosco: InputFile) -> list[Array]:
     """The times or winds, and the ratios of the torque, the speed and the pitch."""
     path = rosco.file("OL_Filename")
-    rows = [[to_number(word) for word in line.replace(",", " ").split()] for line in read_text(path).splitlines()]
-    rows = [row for row in rows if row and row[0] is not None]
+    # As ROSCO reads it: after the lines with a comment, up to the first that is not numbers.
+    lines = itertools.dropwhile(lambda line: set(line) & set("!#%"), read_text(path).splitlines())
+    rows = ([to_number(word) for word in line.replace(",", " ").split()] for line in lines if line.strip())
+    rows = list(itertools.takewhile(lambda row: row and row[0] is not None, rows))
     columns = []
     for key in ("Ind_Breakpoint", "Ind_R_Torque", "Ind_R_Speed", "Ind_R_Pitch"):
         place = int(rosco.number(key, 0)) - 1

@@ -21,8 +21,10 @@ STOP_TORQUE_SECONDS = 10.0
 """A normal stop's ramps, where the file has no stop of its own: rad/s, and the time to shed the rated torque."""
 FREE_WHEEL_SPEED = 0.4
 FREE_WHEEL_SECONDS = 2.0
-LOAD_SECONDS = 20.0
+LOAD_SECONDS = 30.0
 """Likewise a start: the share of rated speed that it reaches unloaded, how long it stays there, and the ramp after."""
+_UNFEATHER_RATE, _SCHEDULE_GAP = math.radians(4), math.radians(5)
+"""The least rate at which a start leaves feather (rad/s), and how far past the schedule that gain begins (rad)."""
 _START_SECONDS = 180.0
 """How long after a start the filtered pitch may still be that of a storm."""
 _TRIGGER_CORNER = 0.41888
@@ -128,7 +130,7 @@ def _start(rosco: InputFile, settings: Settings, turbine: Turbine, is_idling: bo
     if has_own:
         return {"SU_StartTime": settings.supervisor.start_time}
     power, speed, *_ = _shares(settings)
-    return {
+    return _brisk_from_feather(rosco, turbine) | {
         "SU_Mode": 1,
         "SU_StartTime": settings.supervisor.start_time,
         "SU_FW_MinDuration": FREE_WHEEL_SECONDS,
@@ -139,6 +141,18 @@ def _start(rosco: InputFile, settings: Settings, turbine: Turbine, is_idling: bo
         "SU_LoadRampDuration": LOAD_SECONDS,
         "SU_LoadHoldDuration": 0,
     }
+
+
+def _brisk_from_feather(rosco: InputFile, turbine: Turbine) -> Keys:
+    """ROSCO leaves feather by its integral gain alone, so a low one gets a further row, past production's pitches."""
+    count = int(rosco.positive("PC_GS_n"))
+    table = {key: rosco.numbers(f"PC_GS_{key}")[:count] for key in ("angles", "KP", "KI", "KD", "TF")}
+    least = _UNFEATHER_RATE / (FREE_WHEEL_SPEED * turbine.rated_speed)
+    if abs(table["KI"][-1]) >= least:
+        return {}
+    row = {"angles": table["angles"][-1] + _SCHEDULE_GAP, "KI": -least}
+    rows = {f"PC_GS_{key}": (*values, row.get(key, values[-1])) for key, values in table.items()}
+    return {**rows, "PC_GS_n": len(table["angles"]) + 1}
 
 
 def _cut_out(settings: Settings) -> float | None:

@@ -150,6 +150,16 @@ def test_a_task_that_only_one_side_is_given_is_called_unequal(turbine, tmp_path,
     assert words in " ".join(both(turbine, tmp_path, None, settings, keys)[1])
 
 
+def test_a_users_keys_refine_the_start_and_the_stop_that_rosco_is_given(turbine, tmp_path):
+    keys = {"SU_LoadRampDuration": "45", "SD_MaxPitchRate": "x0.5", "PC_GS_KI": "x0.2"}
+    job = Job(plant="openfast", controller="rosco", settings={"supervisor": {"stop_time": 90}}, rosco=keys)
+    rosco = baseline_input(job, copy.copy(reference_deck()), turbine, True, tmp_path)
+    assert (rosco.number("SU_LoadRampDuration"), rosco.number("SD_MaxPitchRate")) == pytest.approx(
+        (45, math.radians(2))
+    )
+    assert len(rosco.numbers("PC_GS_KI")) == rosco.number("PC_GS_n") == 31
+
+
 def test_a_restart_that_the_baseline_cannot_make_is_called_unequal():
     def summaries(*states):
         return {"ours": {"events": [{"state": state} for state in states]}, "theirs": {"run": {"controller": "rosco"}}}
