@@ -6,15 +6,22 @@ _BRIDGE = re.compile(r"towermpc: (.*?)(?: OpenFAST encountered| Aborting| FAST_|
 _ROUTINES = re.compile(r"(?:[A-Z]\w*(?:\([^():]*\))?::?(?! )){1,40}")
 """A message starts with the routines that it passed through, as in `FAST_InitializeAll:ED_Init:`."""
 _CLOSING = re.compile(r"FAST encountered an error|Simulation error level|Aborting \w+")
-_WARNING = re.compile(r"warning|will continue", re.IGNORECASE)
+_WARNING = re.compile(r"warning|will continue|do not contain the same number of x-y", re.IGNORECASE)
 _CUT_WORD = re.compile(r"\S{90}")
 """OpenFAST wraps its lines at spaces, and inside a word only where that fills the line."""
-_TOO_FINE = "DBEMT (interval) must be larger than sqrt(epsilon)"
-_SINGLE_PRECISION = (
-    "this OpenFAST is built in single precision, in which AeroDyn's dynamic wake needs a DT above 0.000345 s. "
-    "Name a double-precision build with --openfast, or leave that wake out with --set DBEMT_Mod=0, or try a "
-    "longer step with --set DT=0.0005, and in OpenFAST 5 with --set ModCoupling=3"
+_KNOWN_CAUSES = (
+    (
+        re.compile(r"DBEMT \(interval\) must be larger than sqrt"),
+        "this OpenFAST is built in single precision, in which AeroDyn's dynamic wake needs a DT above 0.000345 s. "
+        "Name a double-precision build with --openfast, or leave that wake out with --set DBEMT_Mod=0, or try a "
+        "longer step with --set DT=0.0005, and in OpenFAST 5 with --set ModCoupling=3",
+    ),
+    (
+        re.compile(r"NaN detected at time \S+ during MoorDyn's dynamic relaxation"),
+        "MoorDyn's lines diverged as it sought their rest. Halve its time step, dtM, with --set",
+    ),
 )
+"""Failures whose own words do not tell the remedy."""
 _MAX_CHARACTERS = 600
 _LAST_LINES = 6
 
@@ -29,8 +36,7 @@ def failure_cause(lines: list[str], status: int) -> str:
     end = next((index for index, line in enumerate(lines) if _CLOSING.search(line)), len(lines))
     errors = [message for message in _last_messages(lines[:end]) if not _WARNING.search(message)]
     cause = " ".join(" ".join(errors or lines[:end][-_LAST_LINES:]).split())
-    if _TOO_FINE in cause:
-        return _SINGLE_PRECISION
+    cause = next((known for sign, known in _KNOWN_CAUSES if sign.search(" ".join(lines))), cause)
     time = re.search(r"at simulation time (\S+) of", " ".join(lines[end:]))
     cause = cause[:_MAX_CHARACTERS].rstrip(".") or f"it ended with status {status}"
     return f"{cause} (at {float(time.group(1)):g} s)" if time else cause

@@ -1,15 +1,18 @@
 import contextlib
 import re
+import shutil
 
 import numpy as np
 import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 from support import set_key, write_deck
-from towermpc.common._errors import InputError
+from towermpc.common._errors import InputError, RunError
+from towermpc.common._text import parse_row, resolve
 from towermpc.controller._controller import Controller
 from towermpc.controller._settings.schema import Settings, TurbineSettings
 from towermpc.openfast_models._decks.deck import Deck
+from towermpc.openfast_models._decks.inputs import InputFile
 from towermpc.openfast_models._decks.staging import Stage
 from towermpc.openfast_models._rosco.reference import open_deck
 from towermpc.openfast_models._turbine.derive import derive_turbine
@@ -162,3 +165,98 @@ def test_a_damaged_deck_is_read_or_refused(shared_deck, name, place, noise):
 def test_an_absurd_size_is_refused_by_name(deck_path, change, cause):
     with pytest.raises(InputError, match=cause):
         derive_turbine(open_deck(str(deck_path), change), TurbineSettings())
+
+
+def one_line(folder, text):
+    (folder / "one.dat").write_text(f"----- heading\ntitle\n{text}\n")
+    return InputFile(folder / "one.dat")
+
+
+@pytest.mark.parametrize(
+    "value",
+    ["30. 0", "30, 0", "30.0,5", "30;", "30 /", "3.D1", "3+1", "300-1", "3q1", "+.3E+02", "2*30", '"30"', "30 !"],
+)
+def test_a_number_is_read_as_fortran_reads_it(tmp_path, value):
+    assert one_line(tmp_path, f"{value} TMax - the end").number("TMax") == 30
+
+
+@pytest.mark.parametrize("value", ["T", "t,", ".T", ".true.", "TRUE.", "Tru", "1*T", "True False"])
+def test_a_flag_is_its_first_letter(tmp_path, value):
+    assert one_line(tmp_path, f"{value} Echo").flag("Echo") is True
+    assert one_line(tmp_path, f"{value.replace('T', 'F').replace('t', 'f', 1)} Echo").flag("Echo") is False
+
+
+def test_lists_and_rows_are_read_as_fortran_reads_them(tmp_path):
+    assert one_line(tmp_path, "2*5, 7;9 1.5d1 Nodes").numbers("Nodes") == [5, 5, 7, 9, 15]
+    assert parse_row("0.0,12.5 3*0 1.0-1 / the rest", "here") == [0, 12.5, 0, 0, 0, 0.1]
+    assert parse_row("1 2 3 root", "here", count=3) == [1, 2, 3]
+    for row, cause in [("0,5 12,5", "decimal point"), ("1,,3", "missing"), ("1/2 3", "not a number")]:
+        with pytest.raises(InputError, match=cause):
+            parse_row(row, "here")
+
+
+def test_a_line_is_known_by_its_place_or_with_its_keyword_first(deck_path):
+    clean, elasto, servo = derived(deck_path), deck_path.parent / "elasto.dat", deck_path.parent / "servo.dat"
+    text = re.sub(r"TipRad .*", "- the tip's radius", elasto.read_text())
+    elasto.write_text(text.replace("HubRad", "m HubRadius", 1).replace("GBRatio", "GBoxRatio", 1))
+    servo.write_text(re.sub(r"(\S+) +GenEff", r"GenEff \1", servo.read_text()))
+    assert derived(deck_path) == clean
+
+
+def test_a_path_is_found_in_any_letter_case_unless_that_is_ambiguous(deck_path, tmp_path):
+    clean, elasto = derived(deck_path), deck_path.parent / "elasto.dat"
+    set_key(elasto, "TwrFile", r'".\PARTS\Tower.DAT  "')
+    set_key(deck_path.parent / "DISCON.IN", "PerfFileName", '"CP.txt"')
+    assert derived(Stage(Deck(deck_path), tmp_path / "stage").add(deck_path)) == clean
+    (tmp_path / "Spar.hst").touch()
+    assert resolve("spar", tmp_path) == tmp_path / "Spar" or (tmp_path / "spar.hst").exists()
+    if not (twin := elasto.parent / "parts/TOWER.dat").exists():
+        twin.touch()
+        with pytest.raises(InputError, match="there is no file"):
+            Deck(deck_path)
+
+
+def test_a_keyword_is_set_in_every_file_that_has_it_or_refused(deck_path):
+    folder = deck_path.parent
+    set_key(folder / "aero.dat", "AirDens", 1.225)
+    shutil.copy(folder / "parts/blade.dat", folder / "parts/second.dat")
+    for name, line in {
+        "elasto.dat": '"parts/second.dat" BldFile(2)\n0 PtfmRefzt',
+        "servo.dat": "1 VS_Rgn2K",
+        "DISCON.IN": "2 ! VS_Rgn2K\n0 ! Echo",
+    }.items():
+        (folder / name).write_text((folder / name).read_text() + f"{line}\n")
+    deck = Deck(deck_path, {"AirDens": "0.95", "AdjBlMs": "2", "DT": "0.01", "Echo": "True", "servodyn.VS_Rgn2K": "3"})
+    assert [file.number("AirDens") for file in (deck.main, deck.aero)] == [0.95, 0.95]
+    assert deck.open(folder / "parts/second.dat").number("AdjBlMs") == 2
+    assert (deck.servo.text("DT"), deck.rosco.text("Echo")) == ("default", "0")
+    assert [file.number("VS_Rgn2K") for file in (deck.servo, deck.rosco)] == [3, 2]
+    with pytest.raises(InputError, match=r"--set ServoDyn.VS_Rgn2K=... or --rosco VS_Rgn2K="):
+        Deck(deck_path, {"VS_Rgn2K": "3"})
+    assert "two values" in Deck(deck_path, {"TimGenOf": "92,5"}).notices[0]
+
+
+def test_a_platform_that_nothing_holds_is_clamped_unless_it_was_asked_for(deck_path):
+    clean = derived(deck_path)
+    line = set_key(deck_path.parent / "elasto.dat", "PtfmPDOF", True)
+    deck = Deck(deck_path)
+    assert derive_turbine(deck, TurbineSettings()) == clean
+    assert re.search(f"elasto.dat:{line}: .*PtfmPDOF off.*clamped", deck.notices[0])
+    with pytest.raises(InputError, match="nothing holds"):
+        Deck(deck_path, {"PtfmPDOF": "True"})
+
+
+@pytest.mark.parametrize(
+    ("cause", "is_advised"),
+    [
+        ('Invalid logical input for file "main.fst" occurred while trying to read CalcSteady', True),
+        ('The variable "VFlowAng" was not found on line #7', True),
+        ('Invalid numerical input for file "elasto.dat" occurred while trying to read NacYaw', False),
+        ("killed by signal 9", False),
+        ("Tower strike (at 3 s)", False),
+    ],
+)
+def test_another_version_is_advised_only_where_it_may_be_the_cause(deck_path, cause, is_advised):
+    deck = Deck(deck_path, {"NacYaw": "north"})
+    deck.own_release = "Get 4.1.2"
+    assert str(deck.explained(RunError(cause))) == cause + ". Get 4.1.2" * is_advised
