@@ -111,9 +111,9 @@ class Stage:
 
     def _new_name(self, path: Path) -> str:
         is_library = path.suffix.lower() in (".so", ".dylib", ".dll")  # it finds its own by its real path
-        return self._in_its_place(path) if is_library else self.add(path).name
+        return self._in_its_place(path, with_folder=True) if is_library else self.add(path).name
 
-    def _in_its_place(self, path: Path, with_folder: bool = False) -> str:
+    def _in_its_place(self, path: Path, with_folder: bool) -> str:
         """The name of a file that is not copied. Where OpenFAST would misread it, a link stands for it."""
         path = path.absolute()
         if not _MISREAD.search(str(path)) and len(str(path)) <= _LONGEST_NAME:

@@ -197,8 +197,8 @@ def test_lists_and_rows_are_read_as_fortran_reads_them(tmp_path):
 
 def test_a_line_is_known_by_its_place_or_with_its_keyword_first(deck_path):
     clean, elasto, servo = derived(deck_path), deck_path.parent / "elasto.dat", deck_path.parent / "servo.dat"
-    text = re.sub(r"TipRad .*", "- the tip's radius", elasto.read_text())
-    elasto.write_text(text.replace("HubRad", "m HubRadius", 1).replace("GBRatio", "GBoxRatio", 1))
+    text = re.sub(r"HubIner .*", "- the hub's inertia", elasto.read_text())
+    elasto.write_text(text.replace("GenIner", "kgm2 GenInertia", 1))
     servo.write_text(re.sub(r"(\S+) +GenEff", r"GenEff \1", servo.read_text()))
     assert derived(deck_path) == clean
 

@@ -218,8 +218,8 @@ def test_a_campaigns_angles_and_shear_reach_openfast(tmp_path, turbsim):
 
 
 def test_thin_air_reaches_aerodyn_too():
-    result = towermpc.run("nrel5mw", wind=16, tmax=4, changes={"AirDens": 0.95})
-    assert result["BldPitch1"].mean() == pytest.approx(9.6, abs=0.3)
+    result = towermpc.run("nrel5mw", controller="rosco", wind=16, tmax=12, changes={"AirDens": 0.95})
+    assert result.after(8)["BldPitch1"].mean() == pytest.approx(9.6, abs=0.3)
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows has no such names")
@@ -227,10 +227,9 @@ def test_thin_air_reaches_aerodyn_too():
 def test_paths_may_hold_what_openfast_takes_for_a_quote_or_a_comment(own, gust, tmp_path, controller):
     folder = tmp_path / "it's 5\" #1, 50%! a\\b"
     deck = own.parent.rename(folder) / own.name
-    library = shutil.copy(library_in(rosco_folder()), folder)
-    set_key(
-        deck.with_name("NRELOffshrBsline5MW_Onshore_ServoDyn.dat"), "DLL_FileName", f'"{os.path.basename(library)}"'
-    )
+    library = library_in(rosco_folder())  # it loads others by their place beside it
+    (folder / "rosco").symlink_to(library.parent)
+    set_key(deck.with_name("NRELOffshrBsline5MW_Onshore_ServoDyn.dat"), "DLL_FileName", f'"rosco/{library.name}"')
     wind = gust.rename(folder / 'a "gust".wnd')
     result = towermpc.run(deck, controller=controller, wind=wind, tmax=2, changes=FAST, out=folder / 'o"ut')
     assert result["Wind1VelX"][-1] == pytest.approx(11.25, abs=0.1)

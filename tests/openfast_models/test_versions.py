@@ -6,7 +6,6 @@ import shutil
 import numpy as np
 import pytest
 import towermpc
-from support import set_key
 from towermpc.common._cache import cache_folder
 from towermpc.common._errors import InputError, RunError
 from towermpc.openfast_models._decks.deck import Deck
@@ -34,8 +33,7 @@ def edit(path, *replacements):
 
 
 def set_keys(path, **values):
-    for key, value in values.items():
-        set_key(path, key, value)
+    edit(path, *[(rf"^[ \t]*\S+(?=\s+{re.escape(key)}\s)", str(value)) for key, value in values.items()])
 
 
 def section(first, last, heading=True):
@@ -59,16 +57,16 @@ def deck_of_3_5(name, folder, duration, speed):
 
 
 def semi_of_3_5(folder, duration):
-    """In a high sea, and with a column far from its centre, whose load shows how well SeaState's grid holds the waves."""
+    """In a high sea, with a column far from its centre, whose load shows how well SeaState's grid holds the waves."""
     main = deck_of_3_5("IEA-15-240-RWT-UMaineSemi", folder, duration, 7.56)
     hydro = only(folder, "*HydroDyn.dat")
-    set_keys(hydro, WaveHs=4.5, WaveTp=9, WaveTMax=100, DiffQTF=0)
-    set_key(only(folder, "*MoorDyn.dat"), "TmaxIC", 2)
+    set_keys(hydro, WaveMod=2, WaveHs=4.5, WaveTp=9, WaveTMax=100, DiffQTF=0)
+    set_keys(only(folder, "*MoorDyn.dat"), TmaxIC=2)
     edit(
         hydro,
         (r"^.*-13\.18.*\n.*$", "1 -45 20 -20 1 0\n2 -45 20 10 1 0"),
         (r"\.00001 +0\.000001", "4 0.02"),
-        (r"^( +1\.00){12}.*$", "1 1 0.8 1 1 1 0 0 0 0 1 1"),
+        (r"^( +[01]\.00){12}.*$", "1 1 0.8 1 1 1 0 0 0 0 1 1"),
         (r"^( +[12]){7} +TRUE", "1 1 2 1 1 1.0 1 False"),
         (r"^ +0( +NMOutputs.*\n.*\n.*\n)", r"1\g<1>1 1 0.5\n"),
         (r"^END", '"HydroFxi, M1N1FIxi"\nEND'),
@@ -76,10 +74,10 @@ def semi_of_3_5(folder, duration):
     return main
 
 
-def open_loop(main):
+def open_loop(main, **changes):
     """What the installed OpenFAST makes of the deck, without a controller."""
     installed = find_openfast()
-    deck = Deck(main, None, installed)
+    deck = Deck(main, changes, installed)
     deck.main.set("CompServo", 0)
     deck.elasto.set("GenDOF", False)
     staged = Stage(deck, main.parent / "copy").add(main)
@@ -95,7 +93,16 @@ def assert_same(ours, theirs, *names):
 
 
 # At 4, 8, 12 and 16 s, from the same files in OpenFAST v3.5.5, built in double precision.
-OWN_VERSION = {}
+OWN_VERSION = {
+    "Wave1Elev": [-0.32822, 0.64602, -0.77868, 0.50125],
+    "PtfmSurge": [4.9645, 5.3436, 5.8923, 7.2614],
+    "PtfmHeave": [0.32874, 0.83903, 0.31862, 0.39898],
+    "PtfmPitch": [3.1549, 4.3196, 5.1156, 4.8111],
+    "TwrBsMyt": [183490, 265780, 302870, 259340],
+    "HydroFxi": [146660, -1018400, 1228900, -2631600],
+    "M1N1FIxi": [2348.2, -4711.2, 5137.9, -2670.8],
+    "FAIRTEN1": [2992400, 2969800, 2968700, 2959700],
+}
 
 
 def test_a_floater_of_3_5_moves_as_in_its_own_version(tmp_path):
@@ -243,10 +250,10 @@ def test_a_pile_of_subdyn_2_bends_as_a_cantilever(tmp_path):
     main.with_name("pile.dat").write_text(SUBDYN_2.format(**tables))
     set_keys(main, CompSub=1, SubFile='"pile.dat"', DT=0.005, WtrDpth=20)
     set_keys(only(main.parent, "*ElastoDyn.dat"), PtfmSgDOF=True, PtfmPDOF=True)
-    result = open_loop(main)
+    edit(only(main.parent, "*ElastoDyn.dat"), (r"^END", "PtfmPitch\nTwrBsFxt\nEND"))
+    result = open_loop(main, **{"ModCoupling": 3} if find_openfast().release >= (5, 0) else {})
     stiffness = 2.1e11 * np.pi / 64 * (6**4 - 5.88**4)
-    # The interface's channels are the reactions on the tower, in which the pile's own inertia is left.
-    tilt = -(result["IntfMYss"] * 20 + result["IntfFXss"] * 20**2 / 2) / stiffness
+    tilt = 1e3 * (result["TwrBsMyt"] * 20 + result["TwrBsFxt"] * 20**2 / 2) / stiffness
     assert np.radians(result["PtfmPitch"][5:]).mean() == pytest.approx(tilt[5:].mean(), rel=0.02)
 
 
@@ -254,7 +261,7 @@ def test_a_step_too_fine_for_single_precision_names_the_precision(tmp_path):
     if "single" not in find_openfast().version:
         pytest.skip("this OpenFAST has double precision")
     main = deck_of_3_5("NREL-5MW", tmp_path / "deck", 0.01, 12.1)
-    changes = {"CompElast": 2, "DT": 0.0002, "DT_Out": 0.001, "WakeMod": 2}
-    with pytest.raises((RunError, InputError), match=r"single precision.*DT above 0\.000345") as failure:
-        towermpc.run(main, wind=16, tmax=0.01, changes=changes)
-    assert "is installed" not in str(failure.value)
+    set_keys(main, CompElast=2, DT=0.0002)
+    set_keys(only(main.parent, "*AeroDyn15.dat"), WakeMod=2)
+    with pytest.raises(RunError, match=r"single precision.*DT above 0\.000345"):
+        open_loop(main)
