@@ -49,7 +49,7 @@ _FLOATING_HOLD = 3.0
 def base_factors(model: TurbineModel) -> BaseFactors:
     if model.turbine.base is None:
         return BaseFactors()
-    return offshore_factors(model.settings, model.platform_period > 0, model.turbine.pitch_actuator is not None)
+    return offshore_factors(model.settings, model.platform_period > 0, model.turbine.pitch_delay > 0)
 
 
 def offshore_factors(settings: Settings, floats: bool, pitch_lags: bool) -> BaseFactors:

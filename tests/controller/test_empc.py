@@ -14,7 +14,8 @@ from towermpc.controller._settings.schema import Settings
 from towermpc.controller._signals import Measurement, Sensors
 from towermpc.controller._turbine import nrel5mw
 from towermpc.reduced_model._wind.turbulence import write_field
-from towermpc.reduced_model._wind.winds import WindField, operating_gust, staircase, steady
+from towermpc.reduced_model._wind.winds import WindField, staircase, steady
+from towermpc.reduced_model.winds import operating_gust
 
 RATED_RPM = 1173.7
 
@@ -109,7 +110,9 @@ def test_control_resumes_after_a_signal_was_not_finite(signal):
             measurement.sensors = measurement.sensors._replace(**{signal: math.nan})
 
     run, controller, demands = closed_loop(Settings(), steady(15), 50, spoil=spoil)
-    assert controller.statistics.fallbacks in ((10, 11) if signal == "shaft_thrust" else (0,))  # the rest have witnesses
+    assert controller.statistics.fallbacks in (
+        (10, 11) if signal == "shaft_thrust" else (0,)
+    )  # the rest have witnesses
     assert run["GenPwr"][-1] == pytest.approx(5000, rel=0.01)
     assert_within_limits(demands)
 
