@@ -11,8 +11,8 @@ _ENVIRONMENT = "AirDens KinVisc SpdSound Patm Pvap WtrDens WtrDpth MSL2SWL Gravi
 _OUTPUT = "Echo SumPrint OutFile OutSwtch OutAll OutFmt OutSFmt TabDelim TStart DT_Out BldNd_BladesOut BldNd_BlOutNd"
 _SHARED = f"DT RhoInf VS_RtTq {_ENVIRONMENT} {_OUTPUT}".lower().split()
 """The keywords that mean the same in every module that has them."""
-_NOT_ROSCOS = _OUTPUT.lower().split()
-"""ROSCO has some of these, for its own log and in other forms."""
+_NOT_ROSCOS = f"{_OUTPUT} DLL_FileName DLL_InFile DLL_ProcName".lower().split()
+"""ROSCO has some of these, for its own log and for a further library. Alone, each means OpenFAST's."""
 
 Modules = Sequence[tuple[str, InputFile]]
 """Files, each with its module's name."""
@@ -28,7 +28,7 @@ def _owners(name: str, modules: Modules) -> Modules:
     return [
         (module, file)
         for module, file in modules
-        if key in file and wanted in ("", module.lower()) and not (module == ROSCO and (wanted or key in _NOT_ROSCOS))
+        if key in file and (wanted == module.lower() if wanted else module != ROSCO or key not in _NOT_ROSCOS)
     ]
 
 
@@ -58,7 +58,7 @@ class Changes:
         for name in self._values:
             owners = list(dict.fromkeys(module for module, _ in _owners(name, modules)))
             if len(owners) > 1 and plain_key(name) not in _SHARED:
-                ways = (f"--rosco {name}=..." if owner == ROSCO else f"--set {owner}.{name}=..." for owner in owners)
+                ways = (f"--set {owner}.{name}=..." for owner in owners)
                 problem = f"{name} means different things in {' and '.join(owners)}"
                 raise InputError(f"{deck}: {problem}. Say which, as {' or '.join(ways)}")
             if not self._made[name]:

@@ -223,7 +223,7 @@ def test_a_keyword_is_set_in_every_file_that_has_it_or_refused(deck_path):
     for name, line in {
         "elasto.dat": '"parts/second.dat" BldFile(2)\n0 PtfmRefzt',
         "servo.dat": "1 VS_Rgn2K",
-        "DISCON.IN": "2 ! VS_Rgn2K\n0 ! Echo",
+        "DISCON.IN": "2 ! VS_Rgn2K\n0 ! Echo\nunused ! DLL_FileName",
     }.items():
         (folder / name).write_text((folder / name).read_text() + f"{line}\n")
     deck = Deck(deck_path, {"AirDens": "0.95", "AdjBlMs": "2", "DT": "0.01", "Echo": "True", "servodyn.VS_Rgn2K": "3"})
@@ -231,8 +231,11 @@ def test_a_keyword_is_set_in_every_file_that_has_it_or_refused(deck_path):
     assert deck.open(folder / "parts/second.dat").number("AdjBlMs") == 2
     assert (deck.servo.text("DT"), deck.rosco.text("Echo")) == ("default", "0")
     assert [file.number("VS_Rgn2K") for file in (deck.servo, deck.rosco)] == [3, 2]
-    with pytest.raises(InputError, match=r"--set ServoDyn.VS_Rgn2K=... or --rosco VS_Rgn2K="):
+    with pytest.raises(InputError, match=r"--set ServoDyn.VS_Rgn2K=... or --set ROSCO.VS_Rgn2K="):
         Deck(deck_path, {"VS_Rgn2K": "3"})
+    deck = Deck(deck_path, {"DLL_FileName": "mine.so", "ROSCO.VS_Rgn2K": "4"})
+    assert [file.text("DLL_FileName") for file in (deck.servo, deck.rosco)] == ["mine.so", "unused"]
+    assert [file.number("VS_Rgn2K") for file in (deck.servo, deck.rosco)] == [1, 4]
     assert "two values" in Deck(deck_path, {"TimGenOf": "92,5"}).notices[0]
 
 
