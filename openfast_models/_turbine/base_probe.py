@@ -79,7 +79,7 @@ def derive_base(deck: Deck, progress: Callable[[float], None]) -> dict[str, Any]
         parked = calm_copy(deck, installed, _DECAY_TIMES[is_floating(deck)])
         make_blades_rigid(parked, Path(scratch))
         folder = Path(scratch) / "copy"
-        Stage(lightened(parked, installed, _STEP), folder).add(parked.main.path)
+        Stage(lightened(parked, _STEP), folder).add(parked.main.path)
         name = digest(files_digest([*sorted(folder.iterdir()), *_SOURCES]), installed.version)
 
         def make(path: Path) -> None:
