@@ -8,11 +8,11 @@ from .._worker import finished
 from .cases import CampaignCase
 from .wind_orders import WindOrder
 
-_USUAL_PACE = {"reduced": 0.01, "openfast": 0.07, "offshore": 0.5}
+_USUAL_PACE = {"reduced": 0.01, "openfast": 0.1, "offshore": 0.5}
 """Processor seconds for each simulated one, with the reference decks."""
-_START = 3.0
+_START = 4.0
 """What a case takes before and after its simulation, s."""
-_TURBSIM_PACE = 0.02
+_TURBSIM_PACE = 0.01
 """Processor seconds for each second of a field on the usual grid. It grows about as the square of the points."""
 _SAMPLED_CASES = 20
 

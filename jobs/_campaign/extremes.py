@@ -15,8 +15,8 @@ Row = dict[str, Any]
 _STOPS = ("normal-stop", "emergency-stop", "grid-loss")
 _STOPPED = 0.5
 """A stop that ends above this fraction of rated speed is not over."""
-_STARTED = 0.01
-"""A start that ends below this fraction of rated power is not over."""
+_STARTED = 0.001
+"""A start whose power never exceeds this fraction of rated is not over."""
 
 
 class Series(NamedTuple):
@@ -25,7 +25,7 @@ class Series(NamedTuple):
     time: Array
     loads: dict[str, Array]
     conditions: dict[str, Array]
-    final_power: float
+    greatest_power: float
     """In W."""
 
 
@@ -34,7 +34,7 @@ def read_series(folder: Path, rated_speed: float) -> Series:
     assert whole.summary
     result = whole.after(whole.summary["run"]["skip"])
     loads = load_series(result, whole.summary["figures"]["tower"], rated_speed)
-    return Series(result.time, loads, condition_series(result), 1e3 * float(result["GenPwr"][-1]))
+    return Series(result.time, loads, condition_series(result), 1e3 * float(result["GenPwr"].max()))
 
 
 def summary_parts(campaign: Campaign, cases: list[CampaignCase], rows: list[Row]) -> Row:
@@ -72,7 +72,7 @@ def _extremes_of(case: CampaignCase) -> Row:
     row: Row = {f"extreme_{load}": float(values[worst_sample(load, values)]) for load, values in series.loads.items()}
     if event and event.kind in _STOPS and series.loads["speed"][-1] > _STOPPED:
         row["unfinished"] = f"still above {_STOPPED:g} of rated speed"
-    if event and event.kind == "start-up" and series.final_power < _STARTED * turbine.rated_power:
+    if event and event.kind == "start-up" and series.greatest_power < _STARTED * turbine.rated_power:
         row["unfinished"] = "not yet producing"
     return row
 

@@ -45,7 +45,7 @@ def test_the_shipped_table_with_every_wind_and_seed():
     losses = {(c.mean, c.event.kind, c.event.time - c.gust_time) for c in found if c.dlc == "2.3"}
     assert losses == {(wind, "grid-loss", time) for wind in (9.4, 11.4, 13.4, 25) for time in (2.5, 4, 5.25)}
     assert all(c.skip <= c.event.time < c.tmax for c in found if c.event)
-    assert {c.gust_time - c.event.time for c in found if c.dlc == "3.2"} == {10, 13, 16, 19}
+    assert {c.gust_time - c.event.time for c in found if c.dlc == "3.2"} == {15, 30, 45, 60}
 
 
 def test_the_campaigns_winds_and_seeds_bound_a_load_case_unless_it_has_its_own():

@@ -66,7 +66,7 @@
   models: [EOG]
   winds: [cut_in, rated-2, rated+2, cut_out]
   events: [start-up]
-  times: [-10, -13, -16, -19]
+  times: [-15, -30, -45, -60]
   lead_in: 5
   duration: 40
   factor: 1.35
@@ -76,9 +76,9 @@
   models: [EDC+, EDC-]
   winds: [cut_in, rated-2, rated+2, cut_out]
   events: [start-up]
-  times: [0, 5]
+  times: [0, -45]
   lead_in: 5
-  duration: 50
+  duration: 45
   factor: 1.35
   rule: greatest
 "4.1":
