@@ -70,8 +70,8 @@ class Watched(Overheard):
         self.samples = []
         self.top = []
 
-    def _step(self, session, measurement, most_ahead):
-        demands = super()._step(session, measurement, most_ahead)
+    def _step(self, session, measurement):
+        demands = super()._step(session, measurement)
         controller = session.controller
         controller.catch_up()
         self.samples.append(measurement)
@@ -99,15 +99,20 @@ def yawed(deck, degrees):
 
 def test_the_table_of_signals_names_openfasts_own_channels(deck, openfast):
     yawed(deck, 0)
-    deck.add_channels([name for key, signal in SIGNALS.items() if key != "wind" for name in signal.channels])
+    set_key(deck.file["Inflow"], "PropagationDir", 5)
+    elsewhere = ("wind", "generator_torque", "yaw_error")
+    deck.add_channels([name for key, signal in SIGNALS.items() if key not in elsewhere for name in signal.channels])
     set_key(deck.path, "OutFileFmt", 4)
     sessions = Watched("observer")
     assert deck.run([openfast], sessions).returncode == 0
     result = read_result(deck.path.with_suffix(".outb"))
     late = [index for index, row in enumerate(sessions.top) if row[0] > 1]
     times = [sessions.top[index][0] for index in late]
+    assert sessions.samples[-1].others["yaw_error"] == pytest.approx(math.radians(-5), abs=1e-4)
     for name, signal in SIGNALS.items():
-        sent = np.array([(sample.sensors._asdict() | sample.others)[name] for sample in sessions.samples])[late]
+        if name == "yaw_error":  # OpenFAST has no channel for it
+            continue
+        sent = np.array([(sample.sensors._asdict() | sample.others)[name] for sample in sessions.samples[late[0] :]])
         channel = np.interp(times, result.time, np.mean([result[name] for name in signal.channels], axis=0))
         # ServoDyn extrapolates its inputs by a time step, so the two are close and not equal.
         assert np.median(abs(sent - signal.scale * channel)) <= 0.2 * np.median(abs(sent)), name
