@@ -1,5 +1,7 @@
 """Whether the blades and the generator do what they are told, and whether something else has taken them over."""
 
+import operator
+
 from .._model import TurbineModel
 from .._signals import BLADE_PITCHES, Demand, Measurement
 from .doubt import Doubt, Trail
@@ -30,7 +32,7 @@ class PitchCheck:
         self._mean_trail = Trail(period, memory)
         self._sensors = {name: Doubt(period) for name in ("pitch", *BLADE_PITCHES)}
         self._astray = Doubt(period, patience=0.15)
-        self._is_first = True
+        self._is_first = self._is_calm = True
         self.pitch = 0.0
         """The blades' mean, as it is believed."""
         self.lost: list[str] = []
@@ -47,6 +49,10 @@ class PitchCheck:
             self._is_first = False
             for trail, pitch in zip(self._trails, blades, strict=False):
                 trail.add(pitch if abs(pitch) < 4 else demanded)
+        error = abs(mean - demanded) + sum(map(abs, map(operator.sub, blades, demand.pitch)))
+        if self._is_calm and error < _SENSOR_SHARE * tolerance:  # the usual case, which is worth a short cut
+            self.pitch = mean
+            return
         if len(blades) < len(BLADE_PITCHES):
             misses = [self._mean_trail.miss(mean, tolerance)] * len(BLADE_PITCHES)
             self.pitch = demanded if misses[0] else mean
@@ -57,6 +63,7 @@ class PitchCheck:
             self.fault = ""
         elif not self.fault:
             self.fault = _describe(misses)
+        self._is_calm = not any(doubt.lingers for doubt in (self._astray, *self._sensors.values()))
 
     def _hold_together(self, mean: float, blades: list[float]) -> list[int]:
         """Each blade's miss of its demands. A sensor that the mean contradicts is at fault, and not its blade."""

@@ -3,6 +3,8 @@
 import math
 from collections import deque
 
+STILL_TIME = 0.5
+"""For which a frozen signal must have stood still, s."""
 _FIRST_RECOVERY = 10.0
 """s. It doubles with each loss, so that a signal which comes and goes is given up."""
 
@@ -15,47 +17,22 @@ class Doubt:
         self._patience = patience - period / 2
         self._recovery = _FIRST_RECOVERY
         self._suspected = self._quiet = 0.0
-        self.holds = False
+        self.holds = self.lingers = False
+        """Whether it is a finding, and whether anything at all is left of it."""
 
     def update(self, is_suspect: bool) -> bool:
         """Returns whether the doubt holds."""
         if is_suspect:
             self._suspected += self._period
             self._quiet = 0.0
-            self.holds = self._suspected > self._patience
-        elif self._suspected:
+            self.holds, self.lingers = self._suspected > self._patience, True
+        elif self.lingers:
             self._quiet += self._period
             if self._quiet > self._recovery:
                 self._recovery *= 2 if self.holds else 1
                 self._suspected = 0.0
-                self.holds = False
+                self.holds = self.lingers = False
         return self.holds
-
-
-class Stillness:
-    """Notices a signal that stops dead. One that settles, or that has never moved, is not frozen."""
-
-    _TIME = 0.5
-
-    def __init__(self, period: float, least_change: float) -> None:
-        self._samples = math.ceil(self._TIME / period)
-        self._least_change = least_change
-        self._last = math.nan
-        self._changes = 0.0, 0.0
-        self._repeats = 0
-
-    def update(self, value: float) -> bool:
-        if value == self._last:
-            self._repeats += 1
-            return self._repeats >= self._samples and max(self._changes) > self._least_change
-        self._changes = self._changes[1], abs(value - self._last) if self._last == self._last else 0.0
-        self._last = value
-        self._repeats = 0
-        return False
-
-    @property
-    def is_still(self) -> bool:
-        return self._repeats >= self._samples
 
 
 class Trail:

@@ -1,10 +1,15 @@
 """The loads and motions from which the tower's state and the wind are estimated."""
 
 import math
+from collections.abc import Sequence
+
+import numpy as np
 
 from .._model import TurbineModel
+from .._numerics.arrays import Array
+from .._numerics.compiled import Matrix, compile_kernels, kernel
 from .._signals import FORE_AFT_BASE, ROOT_MOMENTS, SIDE_BASE, Gauge, Measurement, Sensors
-from .doubt import Doubt, Stillness
+from .doubt import STILL_TIME, Doubt
 
 _SETTLING = 3.0
 """A simulation starts with jolts that no turbine has, s."""
@@ -19,31 +24,64 @@ _THRUST_JUMP, _THRUST_ERROR = 0.5, 0.35
 """In rated thrusts."""
 _MOMENT_JUMP, _MOMENT_ERROR = 0.15, 0.06
 """In rated thrusts times the rotor's radius."""
-_SWAY_JUMP = 1.0
-"""m, and m/s."""
+_BASE_JUMP = 2.0
+"""m and m/s, as the motion that the base gives the tower's top."""
+_GAUGE_LIMITS = [(0.25, math.inf), (1.0, 0.25)]
+"""The jump and the error of a gauge's displacement (m) and of its velocity (m/s)."""
 _NODDING_ARM = 0.1
+_JUMP, _ERROR, _LAST, _GOOD, _CHANGE, _EARLIER_CHANGE, _REPEATS, _MEAN, _SUSPECT, _COLUMNS = range(10)
+"""The columns of what is kept of each signal."""
 
 
-class _Signal:
-    def __init__(self, period: float, jump: float, error: float = math.inf) -> None:
-        self._jump = jump
-        self._error = error
-        self._share = period / _MEMORY
-        self._stillness = Stillness(period, _LEAST_CHANGE * jump)
-        self._last = self._good = math.nan
-        self._mean = 0.0
-        self.doubt = Doubt(period)
+class _Signals:
+    """Signals that are each checked for jumps, for freezing, and for a residual that should average to nothing."""
 
-    def read(self, value: float, residual: float = 0.0) -> float:
-        """The value, or the one before it in place of a spike. `residual` averages to nothing while all is sound."""
-        jumped = abs(value - self._last) > self._jump
-        self._last = value
-        if abs(residual) < math.inf:
-            self._mean += (min(max(residual, -self._jump), self._jump) - self._mean) * self._share
-        self.doubt.update(self._stillness.update(value) or jumped or abs(self._mean) > self._error)
-        if not (jumped and abs(self._good) < math.inf):
-            self._good = value
-        return self._good
+    def __init__(self, limits: Sequence[tuple[float, float]], period: float) -> None:
+        """Each signal's limits are on its jump and on its mean residual."""
+        self._constants = period / _MEMORY, STILL_TIME / period
+        self._table = np.zeros((len(limits), _COLUMNS))
+        self._table[:, [_JUMP, _ERROR]] = limits
+        self._table[:, [_LAST, _GOOD]] = math.nan
+        self._doubts = [Doubt(period) for _ in limits]
+        self._lingers = False
+        self.lost: list[int] = []
+
+    def read(self, values: list[float], residuals: list[float]) -> list[float] | None:
+        """The values with the last good ones in place of spikes, or None if there is nothing to mend."""
+        is_suspect = _screen(
+            self._table, np.array(values, dtype=float), np.array(residuals, dtype=float), *self._constants
+        )
+        if not (is_suspect or self._lingers):
+            return None
+        suspects = self._table[:, _SUSPECT].tolist()
+        self.lost = [index for index, doubt in enumerate(self._doubts) if doubt.update(suspects[index] > 0)]
+        self._lingers = any(doubt.lingers for doubt in self._doubts)
+        return self._table[:, _GOOD].tolist()
+
+
+@kernel
+def _screen(table: Matrix, values: Array, residuals: Array, share: float, still_samples: float) -> int:
+    """One sample on, in place. Returns how many signals are suspect."""
+    suspects = 0
+    for index in range(len(table)):
+        row, value = table[index], values[index]
+        change = abs(value - row[_LAST])
+        row[_LAST] = value
+        if change == 0:
+            row[_REPEATS] += 1
+        else:
+            row[_REPEATS], row[_EARLIER_CHANGE], row[_CHANGE] = 0, row[_CHANGE], change
+        # One that settles, or that has never moved, is not frozen.
+        was_moving = max(row[_CHANGE], row[_EARLIER_CHANGE]) > _LEAST_CHANGE * row[_JUMP]
+        if math.isfinite(residuals[index]):
+            row[_MEAN] += (min(max(residuals[index], -row[_JUMP]), row[_JUMP]) - row[_MEAN]) * share
+        jumped = change > row[_JUMP]
+        if not (jumped and math.isfinite(row[_GOOD])):
+            row[_GOOD] = value
+        is_suspect = jumped or abs(row[_MEAN]) > row[_ERROR] or (was_moving and row[_REPEATS] >= still_samples)
+        row[_SUSPECT] = is_suspect
+        suspects += is_suspect
+    return suspects
 
 
 class LoadCheck:
@@ -58,7 +96,7 @@ class LoadCheck:
         thrust = model.operation.rated_thrust
         moment = _MOMENT_JUMP * thrust * turbine.rotor_radius, _MOMENT_ERROR * thrust * turbine.rotor_radius
         arm = _NODDING_ARM * turbine.tower.length
-        limits: dict[str, tuple[float, ...]] = {
+        limits: dict[str, tuple[float, float]] = {
             "fore_aft_acceleration": (_ACCELERATION_JUMP, _ACCELERATION_ERROR),
             "side_acceleration": (_ACCELERATION_JUMP, _ACCELERATION_ERROR),
             "nodding_acceleration": (_ACCELERATION_JUMP / arm, _ACCELERATION_ERROR / arm),
@@ -67,16 +105,18 @@ class LoadCheck:
             limits |= dict.fromkeys(ROOT_MOMENTS, moment)
         else:
             limits |= {
-                "shaft_thrust": (_THRUST_JUMP * thrust,),
+                "shaft_thrust": (_THRUST_JUMP * thrust, math.inf),
                 "hub_tilt_moment": moment,
                 "yaw_bearing_moment": moment,
             }
             limits |= {"hub_yaw_moment": moment} if settings.individual_pitch else {}
         for name, signal in (FORE_AFT_BASE | SIDE_BASE).items() if turbine.base else ():
             if not name.endswith("acceleration"):  # a pile's are too rough to judge
-                limits[name] = (_SWAY_JUMP / (turbine.tower.length if signal.unit.startswith("rad") else 1) * 2,)
-        self._signals = {name: _Signal(period, *own) for name, own in limits.items()}
-        self._gauges: list[tuple[_Signal, _Signal]] = []
+                limits[name] = _BASE_JUMP / (turbine.tower.length if signal.unit.startswith("rad") else 1), math.inf
+        self._names = list(limits)
+        self._signals = _Signals(list(limits.values()), period)
+        self._gauges, self._gauge_count = self._signals, 0
+        compile_kernels()
         self._most_thrust_error = _THRUST_ERROR * thrust
         self._thrust = Doubt(period, patience=2.0)
         self._thrust_name = "the root moments" if settings.loads == "blade_roots" else "shaft_thrust"
@@ -90,17 +130,16 @@ class LoadCheck:
             return measurement
         values = measurement.sensors._asdict() | measurement.others
         residuals = self._residuals(values)
-        mended = {}
-        for name, signal in self._signals.items():
-            if (value := signal.read(values[name], residuals.get(name, 0.0))) is not values[name]:
-                mended[name] = value
-        self.lost = [name for name, signal in self._signals.items() if signal.doubt.holds]
+        mended = self._signals.read(
+            [values[name] for name in self._names], [residuals.get(name, 0.0) for name in self._names]
+        )
+        self.lost = [self._names[index] for index in self._signals.lost]
         if self._thrust.update(abs(thrust_error) > self._most_thrust_error) and self._thrust_name not in self.lost:
             self.lost.append(self._thrust_name)
         gauges = self._read_gauges(measurement.gauges) if measurement.gauges else ()
         if not mended:
             return Measurement(measurement.sensors, gauges, measurement.beams, measurement.others)
-        values |= mended
+        values |= zip(self._names, mended, strict=True)
         return Measurement(Sensors._make(map(values.pop, Sensors._fields)), gauges, measurement.beams, values)
 
     def _residuals(self, values: dict[str, float]) -> dict[str, float]:
@@ -108,7 +147,7 @@ class LoadCheck:
         residuals = {
             name: values[name] for name in ("fore_aft_acceleration", "side_acceleration", "nodding_acceleration")
         }
-        if ROOT_MOMENTS[0] in self._signals:
+        if ROOT_MOMENTS[0] in self._names:
             middle = sorted(values[name] for name in ROOT_MOMENTS)[1]
             return residuals | {name: values[name] - middle for name in ROOT_MOMENTS}
         thrust = values["shaft_thrust"] - self._turbine.shaft_weight
@@ -118,12 +157,11 @@ class LoadCheck:
 
     def _read_gauges(self, gauges: tuple[Gauge, ...]) -> tuple[Gauge, ...]:
         """None of them if one is lost, since the observer can then take their place."""
-        if len(self._gauges) != len(gauges):
-            period, speed_error = self._period, _ACCELERATION_ERROR
-            self._gauges = [(_Signal(period, _SWAY_JUMP / 4), _Signal(period, _SWAY_JUMP, speed_error)) for _ in gauges]
-        read = tuple(
-            Gauge(height, position.read(displacement), rate.read(velocity, velocity))
-            for (height, displacement, velocity), (position, rate) in zip(gauges, self._gauges, strict=True)
-        )
-        self.gauges_are_lost = any(position.doubt.holds or rate.doubt.holds for position, rate in self._gauges)
-        return () if self.gauges_are_lost else read
+        if self._gauge_count != len(gauges):
+            self._gauges, self._gauge_count = _Signals(_GAUGE_LIMITS * len(gauges), self._period), len(gauges)
+        motions = [motion for gauge in gauges for motion in gauge[1:]]
+        mended = self._gauges.read(motions, [residual for gauge in gauges for residual in (0.0, gauge.velocity)])
+        self.gauges_are_lost = bool(self._gauges.lost)
+        if self.gauges_are_lost:
+            return ()
+        return tuple(map(Gauge, [gauge.height for gauge in gauges], mended[::2], mended[1::2])) if mended else gauges

@@ -4,7 +4,7 @@ import math
 
 from .._signals import Measurement
 from .._turbine import Turbine
-from .doubt import Doubt, Stillness
+from .doubt import STILL_TIME, Doubt
 
 # These are fractions of rated speed.
 _JUMP = 0.1
@@ -26,9 +26,14 @@ class _Witness:
     def __init__(self, name: str, period: float, speed: float) -> None:
         self.name = name
         self.reading = self.smooth = speed
-        self.jumped = self.has_frozen = False
-        self.stillness = Stillness(period, 0.0)
+        self.jumped = self.has_moved = False
+        self.signal = math.nan
+        self.still_time = 0.0
         self.doubt = Doubt(period)
+
+    @property
+    def is_still(self) -> bool:
+        return self.still_time >= STILL_TIME
 
 
 class SpeedCheck:
@@ -65,7 +70,10 @@ class SpeedCheck:
         self._hear("generator_speed", sensors.generator_speed, sensors.generator_speed)
         self._hear("rotor_speed", rotor, rotor)
         self._hear("azimuth", turn / self._period * self._ratio, sensors.azimuth)
-        self._judge(sensors.shaft_thrust)
+        if self._all_agree():
+            self.speed, self.is_known = sensors.generator_speed, True
+        else:
+            self._judge(sensors.shaft_thrust)
         self._follow_azimuth(sensors.azimuth)
 
     def _hear(self, name: str, speed: float, signal: float) -> None:
@@ -74,14 +82,24 @@ class SpeedCheck:
             if name != "generator_speed" and not speed > abs(self.speed) / 2:
                 return
             witness = self._witnesses[name] = _Witness(name, self._period, self.speed)
-        witness.has_frozen = witness.stillness.update(signal)
-        witness.reading = speed
+        witness.has_moved |= abs(signal - witness.signal) > 0
+        witness.still_time = witness.still_time + self._period if signal == witness.signal else 0.0
+        witness.signal, witness.reading = signal, speed
         jump = _AZIMUTH_JUMP * self._ratio / self._period if name == "azimuth" else _JUMP * self._rated
         change = speed - self.speed
         # With nothing to hold it against, a higher speed is the safe one to believe.
         may_rise = len(self._witnesses) == 1 and speed < _FASTEST * self._rated
         witness.jumped = not (abs(change) < jump or (change > 0 and may_rise))
         witness.smooth += ((self.speed if witness.jumped else speed) - witness.smooth) * self._period / _SMOOTHING
+
+    def _all_agree(self) -> bool:
+        """The usual case, which is worth a short cut."""
+        first, *others = self._witnesses.values()
+        limit = _DISAGREEMENT * self._rated / 2
+        for witness in (first, *others):
+            if witness.jumped or witness.doubt.lingers or abs(witness.smooth - first.smooth) > limit:
+                return False
+        return bool(others) and not (self._quarrel.lingers or self.lost or self.fault)
 
     def _judge(self, thrust: float) -> None:
         everyone = list(self._witnesses.values())
@@ -90,13 +108,15 @@ class SpeedCheck:
         for witness in everyone:
             others = [other for other in everyone if other is not witness and not other.doubt.holds]
             against = [other for other in others if abs(other.smooth - witness.smooth) > limit]
-            moving = [other for other in against if not other.stillness.is_still]
-            is_frozen = witness.stillness.is_still and bool(moving)
+            moving = [other for other in against if not other.is_still]
+            is_frozen = witness.is_still and bool(moving)
             is_outvoted = len(moving) == len(others) > (0 if witness.doubt.holds else 1)
-            is_stirred = not others and witness.has_frozen and abs(thrust - self._last_thrust) > self._stir
+            is_stirred = (
+                not others and witness.has_moved and witness.is_still and abs(thrust - self._last_thrust) > self._stir
+            )
             witness.doubt.update(witness.jumped or is_frozen or is_outvoted or is_stirred)
             quarrel |= len(moving) == len(others) == 1 and not (is_frozen or witness.doubt.holds)
-        if not everyone[0].has_frozen:
+        if not everyone[0].is_still:
             self._last_thrust = thrust
 
         sound = [witness for witness in everyone if not witness.doubt.holds]
