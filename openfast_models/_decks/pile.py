@@ -74,5 +74,5 @@ def add_pile_gauges(deck: Deck, heights: Sequence[float]) -> dict[str, float]:
         else:
             deck.notices.append(f"{sub.where('NMOutputs')}: the list is full, so the pile has no gauge at {height:g} m")
     sub.set("OutSwtch", max(int(sub.number("OutSwtch")), _TO_THE_RESULT))
-    sub.add_channels(list(gauges))
+    sub.add_channels([*gauges, *(name.replace("MKy", "MKx") for name in gauges)])
     return gauges
