@@ -8,6 +8,7 @@ from ..controller._turbine import Turbine
 from ..openfast_models._cases.case import Case
 from ..openfast_models._cases.events import write_fault, write_feathering
 from ..openfast_models._decks.deck import Deck
+from ..openfast_models._decks.members import notice_fine_mesh
 from ..openfast_models._decks.offshore import notice_repeating_waves, write_sea
 from ..openfast_models._decks.wind import own_wind, samples_below_grid, wind_angles, wrapped
 from ..openfast_models._rosco import baselines
@@ -40,6 +41,7 @@ def make_case(job: Job, deck: Deck, turbine: Turbine, folder: Path, notify: Call
         write_sea(deck, job.sea.model_copy(update={"direction": direction}), deck.main.number("TMax"))
     else:
         notice_repeating_waves(deck)
+    notice_fine_mesh(deck)
     _set_start(job, case, wind.start_speed)
     if job.event:
         write_fault(deck, turbine, job.event)

@@ -10,9 +10,7 @@ from scipy.interpolate import make_interp_spline
 
 from ...common._errors import InputError
 from ...controller._numerics.arrays import Array
-from ...controller._turbine import Turbine
 from .bladed import BladedField, is_bladed, read_bladed
-from .iec import TRANSIENT_SECONDS, Transient, normal_deviation
 from .table import MAX_SPEED, Site, WindTable, read_table
 from .turbsim_file import read_turbsim
 
@@ -62,13 +60,6 @@ def staircase(speeds: tuple[float, ...] = STAIRCASE_SPEEDS, step: float = STAIRC
     """The paper's wind: 6 to 17 m/s, 100 s each. Each rise takes 0.1 s."""
     starts = np.arange(len(speeds)) * step
     return UniformWind(np.c_[starts + 0.1 * (starts > 0), starts + step].ravel(), np.repeat(speeds, 2).astype(float))
-
-
-def operating_gust(speed: float, intensity: float, turbine: Turbine, start: float) -> UniformWind:
-    """The extreme operating gust for wind class I and this I_ref, without shear, and with 40 s after it."""
-    gust = Transient(speed, normal_deviation(speed, intensity), "I", 2 * turbine.rotor_radius, turbine.hub_height)
-    table = gust.table("EOG", start, start + TRANSIENT_SECONDS["EOG"] + 40, 0)
-    return UniformWind(table.time, table.speed + table.gust)
 
 
 def met_by_rotor(table: WindTable, site: Site) -> UniformWind:
