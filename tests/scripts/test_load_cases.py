@@ -1,6 +1,7 @@
 """Design load cases: from the file to the runs, and from results with known peaks to the design loads."""
 
 import csv
+import html
 import json
 import os
 import re
@@ -162,7 +163,7 @@ def test_design_loads_their_drivers_and_the_verdict(tmp_path):
     (verdict,) = summary["verdict"]
     assert "3 of 4 design loads are worse: tower base 1.05 in DLC 2.3, blade root 1.05" in verdict
     assert verdict.endswith("the tower's base is worse in DLC 2.3 (1.20).")
-    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    page = html.unescape((tmp_path / "report.html").read_text(encoding="utf-8"))
     assert page.index(verdict) < page.index("<table") and page.count("<img") == 4
 
 
