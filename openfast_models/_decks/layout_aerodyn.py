@@ -28,6 +28,8 @@ _ADDED = (
 )
 _TOWER_COLUMNS = {"TwrElev": 0, "TwrDiam": 0, "TwrCd": 0, "TwrTI": 0.1, "TwrCb": 0, "TwrCp": 0, "TwrCa": 0}
 _DYNAMIC_WAKE, _VORTEX_WAKE, UNSTEADY = 2, 3, 2
+_POLAR_WAKES = 10
+"""In release 3.5, WakeMod 10 to 12 were 0 to 2 in polar coordinates."""
 
 
 def carry_aerodyn(aero: InputFile, release: Release) -> None:
@@ -60,7 +62,7 @@ def _replace(aero: InputFile, key: str, entries: list[tuple[str, object]]) -> No
 
 def _translate_options(aero: InputFile) -> None:
     """By the table in api_change.rst. FrozenWake acted only in a linearisation, so it is dropped."""
-    wake = int(aero.number("WakeMod"))
+    is_polar, wake = divmod(int(aero.number("WakeMod")), _POLAR_WAKES)
     unsteady = aero.number("AFAeroMod") == UNSTEADY
     skew = int(aero.number("SkewMod")) - 1
     factor = aero.text("SkewModFactor")
@@ -68,7 +70,7 @@ def _translate_options(aero: InputFile) -> None:
     if wake not in (_DYNAMIC_WAKE, _VORTEX_WAKE):
         aero.set("DBEMT_Mod", 0)
     _replace(aero, "UAMod", [("AoA34", unsteady), ("UA_Mod", aero.text("UAMod") if unsteady else 0)])
-    _replace(aero, "SkewMod", [("BEM_Mod", 1), (RULE, ""), ("Skew_Mod", skew), ("SkewMomCorr", False)])
+    _replace(aero, "SkewMod", [("BEM_Mod", 2 if is_polar else 1), (RULE, ""), ("Skew_Mod", skew), ("SkewMomCorr", False)])
     _replace(aero, "SkewModFactor", [("SkewRedistr_Mod", 1), ("SkewRedistrFactor", factor), (RULE, "")])
     sectors = [(f"SectAvg{name}", "default") for name in ("Weighting", "NPoints", "PsiBwd", "PsiFwd")]
     insert_after(aero, "MaxIter", [(RULE, ""), ("SectAvg", False), *sectors])

@@ -257,6 +257,11 @@ def test_a_pile_of_subdyn_2_bends_as_a_cantilever(tmp_path):
     assert np.radians(result["PtfmPitch"][5:]).mean() == pytest.approx(tilt[5:].mean(), rel=0.02)
 
 
+def test_the_polar_wake_of_3_5_becomes_its_bem_model(tmp_path):
+    aero = Deck(deck_of_3_5("NREL-5MW", tmp_path / "deck", 1, 12.1), {"WakeMod": "12"}, find_openfast()).aero
+    assert [aero.number(key) for key in ("Wake_Mod", "BEM_Mod", "DBEMT_Mod")] == [1, 2, 2]
+
+
 def test_a_step_too_fine_for_single_precision_names_the_precision(tmp_path):
     if "single" not in find_openfast().version:
         pytest.skip("this OpenFAST has double precision")
