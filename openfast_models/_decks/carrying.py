@@ -7,7 +7,7 @@ from .layout_aerodyn import UNSTEADY, carry_aerodyn, steady_round_sections
 from .layout_channels import carry_channels
 from .layout_hydrodyn import FORCE_FLAGS, carry_hydrodyn, carry_seastate
 from .layout_moordyn import carry_moordyn, moordyn_without_counterpart
-from .layout_seastate import split_off_seastate
+from .layout_seastate import FIRST_SEASTATE, split_off_seastate
 from .layout_subdyn import LEVER_ARM, carry_subdyn
 from .release import Installed, own_release
 
@@ -23,7 +23,7 @@ def carry(deck: DeckFiles, installed: Installed | None) -> None:
     remedy = own_release(deck.main, installed)
     for file, key in _without_counterpart(deck, installed):
         raise file.error(key, f"this cannot be carried over. {remedy}")
-    if deck.hydro and "CompSeaSt" not in deck.main and release < (4, 0):
+    if deck.hydro and "CompSeaSt" not in deck.main and release < FIRST_SEASTATE:
         raise deck.main.error("CompHydro", f"offshore decks need OpenFAST 4 or 5, and {installed.version} is installed")
     files = [file for _, file in deck.modules]
     before = [len(file.lines) for file in files]

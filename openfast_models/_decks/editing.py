@@ -7,13 +7,19 @@ from .inputs import InputFile
 
 RULE = "--"
 """In place of a keyword: a section's heading, which positional readers count as a line."""
+_ADDED = "- added by towermpc"
 _HEADING_LINES = 2
 COLUMNS = ["Columns", "(-)"]
 """In place of a table's headings and units."""
 
 
 def entry_text(key: str, value: object) -> str:
-    return "====== Section added by towermpc ======" if key == RULE else f"{value}   {key}   - added by towermpc"
+    return "====== Section added by towermpc ======" if key == RULE else f"{value}   {key}   {_ADDED}"
+
+
+def is_own(file: InputFile, key: str) -> bool:
+    """Whether the user's file has this keyword, and not just its working copy."""
+    return key in file and not file.lines[file.index(key)].text.endswith(_ADDED)
 
 
 def is_rule(file: InputFile, index: int) -> bool:

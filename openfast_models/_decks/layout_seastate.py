@@ -3,11 +3,14 @@
 import math
 import re
 
-from .editing import RULE, entry_text, insert_after, remove, remove_section, table_values
+from .editing import RULE, entry_text, remove, remove_section, table_values
 from .files import DeckFiles
 from .inputs import InputFile, Line
+from .layout import carry_main
 from .layout_channels import rename_channels
+from .release import Release
 
+FIRST_SEASTATE: Release = (4, 0)
 _WATER = "WtrDens WtrDpth MSL2SWL"
 _WAVES = (
     "WaveMod WaveStMod WaveTMax WaveDT WaveHs WaveTp WavePkShp WvLowCOff WvHiCOff WaveDir WaveDirMod WaveDirSpread "
@@ -34,6 +37,8 @@ _DEPTH_NODES = 20
 def split_off_seastate(deck: DeckFiles, hydro: InputFile) -> InputFile:
     """Removes the sea from HydroDyn's file, and returns it as a file in memory. Its lines keep their origins."""
     main = deck.main
+    if "CompSeaSt" not in main:
+        carry_main(main, deck.elasto, FIRST_SEASTATE)
     water = {key: (main if hydro.is_default(key) else hydro).number(key) for key in _WATER.split()}
     moved = rename_channels(hydro, lambda name: "" if _ELEVATION_CHANNEL.fullmatch(name) else name)
 
@@ -51,8 +56,6 @@ def split_off_seastate(deck: DeckFiles, hydro: InputFile) -> InputFile:
     remove(hydro, _ELEVATIONS.split())
     sea = deck.hold(InputFile(hydro.path.with_name(f"{hydro.path.stem}_SeaState.dat"), lines))
     for key, value in (water | {"CompSeaSt": 1, "SeaStFile": sea.path}).items():
-        if key not in main:  # without an OpenFAST, the deck is only read
-            insert_after(main, "CompHydro", [(key, 0)])
         main.set(key, value)
     return sea
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ...common._errors import InputError
 from .._programs import programs
+from .editing import is_own
 from .inputs import InputFile
 
 Release = tuple[int, int]
@@ -48,7 +49,7 @@ def openfast_if_any() -> Installed | None:
 
 def own_release(main: InputFile, installed: Installed) -> str:
     """The remedy for what cannot be carried from a deck's release to the installed one."""
-    series, package = next(((s, p) for key, s, p in _MARKS if key in main), ("3.0 or older", ""))
+    series, package = next(((s, p) for key, s, p in _MARKS if is_own(main, key)), ("3.0 or older", ""))
     versions = f"The deck is for OpenFAST {series}, and {installed.version} is installed"
     if not package:
         return f"{versions}. Bring the deck to that version by OpenFAST's list of changes to its input files"

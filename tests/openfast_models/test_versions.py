@@ -8,6 +8,7 @@ import pytest
 import towermpc
 from towermpc.common._cache import cache_folder
 from towermpc.common._errors import InputError, RunError
+from towermpc.openfast_models._decks.carrying import carry
 from towermpc.openfast_models._decks.deck import Deck
 from towermpc.openfast_models._decks.offshore import deck_sea
 from towermpc.openfast_models._decks.release import find_openfast
@@ -111,8 +112,17 @@ def test_a_floater_of_3_5_moves_as_in_its_own_version(tmp_path):
     for name, values in OWN_VERSION.items():
         ours = np.interp([4, 8, 12, 16], result.time, result[name])
         assert ours == pytest.approx(values, abs=0.02 * np.ptp(result[name])), name
-    sea = deck_sea(Deck(main))  # without an OpenFAST too
-    assert (sea.height, sea.period) == (4.5, 9)
+
+
+def test_a_deck_that_was_opened_without_openfast_has_its_sea_and_can_still_be_carried(tmp_path):
+    main, installed = semi_of_3_5(tmp_path / "semi", 1), find_openfast()
+    late, early = Deck(main), Deck(main, None, installed)
+    assert (deck_sea(late).height, deck_sea(late).period) == (4.5, 9)
+    carry(late, installed)
+    carry(early, installed)
+    for (_, ours), (_, theirs) in zip(late.modules, early.modules, strict=True):
+        assert [line.text for line in ours.lines] == [line.text for line in theirs.lines]
+    assert "OpenFAST 3.1 to 3.5" in late.own_release
 
 
 def as_moordyn_1(path):
