@@ -19,8 +19,10 @@ from .probe import run_probe
 _FINE_STEP = 0.005
 """s. Tightly coupled BeamDyn blades can take it, and so can most loosely coupled decks without them."""
 _TOLERANCE = 1e-4
-_IMPLICIT = {"ModCoupling": 3, "RhoInf": 0, "ConvTol": _TOLERANCE, "MaxConvIter": 6, "NumCrctn": 0, "DT_UJac": 99999}
+_IMPLICIT = {"ModCoupling": 3, "RhoInf": 0, "ConvTol": _TOLERANCE, "NumCrctn": 0, "DT_UJac": 99999}
 """Tight coupling, which damps what the step cannot resolve, and renews its Jacobian only when it must."""
+_ITERATIONS = {False: 20, True: 6}
+"""Of a step before a renewal, without and with BeamDyn. A jacket needs many, and turning blades age a Jacobian."""
 _MOST_UNCONVERGED = 0.02
 """Of the steps."""
 _MOST_INNER_NODES = 64
@@ -67,7 +69,9 @@ def _lengthen_step(deck: Deck, step: float) -> None:
     # A tight step costs about two loose ones. A moving base gets it anyway, since loose coupling can diverge there.
     if step < 2 * own and not (can_be_tight and has_moving_base(deck)):
         return
-    set_present(deck.main, (_IMPLICIT if can_be_tight else {}) | {"DT": max(step, own)})
+    deck.main.set("DT", max(step, own))
+    if can_be_tight:
+        set_present(deck.main, _IMPLICIT | {"MaxConvIter": _ITERATIONS[bool(deck.beams)]})
     own_steps: dict[str, str] = dict.fromkeys(("DT", "DTAero", "DTBeam", "RdtnDT", "SDdeltaT"), '"default"')
     for file in filter(None, (deck.elasto, deck.aero, deck.hydro, deck.sub, *deck.beams)):
         set_present(file, own_steps)
