@@ -74,7 +74,9 @@ class Occurrence(Event):
         if self.kind == YAW_ERROR:
             return None
         keys = self.model_dump(exclude={"angles"}) | {"time": time}
-        return Event(**keys | ({} if self.feathering_time is None else {"feather": self.feather or feather}))
+        return Event.model_validate(
+            keys | ({} if self.feathering_time is None else {"feather": self.feather or feather})
+        )
 
 
 class LoadCase(Section):
