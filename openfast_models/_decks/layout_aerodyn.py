@@ -70,7 +70,9 @@ def _translate_options(aero: InputFile) -> None:
     if wake not in (_DYNAMIC_WAKE, _VORTEX_WAKE):
         aero.set("DBEMT_Mod", 0)
     _replace(aero, "UAMod", [("AoA34", unsteady), ("UA_Mod", aero.text("UAMod") if unsteady else 0)])
-    _replace(aero, "SkewMod", [("BEM_Mod", 2 if is_polar else 1), (RULE, ""), ("Skew_Mod", skew), ("SkewMomCorr", False)])
+    _replace(
+        aero, "SkewMod", [("BEM_Mod", 2 if is_polar else 1), (RULE, ""), ("Skew_Mod", skew), ("SkewMomCorr", False)]
+    )
     _replace(aero, "SkewModFactor", [("SkewRedistr_Mod", 1), ("SkewRedistrFactor", factor), (RULE, "")])
     sectors = [(f"SectAvg{name}", "default") for name in ("Weighting", "NPoints", "PsiBwd", "PsiFwd")]
     insert_after(aero, "MaxIter", [(RULE, ""), ("SectAvg", False), *sectors])
