@@ -17,7 +17,7 @@ class Signal(NamedTuple):
     records: tuple[int, ...]
     """Of DISCON's avrSWAP, numbered from 1. They hold the signal in `unit`."""
     channels: tuple[str, ...]
-    """OpenFAST's output channels."""
+    """OpenFAST's output channels, if it has any."""
     unit: str
     scale: float = 1.0
     """From the channels' unit to `unit`."""
@@ -46,7 +46,7 @@ SIGNALS = {
     "pitch_2": Signal((33,), ("BldPitch2",), "rad", _DEGREE),
     "pitch_3": Signal((34,), ("BldPitch3",), "rad", _DEGREE),
     "shaft_torque": Signal((109,), ("RotTorq",), "N m", _KILO),
-    "yaw_error": Signal((24,), ("NacYawErr",), "rad", _DEGREE),
+    "yaw_error": Signal((24,), (), "rad", _DEGREE),
 }
 """The service asks the bridge for these records. A row that `Sensors` lacks arrives in `Measurement.others`."""
 FORE_AFT_BASE = {

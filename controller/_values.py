@@ -62,6 +62,8 @@ class Forecast(NamedTuple):
     """Of the last minute, m/s."""
     turbulence: float
     """From 0 in a steady wind to 1 in IEC turbulence."""
+    wind_rate: float = 0.0
+    """How fast the wind now changes, m/s^2."""
     hub_mean: Axes = Axes()
     """The steady part of the wind's moments on the hub, N m."""
     hub_swing: Axes = Axes()

@@ -1,6 +1,8 @@
 """Whether the blades and the generator do what they are told, and whether something else has taken them over."""
 
+import math
 import operator
+from collections.abc import Sequence
 
 from .._model import TurbineModel
 from .._signals import BLADE_PITCHES, Demand, Measurement
@@ -9,8 +11,11 @@ from .doubt import Doubt, Trail
 _LONGEST_LAG = 1.5
 """Of an actuator that the turbine's model does not know of, s."""
 _LAGS_TO_SETTLE = 3.0
+# These are shares of the pitch error that trips.
 _SENSOR_SHARE = 0.6
-"""Two readings of one pitch disagree from this share of the error that trips."""
+"""From it, two readings of one pitch disagree."""
+_APART_SHARE = 1 / 3
+"""From it, a blade has left the mean of the three. No common lag or load can explain that, so it shows sooner."""
 # These are fractions of rated torque.
 PROBE_TORQUE = 0.02
 """It shows whether the grid is back, and hardly turns the rotor."""
@@ -29,28 +34,30 @@ class PitchCheck:
         self._tolerance = model.settings.supervisor.trip_pitch_error
         memory = _LONGEST_LAG + _LAGS_TO_SETTLE * model.turbine.pitch_delay
         self._trails = [Trail(period, memory) for _ in BLADE_PITCHES]
+        self._apart_trails = [Trail(period, memory) for _ in BLADE_PITCHES]
         self._mean_trail = Trail(period, memory)
         self._sensors = {name: Doubt(period) for name in ("pitch", *BLADE_PITCHES)}
-        self._astray = Doubt(period, patience=0.15)
+        self._astray = Doubt(period, patience=0.1)
         self._is_first = self._is_calm = True
         self.pitch = 0.0
         """The blades' mean, as it is believed."""
         self.lost: list[str] = []
         self.fault = ""
+        self.is_one_blade = False
+        """Whether the fault is a single blade's."""
 
     def update(self, measurement: Measurement, demand: Demand) -> None:
         mean, tolerance = measurement.sensors.pitch, self._tolerance
         demanded = sum(demand.pitch) / 3
         blades = [measurement.others[name] for name in BLADE_PITCHES if name in measurement.others]
         self._mean_trail.add(demanded)
-        for trail, pitch in zip(self._trails, demand.pitch, strict=True):
-            trail.add(pitch)
+        self._remember(demand.pitch, demanded)
         if self._is_first:  # the blades may start apart
             self._is_first = False
-            for trail, pitch in zip(self._trails, blades, strict=False):
-                trail.add(pitch if abs(pitch) < 4 else demanded)
+            if len(blades) == len(BLADE_PITCHES) and sum(map(abs, blades)) < math.inf:
+                self._remember(blades, sum(blades) / 3)
         error = abs(mean - demanded) + sum(map(abs, map(operator.sub, blades, demand.pitch)))
-        if self._is_calm and error < _SENSOR_SHARE * tolerance:  # the usual case, which is worth a short cut
+        if self._is_calm and error < _APART_SHARE * tolerance:  # the usual case, which is worth a short cut
             self.pitch = mean
             return
         if len(blades) < len(BLADE_PITCHES):
@@ -62,20 +69,34 @@ class PitchCheck:
         if not self._astray.update(any(misses)):
             self.fault = ""
         elif not self.fault:
-            self.fault = _describe(misses)
+            self.fault, self.is_one_blade = _describe(misses), not all(misses)
         self._is_calm = not any(doubt.lingers for doubt in (self._astray, *self._sensors.values()))
+
+    def _remember(self, pitches: Sequence[float], mean: float) -> None:
+        for trail, apart, pitch in zip(self._trails, self._apart_trails, pitches, strict=True):
+            trail.add(pitch)
+            apart.add(pitch - mean)
+
+    def _misses(self, blades: list[float]) -> list[int]:
+        misses = [trail.miss(pitch, self._tolerance) for trail, pitch in zip(self._trails, blades, strict=True)]
+        if not any(misses):
+            average = sum(blades) / 3
+            blade = max(range(3), key=lambda blade: abs(blades[blade] - average - self._apart_trails[blade].last))
+            misses[blade] = self._apart_trails[blade].miss(blades[blade] - average, _APART_SHARE * self._tolerance)
+        return misses
 
     def _hold_together(self, mean: float, blades: list[float]) -> list[int]:
         """Each blade's miss of its demands. A sensor that the mean contradicts is at fault, and not its blade."""
         tolerance = self._tolerance
-        misses = [trail.miss(pitch, tolerance) for trail, pitch in zip(self._trails, blades, strict=True)]
+        misses = self._misses(blades)
         for blade, name in enumerate(BLADE_PITCHES):
             is_wrong = False
             if misses[blade]:
-                implied = 3 * mean - blades[blade - 1] - blades[blade - 2]
-                is_wrong = not self._trails[blade].miss(implied, _SENSOR_SHARE * tolerance)
+                implied = [*blades]
+                implied[blade] = 3 * mean - blades[blade - 1] - blades[blade - 2]
+                is_wrong = not any(self._misses(implied))
                 if is_wrong:
-                    blades[blade], misses[blade] = implied, 0
+                    blades, misses = implied, [0, 0, 0]
             self._sensors[name].update(is_wrong)
         average = sum(blades) / 3
         is_apart = not any(misses) and not abs(mean - average) < _SENSOR_SHARE * tolerance

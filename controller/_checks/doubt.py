@@ -43,6 +43,10 @@ class Trail:
         self.add = self._values.append
 
     @property
+    def last(self) -> float:
+        return self._values[-1]
+
+    @property
     def least(self) -> float:
         return min(self._values)
 

@@ -109,7 +109,7 @@ class LoadCheck:
                 "hub_tilt_moment": moment,
                 "yaw_bearing_moment": moment,
             }
-            limits |= {"hub_yaw_moment": moment} if settings.individual_pitch else {}
+            limits["hub_yaw_moment"] = moment
         for name, signal in (FORE_AFT_BASE | SIDE_BASE).items() if turbine.base else ():
             if not name.endswith("acceleration"):  # a pile's are too rough to judge
                 limits[name] = _BASE_JUMP / (turbine.tower.length if signal.unit.startswith("rad") else 1), math.inf
@@ -131,7 +131,7 @@ class LoadCheck:
         values = measurement.sensors._asdict() | measurement.others
         residuals = self._residuals(values)
         mended = self._signals.read(
-            [values[name] for name in self._names], [residuals.get(name, 0.0) for name in self._names]
+            [values.get(name, 0.0) for name in self._names], [residuals.get(name, 0.0) for name in self._names]
         )
         self.lost = [self._names[index] for index in self._signals.lost]
         if self._thrust.update(abs(thrust_error) > self._most_thrust_error) and self._thrust_name not in self.lost:
@@ -139,7 +139,7 @@ class LoadCheck:
         gauges = self._read_gauges(measurement.gauges) if measurement.gauges else ()
         if not mended:
             return Measurement(measurement.sensors, gauges, measurement.beams, measurement.others)
-        values |= zip(self._names, mended, strict=True)
+        values |= {name: value for name, value in zip(self._names, mended, strict=True) if name in values}
         return Measurement(Sensors._make(map(values.pop, Sensors._fields)), gauges, measurement.beams, values)
 
     def _residuals(self, values: dict[str, float]) -> dict[str, float]:

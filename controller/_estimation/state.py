@@ -21,6 +21,8 @@ IMBALANCE_TIME = 20.0
 """The memory of the first tower mode's model error, s."""
 _MEAN_WIND_TIME = 60.0
 """The memory of the mean wind that schedules the weights, s."""
+_RATE_TIME = 0.4
+"""Over which the wind's rate is taken, s."""
 _LEAST_THREE_P = 0.01
 """rad/s. It keeps the ripple's forecast finite at standstill."""
 # Past these the filter has diverged: a speed as a fraction of rated, a wind in m/s and a flap in m.
@@ -55,14 +57,15 @@ class Estimates:
 
         self._wind_filter = WindEstimator(model.operation, settings.estimated_wind, period, sensors)
         self._mean_wind = RunningMean(_MEAN_WIND_TIME, sample_time)
+        self._recent_wind = RunningMean(_RATE_TIME + sample_time, sample_time)
         self._turbulence = Turbulence(sample_time)
         self._preview = Preview(settings.lidar, turbine.rotor_radius, turbine.top.rotor_position[0], sample_time)
         self._preview_times = np.r_[0, sample_time, self._middles]
         self._gust = 0.0
         self._gust_rate = 0.0
 
-        self._hub = [TiltFilter(period) for _ in range(2 if settings.model.individual_pitch else 1)]
-        """Of the wind's own moment on the tilt axis, and on the yaw axis where that is controlled."""
+        self._hub = [TiltFilter(period) for _ in Axes._fields]
+        """Of the wind's own moment on each axis."""
         self._cyclic_moments = [0.0] * len(self._hub)
         self._cyclic_gain = 0.0
         self._cyclic_share = -math.expm1(-period / model.cyclic_lag)
@@ -110,11 +113,13 @@ class Estimates:
 
         self._gust += self._gust_rate * self._period
         self._wind_filter.update(sensors, torque, hub_velocity, self._gust)
+        yaw_moment = measurement.others.get("hub_yaw_moment", 0.0)
+        yaw_moment = yaw_moment if math.isfinite(yaw_moment) else 0.0
         for axis, hub in enumerate(self._hub):
             self._cyclic_moments[axis] += (
                 self._cyclic_gain * cyclic[axis] - self._cyclic_moments[axis]
             ) * self._cyclic_share
-            moment = measurement.others["hub_yaw_moment"] if axis else sensors.hub_tilt_moment
+            moment = yaw_moment if axis else sensors.hub_tilt_moment
             hub.update(moment - self._cyclic_moments[axis], self._three_p)
         self._pitch_rate = (sensors.pitch - self._pitch) / self._period
         self._pitch = sensors.pitch
@@ -193,6 +198,7 @@ class Estimates:
             tilt=load_ahead(steady_tilt, tilt.swing, share * tilt.ripple, *stages),
             mean_wind=self._mean_wind.add(self.wind),
             turbulence=self._turbulence.update(self.wind),
+            wind_rate=(self.wind - self._recent_wind.add(self.wind)) / _RATE_TIME,
             hub_mean=Axes(*[axis.mean for axis in self._hub]),
             hub_swing=Axes(*[axis.swing for axis in self._hub]),
             water=offshore.water if offshore else (),

@@ -32,6 +32,7 @@ class FixedWeights(NamedTuple):
     overspeed: float
     overspeed_squared: float
     excursion: float
+    overload: float
     terminal: float
     cyclic: tuple[float, float]
     hub_moment: float
@@ -144,6 +145,8 @@ class Instance:
     max_power: Array | float = RATED_POWER
     """(N,)."""
     min_swing: float = -NO_LIMIT
+    overloads: Array = field(default_factory=_unused)
+    """(N, 2) affine rows: how far the base's and a blade root's moments pass their limits, if they have any."""
 
     def available_power(self, stage: int, energy: float) -> float:
         """Curtailment is counted from this concave P_av, so that its small error does not move the pitch."""

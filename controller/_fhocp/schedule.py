@@ -36,6 +36,8 @@ class BaseFactors(NamedTuple):
     steady_hold: float = 30.0
     """On the speed's hold in a steady wind, which has no gusts for the inertia to take up."""
     hub_moment: float = 1.0
+    overload: float = 1.0
+    """At sea the waves make the peaks, and a firm limit would spend the power on them."""
     rough_sea: float = np.inf
     """The waves' swing that is worked against in full, as a fraction of the moment under rated thrust."""
     cyclic_for_side: bool = False
@@ -60,6 +62,7 @@ def offshore_factors(settings: Settings, floats: bool, pitch_lags: bool) -> Base
         restraint=offshore.restraint,
         overspeed=offshore.overspeed,
         headroom=offshore.headroom[0],
+        overload=0.0,
         rough_sea=offshore.rough_sea,
         cyclic_for_side=not settings.protect,
     )
@@ -87,6 +90,7 @@ def fixed_weights(settings: Settings, factors: BaseFactors) -> FixedWeights:
         overspeed=weights.overspeed,
         overspeed_squared=weights.overspeed_squared * factors.overspeed,
         excursion=weights.excursion,
+        overload=weights.overload * factors.overload,
         terminal=weights.terminal,
         cyclic=offshore.cyclic if factors.cyclic_for_side else weights.cyclic,
         hub_moment=weights.hub_moment * factors.hub_moment * spares_blades,

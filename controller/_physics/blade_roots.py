@@ -2,7 +2,7 @@
 
 from .operating import Operation
 
-_WIND_ARM = 0.54
+WIND_ARM = 0.54
 """From the root to where a gust's force acts, in rotor radii."""
 _PITCH_ARM = 0.64
 """Likewise for the force that pitching sheds, which lies further out. Both are fitted to OpenFAST's NREL 5 MW."""
@@ -17,8 +17,8 @@ class RootMoments:
     def __init__(self, operation: Operation) -> None:
         turbine = operation.turbine
         per_pitch = operation.rotor.loads(operation.rated_wind, turbine.rated_speed, turbine.min_pitch).thrust_pitch
-        self._arm = _WIND_ARM * turbine.rotor_radius
-        self._per_pitch = (_PITCH_ARM - _WIND_ARM) * turbine.rotor_radius * per_pitch / turbine.rated_speed**2
+        self._arm = WIND_ARM * turbine.rotor_radius
+        self._per_pitch = (_PITCH_ARM - WIND_ARM) * turbine.rotor_radius * per_pitch / turbine.rated_speed**2
 
     def total(self, force: float, speed: float, pitch: float) -> float:
         return self._arm * force + self._per_pitch * speed * speed * pitch

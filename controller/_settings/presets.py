@@ -19,6 +19,7 @@ _PAPER: dict[str, Any] = {
         "velocity": {1.0: 100.0, 0.72: 20.0},
         "spread": (0.0, 0.0),
         "excursion": 0.0,
+        "overload": 0.0,
     },
     "limits": {"thrust_bound": True, "max_torque": 2.0, "resonance_margin": (0.0, 0.0)},
     "wind": _CALM_FILTER | {"ripple_forecast": 0.0},

@@ -28,9 +28,9 @@ class TurbineSettings(Section):
     """What a deck cannot tell. A value here overrides the deck's ROSCO file, or the built-in NREL 5 MW."""
 
     file: FilePath | None = None
-    """This is the path of a whole turbine, as `towermpc init` writes it, for `serve` and `simulate`."""
+    """The path of a whole turbine, as `towermpc init` writes it, for `serve` and `simulate`."""
     performance_table: FilePath | None = None
-    """This is the path of the Cp and Ct tables, in ROSCO's text format."""
+    """The path of the Cp and Ct tables, in ROSCO's text format."""
     rated_power: PositiveFloat | None = None
     """The generator's electrical power is limited to this, in W."""
     rated_speed: PositiveFloat | None = None
@@ -63,12 +63,12 @@ class ModelSettings(Section):
     """A mode above the FHOCP's Nyquist frequency is `static` (only its static share counts), `settled` (each plan
     starts it at rest) or `measured`."""
     flap: bool = True
-    """If this is true, the plan includes the blades' collective flap."""
+    """Whether the plan includes the blades' collective flap."""
     pitch: Literal["planned", "psi"] = "planned"
     """With `planned` the FHOCP plans the pitch. With `psi` it plans the rotor's power, and the table Psi gives the
     pitch."""
     individual_pitch: bool = False
-    """If this is true, the plan pitches each blade against the hub's tilt and yaw moments."""
+    """Whether the plan pitches each blade against the hub's tilt and yaw moments."""
     loads: Literal["shaft", "blade_roots"] = "shaft"
     """With `shaft` the estimators read the shaft's and the yaw bearing's loads, which only a simulation has. With
     `blade_roots` they need only speed, pitch, azimuth, the nacelle's accelerations and the blades' root moments."""
@@ -84,9 +84,9 @@ class HorizonSettings(Section):
     growth: float = Field(default=0.17, ge=0, le=1)
     """A stage lasts one sample plus this fraction of the time before it. With 0 the grid is uniform."""
     terminal_constraint: bool = False
-    """If this is true, each plan ends in the optimal steady state."""
+    """Whether each plan ends in the optimal steady state."""
     solver: Literal["auto", "daqp", "piqp", "osqp", "cvxpy"] = "auto"
-    """This library solves the FHOCP. `auto` is DAQP for a planned pitch on up to 50 stages without the terminal
+    """The library that solves the FHOCP. `auto` is DAQP for a planned pitch on up to 50 stages without the terminal
     constraint, and otherwise PIQP. `cvxpy` solves the readable statement, which is slower."""
 
 
@@ -94,49 +94,52 @@ class Weights(Section):
     """Per second of the horizon, in the MW, MJ, m and degrees of the NREL 5 MW. Other turbines are scaled to it."""
 
     power: NonNegativeFloat = 1.0
-    """This is alpha_1, the worth of generator power, per MW."""
+    """The worth of generator power (alpha_1), per MW."""
     available_power: NonNegativeFloat = 0.0
-    """This is alpha_2, the worth of available power, per MW. It acts only with pitch from Psi."""
+    """The worth of available power (alpha_2), per MW. It acts only with pitch from Psi."""
     power_rate: NonNegativeFloat = 6.0
-    """This is alpha_3, the cost of the rate of generator power, per (MW/s)^2."""
+    """The cost of the rate of generator power (alpha_3), per (MW/s)^2."""
     rotor_power_rate: NonNegativeFloat = 0.5
-    """This is alpha_4, the cost of the rate of rotor power, per (MW/s)^2. It acts only with pitch from Psi."""
+    """The cost of the rate of rotor power (alpha_4), per (MW/s)^2. It acts only with pitch from Psi."""
     overspeed: NonNegativeFloat = 0.0
-    """This is alpha_5, the cost of kinetic energy above rated, per MJ."""
+    """The cost of kinetic energy above rated (alpha_5), per MJ."""
     overspeed_squared: NonNegativeFloat = 0.006
-    """This is alpha_6, the cost of the square of that excess, per MJ^2."""
+    """The cost of the square of that excess (alpha_6), per MJ^2."""
     velocity: dict[Fraction, NonNegativeFloat] = Field(default={1.0: 80.0}, max_length=MAX_GAUGES)
-    """These are the w_l, the costs of the tower's velocity, per (m/s)^2, at heights that are fractions of its
+    """The costs of the tower's velocity (w_l), per (m/s)^2, at heights that are fractions of its
     length."""
     pitch_rate: tuple[PositiveFloat, PositiveFloat] = (0.36, 0.14)
-    """These are the costs of a planned pitch's rate, per (deg/s)^2: up to rated wind, and from 1.4 times rated."""
+    """The costs of a planned pitch's rate, per (deg/s)^2: up to rated wind, and from 1.4 times rated."""
     light_wind: float = Field(default=0.3, gt=0, le=1)
     """Up to half of rated wind, where little damage is done, this factor multiplies `weights.spread` and divides
     `weights.pitch_rate`. It fades to 1 at 0.8 of rated wind."""
     psi_pitch_rate: NonNegativeFloat = 0.0
     """With pitch from Psi, this is the cost of the pitch rate that a change of rotor power needs, per (deg/s)^2."""
     spread: tuple[NonNegativeFloat, NonNegativeFloat] = (110.0, 100.0)
-    """These are the costs of the base moment's swing about its mean, per m^2 of equivalent top deflection: up to rated
+    """The costs of the base moment's swing about its mean, per m^2 of equivalent top deflection: up to rated
     wind, and from 1.4 times rated."""
     excursion: NonNegativeFloat = 400.0
-    """This is the cost of a base moment above `limits.base_moment`, per m^2 of equivalent top deflection."""
+    """The cost of a base moment above `limits.base_moment`, per m^2 of equivalent top deflection."""
+    overload: NonNegativeFloat = 5000.0
+    """The cost of passing `limits.peak_base_moment` or `limits.peak_root_moment`, per square of that fraction. It acts
+    only on a clamped tower."""
     speed_hold: NonNegativeFloat = 0.0006
-    """This is the cost of kinetic energy away from rated where the wind has power to spare, per MJ^2. It acts only with
+    """The cost of kinetic energy away from rated where the wind has power to spare, per MJ^2. It acts only with
     a planned pitch."""
     strong_hold: PositiveFloat = 3.0
-    """This factor multiplies `weights.speed_hold` from 1.4 times rated wind, where a low speed raises the torque."""
+    """A factor on `weights.speed_hold` from 1.4 times rated wind, where a low speed raises the torque."""
     protected: NonNegativeFloat = 3.0
     """The swing at a protected section of importance 1 costs this multiple of `weights.spread`."""
     cyclic: tuple[PositiveFloat, PositiveFloat] = (0.01, 0.02)
-    """These are the costs of cyclic pitch, per deg^2, and of its rate, per (deg/s)^2. They act only with protected
+    """The costs of cyclic pitch, per deg^2, and of its rate, per (deg/s)^2. They act only with protected
     heights or individual pitch."""
     hub_moment: NonNegativeFloat = 0.008
     """With individual pitch, this is the cost of the hub's tilt and yaw moments, per square of the moment of rated
     thrust on an arm of 1% of the rotor's radius."""
     crossing: NonNegativeFloat = 4.0
-    """This is the cost of taking 3P across the tower's frequency, once for each crossing, in MJ."""
+    """The cost of taking 3P across the tower's frequency, once for each crossing, in MJ."""
     terminal: PositiveFloat = 1000.0
-    """This is the cost of missing the terminal constraint, once for each plan, per MJ, m or m/s."""
+    """The cost of missing the terminal constraint, once for each plan, per MJ, m or m/s."""
 
 
 class Limits(Section):
@@ -153,17 +156,21 @@ class Limits(Section):
     """Where that costs less, 3P stays below these multiples instead, in steady and in turbulent wind. With both at 0 it
     never does."""
     thrust_bound: bool = False
-    """If this is true, the linearised thrust stays between 0 and the most that any pitch gives, F_T,max."""
+    """Whether the linearised thrust stays between 0 and the most that any pitch gives, F_T,max."""
     base_moment: tuple[PositiveFloat, PositiveFloat] = (0.87, 0.81)
     """The base moment is shaved at these fractions of that under rated thrust, in steady and in turbulent wind. For a
     heavy rotor they move toward 1."""
+    peak_base_moment: PositiveFloat = 1.07
+    """The firm limit on the base moment in a gust, as a fraction of that under rated thrust."""
+    peak_root_moment: PositiveFloat = 1.3
+    """The firm limit on a blade's root moment out of the rotor's plane, as a fraction of that under rated thrust."""
 
 
 class WindSettings(Section):
     """The wind's estimate and forecast."""
 
     known: bool = False
-    """If this is true, the hub's wind along the shaft is taken as the rotor's, as in the paper. It is for the reduced
+    """Whether the hub's wind along the shaft is taken as the rotor's, as in the paper. It is for the reduced
     plant only."""
     gust: tuple[PositiveFloat, PositiveFloat] = (0.45, 3.5)
     """The wind's fast part has this noise, in m/s per root second, and this time constant, in s."""
@@ -172,7 +179,7 @@ class WindSettings(Section):
     memory: PositiveFloat = 150.0
     """The moments' swings are taken about running means with this memory, in s."""
     flap_mass: float = Field(default=0.4, ge=0.25, le=4)
-    """This factor multiplies the flap's mass in the filter. Below 1 it stands for the blades' higher modes, through
+    """A factor on the flap's mass in the filter. Below 1 it stands for the blades' higher modes, through
     which a quick change of thrust reaches the shaft."""
     ripple: PositiveFloat = 0.028
     """The thrust's 3P ripple has this noise, in rated thrusts per root second."""
@@ -187,7 +194,7 @@ class LidarSettings(Section):
     """Wind preview. Lengths are in rotor radii."""
 
     enabled: bool = False
-    """If this is true, the wind is forecast from the lidar's records. `--lidar` sets it."""
+    """Whether the wind is forecast from the lidar's records. `--lidar` sets it."""
     model: Literal["ideal", "realistic"] = "ideal"
     """An `ideal` lidar reads the wind at points, which then arrives unchanged. A `realistic` one reads along its beams,
     with range weighting and noise, a wind that evolves on its way."""
@@ -195,7 +202,7 @@ class LidarSettings(Section):
     """The beams' speeds and distances are over the `ground`, as InflowWind gives them, or relative to the moving
     `nacelle`, as a real lidar's are. Either is corrected for the nacelle's motion."""
     record: FilePath | None = None
-    """This is the path of a file of readings, which replace the plant's. A row has the time, in s, and each
+    """The path of a file of readings, which replace the plant's. A row has the time, in s, and each
     beam's wind, in m/s."""
     distance: float = Field(default=2.0, ge=0.3, le=5)
     """The five beams measure this far upwind, in rotor radii."""
@@ -204,16 +211,16 @@ class LidarSettings(Section):
     smoothing: PositiveFloat = 0.3
     """The measured wind is smoothed along its path by a Gaussian of this width, in rotor radii."""
     trust: Fraction = 1.0
-    """This fraction of a measured gust is expected to reach the rotor."""
+    """The fraction of a measured gust that is expected to reach the rotor."""
     gust: tuple[PositiveFloat, PositiveFloat] = (0.2, 2.5)
-    """This replaces `wind.gust`, in m/s per root second and in s, since only the wind that the beams miss is then
-    estimated."""
+    """What replaces `wind.gust` with a lidar, in m/s per root second and in s, since only the wind that the beams
+    miss is then estimated."""
     drift: tuple[PositiveFloat, PositiveFloat] = (0.05, 50.0)
-    """This replaces `wind.drift` likewise, in m/s per root second and in s."""
+    """What replaces `wind.drift` with a lidar, in m/s per root second and in s."""
     restraint: PositiveFloat = 0.7
-    """This factor multiplies `weights.pitch_rate`, since a plan that sees the wind wastes less pitch travel."""
+    """A factor on `weights.pitch_rate`, since a plan that sees the wind wastes less pitch travel."""
     emphasis: PositiveFloat = 0.7
-    """This factor multiplies `weights.spread`, since a plan that sees the wind would give up more energy."""
+    """A factor on `weights.spread`, since a plan that sees the wind would give up more energy."""
 
 
 class DamperSettings(Section):
@@ -229,18 +236,18 @@ class _OffshoreSettings(Section):
     """They act only on a turbine with a moving base."""
 
     emphasis: tuple[PositiveFloat, PositiveFloat] = (0.1, 0.4)
-    """On a fixed base, these factors multiply the two of `weights.spread`."""
+    """The factors on the two of `weights.spread`, on a fixed base."""
     floating_emphasis: tuple[PositiveFloat, PositiveFloat] = (1.2, 1.5)
-    """On a floater, these do."""
+    """The factors on the two of `weights.spread`, on a floater."""
     velocity: tuple[NonNegativeFloat, NonNegativeFloat] = (0.3, 1.0)
-    """These factors multiply `weights.velocity`, which acts on the tower's bending alone: on a fixed base, and on a
+    """The factors on `weights.velocity`, which acts on the tower's bending alone: on a fixed base, and on a
     floater."""
     restraint: PositiveFloat = 0.2
-    """This factor multiplies `weights.pitch_rate` and `weights.power_rate`."""
+    """A factor on `weights.pitch_rate` and `weights.power_rate`."""
     overspeed: NonNegativeFloat = 0.08
-    """This factor multiplies `weights.overspeed_squared`."""
+    """A factor on `weights.overspeed_squared`."""
     headroom: tuple[PositiveFloat, PositiveFloat] = (1.3, 0.95)
-    """These factors multiply `limits.base_moment`: on a fixed base, and on a floater."""
+    """The factors on `limits.base_moment`: on a fixed base, and on a floater."""
     rough_sea: PositiveFloat = 0.11
     """The plan works against the waves' swing of the base moment as if its root mean square were at most this fraction
     of the moment under rated thrust. Beyond it, pitching returns to its onshore cost."""
@@ -249,22 +256,22 @@ class _OffshoreSettings(Section):
     periods: float = Field(default=1.1, ge=0, le=5)
     """On a floater the horizon is lengthened to at least this many periods of the platform's pitch."""
     tilt_rate: NonNegativeFloat = 0.5
-    """This is the cost of the rate of a floater's pitch, per (deg/s)^2."""
+    """The cost of the rate of a floater's pitch, per (deg/s)^2."""
     max_tilt: float = Field(default=6.0, gt=0, le=30)
     """The plan keeps a floater's pitch below this, in degrees."""
     side: NonNegativeFloat = 60.0
-    """This is the cost of the side-side moment's swing, per m^2 of equivalent top deflection. With 0 nothing damps
+    """The cost of the side-side moment's swing, per m^2 of equivalent top deflection. With 0 nothing damps
     side-side motion."""
     side_torque: PositiveFloat = 0.012
-    """This is the cost of the torque against side-side motion, per squared percent of rated torque."""
+    """The cost of the torque against side-side motion, per squared percent of rated torque."""
     max_side_torque: float = Field(default=0.08, ge=0, le=0.5)
     """That torque stays within this fraction of rated."""
     side_pitch: bool = True
-    """If this is true, cyclic pitch works against those side-side modes that its actuator is quick enough for."""
+    """Whether cyclic pitch works against those side-side modes that its actuator is quick enough for."""
     cyclic: tuple[PositiveFloat, PositiveFloat] = (0.1, 0.2)
-    """These replace `weights.cyclic` where no height is protected, per deg^2 and per (deg/s)^2."""
+    """What replaces `weights.cyclic` where no height is protected, per deg^2 and per (deg/s)^2."""
     hub_moment: NonNegativeFloat = 5.0
-    """This factor multiplies `weights.hub_moment` on a floater whose pitch actuator lags."""
+    """A factor on `weights.hub_moment` on a floater whose pitch actuator lags."""
 
 
 class ErrorSettings(Section):
@@ -279,13 +286,13 @@ class ErrorSettings(Section):
     faults: tuple[Fault, ...] = Field(default=(), max_length=32)
     """The sensors' faults, such as [{signal: generator_speed, kind: frozen, time: 10}]."""
     seed: int = Field(default=0, ge=0)
-    """This number seeds the noise."""
+    """The seed of the noise."""
     tower_frequency: _Factor = 1.0
     """The controller's tower is stiffer than the plant's by the square of this factor."""
     power_coefficient: _Factor = 1.0
-    """This factor multiplies the controller's Cp."""
+    """A factor on the controller's Cp."""
     thrust_coefficient: _Factor = 1.0
-    """This factor multiplies the controller's Ct."""
+    """A factor on the controller's Ct."""
 
 
 class PlantSettings(Section):
@@ -296,9 +303,9 @@ class PlantSettings(Section):
     modes: int = Field(default=2, ge=1, le=MAX_MODES)
     """The reduced plant has this number of fore-aft tower modes."""
     flap: bool = True
-    """If this is true, the reduced plant's blades flap."""
+    """Whether the reduced plant's blades flap."""
     dynamic_wake: bool = False
-    """If this is true, the reduced plant's wake lags the rotor's loading, as AeroDyn's does. Use it for tuning."""
+    """Whether the reduced plant's wake lags the rotor's loading, as AeroDyn's does. Use it for tuning."""
     pitch_lag: NonNegativeFloat = 0.05
     """The reduced plant's pitch follows its demand with this time constant, in s."""
     torque_lag: NonNegativeFloat = 0.02
@@ -324,7 +331,7 @@ class Protected(Section):
     metres: float | None = None
     """The section is this high above the ground, or offshore above the still water, in m."""
     importance: float = Field(default=1.0, ge=0, le=100)
-    """This factor multiplies the section's weight."""
+    """A factor on the section's weight."""
 
     @model_validator(mode="after")
     def _has_one_height(self) -> Self:
@@ -337,13 +344,13 @@ class Settings(Section):
     """Everything a run can be told."""
 
     format: Literal[1] = 1
-    """This is the version of the file's format."""
+    """The version of the file's format."""
     preset: Literal[
         "default", "individual-pitch", "real-sensors", "real-lidar", "psi", "paper", "single-mode", "no-damping"
     ] = "default"
     """The preset gives the value of every key that the file leaves out."""
     protect: tuple[Protected, ...] = Field(default=(), max_length=6)
-    """These sections of the tower are protected, such as [{fraction: 0.725}, {metres: 40, importance: 2}]."""
+    """The sections of the tower to protect, such as [{fraction: 0.725}, {metres: 40, importance: 2}]."""
     terms: tuple[TermFile, ...] = Field(default=(), max_length=16)
     """Your own costs and limits, such as [my_term.py, {file: other.py, settings: {weight: 2}}]."""
     turbine: TurbineSettings = TurbineSettings()

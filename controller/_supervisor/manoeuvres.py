@@ -13,8 +13,7 @@ from .pitch_law import PitchLaw
 
 # Speeds are fractions of rated, and accelerations are those per second.
 IDLING_SPEED = 0.1
-BRAKING_SPEED = 0.3
-"""Below it an emergency stop closes the brake."""
+"""Below it the generator is unloaded, so that an emergency stop's brake does not add to its torque."""
 _LEAST_PLANNED_SPEED = 0.3
 """Toward standstill the FHOCP's energy form is singular."""
 _LAST_PLANNED_SPEED = 0.2
@@ -36,6 +35,8 @@ _NORMAL_THRUST, _EMERGENCY_THRUST = 0.02, 0.2
 """The upwind thrust with which a stop brakes, over rated thrust."""
 _STOP_SPEED, _STOP_TIME = 1.02, 1.0
 """A stop sheds the thrust more quickly where the speed would otherwise pass the first within the second, s."""
+_LOPSIDED_PITCH = math.radians(9)
+"""With one blade astray, the others shed this much at the greatest rate. More would bend the hub too hard."""
 _LEAST_FEATHERING = math.radians(1.5)
 """The mean rate below which no stop pitches, whatever the sensors say, rad/s."""
 _BLIND_SHARE = 0.5
@@ -100,7 +101,9 @@ class Manoeuvres:
         self._elapsed = 0.0
         self._least_pitch = -math.inf
 
-    def stop(self, now: Command, is_emergency: bool, has_grid: bool, tower_acceleration: float | None) -> Command:
+    def stop(
+        self, now: Command, is_emergency: bool, has_grid: bool, tower_acceleration: float | None, is_lopsided: bool
+    ) -> Command:
         """A rotor that brakes with power P pulls upwind with P / v. Without a speed, the tower's signal is None."""
         turbine, law = self._turbine, self.law
         slow_rate = _BLIND_SHARE * turbine.max_pitch_rate
@@ -118,6 +121,10 @@ class Manoeuvres:
         rate = law.rate(max(min(gentle, allowed), final), tower_acceleration)
         self._least_pitch = max(self._least_pitch, now.pitch - self._last_pitch / 4) + _LEAST_FEATHERING * self._period
         rate = max(rate, (self._least_pitch - now.pitch) / self._period)
+        if is_lopsided and self._elapsed * turbine.max_pitch_rate < _LOPSIDED_PITCH:
+            rate = turbine.max_pitch_rate
+        elif is_lopsided:
+            rate = max(rate, 0.0)
         if self.speed < 2 * IDLING_SPEED:
             rate = slow_rate
         share = min(max(self.speed / IDLING_SPEED - 1, 0.0), 1.0)

@@ -12,12 +12,12 @@ from .._numerics.running_mean import RunningMean
 from .._signals import Measurement
 from .._values import Command, Orders, Phase
 from .causes import Cause, Causes
-from .manoeuvres import BRAKING_SPEED, IDLING_SPEED, Manoeuvres
+from .manoeuvres import IDLING_SPEED, Manoeuvres
 from .yaw import YawControl
 
 _MAX_EVENTS = 10_000
-_FEATHERED = math.radians(45)
-"""A slow rotor with this much pitch is idling when the controller first sees it."""
+_SLOW, _FEATHERED = 0.3, math.radians(45)
+"""A rotor below this share of rated speed with this much pitch is idling when the controller first sees it."""
 _GUST_TIME = 3.0
 """The memory of the anemometer's wind, s."""
 _GREATEST_WIND = 100.0
@@ -103,7 +103,7 @@ class Supervisor:
             self._yaw.update(measurement.others["yaw_error"], self.setpoints.yaw_offset)
         if monitor.lost.keys() != self._lost.keys():
             self._report_signals()
-        if is_first and moves.speed < BRAKING_SPEED and now.pitch > _FEATHERED:
+        if is_first and moves.speed < _SLOW and now.pitch > _FEATHERED:
             self._enter(State.IDLING, "the rotor is slow and feathered")
 
         trip = self._causes.trip(time, monitor, measurement, moves.speed, self.wind)
@@ -216,7 +216,8 @@ class Supervisor:
         if "fore_aft_acceleration" in monitor.lost or not abs(tower) < math.inf:
             tower = 0.0
         is_emergency = self.state is State.EMERGENCY_STOP
-        return moves.stop(now, is_emergency, self.generator, None if monitor.speed is None else tower)
+        is_lopsided = bool(monitor.pitches.fault) and monitor.pitches.is_one_blade
+        return moves.stop(now, is_emergency, self.generator, None if monitor.speed is None else tower, is_lopsided)
 
     @property
     def generator(self) -> bool:
@@ -228,7 +229,7 @@ class Supervisor:
     @property
     def brake(self) -> bool:
         is_emergency = self.state is State.EMERGENCY_STOP or bool(self._cause and self._cause.is_emergency)
-        return is_emergency and self.state not in _RUNNING and self.manoeuvres.speed < BRAKING_SPEED
+        return is_emergency and self.state not in _RUNNING and self.manoeuvres.speed < IDLING_SPEED
 
     @property
     def yaw_rate(self) -> float:

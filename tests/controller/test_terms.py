@@ -171,7 +171,7 @@ def test_a_services_first_run_reuses_the_statement_that_was_compiled_at_its_star
 
 def test_every_name_in_the_table_of_equations_exists():
     source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "controller").rglob("*.py"))
-    table = PAGE[PAGE.index("## The paper's equations") : PAGE.index("## Adding")]
+    table = PAGE[PAGE.index("## The paper's equations") :]
     names = re.findall(r"`(\w+)`", table)
     assert len(names) > 15
     assert [name for name in names if not re.search(rf"(class|def) {name}\b", source)] == []

@@ -5,6 +5,7 @@ from ..term import Term
 from ..user_terms import user_terms
 from .blades import HubMoments
 from .generator import GeneratedPower, PowerRate, TorqueLimit
+from .overload import Overload
 from .pitch import CyclicEffort, PitchRange, PitchRate, PowerCurvature
 from .platform import PlatformDamping, TiltLimit
 from .rotor_power import AvailablePowerBound, ImpliedPitchRate, RotorPowerRate
@@ -24,6 +25,7 @@ TERMS: tuple[type[Term], ...] = (
     *(Overspeed, SpeedRange, SpeedHold, StoredEnergy),
     ThrustBound,
     *(TowerVelocity, MomentSwing, PeakShaving),
+    Overload,
     TerminalConstraint,
 )
 """A term may use what those before it have given."""
