@@ -20,6 +20,8 @@ _MEMORY = 20.0
 # No sound signal jumps this far from one sample to the next, or errs by this much over that memory.
 _ACCELERATION_JUMP, _ACCELERATION_ERROR = 3.0, 0.25
 """m/s^2. For the nodding they are taken at the top of a tenth of the tower."""
+_FLOATING_ERROR = 1.0
+"""m/s^2. The mean is the top's velocity over the memory, and a barge's top reaches 7 m/s in a rough sea."""
 _THRUST_JUMP, _THRUST_ERROR = 0.5, 0.35
 """In rated thrusts."""
 _MOMENT_JUMP, _MOMENT_ERROR = 0.15, 0.06
@@ -96,9 +98,10 @@ class LoadCheck:
         thrust = model.operation.rated_thrust
         moment = _MOMENT_JUMP * thrust * turbine.rotor_radius, _MOMENT_ERROR * thrust * turbine.rotor_radius
         arm = _NODDING_ARM * turbine.tower.length
+        error = _FLOATING_ERROR if model.platform_period else _ACCELERATION_ERROR
         limits: dict[str, tuple[float, float]] = {
-            "fore_aft_acceleration": (_ACCELERATION_JUMP, _ACCELERATION_ERROR),
-            "side_acceleration": (_ACCELERATION_JUMP, _ACCELERATION_ERROR),
+            "fore_aft_acceleration": (_ACCELERATION_JUMP, error),
+            "side_acceleration": (_ACCELERATION_JUMP, error),
             "nodding_acceleration": (_ACCELERATION_JUMP / arm, _ACCELERATION_ERROR / arm),
         }
         if settings.loads == "blade_roots":

@@ -17,7 +17,7 @@ class SupervisorSettings(Section):
     """Whether the signals are checked and the trips are armed."""
     trip_speed: float | None = Field(default=None, gt=0.5, le=3)
     """The speed that trips the turbine, as a fraction of rated. Without it, 0.1 above `limits.max_speed`."""
-    trip_acceleration: tuple[PositiveFloat, PositiveFloat] = (1.5, 3.0)
+    trip_acceleration: tuple[PositiveFloat, PositiveFloat] = (1.5, 5.0)
     """The root mean square of the tower top's acceleration over 2 s that trips the turbine, in m/s^2: on a clamped
     tower, and on a moving base."""
     trip_yaw_error: units.Angle = 0.75
