@@ -198,12 +198,17 @@ class Estimates:
             tilt=load_ahead(steady_tilt, tilt.swing, share * tilt.ripple, *stages),
             mean_wind=self._mean_wind.add(self.wind),
             turbulence=self._turbulence.update(self.wind),
-            wind_rate=(self.wind - self._recent_wind.add(self.wind)) / _RATE_TIME,
+            wind_rate=self._wind_rate(),
             hub_mean=Axes(*[axis.mean for axis in self._hub]),
             hub_swing=Axes(*[axis.swing for axis in self._hub]),
             water=offshore.water if offshore else (),
             side_forcing=offshore.side_forcing if offshore else (),
         )
+
+    def _wind_rate(self) -> float:
+        """A filter that is still finding the wind has no rate to tell."""
+        change = self.wind - self._recent_wind.add(self.wind)
+        return change / _RATE_TIME if self._wind_filter.has_settled else 0.0
 
     def _over_the_ground(self, beams: tuple[Beam, ...]) -> tuple[Beam, ...]:
         """With the wind's own speed, and the distance from where the tower's top now is."""

@@ -163,6 +163,11 @@ class WindEstimator:
         self._distrust *= self._distrust_decay
         self.wind = max(preview + estimated, MIN_WIND)
 
+    @property
+    def has_settled(self) -> bool:
+        """Whether the distrust of the first samples has died."""
+        return self._distrust < 1
+
     def wind_forecast(self, times: Array) -> Array:
         """v(t) = mean + gust exp(-t / T_gust) + drift exp(-t / T_drift), m/s. A lidar's preview is not included."""
         times = np.array(times, dtype=float)

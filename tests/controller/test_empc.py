@@ -9,12 +9,13 @@ from towermpc.analysis._loads.fatigue import equivalent_load
 from towermpc.controller._actuation.actuators import SideDamper
 from towermpc.controller._controller import Controller
 from towermpc.controller._fhocp.stages import StageSolver
+from towermpc.controller._physics.operating import Operation
 from towermpc.controller._qp.solvers import SolveError
 from towermpc.controller._settings.schema import Settings
 from towermpc.controller._signals import Measurement, Sensors
 from towermpc.controller._turbine import nrel5mw
 from towermpc.reduced_model._wind.turbulence import write_field
-from towermpc.reduced_model._wind.winds import WindField, staircase, steady
+from towermpc.reduced_model._wind.winds import UniformWind, WindField, staircase, steady
 from towermpc.reduced_model.winds import operating_gust
 
 RATED_RPM = 1173.7
@@ -62,6 +63,30 @@ def test_the_operating_gust_stays_under_the_speed_limit(turbine, wind):
     assert run["GenSpeed"].max() < 1.2 * RATED_RPM
     assert controller.statistics.fallbacks == 0
     assert_within_limits(demands)
+
+
+@pytest.mark.parametrize("wind", [11.4, 13.4])
+def test_the_firm_limit_lowers_the_base_moments_peak_in_a_gust_of_any_shape(turbine, wind):
+    ramp = UniformWind(np.array([0, 10, 12.0]), np.array([wind, wind, wind + 5]))
+    for gust in (operating_gust(wind, 0.14, turbine, 10), ramp):
+        on, off = (closed_loop(Settings(weights=keys), gust, 20)[0] for keys in ({}, {"overload": 0}))
+        assert on["TwrBsMyt"].max() < 0.92 * off["TwrBsMyt"].max()
+
+
+def test_the_limit_on_a_blades_root_holds_in_a_shear():
+    class Sheared:
+        start_speed = mean = 10
+
+        def sample(self, times, lateral, height, weights):
+            return (10 + 0.06 * lateral) @ weights + np.zeros((len(times), 1))
+
+    free, limited = (
+        closed_loop(Settings(limits={"peak_root_moment": limit}), Sheared(), 40)[0]["RootMyc1"][-200:].max()
+        for limit in (5, 0.9)
+    )
+    under_rated_thrust = 0.54 * 63 * Operation(nrel5mw()).rated_thrust / 3e3
+    assert limited == pytest.approx(0.9 * under_rated_thrust, rel=0.06)
+    assert free > 1.1 * limited
 
 
 def test_tower_terms_protected_heights_and_lidar_each_do_their_job(field):
