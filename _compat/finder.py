@@ -6,15 +6,11 @@ import sys
 from collections.abc import Sequence
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
-from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
-from . import old_names
+from .old_names import OLD_NAMES
 
-OLD_NAMES = dict(old_names.OLD_NAMES)
-for _path in sorted(Path(__file__).parent.glob("names_*.py")):
-    OLD_NAMES |= importlib.import_module(f".{_path.stem}", __package__).OLD_NAMES
 _PACKAGE = __name__.partition(".")[0]
 _OLD_MODULES = {key.partition(":")[0] for key in OLD_NAMES}
 _OLD_PACKAGES = {module.rpartition(".")[0] for module in _OLD_MODULES}

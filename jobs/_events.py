@@ -53,7 +53,10 @@ def baseline_events(job: Job, duration: float) -> list[dict[str, Any]]:
     """What a baseline was made to do, as a summary's `events`."""
     events = []
     if job.event and job.event.kind == "start-up":
-        events += [(0.0, "idling", "the rotor is slow and feathered"), (job.event.time, "start-up", "a start is ordered")]
+        events += [
+            (0.0, "idling", "the rotor is slow and feathered"),
+            (job.event.time, "start-up", "a start is ordered"),
+        ]
     asked = job.event.time if job.event and job.event.kind == "normal-stop" else job.settings.supervisor.stop_time
     if asked is not None:
         events.append((asked, "normal stop", "a stop is ordered"))

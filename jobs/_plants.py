@@ -15,7 +15,7 @@ from ..bridge._library import bridge_path, write_bridge_input
 from ..common._errors import InputError
 from ..common._tasks import Task
 from ..controller._controller import Controller
-from ..controller._fhocp.model import protected_heights
+from ..controller._model import protected_heights
 from ..controller._settings.schema import Settings
 from ..controller._signals import Demand, Measurement
 from ..controller._trace import Trace

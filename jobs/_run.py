@@ -9,7 +9,7 @@ from ..analysis._loads.metrics import pile_loads, run_figures
 from ..analysis._results.results import Result, read_result
 from ..common._errors import InputError, RunError
 from ..common._events import event_line
-from ..controller._fhocp.model import protected_heights
+from ..controller._model import protected_heights
 from ..controller._physics.natural import bending_frequencies
 from ._job import Job, versions
 from ._output import locked, refuse_existing, staged, write_json

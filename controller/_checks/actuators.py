@@ -60,7 +60,8 @@ class PitchCheck:
         if self._is_calm and error < _APART_SHARE * tolerance:  # the usual case, which is worth a short cut
             self.pitch = mean
             return
-        if len(blades) < len(BLADE_PITCHES):
+        # A plant that has only the mean may give it for each blade.
+        if len(blades) < len(BLADE_PITCHES) or (len(set(blades)) == 1 < len(set(demand.pitch))):
             misses = [self._mean_trail.miss(mean, tolerance)] * len(BLADE_PITCHES)
             self.pitch = demanded if misses[0] else mean
         else:

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from .._model import protected_heights as protected_heights
 from .._numerics.layout import Layout
 from .._physics.base import tilt_arm
 from .._settings.schema import Settings

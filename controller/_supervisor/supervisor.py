@@ -69,6 +69,7 @@ class Supervisor:
         self._held: Cause | None = None
         """A cause that only `release` ends."""
         self._cause: Cause | None = None
+        self._has_stopped = False
         self._earliest_start = settings.start_time
         self._feathered_time = 0.0
         self._shares = 1.0, 1.0
@@ -117,7 +118,7 @@ class Supervisor:
         self._advance(now)
 
     def _follow_timetable(self, time: float) -> None:
-        if self._time < self._settings.start_time <= time:
+        if max(self._time, 0) < self._settings.start_time <= time:
             self.release()
         self._time = time
         while self._timetable and self._timetable[0][0] <= time + self._period / 2:
@@ -146,7 +147,8 @@ class Supervisor:
         stop = State.EMERGENCY_STOP if cause.is_emergency else State.NORMAL_STOP
         if self.state in _RUNNING or (self.state is State.NORMAL_STOP and cause.is_emergency):
             self._enter(stop, cause.text)
-        if not cause.lasts and (self.state is not State.IDLING or len(self.events) > 1):
+            self._has_stopped = True
+        if not cause.lasts and self._has_stopped:
             delay = self._settings.restart_delay
             self._earliest_start = max(math.inf if delay is None else self._time + delay, self._settings.start_time)
 

@@ -7,6 +7,7 @@ import re
 import struct
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -46,7 +47,8 @@ class BladedField:
     def speeds(self, rows: Array | slice = slice(None)) -> Array:
         """The streamwise speed at these time steps, by time, lateral place and height."""
         shape = self.steps, len(self.heights), len(self.lateral), self.components
-        stored = np.array(np.memmap(self.path, "<i2", "r", self.header_bytes, shape)[..., 0][rows])
+        mapped: Any = np.memmap(self.path, "<i2", "r", self.header_bytes, shape)
+        stored = np.array(mapped[..., 0][rows])
         stored = stored[:, :, ::-1] if self.clockwise else stored
         return self.mean * (1 + self.intensity * stored.transpose(0, 2, 1) / 1000)
 

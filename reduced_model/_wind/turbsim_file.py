@@ -3,6 +3,7 @@
 import struct
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -32,7 +33,7 @@ class TurbSimField:
         """The streamwise speed at these time steps, by time, lateral place and height."""
         grid = len(self.heights), len(self.lateral)
         points = grid[0] * grid[1]
-        stored = np.memmap(self.path, "<i2", "r", self.header_bytes, (self.steps, points + self.tower_points, 3))
+        stored: Any = np.memmap(self.path, "<i2", "r", self.header_bytes, (self.steps, points + self.tower_points, 3))
         return (np.array(stored[rows, :points, 0]).reshape(-1, *grid).transpose(0, 2, 1) - self.offset) / self.slope
 
 

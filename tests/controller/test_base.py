@@ -8,7 +8,8 @@ from offshore_support import BASES, PILE, SPAR, matrix, on_base
 from pydantic import ValidationError
 from scipy.linalg import eigh
 from towermpc.common._errors import InputError
-from towermpc.controller._fhocp.model import Model, protected_heights
+from towermpc.controller._fhocp.model import Model
+from towermpc.controller._model import protected_heights
 from towermpc.controller._physics.natural import NaturalModes, bending_frequencies, platform_period, side_modes
 from towermpc.controller._settings.schema import Settings
 from towermpc.controller._turbine import GRAVITY, Turbine, nrel5mw

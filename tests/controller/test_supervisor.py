@@ -161,3 +161,20 @@ def test_a_program_with_few_signals_and_a_slow_actuator_does_not_trip():
         measurement.sensors, measurement.others = measurement.sensors._replace(azimuth=0.0), {}
 
     assert run([(0, 12), (5, 12), (8, 18)], 30, bare, plant={"pitch_lag": 0.4, "torque_lag": 0.3})[1] == []
+
+
+def test_a_plant_that_gives_the_mean_for_each_blade_can_have_cyclic_pitch():
+    def alike(time, measurement):
+        measurement.others |= dict.fromkeys(("pitch_1", "pitch_2", "pitch_3"), measurement.sensors.pitch)
+        measurement.others["hub_yaw_moment"] += min(time, 2) * 2e6
+
+    channels, events = run(16, 12, alike, preset="individual-pitch")
+    assert np.ptp(channels["BldPitch1"] - channels["BldPitch2"]) > 6
+    assert events == []
+
+
+def test_a_stop_that_is_ordered_before_the_first_step_holds(turbine):
+    controller = towermpc.Controller(turbine, Settings(), 0.05)
+    controller.stop()
+    controller.step(towermpc.reduced_plant(turbine, Settings(), 14, 1).measure())
+    assert controller.state == "normal stop"
