@@ -164,14 +164,16 @@ class Controller:
         )
         measurement = self._sensing.read(measurement, now)
         last = self.actuators and self.actuators.applied
-        measurement = monitor.read(measurement, last, supervisor.wind, estimates.thrust_error if estimates else 0.0)
+        measurement = monitor.read(
+            measurement, last, supervisor.ratings.wind, estimates.thrust_error if estimates else 0.0
+        )
         is_first = self.actuators is None
         command = self.actuators.command if self.actuators else Command(0.0, self._first_pitch(measurement.sensors))
         was_planned = supervisor.plans and not is_first
         supervisor.update(now, measurement, command, estimates.wind if estimates else None)
 
         if supervisor.plans and not monitor.lost_loads:
-            wind = estimates.wind if estimates else None if is_first else supervisor.wind
+            wind = estimates.wind if estimates else None if is_first else supervisor.ratings.wind
             measurement = self._sensing.completed(measurement, wind, None if is_first else command.pitch)
         else:
             self.estimates = self.planner.states = None
@@ -229,7 +231,7 @@ class Controller:
         if self.estimates is None:
             sensors = measurement.sensors
             if self.count > self._stride:  # the supervisor has then smoothed the anemometer
-                sensors = sensors._replace(wind=self._supervisor.wind)
+                sensors = sensors._replace(wind=self._supervisor.ratings.wind)
             self.estimates = Estimates(self.model, self._period, sensors)
         self.estimates.observe(measurement, torque, cyclic)
         if not self.estimates.is_plausible():

@@ -27,6 +27,8 @@ class Monitor:
         self._lidar = LidarCheck(period) if model.settings.lidar.enabled else None
         self.speed: float | None = None
         """The generator's, if this sample gave one, rad/s."""
+        self.calm_speed: float | None = None
+        """The same from the rotor's sensor where that is sound, since it has far less of the drivetrain's ringing."""
         self.lost: dict[str, str] = {}
         """The signals that are not believed, each with what takes its place."""
         self.lost_loads: list[str] = []
@@ -37,10 +39,12 @@ class Monitor:
         if not self._is_on:
             speed = measurement.sensors.generator_speed
             self.speed = speed if _BELIEVED_SPEEDS[0] < speed / self._rated_speed < _BELIEVED_SPEEDS[1] else None
+            self.calm_speed = self.speed
             return measurement
         speeds = self.speeds
         speeds.update(measurement)
         self.speed = speeds.speed if speeds.is_known else None
+        self.calm_speed = speeds.calm_speed if speeds.is_known else None
         pitch = measurement.sensors.pitch
         if demand:
             self.pitches.update(measurement, demand)

@@ -57,6 +57,11 @@ class SpeedCheck:
         self.fault = ""
         """Why the speed can no longer be checked, if it cannot."""
 
+    @property
+    def calm_speed(self) -> float:
+        rotor = self._witnesses.get("rotor_speed")
+        return rotor.reading if rotor and not (rotor.jumped or rotor.doubt.holds or self.fault) else self.speed
+
     def update(self, measurement: Measurement) -> None:
         sensors = measurement.sensors
         turn = math.remainder(sensors.azimuth - self._last_azimuth, math.tau) if _sane(sensors.azimuth) else math.nan

@@ -16,12 +16,15 @@ IDLING_SPEED = 0.1
 """Below it the generator is unloaded, so that an emergency stop's brake does not add to its torque."""
 _LEAST_PLANNED_SPEED = 0.3
 """Toward standstill the FHOCP's energy form is singular."""
-_LAST_PLANNED_SPEED = 0.2
+_SLOW_SPEED = 0.2
+"""No plan aims below it, and a stop then feathers at a fixed rate."""
 _START_ACCELERATION = 0.04
 _APPROACH = 3.0
 """The time constant with which a start comes up to its speed, s."""
 _HANDOVER = 0.6
 """The share of the wind's own speed from which a start is planned."""
+_ARRIVED = 0.95
+"""From this share it is planned even beyond the Cp table."""
 _LOADING_TIME = 10.0
 """In which a start lets the power rise to rated, s."""
 _START_RATE = math.radians(4)
@@ -39,6 +42,8 @@ _LOPSIDED_PITCH = math.radians(9)
 """With one blade astray, the others shed this much at the greatest rate. More would bend the hub too hard."""
 _LEAST_FEATHERING = math.radians(1.5)
 """The mean rate below which no stop pitches, whatever the sensors say, rad/s."""
+_FEATHERING_SLACK = math.radians(7.5)
+"""How far the pitch may fall back from its greatest value, to damp the tower."""
 _BLIND_SHARE = 0.5
 """Of the greatest pitch rate, without a speed, or once the rotor is slow."""
 _GUARD_MARGIN = 0.04
@@ -73,14 +78,14 @@ class Manoeuvres:
 
     def can_plan_start(self, pitch: float, wind: float, speed_limit: float) -> bool:
         own = min(self._model.operation.point(max(wind, 1.0)).speed / self._turbine.rated_speed, speed_limit)
-        is_fast = self.speed > max(_HANDOVER * own, 2 * IDLING_SPEED)
-        return is_fast and (pitch < self._last_pitch or self.speed > 0.95 * own)
+        is_fast = self.speed > max(_HANDOVER * own, _SLOW_SPEED)
+        return is_fast and (pitch < self._last_pitch or self.speed > _ARRIVED * own)
 
     def stop_speeds(self, first: float, elapsed: float) -> Array:
         """The limit on speed in each stage, for a stop that began this long ago at the `first` speed."""
         times = elapsed + self._ends
         braking_time = np.where(times < self._onset, times**2 / (2 * self._onset), times - self._onset / 2)
-        return np.maximum(first - self._deceleration * braking_time, _LAST_PLANNED_SPEED)
+        return np.maximum(first - self._deceleration * braking_time, _SLOW_SPEED)
 
     def start_limits(self, first: float, elapsed: float) -> tuple[Array, Array]:
         """The limits on power and on speed in each stage, likewise."""
@@ -119,13 +124,13 @@ class Manoeuvres:
         gentle = self._first_acceleration + (final - self._first_acceleration) * done
         allowed = self._allowed(_STOP_SPEED, _STOP_TIME, now.torque * has_grid)
         rate = law.rate(max(min(gentle, allowed), final), tower_acceleration)
-        self._least_pitch = max(self._least_pitch, now.pitch - self._last_pitch / 4) + _LEAST_FEATHERING * self._period
+        self._least_pitch = max(self._least_pitch, now.pitch - _FEATHERING_SLACK) + _LEAST_FEATHERING * self._period
         rate = max(rate, (self._least_pitch - now.pitch) / self._period)
         if is_lopsided and self._elapsed * turbine.max_pitch_rate < _LOPSIDED_PITCH:
             rate = turbine.max_pitch_rate
         elif is_lopsided:
             rate = max(rate, 0.0)
-        if self.speed < 2 * IDLING_SPEED:
+        if self.speed < _SLOW_SPEED:
             rate = slow_rate
         share = min(max(self.speed / IDLING_SPEED - 1, 0.0), 1.0)
         most = now.torque + turbine.rated_torque * self._period / _UNLOADING_TIME

@@ -8,21 +8,17 @@ import numpy as np
 
 from .._checks.monitor import Monitor
 from .._model import TurbineModel
-from .._numerics.running_mean import RunningMean
 from .._signals import Measurement
 from .._values import Command, Orders, Phase
 from .causes import Cause, Causes
 from .manoeuvres import IDLING_SPEED, Manoeuvres
+from .ratings import Ratings
 from .yaw import YawControl
 
 _MAX_EVENTS = 10_000
-_SLOW, _FEATHERED = 0.3, math.radians(45)
+_SLOW, _FEATHERED = 0.8, math.radians(45)
 """A rotor below this share of rated speed with this much pitch is idling when the controller first sees it."""
-_GUST_TIME = 3.0
-"""The memory of the anemometer's wind, s."""
-_GREATEST_WIND = 100.0
-_SLOWING = 0.015
-"""How fast the ordered speed may fall, in rated speeds per second. Faster would throw the tower upwind."""
+_FEATHER_TOLERANCE = math.radians(1)
 _LONGEST_RUNDOWN = 10.0
 """A rotor that still turns this long after its feathering is taken to idle, s."""
 
@@ -36,6 +32,7 @@ class State(StrEnum):
 
 
 _RUNNING = (State.START_UP, State.PRODUCTION)
+_STOPPING = (State.NORMAL_STOP, State.EMERGENCY_STOP)
 
 
 class Supervisor:
@@ -51,18 +48,16 @@ class Supervisor:
         self._causes = Causes(model, period)
         self.manoeuvres = Manoeuvres(model, period)
         self._yaw = YawControl(model.settings.yaw, period) if model.settings.yaw.enabled else None
-        self._anemometer = RunningMean(_GUST_TIME, period)
-        self._mean = RunningMean(settings.wind_time, period)
+        self.ratings = Ratings(model, period)
         self._timetable = sorted(
             (time, order)
             for time, order in ((settings.stop_time, "stop"), (settings.emergency_time, "emergency"))
             if time is not None
         )
-        self.setpoints = model.settings.setpoints
+        self._yaw_offset = model.settings.setpoints.yaw_offset
         self.state = State.PRODUCTION
         self.events: list[dict[str, Any]] = []
         self.plans = True
-        self.wind = self._mean_wind = model.operation.rated_wind
         self._time = -math.inf
         self._began = 0.0, 1.0
         """The time and the speed at which the planned part of a start or a stop began."""
@@ -72,8 +67,6 @@ class Supervisor:
         self._has_stopped = False
         self._earliest_start = settings.start_time
         self._feathered_time = 0.0
-        self._shares = 1.0, 1.0
-        """The limits on power and speed, over rated."""
         self._lost: dict[str, str] = {}
 
     def hold(self, emergency: bool) -> None:
@@ -90,26 +83,22 @@ class Supervisor:
         """Called once a period, with the checked measurement and the actuators' present command."""
         is_first = self._time < 0
         self._follow_timetable(time)
-        self._follow_wind(measurement.sensors.wind, estimated_wind)
-        monitor, moves = self._monitor, self.manoeuvres
-        torque = now.torque if self.generator else 0.0
-        # The rotor's own speed has far less of the drivetrain's ringing.
-        rotor = measurement.others.get("rotor_speed", 0.0) * self._turbine.gearbox_ratio
-        is_sound = monitor.speed is not None and abs(rotor - monitor.speed) < IDLING_SPEED * monitor.speed
-        moves.law.observe(
-            rotor if is_sound and "rotor_speed" not in monitor.lost else monitor.speed, torque, now.pitch, self.wind
-        )
-        self._follow_setpoints(is_first)
+        monitor, moves, ratings = self._monitor, self.manoeuvres, self.ratings
+        ratings.follow_wind(measurement.sensors.wind, estimated_wind, self.state in _STOPPING)
+        moves.law.observe(monitor.calm_speed, now.torque * self.generator, now.pitch, ratings.wind)
+        if is_first and moves.speed < 1:
+            ratings.speed = moves.speed
+        ratings.follow_setpoints()
         if self._yaw:
-            self._yaw.update(measurement.others["yaw_error"], self.setpoints.yaw_offset)
+            self._yaw.update(measurement.others["yaw_error"], self._yaw_offset)
         if monitor.lost.keys() != self._lost.keys():
             self._report_signals()
         if is_first and moves.speed < _SLOW and now.pitch > _FEATHERED:
             self._enter(State.IDLING, "the rotor is slow and feathered")
 
-        trip = self._causes.trip(time, monitor, measurement, moves.speed, self.wind)
+        trip = self._causes.trip(time, monitor, measurement, moves.speed, ratings.wind)
         routine = self._causes.routine(
-            self._mean_wind, now.pitch, self.state in _RUNNING, self.state is State.PRODUCTION
+            ratings.mean_wind, now.pitch, self.state in _RUNNING, self.state is State.PRODUCTION
         )
         causes = [cause for cause in (self._held, trip, routine) if cause]
         self._cause = max(causes, key=lambda cause: cause.is_emergency, default=None)
@@ -123,15 +112,6 @@ class Supervisor:
         self._time = time
         while self._timetable and self._timetable[0][0] <= time + self._period / 2:
             self.hold(self._timetable.pop(0)[1] == "emergency")
-
-    def _follow_wind(self, anemometer: float, estimated: float | None) -> None:
-        """The filter's wind while there is one. A stop keeps the last, since it trusts as few sensors as it can."""
-        measured = self._anemometer.add(abs(anemometer) if abs(anemometer) < _GREATEST_WIND else self.wind)
-        if estimated is not None:
-            self.wind = estimated
-        elif self.state not in (State.NORMAL_STOP, State.EMERGENCY_STOP):
-            self.wind = measured
-        self._mean_wind = self._mean.add(self.wind)
 
     def _report_signals(self) -> None:
         lost = self._monitor.lost
@@ -162,14 +142,14 @@ class Supervisor:
             if not self._cause and self._time >= self._earliest_start:
                 self._enter(State.START_UP, "nothing holds the turbine")
         elif state is State.START_UP:
-            if not self.plans and moves.can_plan_start(now.pitch, self.wind, self._shares[1]):
+            if not self.plans and moves.can_plan_start(now.pitch, self.ratings.wind, self.ratings.speed):
                 self.plans, self._began = True, (self._time, moves.speed)
             elif self.plans and min(limits[0] for limits in self._start_limits()) >= 1:
                 self._enter(State.PRODUCTION, "the start is complete")
             self.plans &= moves.speed > IDLING_SPEED
         else:
             self.plans &= moves.can_plan_stop(now.pitch) and not self._monitor.speeds.fault
-            is_feathered = now.pitch > self._turbine.max_pitch - math.radians(1)
+            is_feathered = now.pitch > self._turbine.max_pitch - _FEATHER_TOLERANCE
             self._feathered_time = self._feathered_time + self._period if is_feathered else 0.0
             if is_feathered and (moves.speed < IDLING_SPEED or self._feathered_time > _LONGEST_RUNDOWN):
                 self._enter(State.IDLING, "the rotor has run down")
@@ -188,18 +168,8 @@ class Supervisor:
     def _start_limits(self) -> tuple[Any, Any]:
         return self.manoeuvres.start_limits(self._began[1], self._time - self._began[0])
 
-    def _follow_setpoints(self, is_first: bool) -> None:
-        power, speed = self.setpoints.power, self.setpoints.speed
-        if storm := self._settings.storm:
-            last_power, last_speed = self._settings.storm_shares
-            power = min(power, float(np.interp(self._mean_wind, storm, (1.0, last_power))))
-            speed = min(speed, float(np.interp(self._mean_wind, storm, (1.0, last_speed))))
-        last = min(self.manoeuvres.speed, 1.0) if is_first else self._shares[1]
-        speed = max(speed, last - _SLOWING * self._period)
-        self._shares = min(power, speed), speed
-
     def orders(self) -> Orders:
-        power, speed = self._shares
+        power, speed = self.ratings.power, self.ratings.speed
         if self.state is State.NORMAL_STOP:
             return Orders(power, self.manoeuvres.stop_speeds(self._began[1], self._time - self._began[0]), Phase.STOP)
         if self.state is State.START_UP:
@@ -213,7 +183,7 @@ class Supervisor:
         if self.state is State.IDLING:
             return moves.idle(now, monitor.torques.grid_is_lost)
         if self.state is State.START_UP:
-            return now if monitor.speed is None else moves.start(now, self.wind, self._shares[1])
+            return now if monitor.speed is None else moves.start(now, self.ratings.wind, self.ratings.speed)
         tower = measurement.sensors.fore_aft_acceleration
         if "fore_aft_acceleration" in monitor.lost or not abs(tower) < math.inf:
             tower = 0.0
