@@ -14,6 +14,8 @@ from .deck import Deck
 
 _STEADY, _UNIFORM, _HAWC, _NATIVE_BLADED = 1, 2, 5, 7
 _LOGARITHMIC, _POWER_LAW = 1, 2
+_MOST_HEAVE = 8.0
+"""m. A moving base carries the tower's nodes this far up or down."""
 _GRID_RADII = 2.7
 
 
@@ -114,5 +116,6 @@ def samples_below_grid(deck: Deck, turbine: Turbine) -> bool:
         return False
     (heights,) = aero.table("NumTwrNds", "TwrElev")
     centre, size = grid_extent(turbine)
+    heave = _MOST_HEAVE if turbine.base else 0.0
     is_lifted = bool(deck.inflow.number("VFlowAng", 0))  # InflowWind turns the points about the hub
-    return bool((((heights > 0) | is_lifted) & (heights < centre - size / 2)).any())
+    return bool((((heights + heave > 0) | is_lifted) & (heights - heave < centre - size / 2)).any())

@@ -5,12 +5,14 @@ import math
 import numpy as np
 import pytest
 import towermpc
+from offshore_support import BASES
 from towermpc.common._errors import InputError
 from towermpc.openfast_models._decks.editing import keep_channels, row_cells, set_present, table_rows
 from towermpc.openfast_models._decks.files import PLATFORM_SWITCHES
 from towermpc.openfast_models._decks.members import notice_fine_mesh
 from towermpc.openfast_models._decks.offshore import deck_sea, notice_repeating_waves, write_sea
 from towermpc.openfast_models._decks.release import find_openfast
+from towermpc.openfast_models._decks.wind import samples_below_grid
 from towermpc.openfast_models._rosco.reference import open_deck
 from towermpc.openfast_models._turbine import lighten
 from towermpc.openfast_models._turbine.base_probe import calm_copy, derive_base
@@ -138,3 +140,12 @@ def test_a_moving_bases_probe_is_coupled_tightly_at_any_step():
     """OpenFAST 5's loose coupling diverges on the IEA 10 MW's monopile, which version 4 runs."""
     deck = reference("iea15-monopile", DT=0.01, ModCoupling=1)
     assert lighten.lightened(deck, 0.01).main.number("ModCoupling") == 3
+
+
+def test_a_towers_foot_at_the_still_water_needs_wind_once_it_can_heave(turbine):
+    """InflowWind gives no wind at height 0, and stops the run just above it if the field does not reach there."""
+    deck = reference("nrel5mw", TwrAero=True)
+    (heights,) = deck.aero.table("NumTwrNds", "TwrElev")
+    assert heights[0] == 0
+    assert not samples_below_grid(deck, turbine)
+    assert samples_below_grid(deck, BASES["spar"])
