@@ -36,12 +36,14 @@ _MOST_DECELERATION = 0.06
 """By the air alone."""
 _NORMAL_THRUST, _EMERGENCY_THRUST = 0.02, 0.2
 """The upwind thrust with which a stop brakes, over rated thrust."""
+_SWINGING_SHARE = 0.5
+"""Of that thrust, on a floater, for one period of its pitch."""
 _STOP_SPEED, _STOP_TIME = 1.02, 1.0
 """A stop sheds the thrust more quickly where the speed would otherwise pass the first within the second, s."""
 _LOPSIDED_PITCH = math.radians(9)
 """With one blade astray, the others shed this much at the greatest rate. More would bend the hub too hard."""
-_LEAST_FEATHERING = math.radians(1.5)
-"""The mean rate below which no stop pitches, whatever the sensors say, rad/s."""
+_LEAST_FEATHERING = 0.15
+"""No stop pitches more slowly on average than this share of the greatest rate, whatever the sensors say."""
 _FEATHERING_SLACK = math.radians(7.5)
 """How far the pitch may fall back from its greatest value, to damp the tower."""
 _BLIND_SHARE = 0.5
@@ -115,6 +117,8 @@ class Manoeuvres:
         if tower_acceleration is None:
             return self._command(now, slow_rate, now.torque - turbine.rated_torque * self._period / _LOADING_TIME)
         thrust = (_EMERGENCY_THRUST if is_emergency else _NORMAL_THRUST) * self._model.operation.rated_thrust
+        if self._elapsed < self._model.platform_period:  # a floater is already swinging upwind
+            thrust *= _SWINGING_SHARE
         braking = thrust * law.wind / (turbine.inertia * max(law.speed, IDLING_SPEED * turbine.rated_speed))
         final = -min(braking, _MOST_DECELERATION * turbine.rated_speed)
         if self._first_acceleration is None:
@@ -124,7 +128,8 @@ class Manoeuvres:
         gentle = self._first_acceleration + (final - self._first_acceleration) * done
         allowed = self._allowed(_STOP_SPEED, _STOP_TIME, now.torque * has_grid)
         rate = law.rate(max(min(gentle, allowed), final), tower_acceleration)
-        self._least_pitch = max(self._least_pitch, now.pitch - _FEATHERING_SLACK) + _LEAST_FEATHERING * self._period
+        least_step = _LEAST_FEATHERING * turbine.max_pitch_rate * self._period
+        self._least_pitch = max(self._least_pitch, now.pitch - _FEATHERING_SLACK) + least_step
         rate = max(rate, (self._least_pitch - now.pitch) / self._period)
         if is_lopsided and self._elapsed * turbine.max_pitch_rate < _LOPSIDED_PITCH:
             rate = turbine.max_pitch_rate
