@@ -5,12 +5,14 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from ..analysis._loads.blow_up import blow_up_time
 from ..analysis._loads.metrics import pile_loads, run_figures
 from ..analysis._results.results import Result, read_result
 from ..common._errors import InputError, RunError
 from ..common._events import event_line
 from ..controller._model import protected_heights
 from ..controller._physics.natural import bending_frequencies
+from ..controller._physics.operating import Operation
 from ._job import Job, versions
 from ._output import locked, refuse_existing, staged, write_json
 from ._plants import Outcome, run_openfast, run_reduced
@@ -49,6 +51,11 @@ def execute_locked(
         seconds = time.perf_counter() - start
         if not (written := list(folder.glob("*.outb"))):
             raise RunError(f"OpenFAST ended without writing a result{_keep_remains(folder, out)}")
+        if job.plant == "openfast" and (when := _blow_up(written[0], outcome)):
+            raise RunError(
+                f"OpenFAST's solution blew up at {when:.2f} s, so its loads mean nothing. AeroDyn can do that in a "
+                f"wind from far to one side, so let the turbine stop on its yaw error{_keep_remains(folder, out)}"
+            )
         written[0].rename(work / RESULT)
         if (folder / "controller.csv").exists():
             (folder / "controller.csv").rename(work / "controller.csv")
@@ -64,6 +71,10 @@ def execute_locked(
     for event in outcome.events:
         notify(event_line(event))
     return summary
+
+
+def _blow_up(path: Path, outcome: Outcome) -> float | None:
+    return blow_up_time(read_result(path), Operation(outcome.turbine).rated_thrust)
 
 
 def _keep_remains(folder: Path, out: Path) -> str:

@@ -68,3 +68,12 @@ def test_a_lull_does_not_cost_the_generator(run, tmp_path):
     result, speed, _ = run(tmp_path / "lull.wnd", 40, {"GenTiStp": False})
     assert result["GenPwr"][-1] > 1500
     assert speed.max() < 1.12
+
+
+def test_a_solution_that_blows_up_is_refused_and_kept(openfast, tmp_path):
+    """ROSCO runs on with the wind 76 degrees to one side."""
+    short = {"tmax": 45, "out": tmp_path, "force": True}
+    with pytest.raises(towermpc.RunError, match=r"blew up at \d+\.\d+ s.*aborted\.outb"):
+        for turn in ("ECD-", "ECD+"):  # both do here, but the last digits decide it
+            towermpc.run("nrel5mw", controller="rosco-best", wind=9.5, iec=turn, gust_time=20, **short)
+    assert towermpc.read_result(tmp_path / "aborted.outb")["RotTorq"].max() > 5 * 4180
