@@ -12,7 +12,8 @@ load_cases:
   "1.2":
   "1.3": {winds: [8, 12, 16, 20, 24]}
   "1.4":
-    # Both controllers stop on the same yaw error. ROSCO would otherwise run on across the wind, where AeroDyn blows up.
+    # Both controllers stop on the same yaw error. ROSCO would otherwise run on across the wind.
+    lead_in: 25
     set: {SD_Mode: 1, SD_EnableYawError: 1, SD_MaxYawError: 43, SD_MaxPitchRate: 0.07, SD_MaxTorqueRate: 4300}
   "1.5": {winds: [12, 16, 24]}
   "2.1": {winds: [8, 12, 16, 20, 24]}

@@ -54,7 +54,7 @@ def execute_locked(
         if job.plant == "openfast" and (when := _blow_up(written[0], outcome)):
             raise RunError(
                 f"OpenFAST's solution blew up at {when:.2f} s, so its loads mean nothing. AeroDyn can do that in a "
-                f"wind from far to one side, so let the turbine stop on its yaw error{_keep_remains(folder, out)}"
+                f"wind from far to one side, by chance: try another time for the gust{_keep_remains(folder, out)}"
             )
         written[0].rename(work / RESULT)
         if (folder / "controller.csv").exists():
