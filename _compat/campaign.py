@@ -1,6 +1,9 @@
 """A campaign's winds and cases, as programs written for a release make them by hand."""
 
+import dataclasses
+import functools
 from pathlib import Path
+from typing import Any
 
 from ..jobs._campaign import cases, wind_orders
 from ..jobs._campaign.conditions import GUST_START, Condition
@@ -34,3 +37,12 @@ class CampaignCase(cases.CampaignCase):
         kind, model = ("gust", "EOG") if wind.seed is None else ("turbulence", "NTM")
         condition = Condition(kind, model, wind.mean, job.skip or 0, job.tmax or 0, wind.seed)
         super().__init__(name, wind, job, folder, condition)
+
+
+@functools.wraps(cases.list_cases)
+def list_cases(*arguments: Any, **named: Any) -> list[cases.CampaignCase]:
+    """A gust's wind can still be made as a file."""
+    return [
+        dataclasses.replace(case, wind=WindOrder(**vars(case.wind))) if case.condition.kind == "gust" else case
+        for case in cases.list_cases(*arguments, **named)
+    ]

@@ -45,3 +45,11 @@ def test_the_sentences():
     assert (percent(r"DEL there by (\d+) to"), percent(r"DEL there by \d+ to (\d+)%")) == (min(cuts), max(cuts))
     base = table(RESULTS, SOURCES["NREL 5 MW"][0])[1]
     assert percent(r"the base DEL is (\d+)% lower") == round(100 * (1 - float(base[3].split()[0])))
+
+
+def test_the_line_on_extreme_loads_has_the_load_cases_ratios():
+    page = (ROOT / "docs" / "load-cases.md").read_text("utf-8")
+    loads = "tower base in the gusts", "blade root", "least tip clearance", "shaft torque"
+    ratios = [re.search(rf"(?m)^\| {load}[^|]*, (?:MN )?m \|.*\| ([\d.]+) \|$", page)[1] for load in loads]
+    line = README[README.index("- In [the design load cases]") :].partition("\n- ")[0]
+    assert re.findall(r"\d\.\d\d", line) == ratios
