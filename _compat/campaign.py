@@ -41,8 +41,15 @@ class CampaignCase(cases.CampaignCase):
 
 @functools.wraps(cases.list_cases)
 def list_cases(*arguments: Any, **named: Any) -> list[cases.CampaignCase]:
-    """A gust's wind can still be made as a file."""
-    return [
-        dataclasses.replace(case, wind=WindOrder(**vars(case.wind))) if case.condition.kind == "gust" else case
-        for case in cases.list_cases(*arguments, **named)
-    ]
+    return [_as_released(case) for case in cases.list_cases(*arguments, **named)]
+
+
+def _as_released(case: cases.CampaignCase) -> cases.CampaignCase:
+    """A gust's wind can be made as a file, and a yaw error is among the job's changes to the deck."""
+    if case.condition.kind == "gust":
+        case = dataclasses.replace(case, wind=WindOrder(**vars(case.wind)))
+    job = case.job
+    if job.yaw_error is None or job.plant != "openfast":
+        return case
+    changes = job.changes | dict.fromkeys(("NacYaw", "YawNeut"), f"{job.yaw_error:g}") | {"PropagationDir": "0"}
+    return dataclasses.replace(case, job=job.model_copy(update={"changes": changes, "yaw_error": None}))
