@@ -51,17 +51,17 @@ def execute_locked(
         seconds = time.perf_counter() - start
         if not (written := list(folder.glob("*.outb"))):
             raise RunError(f"OpenFAST ended without writing a result{_keep_remains(folder, out)}")
-        if job.plant == "openfast" and (when := _blow_up(written[0], outcome)):
+        result = read_result(written[0].rename(work / RESULT))
+        if job.plant == "openfast" and (when := blow_up_time(result, Operation(outcome.turbine).rated_thrust)):
+            (work / RESULT).rename(written[0])  # back among the remains
             raise RunError(
                 f"OpenFAST's solution blew up at {when:.2f} s, so its loads mean nothing. AeroDyn can do that in a "
                 f"wind from far to one side, by chance: try another time for the gust{_keep_remains(folder, out)}"
             )
-        written[0].rename(work / RESULT)
         if (folder / "controller.csv").exists():
             (folder / "controller.csv").rename(work / "controller.csv")
         if not any(folder.iterdir()):
             folder.rmdir()
-        result = read_result(work / RESULT)
         summary = _summary(job, outcome, result, seconds)
         if job.report:
             from ..analysis._reports.result_page import write_run_report  # matplotlib is slow to import
@@ -71,10 +71,6 @@ def execute_locked(
     for event in outcome.events:
         notify(event_line(event))
     return summary
-
-
-def _blow_up(path: Path, outcome: Outcome) -> float | None:
-    return blow_up_time(read_result(path), Operation(outcome.turbine).rated_thrust)
 
 
 def _keep_remains(folder: Path, out: Path) -> str:
