@@ -11,7 +11,7 @@ from .._numerics.compiled import Matrix, compile_kernels, kernel
 from .._signals import FORE_AFT_BASE, ROOT_MOMENTS, SIDE_BASE, Gauge, Measurement, Sensors
 from .doubt import STILL_TIME, Doubt
 
-_SETTLING = 3.0
+SETTLING = 3.0
 """A simulation starts with jolts that no turbine has, s."""
 _LEAST_CHANGE = 1e-3
 """A signal that moved by this share of its jump in a sample, and then not at all, is frozen."""
@@ -94,7 +94,7 @@ class LoadCheck:
         self._turbine = turbine
         self._weight_moment = model.structure.weight_moment
         self._period = period
-        self._unsettled = _SETTLING
+        self._unsettled = SETTLING
         thrust = model.operation.rated_thrust
         moment = _MOMENT_JUMP * thrust * turbine.rotor_radius, _MOMENT_ERROR * thrust * turbine.rotor_radius
         arm = _NODDING_ARM * turbine.tower.length

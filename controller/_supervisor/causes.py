@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from .._checks.loads import SETTLING
 from .._checks.monitor import Monitor
 from .._model import TurbineModel
 from .._signals import Measurement
@@ -10,8 +11,6 @@ from .._signals import Measurement
 _TRIP_MARGIN = 0.1
 """Above `limits.max_speed`."""
 _VIBRATION_TIME = 2.0
-_SETTLING = 3.0
-"""A simulation starts with jolts that no turbine has, s."""
 _BLIND_TIME = 1.0
 _YAW_TIME = 5.0
 _LEAST_YAW_WIND = 0.6
@@ -68,7 +67,7 @@ class Causes:
         fore_aft = 0.0 if "fore_aft_acceleration" in monitor.lost else sensors.fore_aft_acceleration
         # A reading far beyond the limit counts no more than one well beyond it, so that no single one trips.
         size = min(math.hypot(fore_aft, sensors.side_acceleration), 3 * self._trip_acceleration)
-        if time > _SETTLING and size == size:
+        if time > SETTLING and size == size:
             self._vibration += (size**2 - self._vibration) * self._period / _VIBRATION_TIME
         error = measurement.others.get("yaw_error", 0.0)
         if abs(error) < math.inf:
