@@ -111,6 +111,7 @@ class Schedule:
         self._lidar_restraint, emphasis = (lidar.restraint, lidar.emphasis) if lidar.enabled else (1.0, 1.0)
         protected = [weights.protected * section.importance for section in model.settings.protect]
         self._importance = np.array([1, *protected]) * emphasis / model.inertia_ratio
+        self._dials = [np.transpose(section.by_wind or [(0.0, 1.0)]) for section in model.settings.protect]
         self._spread = factors.spread[0] * weights.spread[0], factors.spread[1] * weights.spread[1]
         self._last_sea = 1.0
         self._hold = weights.speed_hold * model.inertia_ratio**2
@@ -130,7 +131,8 @@ class Schedule:
         given.pitch_rate_weight = blend(weights.pitch_rate, strong) / damage * restraint
         # In a steady wind, a start or a stop, the moment's distance from its past mean is no swing.
         swinging = forecast.turbulence if phase is Phase.PRODUCTION else 0.0
-        given.swing_weights = self._importance * (blend(self._spread, strong) * swinging * damage * sea)
+        dials = [1.0, *(np.interp(forecast.mean_wind, *dial) for dial in self._dials)]
+        given.swing_weights = self._importance * dials * (blend(self._spread, strong) * swinging * damage * sea)
         given.hub_weight = outlook.design.weights.hub_moment * _HUB_WINDS.at(mean_wind)
 
         in_gusts = blend((1.0, weights.strong_hold), strong)

@@ -1,5 +1,6 @@
 """The settings. Each key's docstring is its reference entry, and the comment in a generated file."""
 
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -16,12 +17,14 @@ from .terms import TermFile
 MAX_MODES = 8
 MAX_SAMPLES = 5000
 MAX_GAUGES = 16
+MAX_DIAL_WINDS = 64
 
 
 Fraction = Annotated[float, Field(ge=0, le=1)]
 
 
 _Factor = Annotated[float, Field(ge=0.5, le=2)]
+_Importance = Annotated[float, Field(ge=0, le=100)]
 
 
 class TurbineSettings(Section):
@@ -330,13 +333,18 @@ class Protected(Section):
     """The section is at this fraction of the tower's length."""
     metres: float | None = None
     """The section is this high above the ground, or offshore above the still water, in m."""
-    importance: float = Field(default=1.0, ge=0, le=100)
+    importance: _Importance = 1.0
     """A factor on the section's weight."""
+    by_wind: tuple[tuple[NonNegativeFloat, _Importance], ...] = Field(default=(), max_length=MAX_DIAL_WINDS)
+    """Pairs of a mean wind, in m/s, and a further factor on the weight, such as [[8, 0], [14, 2]]. The controller
+    interpolates them at its own estimate of the wind, and holds the first and the last."""
 
     @model_validator(mode="after")
     def _has_one_height(self) -> Self:
         if (self.fraction is None) == (self.metres is None):
             raise ValueError("give exactly one of fraction and metres")
+        if any(lower[0] >= higher[0] for lower, higher in pairwise(self.by_wind)):
+            raise ValueError("the winds of by_wind must rise, as in [[8, 0], [14, 2]]")
         return self
 
 
