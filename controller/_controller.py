@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..common._documents import validate
 from ..common._errors import InputError
 from ._actuation.actuators import Actuators
 from ._checks.monitor import Monitor
@@ -17,12 +18,13 @@ from ._qp.solvers import SolveError
 from ._sensing.errors import believed_turbine
 from ._sensing.sensing import Sensing
 from ._settings.schema import Settings
+from ._settings.setpoints import SetPoints
 from ._signals import Demand, Measurement, Sensors
 from ._statistics import SolverStatistics
 from ._supervisor.fallback import Fallback
 from ._supervisor.supervisor import Supervisor
 from ._turbine import Turbine
-from ._values import Axes, Command, Phase
+from ._values import Axes, Command, FarmOrders, Phase
 
 MAX_TIME_STEP = 0.1
 ESTIMATOR_PERIOD = 0.05
@@ -102,6 +104,29 @@ class Controller:
         """Lets the turbine start, as soon as it is idling and nothing else holds it."""
         self._supervisor.release()
 
+    @property
+    def available_power(self) -> float:
+        """The estimate of the electrical power that the turbine would make with no set-point, W."""
+        return self._supervisor.ratings.available.power * self.model.turbine.rated_power
+
+    @property
+    def power_limit(self) -> float:
+        """What the set-points allow now, W."""
+        return self._supervisor.ratings.power * self.model.turbine.rated_power
+
+    def set_points(self, **changes: Any) -> None:
+        """Changes these keys of the settings' `setpoints` from the next step on, as in `set_points(power=0.7)`."""
+        ratings = self._supervisor.ratings
+        ratings.take(validate(dict(ratings.setpoints) | changes, SetPoints))
+
+    def follow_farm(self, orders: FarmOrders) -> None:
+        """Takes a farm controller's set-points, which must have been checked. They hold until the next."""
+        self._supervisor.ratings.farm = orders
+
+    def report(self, cause: str) -> None:
+        """Adds an event of the caller's to `events`."""
+        self._supervisor.report(cause)
+
     def summary(self) -> dict[str, Any]:
         """A control step's time is that of one solve and of every estimate and demand since the last."""
         return self.statistics.summary() | {"name": self.planner.solver_name}
@@ -174,7 +199,7 @@ class Controller:
 
         if supervisor.plans and not monitor.lost_loads:
             wind = estimates.wind if estimates else None if is_first else supervisor.ratings.wind
-            measurement = self._sensing.completed(measurement, wind, None if is_first else command.pitch)
+            measurement = self._sensing.completed(measurement, wind, self.actuators.pitch if self.actuators else None)
         else:
             self.estimates = self.planner.states = None
             self._sensing.rest()
@@ -182,6 +207,7 @@ class Controller:
         self._usable_sensors = measurement.sensors if usable else None
         actuators = self.actuators = self.actuators or self._take_over(measurement.sensors, usable and supervisor.plans)
         actuators.switch(supervisor.generator, supervisor.brake, supervisor.yaw_rate)
+        actuators.offsets.aim(supervisor.pitch_offsets, supervisor.ratings.spare_wind, self._period)
 
         if not supervisor.plans:
             actuators.ramp_to(supervisor.command(actuators.command, measurement), self._stride)
@@ -194,10 +220,10 @@ class Controller:
         elif not usable:
             self._fault = "a signal is not finite, or is out of all range"
         else:
-            self._pending = measurement, actuators.demand.torque, actuators.command.cyclic
+            self._pending = measurement, actuators.demand.torque, actuators.cyclic
         if self._solved:
             self._estimate()
-            actuators.ramp_to(self._plan(measurement, actuators.command), self.steps_per_solve)
+            actuators.ramp_to(self._plan(measurement, actuators), self.steps_per_solve)
 
     def _is_usable(self, measurement: Measurement) -> bool:
         speed = measurement.sensors.generator_speed / self.model.turbine.rated_speed
@@ -215,7 +241,7 @@ class Controller:
             point = operation.point(wind)
             available = max(operation.available.exact(wind, speed), 0) * turbine.gearbox_efficiency / speed
             torque = min(point.torque * min(speed / point.speed, 1) ** 2, available)
-            if (share := float(np.max(self._supervisor.orders().power))) < 1:
+            if (share := self._supervisor.ratings.power) < 1:
                 torque = min(torque, share * turbine.rated_power / (turbine.generator_efficiency * speed))
             power = torque * speed * turbine.generator_efficiency
         actuators = Actuators(self.model, self._time_step, self._first_pitch(sensors), torque)
@@ -238,14 +264,16 @@ class Controller:
             self.estimates = None
             self._fault = "the estimator diverged"
 
-    def _plan(self, measurement: Measurement, now: Command) -> Command:
+    def _plan(self, measurement: Measurement, actuators: Actuators) -> Command:
         """The command one sample on, from the FHOCP or else from the fallback law."""
-        supervisor, orders = self._supervisor, self._supervisor.orders()
+        supervisor, orders, now = self._supervisor, self._supervisor.orders(), actuators.command
         fault, self._fault = self._fault, ""
         target = None
         if self.estimates and not fault:
             try:
-                target = self.planner.solve(*self.estimates.situation(measurement, now), orders)
+                state, forecast = self.estimates.situation(measurement, now)
+                supervisor.ratings.available.turbulence = forecast.turbulence
+                target = self.planner.solve(actuators.offsets.hidden(state, self.estimates.wind), forecast, orders)
                 self._fallback.rest()
             except InputError:
                 raise

@@ -8,7 +8,9 @@ from ._controller import Controller
 
 
 class Trace:
-    """Columns: time (s), the wind estimate (m/s), fallbacks so far, and each gauge's displacement (m)."""
+    """Columns: time (s), the wind estimate (m/s), fallbacks so far, each gauge's displacement (m), and the available
+    power and the limit on power (W).
+    """
 
     def __init__(self, path: Path) -> None:
         self._file = open(path, "w", encoding="utf-8")  # noqa: SIM115
@@ -19,9 +21,11 @@ class Trace:
         if not self._gauges:
             heights = estimates.heights if estimates else controller.model.settings.model.gauges
             self._gauges = len(heights)
-            self._file.write(",".join(["time", "wind", "fallbacks", *(f"gauge_{z:g}" for z in heights)]) + "\n")
+            names = "time", "wind", "fallbacks", *(f"gauge_{z:g}" for z in heights), "available_power", "power_limit"
+            self._file.write(",".join(names) + "\n")
         wind, gauges = (estimates.wind, estimates.gauges[0]) if estimates else (math.nan, [math.nan] * self._gauges)
         row = controller.time, wind, controller.statistics.fallbacks, *gauges
+        row += controller.available_power, controller.power_limit
         self._file.write(",".join(f"{value:.8g}" for value in row) + "\n")
 
     def __enter__(self) -> Self:

@@ -88,3 +88,15 @@ class Orders(NamedTuple):
     speed: Array | float = 1.0
     """The speed that takes the place of rated speed."""
     phase: Phase = Phase.PRODUCTION
+
+
+class FarmOrders(NamedTuple):
+    """What a farm's controller asks of the supervisor."""
+
+    power: float = 1.0
+    speed: float = 1.0
+    """These two are limits, as fractions of rated."""
+    capture: float = 1.0
+    """The limit on power as a fraction of what the rotor could give, which above rated wind is more than rated."""
+    yaw_offset: float = 0.0
+    pitch_offsets: tuple[float, float, float] = (0.0, 0.0, 0.0)

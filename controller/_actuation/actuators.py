@@ -8,6 +8,7 @@ from .._physics.rotor import BLADE_SPACING
 from .._signals import Demand
 from .._turbine import Turbine
 from .._values import Axes, Command
+from .offsets import PitchOffsets
 from .pitch_lag import PitchLag
 from .shaft_damper import ShaftDamper
 
@@ -49,7 +50,7 @@ class SideDamper:
 
 
 class Actuators:
-    """`command` has the ramps; `demand` adds the dampers and shares the pitch among blades."""
+    """`command` has the ramps; `demand` adds the dampers and a farm's offsets, and shares the pitch among blades."""
 
     def __init__(self, model: TurbineModel, step: float, pitch: float, torque: float) -> None:
         turbine = model.turbine
@@ -63,6 +64,7 @@ class Actuators:
         decay = model.settings.damper.shaft_decay
         self._shaft_damper = ShaftDamper(turbine, decay, step) if decay else None
         self._lead = CYCLIC_LEAD + _actuator_lag_at_1p(turbine)
+        self.offsets = PitchOffsets(model, step)
         self.command = Command(torque, pitch)
         self.demand = Demand(torque, (pitch, pitch, pitch))
         self.applied = self.demand
@@ -73,6 +75,17 @@ class Actuators:
         self._slopes = Command(0.0, 0.0)
         """The ramps' change in a time step. The power is not ramped, and is the target's."""
         self._steps_left = 0
+
+    @property
+    def pitch(self) -> float:
+        """The collective pitch with the offsets' share, rad."""
+        return self.command.pitch + self.offsets.collective
+
+    @property
+    def cyclic(self) -> Axes:
+        """The cyclic pitch likewise."""
+        own, added = self.command.cyclic, self.offsets.cyclic
+        return Axes(own.tilt + added.tilt, own.yaw + added.yaw)
 
     def switch(self, generator: bool, brake: bool, yaw_rate: float) -> None:
         self._generator, self._brake, self._yaw_rate = generator, brake, yaw_rate
@@ -115,17 +128,18 @@ class Actuators:
             damping += self._shaft_damper.torque(speed)
         torque = _clip(now.torque + damping * self._generator, 0, self._max_torque)
         torque = _clip(torque, last_torque - self._max_torque_step, last_torque + self._max_torque_step)
-        if any(now.cyclic) or not first == second == third:
-            first = self._blade_pitch(first, azimuth)
-            second = self._blade_pitch(second, azimuth + BLADE_SPACING)
-            third = self._blade_pitch(third, azimuth + 2 * BLADE_SPACING)
+        offsets = self.offsets.advance(now.pitch, azimuth + self._lead) if self.offsets.is_active else (0.0, 0.0, 0.0)
+        if any(now.cyclic) or any(offsets) or not first == second == third:
+            first = self._blade_pitch(first, azimuth, offsets[0])
+            second = self._blade_pitch(second, azimuth + BLADE_SPACING, offsets[1])
+            third = self._blade_pitch(third, azimuth + 2 * BLADE_SPACING, offsets[2])
         else:
             first = second = third = self._blade_pitch(first, azimuth)
         self.demand = Demand(torque, (first, second, third))
         return self.demand
 
-    def _blade_pitch(self, last: float, azimuth: float) -> float:
-        pitch, (tilt, yaw) = self.command.pitch, self.command.cyclic
+    def _blade_pitch(self, last: float, azimuth: float, offset: float = 0.0) -> float:
+        pitch, (tilt, yaw) = self.command.pitch + offset, self.command.cyclic
         if tilt or yaw:
             pitch += tilt * math.cos(azimuth + self._lead) + yaw * math.sin(azimuth + self._lead)
         pitch = _clip(pitch, self._min_pitch, self._max_pitch)

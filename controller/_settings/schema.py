@@ -11,7 +11,8 @@ from . import units
 from .faults import BladeFault, Fault, SignalName
 from .paths import FilePath
 from .presets import PRESETS
-from .supervision import SetPoints, SupervisorSettings, YawSettings
+from .setpoints import FarmSettings, SetPoints
+from .supervision import SupervisorSettings, YawSettings
 from .terms import TermFile
 
 MAX_MODES = 8
@@ -373,6 +374,7 @@ class Settings(Section):
     supervisor: SupervisorSettings = SupervisorSettings()
     yaw: YawSettings = YawSettings()
     setpoints: SetPoints = SetPoints()
+    farm: FarmSettings = FarmSettings()
     plant: PlantSettings = PlantSettings()
     errors: ErrorSettings = ErrorSettings()
 

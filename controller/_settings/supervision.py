@@ -1,4 +1,4 @@
-"""The settings that say what the turbine should do: when it starts and stops, where it points, and its set-points."""
+"""The settings that say what the turbine should do: when it starts and stops, and where it points."""
 
 from typing import Annotated, Self
 
@@ -65,14 +65,3 @@ class YawSettings(Section):
     """The mean yaw error at which the nacelle starts to turn, in rad."""
     memory: PositiveFloat = 30.0
     """The memory of the wind's mean direction, in s."""
-
-
-class SetPoints(Section):
-    """What the operator asks of the turbine."""
-
-    power: Share = 1.0
-    """The limit on power, as a fraction of rated. `--power` sets it."""
-    speed: float = Field(default=1.0, ge=0.3, le=1)
-    """The speed that takes the place of rated speed, as a fraction of it. The limit on power falls at least as far."""
-    yaw_offset: units.YawOffset = 0.0
-    """The yaw error that yaw control keeps, in rad."""

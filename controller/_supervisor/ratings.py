@@ -1,27 +1,61 @@
 """The wind that the supervisor goes by, and the power and speed that it allows in that wind."""
 
+import math
+
 import numpy as np
 
-from .._model import TurbineModel
+from .._fhocp.outlook import Ramp
+from .._fhocp.scaling import ScaledModel
+from .._numerics.arrays import Array
 from .._numerics.running_mean import RunningMean
+from .._settings.setpoints import MOST_YAW_OFFSET, SetPoints
+from .._values import FarmOrders
+from .available import Available
+from .timetable import Timetable
 
+SLOWING = 0.015
+"""How fast the allowed speed may fall, in rated speeds per second. Faster would throw the tower upwind."""
 _GUST_TIME = 3.0
 """The memory of the anemometer's wind, s."""
 _GREATEST_WIND = 100.0
-_SLOWING = 0.015
-"""How fast the allowed speed may fall, in rated speeds per second. Faster would throw the tower upwind."""
+_LEAST_POWER = 1e-3
+"""Over rated. The weights go by the wind that would give the allowed power, which must not be 0."""
+_SPARE_POWER = Ramp(1.0, 1.3)
+"""What the rotor could give, over what is allowed."""
 
 
 class Ratings:
-    def __init__(self, model: TurbineModel, period: float) -> None:
+    """Of the constant set-points, their table, the farm's and storm mode, the strictest holds. Yaw offsets add up."""
+
+    def __init__(self, model: ScaledModel, period: float) -> None:
         self._settings = model.settings.supervisor
-        self._setpoints = model.settings.setpoints
         self._period = period
+        self._edges = np.r_[0, np.cumsum(model.steps)]
+        """Of the plan's stages, s from now."""
         self._anemometer = RunningMean(_GUST_TIME, period)
         self._mean = RunningMean(self._settings.wind_time, period)
+        self._time = 0.0
+        self.available = Available(model, period)
         self.wind = self.mean_wind = model.operation.rated_wind
-        self.power = self.speed = 1.0
-        """What is allowed, over rated."""
+        self.farm = FarmOrders()
+        self.power, self.speed = math.nan, 1.0
+        """What is allowed now, over rated."""
+        self.yaw_offset = 0.0
+        self._standing = 1.0, 1.0
+        """The power and the speed that are asked for by all that is not known ahead."""
+        self.take(model.settings.setpoints)
+
+    @property
+    def spare_wind(self) -> float:
+        """From 0, where the turbine may take all that the rotor could give, to 1."""
+        return _SPARE_POWER.at(self.available.in_wind / self.power)
+
+    def take(self, setpoints: SetPoints) -> None:
+        self.setpoints = setpoints
+        table = dict(setpoints.table or {})
+        times = table.pop("time", ())
+        falls = {"power": setpoints.power_ramp, "speed": SLOWING}
+        self._tables = {name: Timetable(times, values, falls.get(name, math.inf)) for name, values in table.items()}
 
     def follow_wind(self, anemometer: float, estimated: float | None, is_stopping: bool) -> None:
         """The filter's wind while there is one. A stop keeps the last, since it trusts as few sensors as it can."""
@@ -31,12 +65,49 @@ class Ratings:
         elif not is_stopping:
             self.wind = measured
         self.mean_wind = self._mean.add(self.wind)
+        self.available.follow(self.wind)
 
-    def follow_setpoints(self) -> None:
-        power, speed = self._setpoints.power, self._setpoints.speed
+    def follow_setpoints(self, time: float) -> None:
+        points, farm = self.setpoints, self.farm
+        self._time = time
+        power, speed = min(points.power, farm.power), min(points.speed, farm.speed)
+        if farm.capture < 1:
+            power = min(power, farm.capture * self.available.in_wind)
         if storm := self._settings.storm:
             last_power, last_speed = self._settings.storm_shares
             power = min(power, float(np.interp(self.mean_wind, storm, (1.0, last_power))))
             speed = min(speed, float(np.interp(self.mean_wind, storm, (1.0, last_speed))))
-        self.speed = max(speed, self.speed - _SLOWING * self._period)
+        self._standing = power, speed
+
+        power, speed = (float(share) for share in self._asked(time))
+        self.speed = max(speed, self.speed - SLOWING * self._period)
+        if not math.isnan(self.power):
+            power = max(power, self.power - points.power_ramp * self._period)
         self.power = min(power, self.speed)
+        offset = points.yaw_offset + farm.yaw_offset + float(self._tabled("yaw_offset", time, 0.0))
+        self.yaw_offset = min(max(offset, -MOST_YAW_OFFSET), MOST_YAW_OFFSET)
+
+    def ahead(self) -> tuple[Array | float, Array | float]:
+        """The power and the speed that are allowed: one number each, or where they will change one for each stage."""
+        power, speed = self._asked(self._time + self._edges)
+        if not self._tables and self.power <= power and self.speed <= speed:
+            return self.power, self.speed
+        speeds = np.maximum(speed, self.speed - SLOWING * self._edges)
+        powers = np.minimum(np.maximum(power, self.power - self.setpoints.power_ramp * self._edges), speeds)
+        return np.minimum(powers[:-1], powers[1:]), np.minimum(speeds[:-1], speeds[1:])
+
+    def _asked(self, times: Array | float) -> tuple[Array | float, Array | float]:
+        """The power and the speed at these times, before their ramps, in the present wind."""
+        power, speed = self._standing
+        reserve = self.setpoints.reserve
+        if self._tables:
+            power = np.minimum(power, self._tabled("power", times, 1.0))
+            speed = np.minimum(speed, self._tabled("speed", times, 1.0))
+            reserve = np.maximum(reserve, self._tabled("reserve", times, 0.0))
+        elif not reserve:
+            return max(power, _LEAST_POWER), speed
+        left = np.where(reserve > 0, (1 - reserve) * self.available.power, 1.0)
+        return np.maximum(np.minimum(power, left), _LEAST_POWER), speed
+
+    def _tabled(self, name: str, times: Array | float, otherwise: float) -> Array | float:
+        return self._tables[name].at(np.asarray(times)) if name in self._tables else otherwise

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._checks.monitor import Monitor
-from .._model import TurbineModel
+from .._fhocp.scaling import ScaledModel
 from .._signals import Measurement
 from .._values import Command, Orders, Phase
 from .causes import Cause, Causes
@@ -38,7 +38,7 @@ _STOPPING = (State.NORMAL_STOP, State.EMERGENCY_STOP)
 class Supervisor:
     """After `update`, either `plans` is true and `orders` are for the FHOCP, or `command` gives the simple law's."""
 
-    def __init__(self, model: TurbineModel, monitor: Monitor, period: float) -> None:
+    def __init__(self, model: ScaledModel, monitor: Monitor, period: float) -> None:
         self._turbine = model.turbine
         self._settings = settings = model.settings.supervisor
         self._monitor = monitor
@@ -54,7 +54,6 @@ class Supervisor:
             for time, order in ((settings.stop_time, "stop"), (settings.emergency_time, "emergency"))
             if time is not None
         )
-        self._yaw_offset = model.settings.setpoints.yaw_offset
         self.state = State.PRODUCTION
         self.events: list[dict[str, Any]] = []
         self.plans = True
@@ -64,7 +63,7 @@ class Supervisor:
         self._held: Cause | None = None
         """A cause that only `release` ends."""
         self._cause: Cause | None = None
-        self._has_stopped = False
+        self._has_stopped = self._has_told_of_yaw = False
         self._earliest_start = settings.start_time
         self._feathered_time = 0.0
         self._lost: dict[str, str] = {}
@@ -88,9 +87,12 @@ class Supervisor:
         moves.law.observe(monitor.calm_speed, now.torque * self.generator, now.pitch, ratings.wind)
         if is_first and moves.speed < 1:
             ratings.speed = moves.speed
-        ratings.follow_setpoints()
+        ratings.follow_setpoints(time)
         if self._yaw:
-            self._yaw.update(measurement.others["yaw_error"], self._yaw_offset)
+            self._yaw.update(measurement.others["yaw_error"], ratings.yaw_offset)
+        elif ratings.yaw_offset and not self._has_told_of_yaw:
+            self._has_told_of_yaw = True
+            self.report("a yaw offset is asked for and not followed, since yaw.enabled is false")
         if monitor.lost.keys() != self._lost.keys():
             self._report_signals()
         if is_first and moves.speed < _SLOW and now.pitch > _FEATHERED:
@@ -116,9 +118,9 @@ class Supervisor:
     def _report_signals(self) -> None:
         lost = self._monitor.lost
         for name in [name for name in lost if name not in self._lost]:
-            self._report(f"{name} is not believed, and {lost[name]}")
+            self.report(f"{name} is not believed, and {lost[name]}")
         for name in [name for name in self._lost if name not in lost]:
-            self._report(f"{name} is believed again")
+            self.report(f"{name} is believed again")
         self._lost = lost
 
     def _obey(self, cause: Cause) -> None:
@@ -159,17 +161,18 @@ class Supervisor:
         self.plans = state is State.PRODUCTION or (self.plans and state is State.NORMAL_STOP and self._plans_stops)
         self._began = self._time, self.manoeuvres.speed
         self.manoeuvres.begin_stop()
-        self._report(cause)
+        self.report(cause)
 
-    def _report(self, cause: str) -> None:
+    def report(self, cause: str) -> None:
+        """Adds an event, in the present state."""
         if len(self.events) < _MAX_EVENTS:
-            self.events.append({"time": round(self._time, 4), "state": self.state.value, "cause": cause})
+            self.events.append({"time": round(max(self._time, 0.0), 4), "state": self.state.value, "cause": cause})
 
     def _start_limits(self) -> tuple[Any, Any]:
         return self.manoeuvres.start_limits(self._began[1], self._time - self._began[0])
 
     def orders(self) -> Orders:
-        power, speed = self.ratings.power, self.ratings.speed
+        power, speed = self.ratings.ahead()
         if self.state is State.NORMAL_STOP:
             return Orders(power, self.manoeuvres.stop_speeds(self._began[1], self._time - self._began[0]), Phase.STOP)
         if self.state is State.START_UP:
@@ -190,6 +193,11 @@ class Supervisor:
         is_emergency = self.state is State.EMERGENCY_STOP
         is_lopsided = bool(monitor.pitches.fault) and monitor.pitches.is_one_blade
         return moves.stop(now, is_emergency, self.generator, None if monitor.speed is None else tower, is_lopsided)
+
+    @property
+    def pitch_offsets(self) -> tuple[float, float, float] | None:
+        """The farm's, rad. They hold in production alone."""
+        return self.ratings.farm.pitch_offsets if self.state is State.PRODUCTION else None
 
     @property
     def generator(self) -> bool:
