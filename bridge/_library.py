@@ -7,9 +7,11 @@ import sys
 from pathlib import Path
 
 from ..common._errors import InputError
+from ..controller._settings.schema import Settings
 from ..controller._turbine import Turbine
 from ._checks import identity
 
+_TIMEOUT = 5.0
 _WINDOWS = os.name == "nt"
 
 
@@ -46,10 +48,15 @@ def libzmq_path() -> str:
     raise InputError(f"libzmq was not found: install {remedy}, or name the library with $TOWERMPC_LIBZMQ")
 
 
+def bridge_timeout(settings: Settings) -> float:
+    """How long the bridge must wait for a service that may itself wait for a farm's controller, s."""
+    return _TIMEOUT + (settings.farm.timeout if settings.farm.address else 0.0)
+
+
 def write_bridge_input(
     path: Path,
     endpoint: str,
-    timeout: float = 5.0,
+    timeout: float = _TIMEOUT,
     keys: dict[str, str] | None = None,
     turbine: Turbine | None = None,
 ) -> None:

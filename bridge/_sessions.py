@@ -16,6 +16,7 @@ from ..controller._turbine import Turbine
 from . import _wire as wire
 from ._axes import recorded_signals
 from ._checks import LidarCheck, TurbineCheck, check_identity
+from ._farm_link import FarmLink
 from ._wire import HEADER, Header, Kind, WireError
 
 MAX_SESSIONS = 64
@@ -32,6 +33,7 @@ class _Session:
     time_step: float
     controller: Controller
     checks: list[LidarCheck | TurbineCheck]
+    farm: FarmLink | None
     sequence: int = -1
     reply: bytes = b""
     events_told: int = 0
@@ -91,7 +93,12 @@ class Sessions:
     def close(self) -> None:
         """Ends the runs that never said so."""
         while self._sessions:
-            self._on_end(self._sessions.popitem()[1].controller)
+            self._end(self._sessions.popitem()[1])
+
+    def _end(self, session: _Session) -> None:
+        self._on_end(session.controller)
+        if session.farm:
+            session.farm.close()
 
     def _act(self, key: tuple[bytes, int], header: Header, message: bytes) -> bytes:
         session = self._sessions.get(key) or self._open(header, message)
@@ -102,7 +109,7 @@ class Sessions:
         if header.sequence != session.sequence + 1:
             raise WireError(f"message {header.sequence} is out of order: expected {session.sequence + 1}")
         if header.kind == Kind.STOP and len(message) == HEADER.size:
-            self._on_end(self._sessions.pop(key).controller)
+            self._end(self._sessions.pop(key))
             return header.reply(Kind.DONE)
 
         if header.version == 1:
@@ -134,14 +141,16 @@ class Sessions:
             check_identity(self._turbine, hello.turbine)
             time_step, is_identified = hello.time_step, bool(hello.turbine.strip())
         for key in [key for key, session in self._sessions.items() if time.monotonic() - session.heard > IDLE_SECONDS]:
-            self._on_end(self._sessions.pop(key).controller)
+            self._end(self._sessions.pop(key))
         if len(self._sessions) >= MAX_SESSIONS:
             raise WireError(f"the service already has its limit of {MAX_SESSIONS} runs")
         lidar = self._settings.lidar
         checks: list[LidarCheck | TurbineCheck] = [TurbineCheck(self._turbine, is_identified)]
         if lidar.enabled and not lidar.record:
             checks.append(LidarCheck())
-        return _Session(header.version, time_step, Controller(self._turbine, self._settings, time_step), checks)
+        controller = Controller(self._turbine, self._settings, time_step)
+        farm = FarmLink(controller) if self._settings.farm.address else None
+        return _Session(header.version, time_step, controller, checks, farm)
 
     def _step(self, session: _Session, measurement: Measurement) -> bytes:
         """The demands of this time step, and of the following ones that need no measurement."""
@@ -164,6 +173,8 @@ class Sessions:
                 f"A run starts with its nacelle yawed by {math.degrees(yaw):.0f} degrees. If that is not so, set "
                 "ServoDyn's NacYaw_North to 0, or the tower's accelerations are turned the wrong way."
             )
+        if session.farm:
+            session.farm.update(controller.count * session.time_step, measurement)
         demands = [controller.step(measurement)]
         if most_ahead := wire.MAX_DEMANDS[session.version] - 1:
             demands += controller.demands_ahead(most_ahead)

@@ -4,10 +4,16 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-Task = dict[str, float | None]
-"""By the keys of `LABELS`. None is a duty that the controller does not have."""
+import numpy as np
+
+Task = dict[str, Any]
+"""A number for each key of `LABELS`, or None for a duty that the controller does not have.
+
+`table` has the set-points against `time` where they change, and `farm` the address of a farm's controller.
+"""
 LABELS = {
     "power": ("limit on power", "W"),
+    "reserve": ("reserve", "of the available power"),
     "speed": ("generator speed above rated wind", "rad/s"),
     "max_torque": ("greatest torque", "N m"),
     "max_torque_rate": ("greatest torque rate", "N m/s"),
@@ -41,10 +47,36 @@ def unequal(summaries: Mapping[str, Mapping[str, Any]]) -> list[str]:
         if not all(_is_alike(value, first, unit) for value in values.values()):
             parts = [f"{'none' if v is None else f'{v:,.7g} {unit}'} for {name}" for name, v in values.items()]
             sentences.append(f"The {label} is {' and '.join(parts)}.")
+    sentences += _other_orders(tasks)
     if any(summary.get("run", {}).get("controller", "empc") != "empc" for summary in summaries.values()):
         for name in (name for name, summary in summaries.items() if _restarts(summary)):
             sentences.append(f"{name} starts again after a stop, which the baseline cannot.")
     return list(dict.fromkeys(sentences))
+
+
+def _other_orders(tasks: Mapping[str, Task]) -> list[str]:
+    sentences = []
+    tables = [task.get("table") for task in tasks.values()]
+    if not all(_is_same_table(table, tables[0]) for table in tables):
+        sentences.append(f"The set-points of {' and '.join(tasks)} do not take the same course in time.")
+    if len(tasks) > 1 and (followers := [name for name, task in tasks.items() if task.get("farm")]):
+        if len(followers) < len(tasks):
+            sentences.append(f"Only {' and '.join(followers)} follows the farm's controller, as ROSCO's ZMQ_Mode asks.")
+        else:
+            sentences.append("Each run asks the farm's controller for itself (ZMQ_Mode), and may get other set-points.")
+    return sentences
+
+
+def _is_same_table(table: Mapping[str, list[float]] | None, other: Mapping[str, list[float]] | None) -> bool:
+    if not (table and other):
+        return not (table or other)
+    times = np.union1d(table["time"], other["time"])
+    return table.keys() == other.keys() and all(
+        np.allclose(
+            np.interp(times, table["time"], table[key]), np.interp(times, other["time"], other[key]), 0, TOLERANCE
+        )
+        for key in table.keys() - {"time"}
+    )
 
 
 def _is_alike(value: float | None, other: float | None, unit: str) -> bool:

@@ -12,6 +12,7 @@ from ..openfast_models._decks.inputs import InputFile
 from ..openfast_models._decks.servo import LIBRARY
 from ..openfast_models._rosco.baselines import rosco_input
 from ..openfast_models._rosco.keys import change_keys, write_keys
+from ..openfast_models._rosco.power_shares import CONSTANT, FROM_FARM
 from ..openfast_models._rosco.reference import rosco_library
 from ..openfast_models._rosco.task_keys import rating_keys, task_keys
 from ..openfast_models._turbine.limits import is_nrel5mw
@@ -80,6 +81,10 @@ def baseline_input(job: Job, deck: Deck, turbine: Turbine, is_idling: bool, fold
     if rosco.number("Flp_Mode") and (job.plant == "reduced" or deck.servo.number("AfCmode", 0) != LIBRARY):
         # Mode 2 also reads an array at an index that it has not set, which can crash the run.
         deck.mend(rosco, "Flp_Mode", 0, "since no flap follows ROSCO in this run")
+    if rosco.number("ZMQ_Mode", 0):
+        deck.mend(rosco, "ZMQ_Mode", 0, "since the library in ROSCO's wheel is built without ZeroMQ")
+    if rosco.number("PRC_Comm", CONSTANT) == FROM_FARM:
+        write_keys(rosco, {"PRC_Comm": CONSTANT, "PRC_R_Torque": 1, "PRC_R_Speed": 1, "PRC_R_Pitch": 1})
     _set_task(job, deck, rosco, turbine, is_idling, folder)
     return rosco
 

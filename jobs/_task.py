@@ -15,7 +15,7 @@ from ..openfast_models._rosco.versions import update
 from ..openfast_models._turbine.limits import stated_limits
 from ._job import Job
 
-_CASE_KEYS = ("y_controlmode", "su_mode", "su_starttime")
+_CASE_KEYS = ("y_controlmode", "su_mode", "su_starttime", "zmq_mode")
 _FEATHERED = {"RotSpeed": 0} | {f"BlPitch({blade})": 90 for blade in (1, 2, 3)}
 
 

@@ -11,10 +11,8 @@ from .._numerics.running_mean import RunningMean
 from .._settings.setpoints import MOST_YAW_OFFSET, SetPoints
 from .._values import FarmOrders
 from .available import Available
-from .timetable import Timetable
+from .timetable import SLOWING, timetables
 
-SLOWING = 0.015
-"""How fast the allowed speed may fall, in rated speeds per second. Faster would throw the tower upwind."""
 _GUST_TIME = 3.0
 """The memory of the anemometer's wind, s."""
 _GREATEST_WIND = 100.0
@@ -52,10 +50,7 @@ class Ratings:
 
     def take(self, setpoints: SetPoints) -> None:
         self.setpoints = setpoints
-        table = dict(setpoints.table or {})
-        times = table.pop("time", ())
-        falls = {"power": setpoints.power_ramp, "speed": SLOWING}
-        self._tables = {name: Timetable(times, values, falls.get(name, math.inf)) for name, values in table.items()}
+        self._tables = timetables(setpoints)
 
     def follow_wind(self, anemometer: float, estimated: float | None, is_stopping: bool) -> None:
         """The filter's wind while there is one. A stop keeps the last, since it trusts as few sensors as it can."""

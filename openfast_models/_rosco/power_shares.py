@@ -15,10 +15,10 @@ from .versions import has_joint_torque_mode
 
 SPEED_TABLE, RATIOS = 1, 2
 """Values of PRC_Mode."""
-CONSTANT, OPEN_LOOP = 0, 1
+CONSTANT, OPEN_LOOP, FROM_FARM = 0, 1, 2
 """Values of PRC_Comm, which says where the ratios come from."""
-BY_WIND = 1
-"""The OL_BP_Mode of a file whose rows are winds, and not times."""
+BY_TIME, BY_WIND = 0, 1
+"""Values of OL_BP_Mode, which says what the rows of the open-loop file are."""
 _LEAST_SPEED = 0.3
 """The share below which a table is taken for a stop."""
 _FLAT, _STRAIGHT = 0.005, 0.05
@@ -33,6 +33,7 @@ class Shares(NamedTuple):
     storm: tuple[float, float] | None = None
     storm_shares: tuple[float, float] | None = None
     memory: float | None = None
+    table: dict[str, list[float]] | None = None
     rest: str = ""
 
 
@@ -58,13 +59,17 @@ def read_shares(rosco: InputFile, turbine: Turbine) -> Shares:
         rest = "gives up power below rated wind by its least pitch" if pitch < 1 else ""
         return Shares(float(_power(rosco, torque, speed)), speed, rest=rest)
     if source != OPEN_LOOP:
-        return Shares()  # ZMQ_Mode has its own sentence
+        return Shares()  # the farm's controller sends them
     points, torques, speeds, pitches = _open_loop_columns(rosco)
     powers = _power(rosco, torques, speeds)
     if rosco.number("OL_BP_Mode", 0) == BY_WIND and min(pitches) >= 1:
         return _from_table(points, powers, speeds, rosco.number("OL_BP_FiltFreq", 0), turbine)
     if max(np.ptp(powers), np.ptp(speeds), 1 - min(pitches)) < _FLAT:
         return Shares(float(powers[0]), float(speeds[0]))
+    is_in_reach = max(powers.max(), speeds.max()) <= 1 + _FLAT and speeds.min() >= _LEAST_SPEED and min(pitches) >= 1
+    if rosco.number("OL_BP_Mode", 0) == BY_TIME and is_in_reach:
+        columns = {"time": points, "power": powers.clip(0, 1), "speed": speeds.clip(max=1)}
+        return Shares(table={name: column.tolist() for name, column in columns.items()})
     return Shares(rest="follows the power set-points of its open-loop file")
 
 

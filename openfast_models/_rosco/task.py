@@ -7,14 +7,20 @@ import contextlib
 import math
 from typing import Any, NamedTuple
 
+import numpy as np
 from pydantic import ValidationError
 
+from ...bridge._service import is_local
+from ...common._documents import validate
+from ...common._errors import InputError
 from ...common._tasks import TOLERANCE, Task
 from ...controller._settings.schema import Settings
+from ...controller._settings.setpoints import FarmSettings, SetPoints
 from ...controller._settings.supervision import YawSettings
+from ...controller._supervisor.timetable import course
 from ...controller._turbine import Turbine
 from .._decks.inputs import InputFile
-from .power_shares import has_constant_power, read_shares
+from .power_shares import FROM_FARM, RATIOS, has_constant_power, read_shares
 from .versions import AFTER_FIRST_STEP, YAW_BY_PITCH, YAW_RATE_CONTROL, has_joint_torque_mode
 
 ACTUATOR_KEYS = {
@@ -25,13 +31,13 @@ ACTUATOR_KEYS = {
 }
 _NEVER = 9999.0
 """The time that ROSCO's files give to what does not happen, s."""
+_NO_CHANGE = 1e-6
 _PITCH_OFFSET, _STUCK_PITCH = 1, 2
 _ONLY_ROSCO = {
     "AWC_Mode": "pitches its blades to mix the wake",
     "CC_Mode": "moves the cables",
     "StC_Mode": "drives the structural controllers",
     "Flp_Mode": "moves the blades' flaps",
-    "ZMQ_Mode": "takes set-points from a ZeroMQ server",
     "Ext_Mode": "calls another controller's library",
     "VS_FBP": "holds the power with a fixed pitch",
 }
@@ -55,6 +61,8 @@ def asked_by(rosco: InputFile, turbine: Turbine) -> list[Asked]:
         Asked("setpoints", "power", shares.power, "PRC_Mode"),
         Asked("setpoints", "speed", shares.speed, "PRC_Mode"),
     ]
+    if shares.table:
+        asked.append(Asked("setpoints", "table", shares.table, "OL_Filename"))
     if shares.storm:
         asked.append(Asked("supervisor", "storm", shares.storm, "PRC_Mode"))
         asked.append(Asked("supervisor", "storm_shares", shares.storm_shares, "PRC_Mode"))
@@ -62,7 +70,35 @@ def asked_by(rosco: InputFile, turbine: Turbine) -> list[Asked]:
             asked.append(Asked("supervisor", "wind_time", shares.memory, "PRC_Mode"))
     if rosco.number("SU_Mode", 0):
         asked.append(Asked("supervisor", "start_time", rosco.number("SU_StartTime", 0), "SU_Mode"))
-    return asked + _stops(rosco, turbine) + _yaw_control(rosco)
+    return asked + _stops(rosco, turbine) + _yaw_control(rosco) + _farm(rosco)
+
+
+def _farm(rosco: InputFile) -> list[Asked]:
+    if not rosco.number("ZMQ_Mode", 0):
+        return []
+    ratios = "power" if has_constant_power(rosco) else "torque"
+    if (rosco.number("PRC_Mode", 0), rosco.number("PRC_Comm", 0)) != (RATIOS, FROM_FARM):
+        ratios = "ignored"
+    return [
+        Asked("farm", "address", rosco.text("ZMQ_CommAddress"), "ZMQ_CommAddress"),
+        Asked("farm", "id", int(rosco.number("ZMQ_ID", 0)), "ZMQ_ID" if "ZMQ_ID" in rosco else "ZMQ_Mode"),
+        Asked("farm", "period", rosco.positive("ZMQ_UpdatePeriod"), "ZMQ_UpdatePeriod"),
+        Asked("farm", "ratios", ratios, "ZMQ_Mode"),
+    ]
+
+
+def _refuse_foreign_address(rosco: InputFile, address: str) -> None:
+    """A deck may be a stranger's, and must not send a run's signals away or take its orders from elsewhere."""
+    try:
+        validate({"address": address}, FarmSettings)
+    except InputError as error:
+        raise rosco.error("ZMQ_CommAddress", str(error).partition("address: ")[2]) from None
+    if not is_local(address):
+        raise rosco.error(
+            "ZMQ_CommAddress",
+            f"{address} is beyond this machine, and would get the turbine's signals and steer it, unencrypted. To "
+            "allow that, name it as farm.address in your own settings. To run without it, use --set ZMQ_Mode=0",
+        )
 
 
 def _stops(rosco: InputFile, turbine: Turbine) -> list[Asked]:
@@ -90,9 +126,10 @@ def _yaw_control(rosco: InputFile) -> list[Asked]:
     asked.append(Asked("yaw", "rate", rosco.number("Y_Rate", YawSettings().rate), "Y_Rate"))
     if "Y_uSwitch" not in rosco:  # before 2.6 the offset was in radians, and the threshold an integral
         return [*asked, Asked("setpoints", "yaw_offset", -rosco.number("Y_MErrSet", 0), "Y_MErrSet")]
+    offset = 0.0 if rosco.number("ZMQ_Mode", 0) else rosco.number("Y_MErrSet", 0)  # the farm's takes its place
     return [
         *asked,
-        Asked("setpoints", "yaw_offset", -math.radians(rosco.number("Y_MErrSet", 0)), "Y_MErrSet"),
+        Asked("setpoints", "yaw_offset", -math.radians(offset), "Y_MErrSet"),
         Asked("yaw", "threshold", math.radians(rosco.numbers("Y_ErrThresh")[-1]), "Y_ErrThresh"),
         Asked("yaw", "memory", 1 / rosco.positive("F_YawErr"), "F_YawErr"),
     ]
@@ -110,12 +147,15 @@ def with_task(settings: Settings, rosco: InputFile, turbine: Turbine, notices: l
     for section, name, value, key in asked_by(rosco, turbine):
         if is_given(given, section, name) or value == getattr(getattr(given, section), name):
             continue
+        if (section, name) == ("farm", "address"):
+            _refuse_foreign_address(rosco, value)
         outcome = "is beyond what the eMPC can do, so it is left out"
         with contextlib.suppress(ValidationError):
             values = getattr(settings, section)
             settings = settings.model_copy(update={section: values.model_validate(dict(values) | {name: value})})
             outcome = "holds for the eMPC too"
         shown = f"{value:.6g}" if isinstance(value, float) else str(value).lower().replace("none", "null")
+        shown = {"table": "its rows", "address": value}.get(name, shown)
         notices.append(f"{rosco.where(key)}: {key} sets {section}.{name} to {shown}, which {outcome}")
     return settings
 
@@ -123,10 +163,7 @@ def with_task(settings: Settings, rosco: InputFile, turbine: Turbine, notices: l
 def settings_task(settings: Settings, turbine: Turbine, is_idling: bool) -> Task:
     """The eMPC's."""
     supervisor, points = settings.supervisor, settings.setpoints
-    task: Task = {
-        "power": turbine.rated_power * min(points.power, points.speed),
-        "speed": turbine.rated_speed * points.speed,
-    }
+    task = _setpoints_task(points, turbine.rated_power, turbine.rated_speed) | {"farm": settings.farm.address}
     task |= {name: getattr(turbine, name) for name in ACTUATOR_KEYS}
     task |= supervisor.model_dump(include={"stop_time", "emergency_time", "stop_pitch", "trip_speed", "cut_in"})
     has_yaw_trip = is_given(settings, "supervisor", "trip_yaw_error")
@@ -141,20 +178,40 @@ def settings_task(settings: Settings, turbine: Turbine, is_idling: bool) -> Task
     }
 
 
-def file_task(rosco: InputFile, turbine: Turbine) -> Task:
-    """ROSCO's, with this file on this turbine."""
+def _setpoints_task(points: SetPoints, power: float, speed: float) -> Task:
+    """With these ratings: each set-point at its greatest, and the course of those that change."""
+    columns = course(points)
+    changing = {name: column.tolist() for name, column in columns.items() if np.ptp(column) > _NO_CHANGE}
+    return {
+        "power": power * float(columns["power"].max()),
+        "speed": speed * float(columns["speed"].max()),
+        "reserve": float(columns["reserve"].max()) or None,
+        "table": changing if len(changing) > 1 else None,
+    }
+
+
+def file_task(rosco: InputFile, turbine: Turbine, ramp: float) -> Task:
+    """ROSCO's, with this file on this turbine. Its table is described as the eMPC with this `power_ramp` meets it."""
     asked = {name: value for _, name, value, _ in asked_by(rosco, turbine)}
     speed = rosco.number("PC_RefSpd")
     power = rosco.number("VS_RtTq") * speed
     if has_constant_power(rosco):
         power = min(rosco.number("VS_RtPwr") / (rosco.positive("VS_GenEff") / 100), rosco.number("VS_MaxTq") * speed)
-    task: Task = {"power": power * turbine.generator_efficiency * asked["power"], "speed": speed * asked["speed"]}
+    # A constant ratio may be above 1, which no set-point of ours can.
+    points = SetPoints.model_construct(table=asked.get("table"), power_ramp=ramp)
+    task = _setpoints_task(points, power * turbine.generator_efficiency * asked["power"], speed * asked["speed"])
+    task["farm"] = asked.get("address")
     task |= {name: rosco.number(key) for name, key in ACTUATOR_KEYS.items()}
     names = ("start_time", "stop_time", "stop_pitch", "trip_speed", "trip_yaw_error", "yaw_offset")
     task |= {name: asked.get(name) for name in (*names, "emergency_time", "cut_in", "cut_out")}
     storm = (asked["storm"][0], *asked["storm_shares"]) if "storm" in asked else (None, None, None)
     task |= zip(("storm_wind", "storm_power", "storm_speed"), storm, strict=True)
     return task | {"yaw_rate": asked.get("rate")}
+
+
+def has_open_loop_demands(rosco: InputFile) -> bool:
+    is_on = bool(rosco.number("OL_Mode", 0))
+    return is_on and any(key in rosco and any(rosco.numbers(key)) for key in _OPEN_LOOP_DEMANDS)
 
 
 def only_in_rosco(rosco: InputFile, turbine: Turbine) -> list[tuple[str, str]]:
@@ -165,7 +222,7 @@ def only_in_rosco(rosco: InputFile, turbine: Turbine) -> list[tuple[str, str]]:
         doings["PF_Mode"] = "has an error in its blades' pitch"
     if fault == _STUCK_PITCH and min(rosco.numbers("PF_TimeStuck")) < _NEVER:
         doings["PF_Mode"] = "has a blade that sticks"
-    if rosco.number("OL_Mode", 0) and any(key in rosco and any(rosco.numbers(key)) for key in _OPEN_LOOP_DEMANDS):
+    if has_open_loop_demands(rosco):
         doings["OL_Mode"] = "takes demands from a file"
     if rosco.number("Y_ControlMode", 0) == YAW_BY_PITCH:
         doings["Y_ControlMode"] = "yaws the nacelle by its blades' pitch"

@@ -7,12 +7,13 @@ from pathlib import Path
 from ...common._tasks import Task
 from ...controller._physics.operating import Operation
 from ...controller._settings.schema import Settings
+from ...controller._supervisor.timetable import course
 from ...controller._turbine import Turbine
 from .._decks.deck import Deck
 from .._decks.inputs import InputFile
 from .._turbine.limits import ROSCO_KEYS, stated_limits
-from .power_shares import BY_WIND, CONSTANT, OPEN_LOOP, RATIOS, has_constant_power
-from .task import file_task, is_given, with_task
+from .power_shares import BY_TIME, BY_WIND, CONSTANT, OPEN_LOOP, RATIOS, has_constant_power
+from .task import file_task, has_open_loop_demands, is_given, with_task
 from .versions import AFTER_FIRST_STEP, YAW_RATE_CONTROL
 
 Keys = dict[str, object]
@@ -33,7 +34,7 @@ _SPEED_RANGE = 0.9
 """The least speed's greatest share of the set one. With none between them, the torque and pitch loops fight."""
 _ROUNDING = 1e-3
 _TRIGGERS = ("SD_EnablePitch", "SD_EnableYawError", "SD_EnableGenSpeed", "SD_EnableTime")
-STORM_FILE = "storm.txt"
+STORM_FILE, TABLE_FILE = "storm.txt", "setpoints.txt"
 
 
 def rating_keys(deck: Deck, turbine: Turbine) -> Keys:
@@ -56,12 +57,15 @@ def rating_keys(deck: Deck, turbine: Turbine) -> Keys:
 
 
 def task_keys(rosco: InputFile, given: Settings, turbine: Turbine, is_idling: bool, folder: Path) -> Keys:
-    """For what the settings give. The file keeps the rest of its own task. A storm's table goes into the folder."""
+    """For what the settings give. The file keeps the rest of its own task. Any table goes into the folder."""
     settings = with_task(given, rosco, turbine, [])
     keys = _start(rosco, settings, turbine, is_idling) | _stops(rosco, given, settings, turbine, is_idling)
+    is_curtailed = any(is_given(given, "setpoints", name) for name in ("power", "speed", "table"))
     if given.supervisor.storm:
         keys |= _storm(rosco, settings, folder / STORM_FILE)
-    elif is_given(given, "setpoints", "power") or is_given(given, "setpoints", "speed"):
+    elif is_curtailed and settings.setpoints.table and not has_open_loop_demands(rosco):
+        keys |= _table(rosco, settings, folder / TABLE_FILE)
+    elif is_curtailed:
         torque = _torque_ratio(rosco, settings.setpoints.power, settings.setpoints.speed)
         keys |= {"PRC_Comm": CONSTANT, "PRC_R_Torque": torque, "PRC_R_Speed": settings.setpoints.speed}
         keys |= _power_control(rosco)
@@ -69,7 +73,11 @@ def task_keys(rosco: InputFile, given: Settings, turbine: Turbine, is_idling: bo
         threshold = math.degrees(settings.yaw.threshold)
         keys |= {"Y_ControlMode": YAW_RATE_CONTROL, "Y_Rate": settings.yaw.rate, "F_YawErr": 1 / settings.yaw.memory}
         keys |= {"Y_ErrThresh": (threshold, threshold), "Y_MErrSet": -math.degrees(settings.setpoints.yaw_offset)}
-    lowest = _SPEED_RANGE * turbine.rated_speed * min(_shares(settings)[1::2])
+    lowest = (
+        _SPEED_RANGE
+        * turbine.rated_speed
+        * min(_shares(settings)[-1], float(course(settings.setpoints)["speed"].min()))
+    )
     if lowest < _SPEED_RANGE * turbine.rated_speed or given.turbine.rated_speed:
         keys["VS_MinOMSpd"] = min(rosco.number("VS_MinOMSpd"), lowest)
     return keys
@@ -77,7 +85,7 @@ def task_keys(rosco: InputFile, given: Settings, turbine: Turbine, is_idling: bo
 
 def baseline_task(rosco: InputFile, given: Settings, turbine: Turbine) -> Task:
     """Of the file as it runs, in which a pitch stands for the cut-out wind."""
-    task = file_task(rosco, turbine)
+    task = file_task(rosco, turbine, given.setpoints.power_ramp)
     if (cut_out := _cut_out(given)) and (pitch := task["stop_pitch"]):
         wanted = _stop_pitch(given, with_task(given, rosco, turbine, []), turbine)
         if math.isclose(pitch, wanted, rel_tol=_ROUNDING):
@@ -114,11 +122,31 @@ def _storm(rosco: InputFile, settings: Settings, path: Path) -> Keys:
     assert settings.supervisor.storm
     power, speed, *last = _shares(settings)
     rows = zip(settings.supervisor.storm, ((power, speed), last), strict=True)
-    lines = [f"{wind:.8g} {speed:.8g} {_torque_ratio(rosco, power, speed):.8g}" for wind, (power, speed) in rows]
-    path.write_text("\n".join(["! wind (m/s), ratio of the speed, ratio of the torque", *lines, ""]), encoding="utf-8")
-    keys: Keys = {"OL_Mode": 1, "OL_Filename": path.absolute(), "OL_BP_Mode": BY_WIND, "PRC_Comm": OPEN_LOOP}
-    keys |= {"OL_BP_FiltFreq": 1 / settings.supervisor.wind_time, "Ind_Breakpoint": 1, "Ind_R_Speed": 2}
-    keys |= {"Ind_R_Torque": 3, "Ind_R_Pitch": 0, "Ind_BldPitch": (0, 0, 0), "Ind_GenTq": 0, "Ind_YawRate": 0}
+    keys = _open_loop(rosco, "wind (m/s)", [(wind, *shares) for wind, shares in rows], path)
+    return keys | {"OL_BP_Mode": BY_WIND, "OL_BP_FiltFreq": 1 / settings.supervisor.wind_time}
+
+
+def _table(rosco: InputFile, settings: Settings, path: Path) -> Keys:
+    """An open-loop file by time, with the same ramps as the eMPC's limits have."""
+    columns = course(settings.setpoints)
+    rows = list(zip(columns["time"], columns["power"], columns["speed"], strict=True))
+    rows.append((rows[-1][0] + 1, *rows[-1][1:]))  # ROSCO cannot interpolate in one row
+    return _open_loop(rosco, "time (s)", rows, path) | {"OL_BP_Mode": BY_TIME, "OL_BP_FiltFreq": 0}
+
+
+def _open_loop(rosco: InputFile, heading: str, rows: list[tuple[float, ...]], path: Path) -> Keys:
+    """Each row has a wind or a time, and the shares of power and speed there."""
+    lines = [f"{point:.12g} {speed:.8g} {_torque_ratio(rosco, power, speed):.8g}" for point, power, speed in rows]
+    path.write_text("\n".join([f"! {heading}, ratio of the speed, ratio of the torque", *lines, ""]), encoding="utf-8")
+    keys: Keys = {"OL_Mode": 1, "OL_Filename": path.absolute(), "PRC_Comm": OPEN_LOOP, "Ind_Breakpoint": 1}
+    keys |= {
+        "Ind_R_Speed": 2,
+        "Ind_R_Torque": 3,
+        "Ind_R_Pitch": 0,
+        "Ind_BldPitch": (0, 0, 0),
+        "Ind_GenTq": 0,
+        "Ind_YawRate": 0,
+    }
     return keys | _power_control(rosco)
 
 

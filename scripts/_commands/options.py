@@ -7,7 +7,13 @@ import typer
 
 from ...common._errors import InputError
 
-Deck = Annotated[str, typer.Argument(help="A .fst file, nrel5mw, nrel2p8, iea15-monopile or iea15-semi.")]
+Deck = Annotated[
+    str,
+    typer.Argument(
+        help="A .fst file, nrel5mw, nrel2p8, iea15-monopile or iea15-semi. Or a farm: a .fstf file, nrel5mw-row2 or "
+        "nrel5mw-row3."
+    ),
+]
 Out = Annotated[Path, typer.Option(help="Folder for the results.")]
 Config = Annotated[Path | None, typer.Option(help="A settings file.")]
 Preset = Annotated[
@@ -57,7 +63,10 @@ Seed = Annotated[int, typer.Option(help="Of the turbulence and the waves.")]
 Sea = Annotated[
     str | None, typer.Option(help="HEIGHT,PERIOD or HEIGHT,PERIOD,DIRECTION in m, s and degrees. Default: the deck's.")
 ]
-Power = Annotated[float | None, typer.Option(help="Curtail to this fraction of rated power, such as 0.7.")]
+Power = Annotated[
+    str | None,
+    typer.Option(help="Curtail to this fraction of rated power, such as 0.7, or by a CSV file of set-points."),
+]
 RatedPower = Annotated[str | None, typer.Option(help="Electrical, if the deck does not say: W, or as 3.4MW.")]
 RatedSpeed = Annotated[str | None, typer.Option(help="The generator's, likewise: rad/s, or as 1200rpm.")]
 RoscoKeys = Annotated[

@@ -36,8 +36,13 @@ def serve(
 
     settings = settings_from(config, preset, lidar, protect, power=power)
     turbine = offline_turbine(settings.turbine)
-    log = RunLog(trace, lambda summary: print(json.dumps(summary), flush=True), say)
-    sessions = Sessions(turbine, settings, gauges, log.add, log.end, notify=say)
+
+    def tell(message: str) -> None:
+        """With the turbine's name, since a farm's services may share one terminal."""
+        say(f"{turbine.name}: {message}")
+
+    log = RunLog(trace, lambda summary: print(json.dumps({"turbine": turbine.name} | summary), flush=True), tell)
+    sessions = Sessions(turbine, settings, gauges, log.add, log.end, notify=tell)
     stop = threading.Event()
     with Service(sessions, bind, keys) as service:
         for number in (signal.SIGINT, signal.SIGTERM):

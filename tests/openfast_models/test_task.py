@@ -115,7 +115,7 @@ def test_the_settings_task_reaches_rosco_and_overrules_its_file(turbine, tmp_pat
 @pytest.mark.parametrize(
     ("keys", "words"),
     [
-        *(({key: 1}, key) for key in ("AWC_Mode", "CC_Mode", "StC_Mode", "Flp_Mode", "ZMQ_Mode", "Ext_Mode", "VS_FBP")),
+        *(({key: 1}, key) for key in ("AWC_Mode", "CC_Mode", "StC_Mode", "Flp_Mode", "Ext_Mode", "VS_FBP")),
         ({"PF_Mode": 1, "PF_Offsets": "0 0.02 0"}, "error in its blades' pitch"),
         ({"PF_Mode": 2, "PF_TimeStuck": "9999 5 9999"}, "sticks"),
         ({"OL_Mode": 1, "Ind_GenTq": 2}, "demands from a file"),
