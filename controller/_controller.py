@@ -199,7 +199,9 @@ class Controller:
 
         if supervisor.plans and not monitor.lost_loads:
             wind = estimates.wind if estimates else None if is_first else supervisor.ratings.wind
-            measurement = self._sensing.completed(measurement, wind, self.actuators.pitch if self.actuators else None)
+            measurement = self._sensing.completed(
+                measurement, wind, self.actuators.whole_pitch if self.actuators else None
+            )
         else:
             self.estimates = self.planner.states = None
             self._sensing.rest()
@@ -220,7 +222,7 @@ class Controller:
         elif not usable:
             self._fault = "a signal is not finite, or is out of all range"
         else:
-            self._pending = measurement, actuators.demand.torque, actuators.cyclic
+            self._pending = measurement, actuators.demand.torque, actuators.whole_cyclic
         if self._solved:
             self._estimate()
             actuators.ramp_to(self._plan(measurement, actuators), self.steps_per_solve)

@@ -77,12 +77,12 @@ class Actuators:
         self._steps_left = 0
 
     @property
-    def pitch(self) -> float:
+    def whole_pitch(self) -> float:
         """The collective pitch with the offsets' share, rad."""
         return self.command.pitch + self.offsets.collective
 
     @property
-    def cyclic(self) -> Axes:
+    def whole_cyclic(self) -> Axes:
         """The cyclic pitch likewise."""
         own, added = self.command.cyclic, self.offsets.cyclic
         return Axes(own.tilt + added.tilt, own.yaw + added.yaw)
