@@ -22,7 +22,8 @@ from ..reduced_model._wind.table import Site
 from ._apart import run_in_work_folder
 from ._checks import check_job
 from ._choices import as_text, event_from, sea_from, settings_from
-from ._job import Job, named_wind
+from ._farm.naming import naming
+from ._job import Job, Own, named_wind
 from ._output import locked, refuse_existing, staged
 from ._plants import job_turbine
 from ._run import ABORTED, PRODUCTS, execute
@@ -31,6 +32,8 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 PathLike = os.PathLike[str] | str
+_OWN_OPTIONS = ("config", "preset", "protect", "power", "rated_power", "rated_speed", "yaw_error", "event")
+"""Those that may differ between a farm's turbines."""
 _logger = logging.getLogger("towermpc")
 
 
@@ -74,6 +77,8 @@ class Options(TypedDict, total=False):
     """Deck keywords for the working copy, as with --set."""
     rosco: Mapping[str, object] | None
     """Keys of the baseline's ROSCO file."""
+    turbines: Mapping[str, Mapping[str, Any]] | None
+    """In a farm, options of single turbines, as {"T1": {"yaw_error": 25}, "T2": {"config": "waked.yaml"}}."""
     openfast: PathLike | None
     out: PathLike | None
     """The folder for the results and the report. Without one, nothing is left on disk."""
@@ -97,13 +102,18 @@ class Comparison:
         return self.summary["ratios"]
 
     def to_dataframe(self) -> "DataFrame":
-        """A row for each figure, with the columns empc, baseline and ratio."""
+        """A row for each figure, with the columns empc, baseline and ratio. A farm has rows such as T2.base_del."""
         from pandas import DataFrame
 
         from ..analysis._loads.lifetime import flatten
 
         empc, baseline = (entry["figures"] for entry in self.summary["results"])
-        return DataFrame({"empc": flatten(empc), "baseline": flatten(baseline), "ratio": flatten(self.ratios)})
+        columns = {"empc": flatten(empc), "baseline": flatten(baseline), "ratio": flatten(self.ratios)}
+        for name, turbine in self.summary.get("turbines", {}).items():
+            own = (*(entry["figures"] for entry in turbine["results"]), turbine["ratios"])
+            for column, figures in zip(columns.values(), own, strict=True):
+                column |= {f"{name}.{key}": value for key, value in flatten(figures).items()}
+        return DataFrame(columns)
 
 
 def simulate(
@@ -120,7 +130,10 @@ def simulate(
 
 
 def run(deck: PathLike, *, controller: str = "empc", **options: Unpack[Options]) -> Result:
-    """Runs a .fst file, or a reference turbine such as "nrel5mw", in OpenFAST."""
+    """Runs a .fst file, or a reference turbine such as "nrel5mw", in OpenFAST.
+
+    A .fstf file or a reference farm runs in FAST.Farm. Its result has the farm's power, and each of its `turbines`.
+    """
     return _execute(_job(deck, {"plant": "openfast", "controller": controller}, options), options)
 
 
@@ -171,8 +184,27 @@ def _job(deck: PathLike | None, fields: dict[str, Any], options: Mapping[str, An
     plain = ("turbulence", "seed", "tmax", "skip", "gauges", "openfast")
     plain += ("iec", "wind_class", "gust_time", "shear", "intensity", "yaw_error")
     job = validate(fields | {name: options[name] for name in plain if name in options}, Job)
+    if job.is_farm and job.plant != "openfast":
+        raise InputError(f"{job.deck} is a farm, and the reduced plant has no wakes: use run or compare")
     check_job(job)
-    return job
+    if not (turbines := get("turbines")):
+        return job
+    if not job.is_farm:
+        raise InputError("--turbine is for a farm: a .fstf file, or a reference farm such as nrel5mw-row2")
+    own = {name.upper(): _own(name, deck, fields, options, given) for name, given in turbines.items()}
+    return job.model_copy(update={"turbines": own})
+
+
+def _own(
+    name: str, deck: PathLike | None, fields: dict[str, Any], options: Mapping[str, Any], given: Mapping[str, Any]
+) -> Own:
+    """The job's options, with a turbine's own in their place."""
+    with naming(name):
+        for key in given.keys() - _OWN_OPTIONS:
+            raise InputError(f"{key} cannot differ between turbines. These can: {', '.join(_OWN_OPTIONS)}")
+        replaced = {"config": None, "preset": None} if given.keys() & {"config", "preset"} else {}
+        job = _job(deck, fields, {**options, **replaced, **given, "turbines": None})
+    return Own(settings=job.settings, yaw_error=job.yaw_error, event=job.event)
 
 
 def _watchers(options: Options) -> tuple[Callable[[float], None], Callable[[str], None]]:

@@ -27,7 +27,7 @@ def make_case(job: Job, deck: Deck, turbine: Turbine, folder: Path, notify: Call
     if job.controller == "deck" and (fault := baselines.own_controller_fault(deck)):
         raise InputError(f"{fault}. Name a working one with --set DLL_FileName=PATH, or use --controller rosco")
     case = Case(deck, turbine, job.settings, own_controller=job.controller == "deck")
-    _set_wind(job, case, turbine, folder)
+    set_wind(job, case, turbine, folder)
     if job.yaw_error is not None:
         case.set_yaw_error(job.yaw_error)
     wind = own_wind(deck, turbine.hub_height)
@@ -57,7 +57,7 @@ def make_case(job: Job, deck: Deck, turbine: Turbine, folder: Path, notify: Call
     return case
 
 
-def _set_wind(job: Job, case: Case, turbine: Turbine, folder: Path) -> None:
+def set_wind(job: Job, case: Case, turbine: Turbine, folder: Path) -> None:
     """Turbulence stands as its mean for now."""
     if job.wind is None:
         return

@@ -9,19 +9,23 @@ from typing import Any
 from ..analysis._reports.comparison import compare_results
 from ..common._documents import validate
 from ..common._errors import RunError
+from ..openfast_models._cases.row import ROWS
 from ..openfast_models._decks.release import find_openfast
 from ..openfast_models._rosco.baselines import own_controller_fault
 from ..openfast_models._rosco.reference import REFERENCES, open_deck
 from . import _worker as worker
 from ._apart import run_in_work_folder
 from ._baseline import plug_baseline
+from ._farm.preparing import notices, open_farm, open_turbine, prepare_farm
+from ._farm.running import plug_baselines
+from ._farm.summary import TURBINES, compare_farms
 from ._job import Job
 from ._output import locked, refuse_existing, staged, write_json
 from ._plants import prepare_case
-from ._run import ABORTED, SUMMARY
+from ._record import REPORT, SUMMARY
+from ._run import ABORTED
 
 SIDES = ("empc", "baseline")
-REPORT = "report.html"
 
 
 def run_comparison(
@@ -35,38 +39,52 @@ def run_comparison(
 ) -> dict[str, Any]:
     """`job` is the eMPC's. Returns the summary. An earlier comparison goes only once both runs are whole."""
     ours = job.model_copy(update={"start_steady": True, "report": False})
+    reports = (TURBINES, REPORT, SUMMARY) if job.is_farm else (REPORT, SUMMARY)
     with locked(out):
-        refuse_existing(out, (*SIDES, REPORT, SUMMARY), force)
+        refuse_existing(out, (*SIDES, *reports), force)
         baseline = baseline or _default_baseline(job, notify)
         theirs = validate(dict(ours) | {"controller": baseline, "rosco": rosco}, Job)
         jobs: dict[str, Job] = dict(zip(SIDES, (ours, theirs), strict=True))
         _rehearse(jobs, progress, notify)
-        with staged(out, (*ABORTED, *SIDES, REPORT, SUMMARY)) as work:
+        with staged(out, (*ABORTED, *SIDES, *reports)) as work:
             _run_both(jobs, work, out, progress)
-        with staged(out, (REPORT, SUMMARY)) as work:
-            summary = compare_results([out / side for side in SIDES], work / REPORT)
+        with staged(out, reports) as work:
+            sides = [out / side for side in SIDES]
+            summary = compare_farms(sides, work) if job.is_farm else compare_results(sides, work / REPORT)
             write_json(work / SUMMARY, summary)
     return summary
 
 
 def _default_baseline(job: Job, notify: Callable[[str], None]) -> str:
-    if job.deck in REFERENCES:
+    if job.deck in REFERENCES or job.deck in ROWS:
         return "rosco"
-    if fault := own_controller_fault(open_deck(job.deck or "", job.changes)):
+    if job.is_farm:
+        farm = open_farm(job, find_openfast(job.openfast))
+        faults = (own_controller_fault(open_turbine(job, farm, place, None)) for place in farm.places)
+        fault = next(filter(None, faults), None)
+    else:
+        fault = own_controller_fault(open_deck(job.deck or "", job.changes))
+    if fault:
         notify(f"{fault}; the baseline is ROSCO")
     return "rosco" if fault else "deck"
 
 
 def _rehearse(jobs: dict[str, Job], progress: Callable[[float], None], notify: Callable[[str], None]) -> None:
     """Finds any mistake before a run starts, fills the cache once for both, and gives each notice once."""
-    notices = []
+    found = []
     for job in jobs.values():
         with tempfile.TemporaryDirectory() as scratch:
-            case, outcome = prepare_case(job, Path(scratch), find_openfast(job.openfast), progress, notify)
-            if job.controller != "empc":
-                plug_baseline(job, case, outcome.turbine, Path(scratch))
-        notices += case.notices
-    for notice in dict.fromkeys(notices):
+            arguments = job, Path(scratch), find_openfast(job.openfast), progress, notify
+            if job.is_farm:
+                farm, members = prepare_farm(*arguments)
+                plug_baselines(members)
+                found += notices(farm, members)
+            else:
+                case, outcome = prepare_case(*arguments)
+                if job.controller != "empc":
+                    plug_baseline(job, case, outcome.turbine, Path(scratch))
+                found += case.notices
+    for notice in dict.fromkeys(found):
         notify(notice)
 
 

@@ -13,6 +13,7 @@ from ..common._errors import InputError
 from ..common._text import to_number
 from ..controller._settings.schema import Settings
 from ..openfast_models._cases.events import Event
+from ..openfast_models._cases.row import ROWS
 from ..reduced_model._sea import Sea
 from ..reduced_model._wind.iec import TRANSIENT_SECONDS, Category, WindClass, WindModel
 from ..reduced_model._wind.table import Site
@@ -25,9 +26,17 @@ TURBULENT_DURATION = 660.0
 """The ten minutes of IEC 61400-1, and the minute that the figures leave out, s."""
 _AFTERMATH, _START_UP = 60.0, 180.0
 """How long a run goes on after a gust or an event begins, and after a start-up does, s."""
-_LONGEST_SKIP = 60.0
+LONGEST_SKIP = 60.0
 MAX_SEED = 2_000_000
 TURBULENT_WINDS = (3.0, 40.0)
+
+
+class Own(Section):
+    """What one turbine of a farm has in place of the job's."""
+
+    settings: Settings
+    yaw_error: float | None = Field(default=None, ge=-180, le=180)
+    event: Event | None = None
 
 
 class Job(Section):
@@ -35,7 +44,7 @@ class Job(Section):
 
     plant: Literal["openfast", "reduced"]
     deck: str | None = None
-    """A .fst file or a reference turbine. The reduced plant needs none."""
+    """A .fst or .fstf file, or a reference turbine or farm. The reduced plant needs none."""
     changes: dict[str, str] = Field(default_factory=dict)
     controller: ControllerName = "empc"
     rosco: dict[str, str] = Field(default_factory=dict)
@@ -74,6 +83,8 @@ class Job(Section):
     report: bool = True
     sea: Sea | None = None
     """Without one, the deck's own."""
+    turbines: dict[str, Own] = Field(default_factory=dict)
+    """By their names in a farm."""
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
@@ -88,6 +99,10 @@ class Job(Section):
         if self.rosco and self.controller == "empc":
             raise ValueError("ROSCO's keys are for a baseline, and this controller is the eMPC")
         return self
+
+    @property
+    def is_farm(self) -> bool:
+        return self.deck in ROWS or (self.deck or "").lower().endswith(".fstf")
 
     @property
     def speed(self) -> float | None:
@@ -112,7 +127,7 @@ class Job(Section):
 
     def skip_in(self, duration: float) -> float:
         """The time left out of the figures. Unless it is given, it never hides a gust or an event."""
-        return min(_LONGEST_SKIP, duration / 10, *self.onsets.values()) if self.skip is None else self.skip
+        return min(LONGEST_SKIP, duration / 10, *self.onsets.values()) if self.skip is None else self.skip
 
     def conditions(self) -> dict[str, Any]:
         """For the summary: those of the wind's and the event's fields that the run used."""

@@ -94,7 +94,13 @@ def prepare_case(
 ) -> tuple[Case, Outcome]:
     """The deck as it will be run, in the layout of the `installed` OpenFAST. A generated wind goes into the folder."""
     deck = open_deck(job.deck or "nrel5mw", job.changes, installed)
-    turbine = job_turbine(job, deck, progress, notify)
+    return prepare_deck(job, deck, job_turbine(job, deck, progress, notify), folder, notify)
+
+
+def prepare_deck(
+    job: Job, deck: Deck, turbine: Turbine, folder: Path, notify: Callable[[str], None]
+) -> tuple[Case, Outcome]:
+    """As `prepare_case`, for a deck that is open."""
     job, is_feathered = adopt_task(with_event(job, turbine), deck, turbine)
     case = make_case(job, deck, turbine, folder, notify)
     if is_feathered:
@@ -111,7 +117,7 @@ def run_openfast(job: Job, folder: Path, progress: runner.Progress, notify: Call
     turbine, settings = outcome.turbine, outcome.settings
     outcome.versions["openfast"] = installed.version
     in_place = () if job.controller == "empc" else plug_baseline(job, case, turbine, folder)
-    _describe(job, case.deck, outcome, case.is_idling)
+    describe(job, case.deck, outcome, case.is_idling)
     if job.controller == "empc" and settings.lidar.model == "realistic":
         wind = own_wind(case.deck, turbine.hub_height)
         settings = with_readings(settings, wind, turbine, outcome.duration, folder, outcome.notices)
@@ -129,7 +135,7 @@ def run_openfast(job: Job, folder: Path, progress: runner.Progress, notify: Call
     return outcome
 
 
-def _describe(job: Job, deck: Deck | None, outcome: Outcome, is_idling: bool) -> None:
+def describe(job: Job, deck: Deck | None, outcome: Outcome, is_idling: bool) -> None:
     """Once any baseline has its file: what the controller is asked to do, and what a baseline will be made to."""
     job = with_event(job, outcome.turbine)
     outcome.task, outcome.unequal = describe_task(job, outcome.settings, deck, outcome.turbine, is_idling)
@@ -181,7 +187,7 @@ def _starts_feathered(settings: Settings) -> bool:
 def _empc(job: Job, deck: Deck | None, outcome: Outcome, settings: Settings, folder: Path) -> Iterator[Control]:
     """On the reduced plant. Its statistics and events go into the outcome."""
     turbine, step = outcome.turbine, settings.plant.time_step
-    _describe(job, deck, outcome, _starts_feathered(settings))
+    describe(job, deck, outcome, _starts_feathered(settings))
     if job.bridge:
         with launch(turbine, settings, job.gauges, folder / "controller.csv") as service:
             write_bridge_input(folder / runner.BRIDGE_INPUT, service.endpoint, turbine=turbine)
@@ -211,7 +217,7 @@ def _baseline(job: Job, deck: Deck | None, outcome: Outcome, folder: Path) -> It
         deck = open_deck("nrel5mw")
     folder, is_idling = folder.absolute(), _starts_feathered(outcome.settings)
     with _baseline_host(job, deck, outcome, is_idling, folder) as host:
-        _describe(job, deck, outcome, is_idling)
+        describe(job, deck, outcome, is_idling)
         control = feathered(host.step, with_event(job, outcome.turbine), outcome.turbine)
         steps = itertools.count()
 

@@ -36,6 +36,8 @@ class Turbulence:
     """In place of the category's."""
     model: Literal["NTM", "ETM"] = "NTM"
     wind_class: WindClass = "I"
+    box: turbsim.Box | None = None
+    """A farm's grid."""
 
     @classmethod
     def of(cls, job: Job, turbine: Turbine, below_grid: bool = False) -> Self:
@@ -66,7 +68,8 @@ class Turbulence:
             return self.intensity
         if self.model == "ETM":
             return extreme_deviation(self.mean, reference, self.wind_class) / self.mean
-        return normal_deviation(self.mean, reference) / self.mean if self.category == "A+" else self.category
+        is_named = self.category != "A+" and not self.box
+        return self.category if is_named else normal_deviation(self.mean, reference) / self.mean
 
     def write(self, path: Path) -> None:
         """Each mean wind has its own random numbers."""
@@ -75,10 +78,10 @@ class Turbulence:
             turbulence.write_field(path, *order, self._level, self.exponent)
         else:
             grid = self.below_grid, self.openfast, self.grid_points
-            turbsim.write_field(path, *order, self._level, *grid, self.exponent)
+            turbsim.write_field(path, *order, self._level, *grid, self.exponent, self.box)
 
     def from_cache(self, notify: Callable[[str], None]) -> Path:
-        site = round(self.turbine.hub_height, 3), self.turbine.rotor_radius, self.below_grid
+        site = round(self.turbine.hub_height, 3), self.turbine.rotor_radius, self.below_grid, *(self.box or ())
         mark = digest(site, self.generator, self.duration, self._level, self.exponent, self.grid_points)
         name = f"{self.mean:g}mps_{self.category}_seed{self.seed}_{mark}.bts"
         level = f"class {self._level}" if isinstance(self._level, str) else f"{self._level:.1%}"

@@ -1,8 +1,9 @@
 """Runs a prepared case in OpenFAST, under the eMPC or ROSCO."""
 
+import contextlib
 import json
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from ...bridge._launch import Launched, launch
@@ -34,20 +35,27 @@ def run_with_service(
     case: Case, turbine: Turbine, settings: Settings, gauges: Gauges, openfast: Path, folder: Path, progress: Progress
 ) -> Launched:
     """Under the eMPC. Returns its service, which has ended. The controller's trace is left in the folder."""
-    # The observer's gauges move to the deck's nodes too, so that its trace compares with OpenFAST's channels.
     job, placed = None, case.controller_gauges()
-    settings = settings.changed(model={"gauges": [height for height, _ in placed]})
     if gauges == "measured":
         job = gauge_job(case.deck.elasto, case.deck.tower, placed, find_library(openfast), bridge_path())
-    with launch(turbine, settings, gauges, folder / "controller.csv") as service:
-        write_bridge_input(folder / BRIDGE_INPUT, service.endpoint, turbine=turbine)
-        case.use_library(bridge_path(), folder / BRIDGE_INPUT)
+    with serving(case, turbine, settings, gauges, folder) as service:
         deck = _stage(case, folder)
         command = [str(openfast), deck]
         if job:
             command = [*python_command("towermpc.openfast_models._cases.host"), json.dumps(job | {"deck": deck})]
         _run(case, command, folder, progress)
     return service
+
+
+@contextlib.contextmanager
+def serving(case: Case, turbine: Turbine, settings: Settings, gauges: Gauges, folder: Path) -> Iterator[Launched]:
+    """Starts a service for the case, and puts the bridge to it into the deck."""
+    # The observer's gauges move to the deck's nodes too, so that its trace compares with OpenFAST's channels.
+    settings = settings.changed(model={"gauges": [height for height, _ in case.controller_gauges()]})
+    with launch(turbine, settings, gauges, folder / "controller.csv") as service:
+        write_bridge_input(folder / BRIDGE_INPUT, service.endpoint, turbine=turbine)
+        case.use_library(bridge_path(), folder / BRIDGE_INPUT)
+        yield service
 
 
 def _run(case: Case, command: list[str], folder: Path, progress: Progress) -> None:

@@ -1,6 +1,7 @@
 """IEC turbulence from TurbSim."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 from ...common._errors import RunError
 from ...controller._turbine import Turbine
@@ -11,6 +12,24 @@ from .._programs.programs import find_program, run_program
 GRID_POINTS = 15
 _CLEARANCE = 0.01
 """Of a stretched grid above the ground, m."""
+_IEC_COHERENCE = '"12.0 0.00035273"'
+"""The standard's decrement and offset. FAST.Farm's guidance gives them to all components, or no wake would meander."""
+
+
+class Box(NamedTuple):
+    """A farm's grid, in place of one about the rotor. It is centred on y = 0, and its lengths are in m."""
+
+    width: float
+    bottom: float
+    height: float
+    columns: int
+    rows: int
+    time_step: float
+
+    @property
+    def hub(self) -> float:
+        """The height that TurbSim takes for the hub's."""
+        return self.bottom + self.height - min(self.width, self.height) / 2
 
 
 def input_text(
@@ -22,11 +41,14 @@ def input_text(
     below_grid: bool = False,
     points: int = GRID_POINTS,
     shear: float = ONSHORE_SHEAR,
+    box: Box | None = None,
 ) -> str:
     """TurbSim reads by position: three lines of heading, and two before each further group.
 
-    `category` is A, B or C for normal turbulence, or else the turbulence intensity itself.
+    `category` is A, B or C for normal turbulence, or else the turbulence intensity itself. A box needs the latter.
     """
+    if box:  # TurbSim's intensity is of the speed at its own hub
+        category = float(category) * (turbine.hub_height / box.hub) ** shear
     level = f'"{category}"' if isinstance(category, str) else f"{100 * category:.6f}"
     hub, size = grid_extent(turbine)
     gap = hub - size / 2
@@ -49,6 +71,10 @@ def input_text(
         {"CTEventPath": '"unused"', "CTEventFile": '"Random"', "Randomize": True, "DistScl": 1.0}
         | {"CTLy": 0.5, "CTLz": 0.5, "CTStartTime": 30.0},
     ]
+    if box:
+        groups[1] |= {"NumGrid_Z": box.rows, "NumGrid_Y": box.columns, "TimeStep": box.time_step}
+        groups[1] |= {"HubHt": box.hub, "GridHeight": box.height, "GridWidth": box.width}
+        groups[4] |= {"SCMod2": '"IEC"', "SCMod3": '"IEC"', "InCDec2": _IEC_COHERENCE, "InCDec3": _IEC_COHERENCE}
     body = "\n---\n".join("".join(f"{value}  {key}\n" for key, value in group.items()) for group in groups)
     return "--- TurbSim input\nWritten by towermpc\n---\n" + body
 
@@ -64,9 +90,10 @@ def write_field(
     openfast: Path | None = None,
     points: int = GRID_POINTS,
     shear: float = ONSHORE_SHEAR,
+    box: Box | None = None,
 ) -> None:
     """A periodic field, and with `below_grid` the tower's wind down to the ground. TurbSim's other files stay."""
-    text = input_text(turbine, mean, seed, duration, category, below_grid, points, shear)
+    text = input_text(turbine, mean, seed, duration, category, below_grid, points, shear, box)
     path.with_suffix(".inp").write_text(text, encoding="utf-8")
     program = find_program("turbsim", beside=openfast)
     try:

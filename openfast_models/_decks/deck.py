@@ -58,6 +58,8 @@ class Deck(DeckFiles):
             return file
 
         self.main = main = opened(MAIN, path, labels.MAIN)
+        if "Mod_AmbWind" in main:
+            raise InputError(f"{path}: a FAST.Farm file, which run, compare and init take if its name ends in .fstf")
         if "CompElast" not in main:
             raise InputError(f"{path}: not an OpenFAST .fst file: it has no CompElast")
         self._check_modules()

@@ -33,6 +33,16 @@ def find_program(name: str, given: Path | None = None, beside: Path | None = Non
     return Path(found).absolute()
 
 
+def find_farm(openfast: Path) -> Path:
+    """FAST.Farm, by $FASTFARM, or beside OpenFAST in an installation or a build tree, so that it is of that release."""
+    given, folder = os.environ.get("FASTFARM"), openfast.resolve().parent
+    beside = os.pathsep.join(map(str, (openfast.parent, folder, folder / "../fast-farm")))
+    if found := shutil.which(given) if given else shutil.which("FAST.Farm", path=beside):
+        return Path(found).absolute()
+    problem = f"{given} is not an executable" if given else f"FAST.Farm is not beside {openfast}"
+    raise InputError(f"{problem}. {_GET}, and name it with $FASTFARM")
+
+
 def find_library(openfast: Path) -> Path:
     """By $OPENFAST_LIB, or beside the executable, in an installation or in a build tree."""
     if given := os.environ.get("OPENFAST_LIB"):
@@ -53,7 +63,7 @@ def version(program: Path) -> str:
         text = subprocess.run([program, "-v"], capture_output=True, text=True, errors="replace", timeout=30).stdout
     except (OSError, subprocess.TimeoutExpired) as error:
         raise InputError(f"{program} does not start: {error}") from None
-    found = re.search(r"(?:OpenFAST|TurbSim)-(\S+)", text)
+    found = re.search(r"(?:OpenFAST|TurbSim|FAST\.Farm)-(\S+)", text)
     precision = re.search(r"Precision: (\w+)", text)
     return (found.group(1) if found else "unknown") + (f" ({precision.group(1)} precision)" if precision else "")
 

@@ -11,13 +11,30 @@ from pydantic import RootModel
 
 from ...bridge._process import early_service
 from ...common._documents import read_document
+from ...common._errors import InputError
 from ...common._fallbacks import many_fallbacks
 from . import options as o
-from .terminal import progress, say, show_table
+from .terminal import progress, say, show_events, show_table
 
 _Keys = RootModel[dict[str, int | float | str | list[float]]]
 _WIND = "staircase, a speed in m/s, or a .wnd or .bts file."
 _DeckWind = Annotated[str | None, typer.Option(help=f"{_WIND} Default: the deck's.")]
+_Turbines = Annotated[
+    list[str] | None,
+    typer.Option("--turbine", help="One turbine's own option in a farm: T1.yaw-error=25, T2.config=FILE. Repeatable."),
+]
+
+
+def _turbine_options(given: list[str]) -> dict[str, dict[str, Any]]:
+    options: dict[str, dict[str, Any]] = {}
+    for text in given:
+        key, _, value = text.partition("=")
+        name, _, option = key.strip().partition(".")
+        if not (name and option and value):
+            raise InputError(f"--turbine {text}: expected TURBINE.OPTION=VALUE, such as T1.yaw-error=25")
+        own = options.setdefault(name.upper(), {})
+        own[option.replace("-", "_")] = [*own.get(option, ()), value] if option == "protect" else value
+    return options
 
 
 def _rosco_keys(given: list[str]) -> dict[str, object]:
@@ -32,7 +49,9 @@ def _rosco_keys(given: list[str]) -> dict[str, object]:
 @contextlib.contextmanager
 def _on_the_terminal(flags: dict[str, Any], needs_service: bool = False) -> Iterator[dict[str, Any]]:
     """Yields the flags as the function's arguments. The service starts at once, while the deck is prepared."""
-    pairs = {"changes": o.changes_from(flags.get("changes")), "rosco": _rosco_keys(flags["rosco"] or [])}
+    pairs: dict[str, Any] = {"changes": o.changes_from(flags.get("changes"))}
+    pairs["rosco"] = _rosco_keys(flags["rosco"] or [])
+    pairs["turbines"] = _turbine_options(flags.get("turbines") or [])
     with early_service() if needs_service else contextlib.nullcontext(), progress("Progress") as advance:
         yield flags | pairs | {"progress": advance, "notify": say}
 
@@ -42,6 +61,8 @@ def _show_run(summary: dict[str, Any] | None, out: Path) -> None:
     from ...analysis._reports.report import cell
 
     assert summary
+    if "turbines" in summary:
+        return _show_farm([summary], out)
     figures, solver = summary["figures"], summary["solver"]
     rows = [(name, cell(figures[key]), unit) for key, (name, unit) in LABELS.items() if key in figures]
     rows += [(f"DEL at z = {z['height']:g}", cell(z["del"]), "kN m") for z in figures["tower"] if z["protected"]]
@@ -51,6 +72,30 @@ def _show_run(summary: dict[str, Any] | None, out: Path) -> None:
     say(f"Report: {out / 'report.html'}")
     if warning := many_fallbacks(solver):
         say(f"WARNING: {warning}")
+
+
+def _show_farm(summaries: list[dict[str, Any]], out: Path, comparison: dict[str, Any] | None = None) -> None:
+    """A run, or with their comparison a run and its baseline."""
+    from ...analysis._reports.report import cell
+    from ...jobs._farm.table import figure_rows
+
+    rows = []
+    for row in figure_rows(summaries, comparison["withheld"] if comparison else ()):
+        judged = "" if row.ratio is None else f"{row.ratio:.3f}", row.verdict.kind.replace("plain", "")
+        rows.append([f"{row.label}, {row.unit}", *map(cell, row.values), *judged * bool(comparison)])
+    names = [summary["run"]["controller"] for summary in summaries]
+    show_table(["Figure", *names, *("Ratio", "") * bool(comparison)], rows)
+    if comparison:
+        for name, summary in zip(names, summaries, strict=True):
+            for event in summary["events"]:
+                show_events([event], f"{name}, {event['turbine']}: ")
+        for text in (*comparison["unequal"], *comparison["notices"]):
+            say(text)
+    else:
+        for name, turbine in summaries[0]["turbines"].items():
+            if warning := many_fallbacks(turbine["solver"]):
+                say(f"WARNING: {name}: {warning}")
+    say(f"Report: {out / 'report.html'}")
 
 
 def simulate(
@@ -120,8 +165,9 @@ def run(
     intensity: o.Intensity = None,
     yaw_error: o.YawError = None,
     event: o.Event = None,
+    turbines: _Turbines = None,
 ) -> None:
-    """Run a deck in OpenFAST."""
+    """Run a deck in OpenFAST, or a farm in FAST.Farm."""
     with _on_the_terminal(dict(locals()), needs_service=controller == "empc") as arguments:
         from ...jobs import _api
 
@@ -161,12 +207,16 @@ def compare(
     intensity: o.Intensity = None,
     yaw_error: o.YawError = None,
     event: o.Event = None,
+    turbines: _Turbines = None,
 ) -> None:
-    """Run a deck under the eMPC and a baseline, and compare them."""
+    """Run a deck or a farm under the eMPC and a baseline, and compare them."""
     with _on_the_terminal(dict(locals())) as arguments:
         from ...jobs import _api
 
         comparison = _api.compare(**arguments)
+    if "turbines" in comparison.summary:
+        summaries = [result.summary or {} for result in (comparison.empc, comparison.baseline)]
+        return _show_farm(summaries, out, comparison.summary)
     from .results import show_comparison
 
     show_comparison(comparison.summary)

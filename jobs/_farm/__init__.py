@@ -1,0 +1,1 @@
+"""A farm in FAST.Farm. Each turbine is prepared, controlled and recorded as a single one is."""

@@ -1,0 +1,158 @@
+"""FAST.Farm's own input file, with its table of turbines, and the InflowWind file of its ambient wind."""
+
+import copy
+import itertools
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from ...common._errors import InputError
+from ...common._text import fortran_number, resolve
+from . import labels
+from .changes import plain_key
+from .deck import Deck
+from .editing import rename
+from .inputs import TOKEN, InputFile, is_file, quoted, unquoted
+from .layout import INFLOWWIND, patch
+from .layout_farm import carry_farm
+from .release import Installed
+from .staging import Stage
+
+VTK, ONE_FIELD, FIELD_EACH, AMREX = 1, 2, 3, 4
+"""The values of Mod_AmbWind."""
+MAX_TURBINES = 100
+"""Each has a process of its own under the eMPC."""
+_STEPS = {VTK: "DT_Low_VTK", ONE_FIELD: "DT_Low", FIELD_EACH: "DT_Low", AMREX: "DT_Low_AMReX"}
+_HYPHENATED = re.compile(r"\b(DT_(?:Low|High))-(VTK|AMReX)\b", re.IGNORECASE)
+"""A keyword ends at a hyphen, so these get an underscore."""
+_IN_PLACE = ("WindFilePath", "WindDirPrefix", "WAT_BoxFile")
+_WIND_FOLDERS = ("Filename_Uni", "FileName_BTS", "FileName_u", "FileName_v", "FileName_w")
+"""With a field for each turbine, these keys name folders."""
+_NAME_COLUMN, _GRID_COLUMNS = 3, 6
+
+
+class Place(NamedTuple):
+    """A row of the table of turbines."""
+
+    name: str
+    """As in FAST.Farm's own files and messages: T1, T2 and so on."""
+    position: tuple[float, float, float]
+    deck: Path
+    line: int
+
+
+class Farm:
+    """`changes` sets keywords in memory. Those that the .fstf file lacks are left in `turbine_changes`."""
+
+    def __init__(self, main: InputFile, changes: Mapping[str, str], installed: Installed | None) -> None:
+        self.main = main
+        self.notices: list[str] = []
+        self.turbine_changes = dict(changes)
+        for index, line in enumerate(main.lines):
+            if _HYPHENATED.search(line.text):
+                main.lines[index] = line._replace(text=_HYPHENATED.sub(r"\1_\2", line.text, count=1))
+        if "Mod_AmbWind" not in main:
+            raise InputError(f"{main.path}: not a FAST.Farm file: it has no Mod_AmbWind")
+        self._change()
+        self._check(installed)
+        if installed:
+            self._carry(installed)
+        self.kind = int(main.number("Mod_AmbWind"))
+        self.places = self._read_table()
+        self.inflow = self._open_inflow(installed) if self.kind in (ONE_FIELD, FIELD_EACH) else None
+
+    def _change(self) -> None:
+        for name in list(self.turbine_changes):
+            if (key := name.replace("-", "_")) in self.main:
+                self.main.set(key, self.turbine_changes.pop(name))
+
+    def _check(self, installed: Installed | None) -> None:
+        main = self.main
+        if main.flag("UseSC", False):
+            raise main.error("UseSC", "FAST.Farm 4.1 dropped the super controller: use ROSCO's ZeroMQ client instead")
+        if main.number("Mod_SharedMooring", 0):
+            why = "the controller's model is measured on each turbine alone, which shared lines would leave adrift"
+            raise main.error("Mod_SharedMooring", f"{why}: give each deck its own moorings")
+        if "RotorDiamRef" not in main:
+            remedy = "bring it to version 4 or 5 by OpenFAST's list of changes to its input files"
+            raise InputError(f"{main.path}: it has no RotorDiamRef, so it is for FAST.Farm 3: {remedy}")
+        if main.number("Mod_AmbWind") not in _STEPS:
+            raise main.error("Mod_AmbWind", "expected 1, 2, 3 or 4")
+        if installed and installed.release < (4, 0):
+            raise InputError(f"a farm needs OpenFAST 4 or 5, and {installed.version} is installed")
+        if installed and installed.release < (5, 0) and main.number("Mod_AmbWind") == AMREX:
+            raise main.error("Mod_AmbWind", f"this wind needs OpenFAST 5, and {installed.version} is installed")
+
+    def _carry(self, installed: Installed) -> None:
+        before = len(self.main.lines)
+        carry_farm(self.main, installed.release)
+        if len(self.main.lines) != before:
+            self.notices.append(
+                f"{self.main.path}: the working copy is in the layout of the installed FAST.Farm {installed.version}, "
+                "and has the defaults of that release's wake model"
+            )
+        self._change()  # again, for the keywords that only the new layout has
+
+    def _read_table(self) -> list[Place]:
+        main = self.main
+        count, first = int(main.between("NumTurbines", 1, MAX_TURBINES)), main.index("NumTurbines") + 3
+        has_grids = self.kind in (ONE_FIELD, FIELD_EACH)
+        wanted = _NAME_COLUMN + _GRID_COLUMNS * has_grids
+        places = []
+        for number, index in enumerate(range(first, first + count), 1):
+            line = main.lines[min(index, len(main.lines) - 1)]
+            cells = TOKEN.findall(line.text)[: wanted + 1]
+            words = cells[:_NAME_COLUMN] + cells[_NAME_COLUMN + 1 :]
+            numbers = [value for value in map(fortran_number, words) if value is not None]
+            if index >= len(main.lines) or len(cells) <= wanted or len(numbers) < wanted:
+                grids = ", and the six numbers of its grid" * has_grids
+                raise InputError(f"{line.where}: expected turbine {number} of {count}: x, y, z, its .fst file{grids}")
+            deck = resolve(unquoted(cells[_NAME_COLUMN]), line.path.parent)
+            if not is_file(deck):
+                raise InputError(f"{line.where}: T{number} has no deck: there is no file {deck}")
+            places.append(Place(f"T{number}", (numbers[0], numbers[1], numbers[2]), deck, index))
+        return places
+
+    def _open_inflow(self, installed: Installed | None) -> InputFile:
+        inflow = InputFile(self.main.file("InflowFile"))
+        inflow.put_values_first()
+        labels.label_by_place(inflow, labels.INFLOWWIND)
+        rename(inflow, {"InitPosition": "XOffset"})
+        if installed:
+            patch(inflow, INFLOWWIND, installed.release)
+        for name, value in self.turbine_changes.items():
+            if name.rpartition(".")[0].lower() in ("", "inflowwind") and plain_key(name) in inflow:
+                inflow.set(plain_key(name), value)
+        return inflow
+
+    @property
+    def step(self) -> float:
+        """FAST.Farm's own time step, s."""
+        return self.main.positive(_STEPS[self.kind])
+
+    def corners(self) -> list[tuple[float, float, float]]:
+        """Of the grid on which FAST.Farm samples InflowWind for the wakes."""
+        ends = []
+        for axis in "XYZ":
+            start, spacing = self.main.number(f"{axis}0_Low"), self.main.positive(f"d{axis}_Low")
+            ends.append((start, start + (self.main.positive(f"N{axis}_Low") - 1) * spacing))
+        return [(x, y, z) for x, y, z in itertools.product(*ends)]
+
+    def with_ambient_wind(self, deck: Deck) -> Deck:
+        """A copy of a turbine's deck, whose InflowWind file is the farm's own."""
+        twin = copy.copy(deck)
+        if self.inflow:
+            twin.inflow = twin.hold(self.inflow)
+        return twin
+
+    def stage(self, deck: Deck, staged_decks: Sequence[Path], folder: Path) -> Path:
+        """Writes the working copy, which names these decks inside the folder. `deck` is any of the turbines'."""
+        holder = self.with_ambient_wind(deck)
+        main = holder.hold(copy.copy(self.main))
+        for place, path in zip(self.places, staged_decks, strict=True):
+            cells = TOKEN.findall(main.lines[place.line].text)
+            cells[_NAME_COLUMN] = quoted(path.relative_to(folder).as_posix())
+            main.splice(place.line, place.line + 1, ["  ".join(cells)])
+        in_place = _IN_PLACE + _WIND_FOLDERS * (self.kind == FIELD_EACH)
+        return Stage(holder, folder, in_place).add(main.path)
