@@ -69,8 +69,8 @@ class Options(TypedDict, total=False):
     lidar: bool
     protect: Sequence[str | float] | None
     """Heights such as [0.725, "40m:2"]."""
-    power: float | None
-    """Curtails the controller to this fraction of rated power."""
+    power: float | PathLike | None
+    """Curtails the controller to this fraction of rated power, or by this file of set-points."""
     rated_power: float | str | None
     rated_speed: float | str | None
     changes: Mapping[str, object] | None

@@ -10,6 +10,7 @@ from ..common._documents import validate
 from ..common._errors import InputError
 from ..common._text import to_number
 from ..controller._settings.schema import Settings, load_settings
+from ..controller._settings.setpoints import read_table
 
 _POWER_UNITS = {"mw": 1e6, "kw": 1e3, "w": 1.0, "": 1.0}
 _SPEED_UNITS = {"rpm": math.pi / 30, "rad/s": 1.0, "": 1.0}
@@ -23,7 +24,7 @@ def settings_from(
     known_wind: bool = False,
     rated_power: str | float | None = None,
     rated_speed: str | float | None = None,
-    power: float | None = None,
+    power: float | os.PathLike[str] | str | None = None,
 ) -> Settings:
     if config and preset:
         raise InputError("give --config or --preset, not both: a settings file names its own preset")
@@ -39,15 +40,18 @@ def settings_from(
     if rated_speed is not None:
         content["turbine"]["rated_speed"] = _quantity("--rated-speed", str(rated_speed), _SPEED_UNITS, "1200rpm")
     if power is not None:
-        content["setpoints"]["power"] = _power_share(power)
+        content["setpoints"] |= _power_setpoint(power)
     return validate(content, Settings)
 
 
-def _power_share(given: object) -> float:
+def _power_setpoint(given: object) -> dict[str, Any]:
     share = to_number(str(given))
+    if share is None and os.path.isfile(str(given)):
+        return {"table": read_table(Path(str(given)))}
     if share is None or not 0 < share <= 1:
-        raise InputError(f"--power {given}: expected a fraction of rated power, above 0 and up to 1, such as 0.7")
-    return share
+        expected = "a fraction of rated power, above 0 and up to 1, such as 0.7, or a file of set-points"
+        raise InputError(f"--power {given}: expected {expected}")
+    return {"power": share}
 
 
 def sea_from(given: str | Sequence[float] | None, seed: object) -> dict[str, Any] | None:

@@ -11,7 +11,7 @@ from typing import Any
 from ..analysis._results.results import write_outb
 from ..bridge._host import DisconHost
 from ..bridge._launch import launch
-from ..bridge._library import bridge_path, write_bridge_input
+from ..bridge._library import bridge_path, bridge_timeout, write_bridge_input
 from ..common._errors import InputError
 from ..common._tasks import Task
 from ..controller._controller import Controller
@@ -188,9 +188,11 @@ def _empc(job: Job, deck: Deck | None, outcome: Outcome, settings: Settings, fol
     """On the reduced plant. Its statistics and events go into the outcome."""
     turbine, step = outcome.turbine, settings.plant.time_step
     describe(job, deck, outcome, _starts_feathered(settings))
-    if job.bridge:
+    if job.bridge or settings.farm.address:  # the service is what asks a farm's controller
         with launch(turbine, settings, job.gauges, folder / "controller.csv") as service:
-            write_bridge_input(folder / runner.BRIDGE_INPUT, service.endpoint, turbine=turbine)
+            write_bridge_input(
+                folder / runner.BRIDGE_INPUT, service.endpoint, bridge_timeout(settings), turbine=turbine
+            )
             with DisconHost(bridge_path(), folder / runner.BRIDGE_INPUT, step, turbine) as host:
                 yield host.step
         outcome.solver, outcome.events = service.solver, service.events

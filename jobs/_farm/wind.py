@@ -10,7 +10,7 @@ from ...controller._turbine import Turbine
 from ...openfast_models._cases.case import Case
 from ...openfast_models._cases.turbsim import Box
 from ...openfast_models._decks.deck import Deck
-from ...openfast_models._decks.farm import ONE_FIELD, Farm
+from ...openfast_models._decks.farm import LEAST_WAKE_SPEED, ONE_FIELD, Farm
 from .._casing import set_wind
 from .._job import Job
 from .._turbulence import Turbulence
@@ -20,8 +20,6 @@ MAX_BOX_POINTS = 2000
 _POINTS_PER_DIAMETER = 8
 _CLEARANCE = 0.1
 """Of the turbulence beyond the farm's grid, m."""
-_WAKE_SPEED = 0.5
-"""The least share of the wind's speed at which a wake travels."""
 
 
 def set_ambient_wind(job: Job, farm: Farm, deck: Deck, turbine: Turbine, folder: Path) -> Case:
@@ -58,4 +56,4 @@ def wake_transit(farm: Farm, speed: float, heading: float) -> float:
     """The time after which the first turbine's wake has passed the last, s."""
     turn = math.radians(heading)
     downwind = [x * math.cos(turn) - y * math.sin(turn) for x, y, _ in (place.position for place in farm.places)]
-    return float(math.ceil((max(downwind) - min(downwind)) / (_WAKE_SPEED * speed)))
+    return float(math.ceil((max(downwind) - min(downwind)) / (LEAST_WAKE_SPEED * speed)))

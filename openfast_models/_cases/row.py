@@ -6,8 +6,9 @@ from collections.abc import Mapping
 from ...common._errors import InputError
 from ...common._text import to_number
 from .._decks.editing import COLUMNS
-from .._decks.farm import Farm
+from .._decks.farm import LEAST_WAKE_SPEED, Farm
 from .._decks.inputs import InputFile, Line, quoted
+from .._decks.layout_farm import MEANDER, PLANES_PER_MEANDER
 from .._decks.release import Installed
 from .._rosco.reference import open_deck
 
@@ -16,8 +17,8 @@ ROW_TURBINE = "nrel5mw"
 _LAYOUT = {"Spacing": (5.0, 2.0, 20.0), "Offset": (0.0, -2.0, 2.0)}
 """From each turbine to the next, downwind and to the left: the default, least and greatest, in diameters."""
 _DIAMETER = 126.0
-_MEANDER = 1.9
-"""FAST.Farm's default C_Meander."""
+_STEPS, _STEPS_PER_MEANDER = (0.4, 1.0, 2.0, 3.0, 4.0), 12
+"""The wakes' time step is the one of these, in s, that is nearest to so many in the shortest meander."""
 _FINE_STEP = 0.2
 """Of the wind at the rotors, s."""
 _FINE_SPACING, _FINE_NODES, _FINE_ORIGIN = 10.0, (16, 16, 18), (-75.0, -75.0, 1.0)
@@ -56,10 +57,11 @@ def open_row(name: str, wind: float, changes: Mapping[str, str], installed: Inst
     positions = [(index * spacing, (index - (count - 1) / 2) * offset) for index in range(count)]
     half_width = max(_LEAST_HALF_WIDTH * _DIAMETER, abs(positions[0][1]) + _MARGIN * _DIAMETER)
     sizes = positions[-1][0] + 2 * _MARGIN * _DIAMETER, 2 * half_width, _HEIGHT * _DIAMETER
-    longest_step = _MEANDER * _DIAMETER / (10 * wind)  # ten steps in the shortest meander
+    step = min(_STEPS, key=lambda step: abs(math.log(step * wind * _STEPS_PER_MEANDER / (MEANDER * _DIAMETER))))
+    planes = sizes[0] / (LEAST_WAKE_SPEED * wind * step)
     text = _TEMPLATE.format(
         duration=_DURATION,
-        step=_FINE_STEP * math.floor(min(longest_step, 4) / _FINE_STEP),
+        step=step,
         fine_step=_FINE_STEP,
         nodes=[math.ceil(size / _WAKE_SPACING) + 1 for size in sizes],
         origin=(-_MARGIN * _DIAMETER, -half_width, _FINE_ORIGIN[2]),
@@ -69,7 +71,7 @@ def open_row(name: str, wind: float, changes: Mapping[str, str], installed: Inst
         diameter=_DIAMETER,
         radial_step=_RADIAL_STEP,
         radii=_RADII,
-        length=math.ceil(sizes[0] / _DIAMETER),
+        length=math.ceil(max(sizes[0] / _DIAMETER, planes * MEANDER / PLANES_PER_MEANDER)),
         cut_off=1.28 * wind / (_DIAMETER / 2),
         defaults=_DEFAULT_KEYS,
     )

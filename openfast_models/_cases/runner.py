@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from ...bridge._launch import Launched, launch
-from ...bridge._library import bridge_path, write_bridge_input
+from ...bridge._library import bridge_path, bridge_timeout, write_bridge_input
 from ...bridge._process import python_command
 from ...bridge._sessions import Gauges
 from ...common._errors import RunError
@@ -53,7 +53,7 @@ def serving(case: Case, turbine: Turbine, settings: Settings, gauges: Gauges, fo
     # The observer's gauges move to the deck's nodes too, so that its trace compares with OpenFAST's channels.
     settings = settings.changed(model={"gauges": [height for height, _ in case.controller_gauges()]})
     with launch(turbine, settings, gauges, folder / "controller.csv") as service:
-        write_bridge_input(folder / BRIDGE_INPUT, service.endpoint, turbine=turbine)
+        write_bridge_input(folder / BRIDGE_INPUT, service.endpoint, bridge_timeout(settings), turbine=turbine)
         case.use_library(bridge_path(), folder / BRIDGE_INPUT)
         yield service
 

@@ -14,6 +14,7 @@ from ...controller._physics.natural import bending_frequencies
 from ...controller._physics.operating import Operation
 from ...controller._physics.tower import TowerModes
 from ...controller._settings.schema import Settings
+from ...controller._supervisor.timetable import course
 from ...controller._turbine import Turbine
 from .._decks.deck import Deck
 from .._decks.editing import set_present
@@ -71,8 +72,9 @@ def estimate_start(deck: Deck, turbine: Turbine, settings: Settings, wind: float
     along_shaft = math.cos(upflow) * math.cos(tilt) * math.cos(yaw + heading) - math.sin(upflow) * math.sin(tilt)
     axial = max(wind * along_shaft, _LEAST_WIND)
     point = operation.point(axial)
-    fastest = settings.setpoints.speed * turbine.rated_speed
-    share = min(settings.setpoints.power, settings.setpoints.speed)
+    first = {name: float(column[0]) for name, column in course(settings.setpoints).items()}
+    fastest = first["speed"] * turbine.rated_speed
+    share = min(first["power"], 1 - first["reserve"])
     speed = min(point.speed, fastest)
     least_pitch = min(point.pitch, operation.available.pitch(0, axial, speed))
     if controller == "empc":

@@ -21,6 +21,8 @@ from .staging import Stage
 
 VTK, ONE_FIELD, FIELD_EACH, AMREX = 1, 2, 3, 4
 """The values of Mod_AmbWind."""
+LEAST_WAKE_SPEED = 0.5
+"""The share of the wind's speed at which a wake travels behind the greatest thrust."""
 MAX_TURBINES = 100
 """Each has a process of its own under the eMPC."""
 _STEPS = {VTK: "DT_Low_VTK", ONE_FIELD: "DT_Low", FIELD_EACH: "DT_Low", AMREX: "DT_Low_AMReX"}

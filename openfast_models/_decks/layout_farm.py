@@ -8,16 +8,16 @@ from .layout import Added, patch
 from .release import Release
 
 _AMREX = Added((5, 0), "InflowFile", '-- WindDirPrefix="unused" DirStartIndex=0 DT_Low_AMReX=2 DT_High_AMReX=0.5')
-_FULL_WAKE, _WAKE_BUFFER, _MEANDER = 15, 5, 1.9
+_FULL_WAKE, _WAKE_BUFFER, MEANDER = 15, 5, 1.9
 """Release 5's defaults of NumDFull, NumDBuff and C_Meander."""
-_PLANES_PER_MEANDER = 15
+PLANES_PER_MEANDER = 15
 """Release 5 keeps this many wake planes for each C_Meander diameters of the wake's length."""
 
 
 def carry_farm(main: InputFile, release: Release) -> None:
     _carry_super_controller(main, release)
     patch(main, [_AMREX], release)
-    planes_per_diameter = _PLANES_PER_MEANDER / max(main.number("C_Meander", _MEANDER), 1)
+    planes_per_diameter = PLANES_PER_MEANDER / max(main.number("C_Meander", MEANDER), 1)
     if release >= (5, 0) and "NumPlanes" in main:
         length = max(math.ceil(main.number("NumPlanes") / planes_per_diameter), _FULL_WAKE)
         insert_after(main, "NumPlanes", [("NumDFull", length), ("NumDBuff", _WAKE_BUFFER)])

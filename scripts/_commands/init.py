@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from ...bridge._library import bridge_path, write_bridge_input
+from ...bridge._library import bridge_path, bridge_timeout, write_bridge_input
 from ...bridge._service import is_local
 from ...common._documents import dump
 from ...common._errors import InputError
@@ -58,7 +58,7 @@ def initialise(
         for notice in outcome.notices:
             notify(notice)
         with staged(out, (DECK, TURBINE, BRIDGE_INPUT, SETTINGS)) as work:
-            write_bridge_input(work / BRIDGE_INPUT, endpoint, keys=keys, turbine=outcome.turbine)
+            write_bridge_input(work / BRIDGE_INPUT, endpoint, bridge_timeout(outcome.settings), keys, outcome.turbine)
             case.use_library(bridge_path(), work / BRIDGE_INPUT)
             # It is found from the copy, so that the folder can be moved.
             case.deck.servo.set("DLL_InFile", f'"../{BRIDGE_INPUT}"')
