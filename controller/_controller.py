@@ -209,6 +209,7 @@ class Controller:
         self._usable_sensors = measurement.sensors if usable else None
         actuators = self.actuators = self.actuators or self._take_over(measurement.sensors, usable and supervisor.plans)
         actuators.switch(supervisor.generator, supervisor.brake, supervisor.yaw_rate)
+        actuators.is_curtailed = supervisor.plans and supervisor.ratings.power < 1
         actuators.offsets.aim(supervisor.pitch_offsets, supervisor.ratings.spare_wind, self._period)
 
         if not supervisor.plans:

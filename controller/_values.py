@@ -77,6 +77,8 @@ class Forecast(NamedTuple):
 class Phase(Enum):
     START = auto()
     PRODUCTION = auto()
+    CHANGE = auto()
+    """Production, in the seconds after a large change of the set-points."""
     STOP = auto()
 
 

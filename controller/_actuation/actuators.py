@@ -14,6 +14,9 @@ from .shaft_damper import ShaftDamper
 
 CYCLIC_LEAD = 0.3
 """Makes up for the blades' lag at 1P, rad of azimuth."""
+_CURTAILED_DAMPING = 0.012
+"""The most torque that the dampers may add under a set-point on power, as a fraction of rated.
+Offshore the side modes have too little damping of their own for that limit."""
 
 
 def _clip(value: float, least: float, greatest: float) -> float:
@@ -72,6 +75,8 @@ class Actuators:
         simulated = turbine.pitch_actuator and turbine.pitch_actuator.simulated
         self._lags = [PitchLag(turbine, step) for _ in range(3)] if simulated else []
         self._generator, self._brake, self._yaw_rate = True, False, 0.0
+        self.is_curtailed = False
+        self._curtailed_damping = _CURTAILED_DAMPING * turbine.rated_torque
         self._slopes = Command(0.0, 0.0)
         """The ramps' change in a time step. The power is not ramped, and is the target's."""
         self._steps_left = 0
@@ -126,6 +131,8 @@ class Actuators:
         damping = self._damper.torque(side_acceleration) if self._damper else now.side_torque
         if self._shaft_damper and speed is not None:
             damping += self._shaft_damper.torque(speed)
+        if self.is_curtailed and self._damper:
+            damping = _clip(damping, -self._curtailed_damping, self._curtailed_damping)
         torque = _clip(now.torque + damping * self._generator, 0, self._max_torque)
         torque = _clip(torque, last_torque - self._max_torque_step, last_torque + self._max_torque_step)
         offsets = self.offsets.advance(now.pitch, azimuth + self._lead) if self.offsets.is_active else (0.0, 0.0, 0.0)

@@ -11,6 +11,8 @@ _TORQUE_RELEASE = Ramp(0.0, 1 / 3)
 """The share of strong wind over which the limit on torque rises to the turbine's own."""
 _UPWIND_THRUST = 0.02
 """A planned stop leans upwind no further than under this share of rated thrust."""
+_SPARE_SPEED = 1.1
+"""A curtailed rotor aims at no more than this multiple of its best tip-speed ratio."""
 
 
 def thrust_cap(model: ScaledModel, headroom: float, turbulence: float) -> float:
@@ -49,10 +51,24 @@ class Envelope:
             return
 
         band = self._sides.band(outlook.state.speed, outlook.wind.item(0), forecast.turbulence, forecast.mean_wind)
-        given.energy_drop = RATED_ENERGY * (1 - orders.speed**2 * self._stages)
+        speed = orders.speed
+        if orders.phase is not Phase.START and (power := given.max_power.max() / RATED_POWER) < 1:
+            # Rated speed would waste the spare wind of a light one.
+            useful = _SPARE_SPEED * self._best_speed(max(outlook.wind.item(-1), outlook.full_power_wind))
+            speed = np.minimum(speed, max(useful, band.least / turbine.rated_speed / HIGHEST_FLOOR))
+            # Under the full limit on torque the rotor could sink far in a lull at no loss of power, and the shaft
+            # and the tower would pay for the way back.
+            own = self._best_speed(min(outlook.wind.item(0), forecast.mean_wind))
+            given.max_torque *= min(power / min(own, band.greatest / turbine.rated_speed, speed.min()), 1.0)
+        given.energy_drop = RATED_ENERGY * (1 - speed**2 * self._stages)
         left = 1 - given.energy_drop.item(0) / RATED_ENERGY
         given.min_energy = min(model.scaled_energy(band.least), HIGHEST_FLOOR**2 * RATED_ENERGY * left)
         given.lowered_energy = max(outlook.design.max_energy * left - model.scaled_energy(band.greatest), 0.0)
+
+    def _best_speed(self, wind: float) -> float:
+        """Over rated, at the best tip-speed ratio."""
+        operation = self._model.operation
+        return operation.available.best_ratio * wind / (operation.rotor.tip_radius * operation.turbine.rated_speed)
 
 
 def _static_moments(model: ScaledModel) -> tuple[float, float]:

@@ -20,6 +20,10 @@ _LEAST_POWER = 1e-3
 """Over rated. The weights go by the wind that would give the allowed power, which must not be 0."""
 _SPARE_POWER = Ramp(1.0, 1.3)
 """What the rotor could give, over what is allowed."""
+_LARGE_CHANGE = 0.1
+"""Of the power that the set-points leave, over rated. It moves the tower's mean moment by more than a gust does."""
+_CHANGE_TIME = 6.0
+"""How long the turbine takes to follow one, s."""
 
 
 class Ratings:
@@ -41,12 +45,20 @@ class Ratings:
         self.yaw_offset = 0.0
         self._standing = 1.0, 1.0
         """The power and the speed that are asked for by all that is not known ahead."""
+        self._usual_limit = RunningMean(model.settings.wind.memory, period)
+        self._usual_reserve = RunningMean(model.settings.wind.memory, period)
+        self._changed_at = -math.inf
         self.take(model.settings.setpoints)
 
     @property
     def spare_wind(self) -> float:
         """From 0, where the turbine may take all that the rotor could give, to 1."""
         return _SPARE_POWER.at(self.available.in_wind / self.power)
+
+    @property
+    def is_changing(self) -> bool:
+        """Whether the set-points have just changed so much that the tower's past moments are no guide."""
+        return self._time < self._changed_at + _CHANGE_TIME
 
     def take(self, setpoints: SetPoints) -> None:
         self.setpoints = setpoints
@@ -66,6 +78,8 @@ class Ratings:
         points, farm = self.setpoints, self.farm
         self._time = time
         power, speed = min(points.power, farm.power), min(points.speed, farm.speed)
+        limit = min(power, speed, self._now("power", 1.0), self._now("speed", 1.0))
+        self._watch_for_change(limit, max(points.reserve, 1 - farm.capture, self._now("reserve", 0.0)))
         if farm.capture < 1:
             power = min(power, farm.capture * self.available.in_wind)
         if storm := self._settings.storm:
@@ -79,7 +93,7 @@ class Ratings:
         if not math.isnan(self.power):
             power = max(power, self.power - points.power_ramp * self._period)
         self.power = min(power, self.speed)
-        offset = points.yaw_offset + farm.yaw_offset + float(self._tabled("yaw_offset", time, 0.0))
+        offset = points.yaw_offset + farm.yaw_offset + self._now("yaw_offset", 0.0)
         self.yaw_offset = min(max(offset, -MOST_YAW_OFFSET), MOST_YAW_OFFSET)
 
     def ahead(self) -> tuple[Array | float, Array | float]:
@@ -90,6 +104,15 @@ class Ratings:
         speeds = np.maximum(speed, self.speed - SLOWING * self._edges)
         powers = np.minimum(np.maximum(power, self.power - self.setpoints.power_ramp * self._edges), speeds)
         return np.minimum(powers[:-1], powers[1:]), np.minimum(speeds[:-1], speeds[1:])
+
+    def _watch_for_change(self, limit: float, reserve: float) -> None:
+        """These and their means are compared in the same wind, so that a gust is no change."""
+        available = self.available.power
+        usual = min(self._usual_limit.add(limit), (1 - self._usual_reserve.add(reserve)) * available)
+        if abs(min(limit, (1 - reserve) * available) - usual) > _LARGE_CHANGE:
+            self._changed_at = self._time
+            self._usual_limit.restart()
+            self._usual_reserve.restart()
 
     def _asked(self, times: Array | float) -> tuple[Array | float, Array | float]:
         """The power and the speed at these times, before their ramps, in the present wind."""
@@ -103,6 +126,9 @@ class Ratings:
             return max(power, _LEAST_POWER), speed
         left = np.where(reserve > 0, (1 - reserve) * self.available.power, 1.0)
         return np.maximum(np.minimum(power, left), _LEAST_POWER), speed
+
+    def _now(self, name: str, otherwise: float) -> float:
+        return float(self._tabled(name, self._time, otherwise))
 
     def _tabled(self, name: str, times: Array | float, otherwise: float) -> Array | float:
         return self._tables[name].at(np.asarray(times)) if name in self._tables else otherwise

@@ -178,7 +178,7 @@ class Supervisor:
         if self.state is State.START_UP:
             powers, speeds = self._start_limits()
             return Orders(np.minimum(powers, power), np.minimum(speeds, speed), Phase.START)
-        return Orders(power, speed)
+        return Orders(power, speed, Phase.CHANGE if self.ratings.is_changing else Phase.PRODUCTION)
 
     def command(self, now: Command, measurement: Measurement) -> Command:
         """Called once a period while no plan is made."""
