@@ -46,7 +46,7 @@ def execute_locked(
         try:
             summary = (run_farm if job.is_farm else _run_turbine)(job, work, progress, notify)
         except RunError as error:
-            raise RunError(f"the run stopped: {error}{_keep_remains(work / CASE, out)}") from None
+            raise RunError(f"the run stopped: {error}{_keep_remains(work / CASE, out, error)}") from None
     for event in summary["events"]:
         notify(f"{event['turbine']}: {event_line(event)}" if job.is_farm else event_line(event))
     return summary
@@ -65,8 +65,10 @@ def _run_turbine(
     return summary
 
 
-def _keep_remains(folder: Path, out: Path) -> str:
-    """Of a farm's results, the one that is named first."""
-    found = ((name, min(folder.glob(f"*{Path(name).suffix}"), default=None)) for name in ABORTED)
-    kept = [str(path.replace(out / name)) for name, path in found if path]
+def _keep_remains(folder: Path, out: Path, error: RunError) -> str:
+    """Of a farm's results, that of the turbine with whose name the error starts, or else the first."""
+    kept, turbine = [], f".{str(error).partition(':')[0]}."
+    for name in ABORTED:
+        if paths := sorted(folder.glob(f"*{Path(name).suffix}"), key=lambda path: (turbine not in path.name, path)):
+            kept.append(str(paths[0].replace(out / name)))
     return f". What it wrote is in {' and '.join(kept)}" if kept else ""

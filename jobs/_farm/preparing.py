@@ -95,6 +95,7 @@ def prepare_farm(
         with naming(place.name):
             case, outcome = prepare_deck(own.model_copy(update=alone), deck, turbine, folder / place.name, notify)
         members.append(Member(place, own.model_copy(update=times), case, outcome, folder / place.name))
+    _tell_apart(farm, members)
     if ambient and job.is_turbulent:  # last, so that a mistake costs no field
         ambient.set_wind(make_turbulence(job.model_copy(update=times), farm, turbines[0], winds[0][1], notify))
     return farm, members
@@ -112,6 +113,18 @@ def _own_job(job: Job, name: str) -> Job:
     if job.gauges == "measured":
         raise InputError("FAST.Farm has no library through which gauges could be read: use --gauges observer")
     return job
+
+
+def _tell_apart(farm: Farm, members: Sequence[Member]) -> None:
+    """Turbines that share a ROSCO file or settings would all be the same one to a farm's controller."""
+    asking = [member.outcome.settings.farm for member in members if member.outcome.settings.farm.address]
+    if len({(own.address, own.id) for own in asking}) == len(asking):
+        return
+    farm.notices.append("Turbines share the ID by which the farm's controller knows them, so each has its number as ID")
+    for number, member in enumerate(members, 1):
+        member.outcome.settings = member.outcome.settings.changed(farm={"id": number})
+        if (rosco := member.case.deck.rosco) and "ZMQ_ID" in rosco:
+            rosco.set("ZMQ_ID", number)
 
 
 def _set_times(job: Job, jobs: Sequence[Job], farm: Farm, wind: Wind, heading: float) -> dict[str, float]:

@@ -5,6 +5,8 @@ import re
 _BRIDGE = re.compile(r"towermpc: (.*?)(?: OpenFAST encountered| Aborting| FAST_|$)")
 _ROUTINES = re.compile(r"(?:[A-Z]\w*(?:\([^():]*\))?::?(?! )){1,40}")
 """A message starts with the routines that it passed through, as in `FAST_InitializeAll:ED_Init:`."""
+_OUTERMOST = re.compile(r"(?:Farm_Initialize:)?(?:(T\d+):)?(?:FAST|FARM|Farm)_")
+"""The glue code's own routines. In FAST.Farm's, a turbine's name may come first."""
 _CLOSING = re.compile(r"FAST encountered an error|Simulation error level|Aborting \w+")
 _WARNING = re.compile(r"warning|will continue|do not contain the same number of x-y", re.IGNORECASE)
 _CUT_WORD = re.compile(r"\S{90}")
@@ -27,8 +29,17 @@ _LAST_LINES = 6
 
 
 def failure_cause(lines: list[str], status: int) -> str:
-    """The bridge's message if there is one, and otherwise the last error, without the warnings around it."""
+    """The bridge's message if there is one, and otherwise the last error, without the warnings around it.
+
+    In a farm it starts with the name of the turbine that failed.
+    """
     lines = ["".join(filter(str.isprintable, line)).strip() for line in lines]
+    calls = [call for line in lines if _ROUTINES.match(line) and (call := _OUTERMOST.match(line))]
+    turbine = calls[-1][1] if calls and status > 0 else None
+    return f"{turbine}: {_cause(lines, status)}" if turbine else _cause(lines, status)
+
+
+def _cause(lines: list[str], status: int) -> str:
     if ours := _BRIDGE.search(" ".join(lines)):
         return ours.group(1)
     if status < 0:
@@ -47,7 +58,7 @@ def _last_messages(lines: list[str]) -> list[str]:
     messages, is_cut = list[str](), False
     for line in lines:
         if _ROUTINES.match(line) and not is_cut:
-            messages = [line] if line.startswith("FAST_") else [*messages, line]
+            messages = [line] if _OUTERMOST.match(line) else [*messages, line]
         elif messages:
             messages[-1] += line if is_cut else f" {line}"
         is_cut = bool(_CUT_WORD.match(line))
