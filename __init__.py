@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from .controller._turbine import Turbine
     from .jobs._api import compare, load_turbine, reduced_plant, run, simulate
     from .jobs._campaign.api import campaign
+    from .jobs._life.api import life
 
 __all__ = [
     "Controller",
@@ -42,6 +43,7 @@ __all__ = [
     "Turbine",
     "campaign",
     "compare",
+    "life",
     "load_turbine",
     "read_result",
     "reduced_plant",
@@ -61,6 +63,7 @@ _HOMES = {
     "controller._turbine": ("Turbine",),
     "jobs._api": ("compare", "load_turbine", "reduced_plant", "run", "simulate"),
     "jobs._campaign.api": ("campaign",),
+    "jobs._life.api": ("life",),
 }
 
 

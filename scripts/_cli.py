@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from ..common._errors import InputError, RunError
-from ._commands.campaign import campaign, tune
+from ._commands.campaign import campaign, life, tune
 from ._commands.checks import bench, doctor, study
 from ._commands.results import equivalent_loads, report
 from ._commands.runs import compare, run, simulate
@@ -37,6 +37,7 @@ _COMMANDS = (
     simulate,
     campaign,
     tune,
+    life,
     report,
     equivalent_loads,
     doctor,

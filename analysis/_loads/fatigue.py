@@ -48,14 +48,16 @@ def equivalent_load(
     if backend == "openfast-toolbox":
         at_one_hertz = _toolbox(time, signal, exponent)
     else:
-        ranges, counts = _count_cycles(signal, ultimate)
+        ranges, counts = count_cycles(signal, ultimate)
         widest = ranges.max()  # so that high powers do not overflow
         at_one_hertz = float(widest * (counts @ (ranges / widest) ** exponent / duration) ** (1 / exponent))
     return at_one_hertz / (cycles / duration if cycles else frequency or 1.0) ** (1 / exponent)
 
 
-def _count_cycles(signal: Array, ultimate: float | None) -> tuple[Array, Array]:
+def count_cycles(signal: Array, ultimate: float | None = None) -> tuple[Array, Array]:
     """Each cycle's range, and its count: 1, or 0.5 for a half cycle."""
+    if np.ptp(signal) == 0:
+        return np.zeros(0), np.zeros(0)
     # The library loops in Python, so it is given only the turning points.
     moving = np.r_[signal[0], signal[1:][np.diff(signal) != 0]]
     turning = moving[np.r_[True, np.diff(np.diff(moving) > 0), True]]

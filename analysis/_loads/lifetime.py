@@ -9,6 +9,7 @@ from .._results.results import Array
 from . import weighting
 
 HOURS_A_YEAR = 8766
+SECONDS_A_YEAR = 3600 * HOURS_A_YEAR
 
 
 def wind_shares(winds: Sequence[float], mean: float, shape: float, cut_in: float = 3.0, cut_out: float = 25.0) -> Array:

@@ -1,7 +1,7 @@
 """How runs at several mean winds are weighted into a year."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -22,6 +22,13 @@ def shares_between(edges: Array, mean: float, shape: float) -> Array:
     scale = mean / math.gamma(1 + 1 / shape)
     above = np.exp(-((edges / scale) ** shape))
     return above[:-1] - above[1:]
+
+
+def tabled_shares_between(edges: Array, table: Mapping[float, float]) -> Array:
+    """The same from a table of winds and how often each blows. Each is spread evenly over its own bin."""
+    winds, shares = np.array(sorted(table.items())).T
+    below = np.r_[0.0, np.cumsum(shares)] / shares.sum()
+    return np.diff(np.interp(edges, bin_edges(winds.tolist(), 0.0, math.inf), below))
 
 
 def weights(shares: Array) -> Array:

@@ -68,7 +68,7 @@ def _wind_mismatch(entry: Entry, baseline: Entry) -> list[str]:
     pair = f"{entry.name} and {baseline.name}"
     coarse, fine = sorted((entry.counted, baseline.counted), key=output_step, reverse=True)
     shared = (coarse.time >= fine.time[0]) & (coarse.time <= fine.time[-1])
-    if coarse.has("Wind1VelX") and fine.has("Wind1VelX") and shared.any():
+    if coarse.has("Wind1VelX") and fine.has("Wind1VelX") and shared.any() and not entry.run.get("farm"):  # wakes differ
         differences = [
             coarse[name][shared] - np.interp(coarse.time[shared], fine.time, fine[name])
             for name in ("Wind1VelX", "Wind1VelY")

@@ -47,6 +47,8 @@ class Result:
     lines: NDArray[np.int64] | None = None
     notices: list[str] = field(default_factory=list)
     summary: dict[str, Any] | None = None
+    turbines: dict[str, "Result"] = field(default_factory=dict)
+    """A farm's turbines, by their names: T1, T2 and so on."""
 
     @property
     def time(self) -> Array:
@@ -162,6 +164,9 @@ def _read_folder(folder: Path) -> Result:
     result = read_result(folder / "result.outb")
     if (folder / "summary.json").exists():
         result.summary = read_summary(folder / "summary.json")
+        if "turbines" in result.summary:  # a farm's
+            folders = sorted((folder / "turbines").glob("T*/"), key=lambda path: (len(path.name), path.name))
+            result.turbines = {path.name: read_result(path) for path in folders}
     return result
 
 

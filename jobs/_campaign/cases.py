@@ -2,7 +2,7 @@
 
 import re
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -49,9 +49,13 @@ class CampaignCase:
 
 
 def list_cases(
-    campaign: Campaign, out: Path, openfast: Path | None, notify: Callable[[str], None] = lambda _: None
+    campaign: Campaign,
+    out: Path,
+    openfast: Path | None,
+    notify: Callable[[str], None] = lambda _: None,
+    gauged: Sequence[float] = (),
 ) -> list[CampaignCase]:
-    """Checks every controller's inputs first, so that a mistake costs no run."""
+    """Checks every controller's inputs first, so that a mistake costs no run. `gauged` are further heights to write."""
     installed = find_openfast(openfast) if campaign.plant == "openfast" else None
     jobs = _controllers_jobs(campaign, installed.path if installed else openfast)
     first = jobs[campaign.reference]
@@ -61,7 +65,7 @@ def list_cases(
     if campaign.seas and not (turbine.base and turbine.base.waves):
         raise InputError(f"{turbine.name}: `seas` needs a moving base, from a deck with SeaState and HydroDyn")
     chosen = [z for name, job in jobs.items() for z in protected_heights(turbines[name], job.settings)]
-    heights = tuple(dict.fromkeys([*STANDARD_HEIGHTS[:3], *chosen, *STANDARD_HEIGHTS[3:]]))
+    heights = tuple(dict.fromkeys([*STANDARD_HEIGHTS[:3], *gauged, *chosen, *STANDARD_HEIGHTS[3:]]))
 
     conditions = list_conditions(campaign, Operation(turbine).rated_wind)
     if (count := len(jobs) * len(conditions)) > MAX_CASES:
@@ -130,7 +134,7 @@ def _own_fields(campaign: Campaign, condition: Condition, wind: WindOrder, job: 
     if condition.seed is not None:
         return fields | {"wind": str(wind.path), "extremes": condition.kind == "load case"}
     fields |= {"wind": f"{condition.mean:g}", "iec": condition.model, "gust_time": condition.gust_time}
-    shear = campaign.gust_shear if condition.kind == "gust" else campaign.shear
+    shear = campaign.gust_shear if condition.kind == "gust" else campaign.shear_at(condition.mean)
     return fields | {"turbulence": campaign.turbulence, "wind_class": campaign.wind_class, "shear": shear}
 
 

@@ -4,15 +4,19 @@ import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from ...analysis._loads.lifetime import SECONDS_A_YEAR
 from ...common._errors import InputError
 from ...openfast_models._cases.events import Event
 from .._job import TURBULENT_WINDS
 from .file import Campaign
 from .load_cases import TURBULENT, LoadCase, Occurrence, wind_speed
+from .winds import parked_shares
 
 GUST_START = 60.0
 _BEFORE_THE_GUST, _AFTER_THE_GUST = 10.0, 50.0
 """The part of a case of `gusts` that counts, s."""
+_PARKING_TIME = 1.0
+"""When a parked case's stop is ordered, s. It is over within the lead-in."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,10 @@ def list_conditions(campaign: Campaign, rated_wind: float) -> list[Condition]:
 def _of_load_case(campaign: Campaign, name: str | None, case: LoadCase, named: dict[str, float]) -> Iterator[Condition]:
     winds = _speeds(campaign, name, case, named)
     yearly = dict(zip(winds, case.yearly, strict=False))
+    is_parked = case.rule == "parked"
+    if is_parked:
+        cases_a_year = SECONDS_A_YEAR / (case.duration or campaign.duration)
+        yearly = {wind: share * cases_a_year for wind, share in parked_shares(campaign.model_dump(), winds).items()}
     skip = campaign.skip if case.lead_in is None else case.lead_in
     events = list(enumerate(case.events or [None], 1))
     for model, (number, event), time in itertools.product(case.models, events, case.times):
@@ -83,7 +91,7 @@ def _of_load_case(campaign: Campaign, name: str | None, case: LoadCase, named: d
                 variant="_".join(filter(None, words)),
                 yaw_error=angle,
                 gust_time=None if is_turbulent else gust_time,
-                event=event and event.at(gust_time + time, campaign.feather),
+                event=event and event.at(_PARKING_TIME if is_parked else gust_time + time, campaign.feather),
                 changes=case.set,
                 yearly=yearly.get(mean),
             )

@@ -12,10 +12,12 @@ _REDUCED_PLANT = ("reduced_model", "bridge", "controller/_physics", "controller/
 _EMPC = ("controller", "bridge")
 _WIND_MAKERS = ("jobs/_turbulence.py", "openfast_models/_cases/turbsim.py", "reduced_model/_wind")
 _AFTER_THE_RUNS = (
+    "analysis/_damage",
     "analysis/_reports",
     "analysis/_loads/extremes.py",
     "analysis/_loads/lifetime.py",
     "jobs/_campaign",
+    "jobs/_life",
     "jobs/_tune",
 )
 """These choose the jobs, which are digested themselves, or read the results."""

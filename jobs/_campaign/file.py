@@ -1,6 +1,5 @@
 """The campaign file."""
 
-import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
@@ -13,12 +12,10 @@ from ...openfast_models._rosco.reference import REFERENCES
 from ...reduced_model._wind.iec import Category, WindClass
 from .._job import MAX_SEED, ControllerName
 from .load_cases import LoadCase, keywords_as_text, with_shipped_keys
+from .site import Site, WaveHeight, WavePeriod, Weibull, at_wind
 
 MAX_CASES = 20_000
-_ROUNDING = 0.01
 _MeanWind = Annotated[float, Field(ge=3, le=40)]
-_WaveHeight = Annotated[float, Field(ge=0, le=30)]
-_WavePeriod = Annotated[float, Field(ge=2, le=30)]
 _WaveDirection = Annotated[float, Field(gt=-180, le=180)]
 
 
@@ -48,25 +45,6 @@ class Entrant(Section):
 
     def resolved(self) -> Settings:
         return self.settings or load_settings(self.config)
-
-
-class Weibull(Section):
-    mean: float = Field(default=8.5, ge=2, le=20)
-    """The site's mean wind at the hub, in m/s."""
-    shape: float = Field(default=2.0, ge=1, le=5)
-    """The Weibull distribution's shape factor k, which is 2 for Rayleigh's."""
-    scale: float | None = Field(default=None, ge=2.5, le=20, exclude=True)
-    """The distribution's scale factor A, in m/s, which may be given in place of the mean."""
-
-    @model_validator(mode="after")
-    def _mean_of_the_scale(self) -> Self:
-        if self.scale is None:
-            return self
-        mean = self.scale * math.gamma(1 + 1 / self.shape)
-        if "mean" in self.model_fields_set and not math.isclose(mean, self.mean, rel_tol=_ROUNDING):
-            raise ValueError(f"give mean or scale, not both: that scale has a mean of {mean:.3g} m/s")
-        object.__setattr__(self, "mean", mean)  # it is frozen
-        return self
 
 
 class Campaign(Section):
@@ -104,7 +82,7 @@ class Campaign(Section):
     """The seeds take these angles between the nacelle and the wind in turn, in degrees."""
     gust_shear: float = Field(default=0.0, ge=0, le=1)
     """The exponent that the two cases of `gusts` have in place of `shear`."""
-    seas: dict[_MeanWind, tuple[_WaveHeight, _WavePeriod]] = Field(default_factory=dict)
+    seas: dict[Annotated[float, Field(ge=0, le=100)], tuple[WaveHeight, WavePeriod]] = Field(default_factory=dict)
     """For mean winds in m/s, the significant wave height in m and the peak period in s. Other winds are
     interpolated. Without any, every case has the deck's own sea."""
     wave_directions: tuple[_WaveDirection, ...] = Field(default=(0.0,), min_length=1)
@@ -118,6 +96,10 @@ class Campaign(Section):
     skip: float = Field(default=60.0, ge=0, le=1000)
     """The first part of each case, which is run but not counted, in s."""
     weibull: Weibull = Weibull()
+    site: Site | None = None
+    """[The site](life.md#the-site), in place of `weibull`, `turbulence`, `shear` and `seas`. It may have tables."""
+    availability: float = Field(default=1.0, gt=0, le=1)
+    """The share of the time between `cut_in` and `cut_out` in which the turbine runs. It is parked for the rest."""
     gusts: bool = True
     """Whether the extreme operating gust is run too, at rated and at cut-out wind. With `load_cases`, only if asked."""
     cut_in: float = Field(default=3.0, ge=0, le=10)
@@ -173,6 +155,23 @@ class Campaign(Section):
         return tuple(sorted(values))
 
     @model_validator(mode="after")
+    def _takes_the_site(self) -> Self:
+        """What the site says of all winds alike becomes the campaign's own key."""
+        site = self.site or Site()
+        keys = {"weibull": site.weibull, "seas": site.seas or None, "turbulence": site.turbulence, "shear": site.shear}
+        for key, value in keys.items():
+            is_given = value is not None or (key == "weibull" and site.winds)
+            default = type(self).model_fields[key].get_default(call_default_factory=True)
+            # Beside intensities, a category still sizes the gusts and the extreme turbulence.
+            if key == "turbulence" and not isinstance(value, str):
+                continue
+            if is_given and getattr(self, key) not in (default, value):
+                raise ValueError(f"give {key} in `site` or beside it, not in both")
+            if value is not None and not (key == "shear" and isinstance(value, dict)):
+                object.__setattr__(self, key, value)  # it is frozen
+        return self
+
+    @model_validator(mode="after")
     def _parts_agree(self) -> Self:
         if self.baseline is not None and self.baseline not in self.controllers:
             raise ValueError(f"the baseline {self.baseline} is not among: {', '.join(self.controllers)}")
@@ -199,6 +198,13 @@ class Campaign(Section):
         if count > MAX_CASES:
             raise ValueError(f"{count} cases are more than the limit of {MAX_CASES}: split the campaign")
         return self
+
+    def shear_at(self, wind: float) -> float | None:
+        return at_wind(self.site.shear, wind) if self.site and self.shear is None else self.shear
+
+    def intensity_at(self, wind: float) -> float | None:
+        """Of normal turbulence. It is None where the category gives it."""
+        return at_wind(self.site.turbulence, wind) if self.site else None
 
     def seeds_of(self, case: LoadCase) -> tuple[int, ...]:
         count = case.seeds or len(self.seeds)

@@ -3,14 +3,13 @@
 from pathlib import Path
 from typing import Any
 
-from ...analysis._loads.lifetime import HOURS_A_YEAR, lifetime
+from ...analysis._loads.lifetime import SECONDS_A_YEAR, lifetime
 from ...analysis._loads.weighting import additive_power
 from . import winds
 from .cases import CampaignCase
 from .tables import label
 
 Figures = dict[str, float]
-_SECONDS_A_YEAR = 3600 * HOURS_A_YEAR
 
 
 def lifetime_rows(
@@ -51,7 +50,7 @@ def _lives(
     event_shares = {}
     for key in lives[0] if events and shares.sum() > 0 else ():
         if "del" in key.split("_") and (exponent := additive_power(key)):
-            added = _yearly_damage(events, figures, key, exponent) / (shares.sum() * _SECONDS_A_YEAR)
+            added = _yearly_damage(events, figures, key, exponent) / (shares.sum() * SECONDS_A_YEAR)
             for life in lives:
                 life[key] = (life[key] ** exponent + added) ** (1 / exponent)
             event_shares[key] = added / lives[0][key] ** exponent if added else 0.0

@@ -23,6 +23,7 @@ from .._choices import as_text
 
 TABLE = Path(__file__).parent / "data" / "load_cases.yaml"
 TURBULENT = ("NTM", "ETM")
+FATIGUE_RULES = ("lifetime", "counted", "parked")
 YAW_ERROR = "yaw-error"
 _NAMED_WIND = re.compile(r"(cut_in|rated|cut_out)([+-]\d+(?:\.\d+)?)?")
 _Angle = Annotated[float, Field(ge=-180, le=180)]
@@ -105,8 +106,8 @@ class LoadCase(Section):
     """How long each case lasts after its event and its gust have both begun, in s. Without it, the campaign's."""
     set: dict[str, str] = Field(default_factory=dict)
     """Deck keywords to change for this load case alone, such as `Azimuth`."""
-    rule: Literal["greatest", "mean", "upper half", "lifetime", "counted"]
-    """How the cases count. The first three give a characteristic load, and the last two give fatigue."""
+    rule: Literal["greatest", "mean", "upper half", "lifetime", "counted", "parked"]
+    """How the cases count. The first three give a characteristic load, and the last three give fatigue."""
     factor: PositiveFloat = 1.0
     """The partial safety factor, which makes a design load of a characteristic one."""
     yearly: tuple[NonNegativeFloat, ...] = ()
@@ -132,13 +133,15 @@ class LoadCase(Section):
             )
         if self.rule == "lifetime" and (self.events or len(self.models) > 1 or not self.is_turbulent):
             raise ValueError("the rule `lifetime` is for production in one model of turbulence, without an event")
+        if self.rule == "parked" and [event.kind for event in self.events] != ["normal-stop"]:
+            raise ValueError("the rule `parked` needs `events: [normal-stop]`, which parks the turbine in the lead-in")
         if self.is_ultimate and "factor" not in self.model_fields_set:
             raise ValueError("give its partial safety factor, such as `factor: 1.35`")
         return self
 
     @property
     def is_ultimate(self) -> bool:
-        return self.rule not in ("lifetime", "counted")
+        return self.rule not in FATIGUE_RULES
 
     @property
     def is_turbulent(self) -> bool:
@@ -176,7 +179,8 @@ def _entries(given: Any) -> list[tuple[str, Any]]:
         return [entry for part in given for entry in _entries(part)]
     if given is None:
         return []
-    return [(name, None) for name in (shipped() if _name(given).lower() == "all" else [_name(given)])]
+    controlled = [name for name, keys in shipped().items() if keys["rule"] != "parked"]
+    return [(name, None) for name in (controlled if _name(given).lower() == "all" else [_name(given)])]
 
 
 def _name(given: object) -> str:

@@ -10,6 +10,7 @@ from ...analysis._reports import plots
 from ...analysis._reports.report import Page, cell
 from ...analysis._reports.verdict import verdict, verdict_on_values
 from . import extremes_page, tables, winds
+from .conclusion import conclusions
 from .tables import baseline_last, label, lifetime_label, lifetime_rows, spread
 
 _AGAINST_WIND = (
@@ -28,10 +29,10 @@ _AGAINST_WIND = (
 def campaign_page(summary: dict[str, Any], figures: dict[str, Any], cases: Path | None = None) -> Page:
     """`figures` are more to show, by their descriptions. `cases` is the folder of the runs."""
     page = Page(f"Campaign against {summary['baseline']}")
-    page.note(_outline(summary))
+    page.note(outline(summary))
     for sentence in summary.get("unequal", ()):
         page.alarm(f"The comparison is unequal. {sentence}")
-    for paragraph in summary.get("verdict", ()):
+    for paragraph in (*conclusions(summary), *summary.get("verdict", ())):
         page.text(paragraph)
     _warnings(page, summary)
     extremes_page.design_loads(page, summary)
@@ -49,7 +50,7 @@ def campaign_page(summary: dict[str, Any], figures: dict[str, Any], cases: Path 
     return page
 
 
-def _outline(summary: dict[str, Any]) -> str:
+def outline(summary: dict[str, Any]) -> str:
     campaign, production = summary["campaign"], tables.production(summary)
     plant = "OpenFAST" if campaign["plant"] == "openfast" else "the reduced plant"
     parts = [f"{campaign['deck'] or 'nrel5mw'} on {plant}"]
@@ -60,13 +61,15 @@ def _outline(summary: dict[str, Any]) -> str:
         speeds, seeds = ", ".join(f"{wind:g}" for wind in production["winds"]), len(production["seeds"])
         parts.append(f"{_turbulence(summary)} at {speeds} m/s")
         parts.append(f"{seeds} seed{'s' * (seeds > 1)} of {production['duration']:g} s")
-        parts.append(f"Weibull mean {campaign['weibull']['mean']:.3g} m/s")
+        parts.append(winds.distribution(campaign))
     return " · ".join(parts)
 
 
 def _turbulence(summary: dict[str, Any]) -> str:
     campaign = summary["campaign"]
     if not campaign.get("wind_files"):
+        if not isinstance((campaign.get("site") or {}).get("turbulence"), str | None):
+            return "the site's own turbulence"
         return f"class {campaign['turbulence']} turbulence"
     known = sorted(case["intensity"] for case in summary["cases"] if case.get("intensity") is not None)
     span = " to ".join(dict.fromkeys(f"{intensity:.1%}" for intensity in (*known[:1], *known[-1:])))
@@ -115,8 +118,9 @@ def _lifetime_table(page: Page, summary: dict[str, Any]) -> None:
         page.note("A ratio is over all seeds. The brackets give the range of single seeds.")
     events = [row for row in summary["lifetime"] if row["figure"] == "base_del" and "starts_and_stops" in row]
     if events:
+        counted = tables.beside_production(summary)
         shares = ", ".join(f"{row['starts_and_stops']:.2%} under {row['controller']}" for row in events)
-        page.note(f"The DELs include starts and stops. Their share of the damage at the tower's base is {shares}.")
+        page.note(f"The DELs include {counted}. Their share of the damage at the tower's base is {shares}.")
 
 
 def _by_wind(page: Page, summary: dict[str, Any]) -> None:

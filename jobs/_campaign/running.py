@@ -85,7 +85,7 @@ def run_document(
         summary["notices"][:0] = notices
         with staged(out, PRODUCTS) as work:
             write_reports(work, summary, out / "cases")
-            if "campaign" in earlier and earlier["cases"] != summary["cases"] and not force:
+            if earlier and earlier.get("cases") != summary["cases"] and not force:
                 set_aside(out, PRODUCTS)
     return summary
 

@@ -11,6 +11,7 @@ from .._job import versions
 from .._worker import finished
 from . import extremes, lifetimes, tables, trips, winds
 from .cases import CampaignCase
+from .conclusion import conclusions
 from .file import Campaign
 from .load_cases import YAW_ERROR
 from .verdict import verdicts
@@ -49,7 +50,9 @@ def summarise(campaign: Campaign, cases: list[CampaignCase], errors: dict[Path, 
     if campaign.load_cases:
         content |= extremes.summary_parts(campaign, cases, rows)
         content["verdict"] = verdicts(content)
-    return content | {"notices": [*tables.warnings(content), *tables.not_counted(rows)]}
+    of_site = campaign.site.notices(campaign.winds) if campaign.site else []
+    content["conclusion"] = conclusions(content)
+    return content | {"notices": [*of_site, *tables.warnings(content), *tables.not_counted(rows)]}
 
 
 def _identity(campaign: Campaign, case: CampaignCase) -> Row:

@@ -20,6 +20,13 @@ def production(summary: dict[str, Any]) -> dict[str, Any]:
     return {} if own is None else summary.get("campaign", {}) | own
 
 
+def beside_production(summary: dict[str, Any]) -> str:
+    """What else the fatigue counts, in words."""
+    rules = {case["rule"] for case in summary.get("load_cases", ())}
+    kinds = {"counted": "starts and stops", "parked": "the hours parked"}
+    return ", and ".join(words for rule, words in kinds.items() if rule in rules)
+
+
 def counts(case: dict[str, Any]) -> bool:
     """Whether a case's fatigue and energy may be used."""
     return not (case["error"] or case.get("not_counted"))
@@ -89,7 +96,7 @@ def warnings(summary: dict[str, Any]) -> list[str]:
         found.append(f"There are fewer seeds than a design basis asks for: {usual}.")
     if production(summary):
         found += winds.notices(production(summary))
-    elif any(case["rule"] == "counted" for case in summary["load_cases"]):
+    elif any(case["rule"] in ("counted", "parked") for case in summary["load_cases"]):
         found.append(
             "Starts and stops join the fatigue of production, so without DLC 1.2 there are no lifetime figures."
         )

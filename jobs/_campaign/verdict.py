@@ -6,6 +6,7 @@ from ...analysis._loads.extremes import describe
 from ...analysis._reports.report import cell
 from ...analysis._reports.verdict import Verdict, verdict
 from .extremes import compared_load_cases
+from .load_cases import FATIGUE_RULES
 
 Row = dict[str, Any]
 _OPPOSITE = {"better": "worse", "worse": "better"}
@@ -36,7 +37,7 @@ def is_headline(load: str) -> bool:
 def verdicts(summary: dict[str, Any]) -> list[str]:
     """A paragraph for each controller but the baseline, and one on how the baselines were stopped."""
     baseline, compared = summary["baseline"], compared_load_cases(summary["extremes"])
-    ultimate = [case["dlc"] for case in summary["load_cases"] if case["rule"] not in ("lifetime", "counted")]
+    ultimate = [case["dlc"] for case in summary["load_cases"] if case["rule"] not in FATIGUE_RULES]
     missing = [dlc for dlc in ultimate if dlc not in compared]
     caveat = f" This leaves out DLC {', '.join(missing)}, where cases failed, so it is not final." * bool(missing)
     caveat += " The comparison is unequal, so these ratios are not of the controllers alone." * bool(summary["unequal"])

@@ -54,7 +54,8 @@ class WindOrder:
         campaign, model = self.campaign, "ETM" if self.model == "ETM" else "NTM"
         case = self.turbine, self.mean, self.seed or 0, max(self.seconds, campaign.skip + campaign.duration)
         field = campaign.turbulence, campaign.generator, self.below_grid, self.openfast, campaign.grid_points
-        return Turbulence(*case, *field, shear=campaign.shear, model=model, wind_class=campaign.wind_class)
+        site = campaign.shear_at(self.mean), campaign.intensity_at(self.mean) if model == "NTM" else None
+        return Turbulence(*case, *field, *site, model=model, wind_class=campaign.wind_class)
 
     def make(self) -> None:
         if not self.is_missing:

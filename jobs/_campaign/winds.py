@@ -1,20 +1,45 @@
 """What part of a year a campaign's winds stand for, and its figures at each. `campaign` is as in its summary."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas
 
 from ...analysis._loads.metrics import LABELS, TOWER_EXPONENT
-from ...analysis._loads.weighting import additive_power, bin_edges, shares_between, weights
+from ...analysis._loads.weighting import additive_power, bin_edges, shares_between, tabled_shares_between, weights
+from ...analysis._results.results import Array
 from .file import Campaign
 
 _WIDEST_BIN = 4.0
 """In m/s. Beyond it, one wind says little of its bin: power grows with the cube of the wind."""
 
 
+def _shares(campaign: dict[str, Any], edges: Array) -> Array:
+    """The share of a year in which the wind is between each edge and the next."""
+    if table := (campaign.get("site") or {}).get("winds"):
+        return tabled_shares_between(edges, {float(wind): share for wind, share in table.items()})
+    return shares_between(edges, **campaign["weibull"])
+
+
 def _share(campaign: dict[str, Any], low: float, high: float) -> float:
-    return float(shares_between(np.array([low, high]), **campaign["weibull"])[0])
+    return float(_shares(campaign, np.array([low, high]))[0])
+
+
+def parked_shares(campaign: dict[str, Any], winds: Sequence[float]) -> dict[float, float]:
+    """The share of a year that the turbine stands in the winds nearest to each of these."""
+    rising = np.array(sorted(winds))
+    edges = np.r_[0.0, (rising[:-1] + rising[1:]) / 2, np.inf]
+    running = campaign["availability"] * _shares(campaign, np.clip(edges, *_operation(campaign)))
+    return dict(zip(rising.tolist(), np.maximum(_shares(campaign, edges) - running, 0).tolist(), strict=True))
+
+
+def distribution(campaign: dict[str, Any]) -> str:
+    """In words."""
+    if table := (campaign.get("site") or {}).get("winds"):
+        mean = np.average([float(wind) for wind in table], weights=list(table.values()))
+        return f"a table of winds with a mean of {mean:.3g} m/s"
+    return f"Weibull mean {campaign['weibull']['mean']:.3g} m/s"
 
 
 def _operation(campaign: dict[str, Any]) -> tuple[float, float]:
@@ -29,7 +54,7 @@ def _edges(campaign: dict[str, Any]) -> list[float]:
 def bins(campaign: dict[str, Any]) -> pandas.DataFrame:
     """Each wind with the ends of its bin, in m/s, and its share of a year."""
     edges = np.array(_edges(campaign))
-    shares = shares_between(edges, **campaign["weibull"])
+    shares = campaign.get("availability", 1.0) * _shares(campaign, edges)
     return pandas.DataFrame({"wind": campaign["winds"], "low": edges[:-1], "high": edges[1:], "share": shares})
 
 

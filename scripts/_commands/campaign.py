@@ -40,7 +40,7 @@ def campaign(
     for headings, rows in (ratio_table(summary), design_table(summary)):
         if rows:
             show_table(headings, rows)
-    for notice in (*summary["notices"], *summary.get("verdict", ())):
+    for notice in (*summary["notices"], *summary["conclusion"], *summary.get("verdict", ())):
         say(notice)
     say(f"Report: {out / 'report.html'}")
     if failed := sum(bool(case["error"]) for case in summary["cases"]):
@@ -67,4 +67,30 @@ def tune(
     show_table(*figure_table(summary))
     for notice in summary["notices"]:
         say(notice)
+    say(f"Report: {out / 'report.html'}")
+
+
+def life(
+    file: Annotated[Path, typer.Argument(help="The turbine, its site and its damaged sections, in YAML.")],
+    out: o.Out,
+    scheduler: _Scheduler = None,
+    workers: _Workers = None,
+    openfast: o.OpenFast = None,
+    force: o.Force = False,
+) -> None:
+    """Find the years that a damaged tower has left, and the plan that buys the most.
+
+    The plan is a settings file for `run` and `serve`. Run it again to resume.
+    """
+    from ...jobs._life.api import life as run_life
+    from ...jobs._life.report import PLAN
+    from ...jobs._life.words import section_table
+
+    with progress("Life") as advance:
+        where = {"scheduler": scheduler, "workers": workers, "openfast": openfast}
+        summary = run_life(file, out, force=force, progress=advance, notify=say, **where).summary
+    show_table(*section_table(summary))
+    for text in (*summary["notices"], *summary["alarms"], *summary["conclusion"]):
+        say(text)
+    say(f"Plan: {out / PLAN}")
     say(f"Report: {out / 'report.html'}")

@@ -5,13 +5,17 @@ import os
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
 from ...common._errors import InputError
 from . import options as o
 from .terminal import say, show_events, show_table
+
+if TYPE_CHECKING:
+    from ...analysis._damage.ageing import Tube
+    from ...analysis._damage.curves import Environment
 
 _RESULTS = "Runs' folders, the output files of OpenFAST, its modules or ROSCO, or CSV files with a time column."
 _EACH = "Once for all channels, or once for each, in their order."
@@ -31,10 +35,20 @@ def equivalent_loads(
         typer.Option(help=f"Correct for the mean load, with this ultimate load in the channel's unit. {_EACH}"),
     ] = None,
     as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
+    curve: Annotated[
+        str | None,
+        typer.Option(help="Add Miner's sum on this S-N curve: a DNV-RP-C203 class (D), or a Eurocode 3 category (71)."),
+    ] = None,
+    diameter: Annotated[float | None, typer.Option(help="With --curve, the tube's outer diameter, m.")] = None,
+    thickness: Annotated[float | None, typer.Option(help="With --curve, the tube's wall, m.")] = None,
+    environment: Annotated[
+        Literal["air", "protected", "corroding"], typer.Option(help="Which of a DNV class's curves.")
+    ] = "air",
+    scf: Annotated[float, typer.Option(help="With --curve, the stress concentration factor.")] = 1.0,
 ) -> None:
-    """Compute damage-equivalent loads.
+    """Compute damage-equivalent loads, and a tube's fatigue damage.
 
-    Each is a range in its channel's unit, at 1 Hz unless --frequency or --cycles says otherwise.
+    Each load is a range in its channel's unit, at 1 Hz unless --frequency or --cycles says otherwise.
     """
     from ...analysis._loads.fatigue import equivalent_load
     from ...analysis._loads.metrics import TOWER_EXPONENT
@@ -46,6 +60,9 @@ def equivalent_loads(
     exponents = m or [TOWER_EXPONENT]
     names = channel * len(exponents) if len(channel) == 1 else channel
     requests = list(zip(names, _for_each(names, exponents, "--m"), _for_each(names, goodman, "--goodman"), strict=True))
+    tube = _tube(curve, diameter, thickness, environment, scf)
+    if tube and (goodman or backend != "rainflow"):
+        raise InputError("--curve counts the ranges as they are: give it without --goodman and --backend")
     entries = []
     units = []
     for file in files:
@@ -57,12 +74,30 @@ def equivalent_loads(
             load = equivalent_load(recorded_time(result), result[name], exponent, backend, **choices)
             given = {key: value for key, value in choices.items() if value is not None}
             entries.append({"file": str(file), "channel": result.name(name), "m": exponent, **given, "del": load})
+            if tube:
+                entries[-1] |= {"curve": tube.curve.name, "damage": tube.damage_of(result, name)}
             units.append(result.unit(name))
         del result  # the next file may need its memory
     if as_json:
         print(json.dumps(entries, indent=1))
     else:
         _show_loads([entry | {"unit": unit} for entry, unit in zip(entries, units, strict=True)], as_csv)
+
+
+def _tube(
+    curve: str | None, diameter: float | None, thickness: float | None, environment: "Environment", scf: float
+) -> "Tube | None":
+    if (curve, diameter, thickness, environment, scf) == (None, None, None, "air", 1):
+        return None
+    if curve is None or diameter is None or thickness is None:
+        raise InputError("for the damage, give all of --curve, --diameter and --thickness")
+    if not 0 < scf <= 100:
+        raise InputError(f"--scf is {scf:g}: expected more than 0, and up to 100")
+    from ...analysis._damage.ageing import Tube
+    from ...analysis._damage.curves import check_tube, find_curve
+
+    check_tube(diameter, thickness)
+    return Tube(diameter, thickness, find_curve(curve, environment), scf)
 
 
 def _for_each(channels: Sequence[str], values: Sequence[float] | None, flag: str) -> list[Any]:

@@ -109,3 +109,10 @@
   duration: 20
   factor: 1.35
   rule: upper half
+"6.4":
+  title: Parked, with the rotor idling
+  winds: [cut_in, rated, cut_out+3]
+  events: [normal-stop]
+  seeds: 6
+  lead_in: 150
+  rule: parked

@@ -1,0 +1,21 @@
+# Needs neither OpenFAST nor a download: towermpc life examples/life-quick.yaml --out out/life-quick
+format: 1
+# It stands in for a conventional controller, which knows nothing of the tower.
+baseline: {settings: {model: {modes: 0}}}
+years_in_service: 8
+site:
+  weibull: {mean: 8.5, shape: 2}
+  turbulence: B
+  rose: {N: 6, NE: 7, E: 8, SE: 7, S: 14, SW: 26, W: 21, NW: 11}
+sections:
+  - name: the corroded weld
+    metres: 63.5
+    diameter: 4.41
+    thickness: 0.0275
+    curve: D
+    environment: corroding
+    wall_lost: 0.0003
+    loss_per_year: 0.00005
+energy_budget: 0.01
+campaign: {plant: reduced, generator: builtin, winds: [5, 11, 17, 23], seeds: [701, 702], duration: 180, skip: 20}
+search: {dials: [0.3, 2], corrections: 1}

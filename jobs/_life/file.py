@@ -1,0 +1,219 @@
+"""The life file."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from ...analysis._damage.curves import Environment, OwnCurve, check_tube, find_curve
+from ...common._documents import Section
+from ...common._text import resolve, to_number
+from ...controller._settings.schema import MAX_DIAL_WINDS, Protected, Settings, load_settings
+from .._campaign.file import Campaign, Entrant
+from .._campaign.site import Site
+from .._job import MAX_SEED
+
+BASELINE, PLAN, SINGLE = "baseline", "plan", "single"
+MAX_SECTIONS = 6
+_USUAL_BUDGET = 0.01
+_GREATEST_BUDGET = 0.3
+_USUAL_CAMPAIGN = {"winds": (4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24), "seeds": (701, 702, 703), "gusts": False}
+_Ratio = Annotated[float, Field(ge=0.1, le=1000)]
+
+
+class _Detail(Section):
+    @field_validator("curve", "tower_curve", mode="before", check_fields=False)
+    @classmethod
+    def _is_a_curve(cls, given: Any) -> Any:
+        """YAML reads a detail category as a number."""
+        if isinstance(given, dict | OwnCurve):
+            return given
+        find_curve(str(given))
+        return str(given)
+
+
+class TowerSection(_Detail):
+    """A cross-section of the tower or the pile, with its weld."""
+
+    name: str | None = Field(default=None, min_length=1, max_length=80)
+    """What the report calls it. Without a name, its height."""
+    metres: float = Field(ge=-1e3, le=1e3)
+    """Its height above the ground, or offshore above the still water, in m."""
+    diameter: float | None = Field(default=None, ge=0.1, le=50)
+    """Its outer diameter, in m. Without it, the deck's."""
+    thickness: float | None = Field(default=None, gt=0)
+    """Its wall as built, in m. Without it, the wall that has the deck's stiffness."""
+    curve: OwnCurve | str = "D"
+    """Its S-N curve: a class of DNV-RP-C203 from B1 to W3, a detail category of Eurocode 3 such as 71, or your own."""
+    environment: Environment = "air"
+    """Which of a class's curves holds: in `air`, `protected` by cathodes in seawater, or freely `corroding`."""
+    stress_concentration: float = Field(default=1.0, ge=0.5, le=20)
+    """A factor on its stress."""
+    wall_lost: float = Field(default=0.0, ge=0)
+    """The wall that is lost so far, in m."""
+    loss_per_year: float = Field(default=0.0, ge=0, le=0.005)
+    """The wall that is lost in each year from now on, in m."""
+    sound_years: float = Field(default=0.0, ge=0)
+    """For this many of its first years in service it lost no wall, and had the curve in air."""
+    design_fatigue_factor: float = Field(default=1.0, ge=1, le=100)
+    """A factor on its damage, past and future."""
+    direction: float | None = Field(default=None, ge=0, le=360)
+    """The compass bearing of the damaged spot from the tower's axis, in degrees. Without it, the worst spot."""
+
+    @model_validator(mode="after")
+    def _parts_agree(self) -> Self:
+        find_curve(self.curve, self.environment)
+        if self.thickness:
+            check_tube(self.diameter or 1.0, self.thickness)
+        return self
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} at {self.metres:g} m" if self.name else f"the section at {self.metres:g} m"
+
+
+class Limits(Section):
+    pitch_travel: _Ratio = 2.5
+    """The plan's pitch travel may be up to this multiple of the baseline's."""
+    loads: _Ratio = 1.05
+    """The same for the lifetime DEL of each of the loads below that has no limit of its own."""
+    base_del: _Ratio | None = None
+    """The limit on the fore-aft DEL at the tower's base."""
+    tower_del: _Ratio | None = None
+    """The limit on the fore-aft DEL at every other gauge on the tower and the pile."""
+    side_side_del: _Ratio | None = None
+    """The limit on the side-side DEL at the tower's base."""
+    blade_flap_del: _Ratio | None = None
+    """The limit on the blades' DEL."""
+    shaft_del: _Ratio | None = None
+    """The limit on the shaft's DEL."""
+
+    def by_figure(self) -> dict[str, float]:
+        return {key: limit or self.loads for key, limit in self.model_dump(exclude={"loads"}).items()}
+
+
+class Search(Section):
+    plant: Literal["reduced", "openfast"] = "reduced"
+    """Where the search runs."""
+    dials: tuple[Annotated[float, Field(ge=0.001, le=100)], ...] = Field(
+        default=(0.25, 1.0, 4.0), min_length=1, max_length=8
+    )
+    """The settings of the dial that are tried at each wind, besides 0. The plan stays within them."""
+    seeds: tuple[Annotated[int, Field(ge=0, le=MAX_SEED)], ...] = Field(default=(1,), min_length=1, max_length=100)
+    """The search's seeds, which must differ from the campaign's."""
+    duration: float | None = Field(default=None, ge=1, le=7200)
+    """How long each of its cases counts, in s. Without it, as in the campaign."""
+    corrections: int = Field(default=2, ge=0, le=10)
+    """How often a plan may be corrected and run again, if the campaign shows that the search misjudged it."""
+    single: bool = False
+    """Whether the best single setting for all winds is confirmed too."""
+
+
+class Life(_Detail):
+    format: Literal[1] = 1
+    """The version of the file's format."""
+    deck: str | None = None
+    """A .fst file, or the name of a reference turbine. Without one, the NREL 5 MW."""
+    baseline: Entrant
+    """The controller that the turbine has run so far, as in a campaign, such as `{controller: deck}`."""
+    years_in_service: float = Field(ge=0, le=100)
+    """The years for which it has run."""
+    site: Site = Site()
+    sections: tuple[TowerSection, ...] = Field(min_length=1, max_length=MAX_SECTIONS)
+    """The sections whose life counts, each with the keys below."""
+    tower_curve: OwnCurve | str = "D"
+    """The S-N curve, in air, of the sound tower's welds. The report sets the sections beside those."""
+    energy_budget: float | None = None
+    """The share of the baseline's energy that the plan may lose, such as 0.01 or `1%`. Without it 1%, or with
+    `wanted_years` any."""
+    wanted_years: float | None = Field(default=None, gt=0, le=1000)
+    """The plan is then the one that gives these further years for the least energy."""
+    limits: Limits = Limits()
+    settings: Settings = Settings()
+    """The eMPC's settings that the plan builds on, or their file."""
+    campaign: Campaign = Field(default={}, validate_default=True)  # pyright: ignore[reportAssignmentType]
+    """The keys of the [campaign](campaigns.md) that confirms the plan, such as `plant`, `winds`, `seeds` and
+    `load_cases`. Without them it runs in OpenFAST, from 4 to 24 m/s in steps of 2, on the seeds 701 to 703."""
+    search: Search = Search()
+
+    @field_validator("baseline", mode="before")
+    @classmethod
+    def _by_its_name(cls, given: Any) -> Any:
+        return {"controller": given} if isinstance(given, str) else given
+
+    @field_validator("settings", mode="before")
+    @classmethod
+    def _from_their_file(cls, given: Any, info: ValidationInfo) -> Any:
+        if not isinstance(given, str | Path):
+            return given
+        return load_settings(resolve(str(given), (info.context or {}).get("folder", Path())))
+
+    @field_validator("energy_budget", mode="before")
+    @classmethod
+    def _from_a_percentage(cls, given: Any) -> Any:
+        percent = to_number(given.removesuffix("%").strip()) if isinstance(given, str) and "%" in given else None
+        return given if percent is None else percent / 100
+
+    @field_validator("energy_budget")
+    @classmethod
+    def _is_a_share(cls, budget: float | None) -> float | None:
+        if budget is not None and abs(budget) > _GREATEST_BUDGET:
+            raise ValueError(f"it is a share of the energy, up to {_GREATEST_BUDGET:g}: for one percent, write 0.01")
+        return budget
+
+    @field_validator("campaign", mode="before")
+    @classmethod
+    def _with_the_deck_and_the_site(cls, given: Any, info: ValidationInfo) -> Any:
+        if not isinstance(given := given or {}, dict):
+            return given
+        if misplaced := [key for key in ("deck", "site", "baseline", "controllers") if key in given]:
+            raise ValueError(f"it has no {misplaced[0]}: the deck, the site and the baseline stand outside `campaign`")
+        usual = {"gusts": False} if given.get("wind_files") else _USUAL_CAMPAIGN
+        own = {"deck": info.data.get("deck"), "site": info.data.get("site"), "controllers": {BASELINE: {}}}
+        return usual | dict(given) | own
+
+    @model_validator(mode="after")
+    def _parts_agree(self) -> Self:
+        campaign = self.campaign
+        if not campaign.wind_files and (seen := set(campaign.seeds) & set(self.search.seeds)):
+            raise ValueError(f"the plan is confirmed on fresh seeds, and search.seeds has {min(seen)} too")
+        if campaign.gusts or any(case.is_ultimate for case in campaign.load_cases.values()):
+            raise ValueError(
+                "a life counts fatigue alone: run gusts and ultimate load cases on the plan, in a campaign"
+            )
+        if campaign.load_cases and not any(case.rule == "lifetime" for case in campaign.load_cases.values()):
+            raise ValueError('campaign.load_cases needs production too: add "1.2"')
+        if len(campaign.winds) > MAX_DIAL_WINDS:
+            raise ValueError(f"a dial has up to {MAX_DIAL_WINDS} winds, and the campaign has {len(campaign.winds)}")
+        for section in self.sections:
+            if section.sound_years > self.years_in_service:
+                raise ValueError(f"{section.label} has more sound_years than there are years_in_service")
+            if section.direction is not None and not self.site.rose:
+                raise ValueError(f"{section.label} has a direction, which needs site.rose")
+        if len(self.sections) + len(self.settings.protect) > MAX_SECTIONS:
+            raise ValueError(f"sections and settings.protect may have {MAX_SECTIONS} entries together")
+        self.protecting([Protected(metres=section.metres) for section in self.sections])
+        return self
+
+    @property
+    def budget(self) -> float | None:
+        return _USUAL_BUDGET if self.energy_budget is None and not self.wanted_years else self.energy_budget
+
+    def protecting(self, sections: list[Protected]) -> Entrant:
+        protect = [section.model_dump() for section in (*self.settings.protect, *sections)]
+        return Entrant(settings=self.settings.changed(protect=protect))
+
+    def confirming(self, entrants: dict[str, Entrant]) -> Campaign:
+        return self.campaign.model_copy(update={"controllers": {BASELINE: self.baseline} | entrants})
+
+    def searching(self, entrants: dict[str, Entrant], winds: list[float]) -> Campaign:
+        """Production alone, in winds of its own making."""
+        campaign, search = self.confirming(entrants), self.search
+        changes: dict[str, Any] = {"plant": search.plant, "seeds": tuple(sorted(set(search.seeds))), "winds": winds}
+        changes |= {"duration": search.duration or campaign.duration, "load_cases": {}, "wind_files": {}}
+        changes |= {"wave_seeds": (), "generator": "turbsim" if search.plant == "openfast" else "builtin"}
+        if campaign.plant == "openfast":
+            changes["deck"] = campaign.deck or "nrel5mw"
+        if search.plant == "reduced":
+            changes |= {"yaw_errors": (), "inflow_angle": None}
+        return campaign.model_copy(update=changes)

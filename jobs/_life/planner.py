@@ -1,0 +1,115 @@
+"""Spends the budget at the winds where it buys the most life."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize
+
+from ...analysis._results.results import Array
+from .judge import Goal, Judge
+from .response import Response, Schedule
+from .tally import AEP, Tally
+
+MOST_USED = 0.99
+"""A section whose life is spent is planned for as if this much were, so that its further damage is the least."""
+_PERCENT = 100.0
+_PRICES = {AEP: 10.0}
+"""Of each percent past a limit, in e-folds of life. Any other limit's is 1. No gain in life is worth as much."""
+_SHORTFALL_PRICE = 20.0
+"""Of each e-fold short of a wanted life, in percent of the energy."""
+_ROUGHNESS = 0.001
+"""Of the squared steps of the dial's position from wind to wind. It settles winds at which the dial does little."""
+_STARTS = (0.15, 0.6)
+"""Of the dial's range."""
+_CURVE_POINTS = 8
+_LEAST_SHARE = 1e-9
+
+
+class Outcome(NamedTuple):
+    years: Array
+    """At every point of every section."""
+    ratios: dict[str, float]
+
+
+def outcome_of(judge: Judge, tally: Tally) -> Outcome:
+    return Outcome(np.concatenate(judge.years_around(tally, MOST_USED)), judge.ratios(tally))
+
+
+def cost(goal: Goal, outcome: Outcome) -> float:
+    """What the planner lowers: e-folds of life, or for a wanted life percents of the energy."""
+    excess = np.maximum(list(goal.excess(outcome.ratios).values()), 0.0)
+    return _cost(goal, outcome.ratios, float(np.log(outcome.years.min())), excess)
+
+
+def _cost(goal: Goal, ratios: dict[str, float], log_years: float, excess: Array) -> float:
+    penalty = _PERCENT * float(excess @ np.array([_PRICES.get(key, 1.0) for key in goal.excess(ratios)]))
+    if goal.wanted_years is None:
+        return penalty - log_years
+    shortfall = max(np.log(goal.wanted_years) - log_years, 0.0)
+    return _SHORTFALL_PRICE * (penalty + shortfall) - _PERCENT * ratios[AEP]
+
+
+def best_schedule(response: Response, judge: Judge, goal: Goal, is_single: bool = False) -> Schedule:
+    """It keeps the limits if any does, and is otherwise the nearest. A single setting has one level for all winds."""
+    ceilings = response.ceilings.min(keepdims=True) if is_single else response.ceilings
+    count, blends = len(ceilings), len(response.blends)
+
+    def schedule_at(point: Array) -> Schedule:
+        mix = point[count:] + _LEAST_SHARE
+        return Schedule(np.resize(response.level(point[:count]), len(response.winds)), mix / mix.sum())
+
+    @lru_cache(maxsize=256)
+    def outcome_at(point: tuple[float, ...]) -> Outcome:
+        return outcome_of(judge, response.predict(schedule_at(np.array(point))))
+
+    starts = [np.r_[share * ceilings, np.full(blends, 0.5)] for share in _STARTS]
+    points = [_descend(outcome_at, goal, start, np.r_[ceilings, np.ones(blends)], count) for start in starts]
+    points.append(np.r_[np.zeros(count), np.ones(blends)])
+    return schedule_at(min(points, key=lambda point: cost(goal, outcome_at(tuple(point)))))
+
+
+def _descend(
+    outcome_at: Callable[[tuple[float, ...]], Outcome], goal: Goal, start: Array, ceilings: Array, winds: int
+) -> Array:
+    """The least life, and each excess over a limit, are variables too, so that the problem is smooth."""
+    size, first = len(start), outcome_at(tuple(start))
+
+    def objective(variables: Array) -> float:
+        ratios = outcome_at(tuple(variables[:size])).ratios
+        roughness = _ROUGHNESS * float(np.sum(np.diff(variables[:winds]) ** 2))
+        return _cost(goal, ratios, variables[size], variables[size + 1 :] / _PERCENT) + roughness
+
+    def margins(variables: Array) -> Array:
+        years, ratios = outcome_at(tuple(variables[:size]))
+        excess = _PERCENT * np.array(list(goal.excess(ratios).values()))
+        return np.r_[np.log(years) - variables[size], variables[size + 1 :] - excess]
+
+    excess = _PERCENT * np.maximum(list(goal.excess(first.ratios).values()), 0.0)
+    longest = np.log(goal.wanted_years or np.inf)
+    bounds = [*((0.0, ceiling) for ceiling in ceilings), (None, longest), *((0.0, None) for _ in excess)]
+    variables = np.r_[start, min(np.log(first.years.min()), longest), excess]
+    constraints: Any = {"type": "ineq", "fun": margins}
+    found = minimize(objective, variables, method="SLSQP", bounds=bounds, constraints=constraints, tol=1e-5)
+    return np.clip(found.x[:size], 0.0, ceilings)
+
+
+def trade_off(response: Response, judge: Judge, goal: Goal, mix: Array) -> dict[str, list[tuple[float, float]]]:
+    """Predicted pairs of the energy's ratio and the years: for plans, for plans without limits, and for one setting."""
+
+    def pair(schedule: Schedule) -> tuple[float, float]:
+        tally = response.predict(schedule)
+        return judge.ratios(tally)[AEP], min(judge.years(tally))
+
+    positions = np.linspace(0, response.ceilings.min(), 3 * _CURVE_POINTS)
+    curves = {
+        "single": [pair(Schedule(np.full(len(response.winds), level), mix)) for level in response.level(positions)]
+    }
+    most, least = max(curves["single"])[0], min(curves["single"])[0]
+    # The first tenths of a percent buy the most, so the points are dense there.
+    energies = (most + (least - most) * np.linspace(0, 1, _CURVE_POINTS) ** 2).tolist()
+    for name, limits in (("planned", goal.limits), ("unlimited", {})):
+        schedules = (best_schedule(response, judge, Goal({**limits, AEP: energy})) for energy in energies)
+        curves[name] = [pair(schedule) for schedule in schedules]
+    return curves

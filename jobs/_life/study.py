@@ -1,0 +1,126 @@
+"""The steps of a life: the baseline, the search, and the plan with its confirmation."""
+
+from dataclasses import dataclass
+
+from ...analysis._results.results import Array
+from ...common._errors import RunError
+from ...controller._settings.schema import Protected
+from .._campaign.file import Entrant
+from .file import BASELINE, Life
+from .judge import Goal, Judge, Points
+from .planner import MOST_USED, best_schedule, cost, outcome_of
+from .response import Response, Schedule, blends_of
+from .runs import Finished, Runs
+from .tally import AEP, Spot, Tallies, Tally
+
+_AMPLE_LIFE = 5.0
+"""A section that outlasts the weakest this many times gets no dial, since no plan makes it the first to fail."""
+_WORTH_A_RUN = 0.1
+"""A plan that keeps its limits is corrected only for a tenth more life, or a tenth of a percent more energy."""
+
+
+@dataclass(frozen=True)
+class Confirmed:
+    """A plan, and what its campaign made of it."""
+
+    schedule: Schedule
+    dials: list[list[float]]
+    entrant: Entrant
+    finished: Finished
+    tally: Tally
+    predicted: Tally
+
+
+class Study:
+    """It runs the baseline and the search as it is made."""
+
+    def __init__(self, life: Life, spots: list[Spot], runs: Runs) -> None:
+        self.life, self._runs, self.tallies = life, runs, Tallies(spots)
+        self.notices: list[str] = []
+        energy = {} if life.budget is None else {AEP: 1 - life.budget}
+        self.goal = Goal(energy | life.limits.by_figure(), life.wanted_years)
+        self._levels = [0.0, *sorted(set(life.search.dials))]
+        tried = {"plan": self._constant([self._levels[-1]] * len(spots))}
+        for campaign in (life.confirming(tried), life.searching(tried, list(life.campaign.winds))):
+            runs.cases_of(campaign)  # so that a mistake costs no run
+
+        self.baseline = runs.run("The baseline", life.confirming({}))
+        self.baseline.require(BASELINE)
+        self.winds: list[float] = self.baseline.summary["production"]["winds"]
+        points = Points([spot.tube for spot in spots], life.site.rose, [each.direction for each in life.sections])
+        self.judge = Judge(points, self.tallies.of(self.baseline.shares(BASELINE)))
+        years = self.judge.years(self.judge.baseline, MOST_USED)
+        self.search, self.response = self._search(blends_of([own <= _AMPLE_LIFE * min(years) for own in years]))
+
+    def _constant(self, dials: list[float]) -> Entrant:
+        pairs = zip(self.life.sections, dials, strict=True)
+        return self.life.protecting([Protected(metres=each.metres, importance=dial) for each, dial in pairs])
+
+    def _search(self, blends: Array) -> tuple[Finished, Response]:
+        dials = [[(level * blend).tolist() for level in self._levels] for blend in blends]
+        entrants = {_name(each): self._constant(each) for blend in dials for each in blend}
+        search = self._runs.run("The search", self.life.searching(entrants, self.winds))
+        search.require(BASELINE)
+        search.require(_name(dials[0][0]))
+        # At a wind where a setting trips the turbine, the plan stays below it.
+        tops = [len(self._levels) - 1] * len(self.winds)
+        for place, wind in enumerate(self.winds):
+            for level in reversed(range(1, len(self._levels))):
+                if why := next(filter(None, (search.discounted(_name(blend[level]), wind) for blend in dials)), None):
+                    tops[place] = level - 1
+                    self.notices.append(f"At {wind:g} m/s the dial stays below {self._levels[level]:g}. {why}")
+        tallies = [
+            [
+                [self.tallies.of(search.at_wind(_name(blend[min(level, top)]), wind)) for level in range(len(blend))]
+                for wind, top in zip(self.winds, tops, strict=True)
+            ]
+            for blend in dials
+        ]
+        response = Response(self.winds, self._levels, blends, tallies, [self._levels[top] for top in tops])
+        response.calibrate(self.tallies.of(search.shares(BASELINE)), self.judge.baseline)
+        return search, response
+
+    def plan(self, name: str, is_single: bool = False) -> list[Confirmed]:
+        """Each plan that was confirmed, in turn. A plan is corrected by what the last one's campaign showed."""
+        tried: list[Confirmed] = []
+        for count in range(self.life.search.corrections + 1):
+            schedule = best_schedule(self.response, self.judge, self.goal.with_margins(max(count, 1)), is_single)
+            if tried and not self._is_worth_a_run(schedule, tried):
+                break
+            tried.append(self._confirm(name, schedule, f"The {name}" + f", correction {count}" * bool(count)))
+            self.response.calibrate(tried[-1].predicted, tried[-1].tally)
+        return tried
+
+    def best(self, tried: list[Confirmed]) -> Confirmed:
+        return min(tried, key=lambda plan: (self.misses(plan.tally), self._cost(plan.tally)))
+
+    def misses(self, tally: Tally) -> int:
+        """How many of the limits and the wanted life it misses."""
+        is_short = min(self.judge.years(tally)) < (self.goal.wanted_years or 0)
+        return is_short + sum(excess > 0 for excess in self.goal.excess(self.judge.ratios(tally)).values())
+
+    def _cost(self, tally: Tally) -> float:
+        return cost(self.goal, outcome_of(self.judge, tally))
+
+    def _is_worth_a_run(self, schedule: Schedule, tried: list[Confirmed]) -> bool:
+        if self.response.dials(schedule) in [plan.dials for plan in tried]:
+            return False
+        best, predicted = self.best(tried).tally, self.response.predict(schedule)
+        return self.misses(predicted) < self.misses(best) or self._cost(predicted) < self._cost(best) - _WORTH_A_RUN
+
+    def _confirm(self, name: str, schedule: Schedule, title: str) -> Confirmed:
+        dials = self.response.dials(schedule)
+        protect = [
+            Protected(metres=section.metres, by_wind=tuple(zip(self.winds, own, strict=True)))
+            for section, own in zip(self.life.sections, dials, strict=True)
+        ]
+        entrant = self.life.protecting(protect)
+        finished = self._runs.run(title, self.life.confirming({name: entrant}))
+        if why := finished.discounted(name):
+            raise RunError(f"the {name} does not hold in the campaign: try lower search.dials. {why}")
+        tally = self.tallies.of(finished.shares(name))
+        return Confirmed(schedule, dials, entrant, finished, tally, self.response.predict(schedule))
+
+
+def _name(dials: list[float]) -> str:
+    return "dial " + " ".join(f"{dial:g}" for dial in dials)
