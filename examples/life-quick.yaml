@@ -1,8 +1,7 @@
-# Needs neither OpenFAST nor a download: towermpc life examples/life-quick.yaml --out out/life-quick
+# Two minutes on the reduced plant, without OpenFAST: towermpc life examples/life-quick.yaml --out out/life-quick
 format: 1
-# It stands in for a conventional controller, which knows nothing of the tower.
-baseline: {settings: {model: {modes: 0}}}
-years_in_service: 8
+baseline: {controller: rosco-best}
+years_in_service: 5
 site:
   weibull: {mean: 8.5, shape: 2}
   turbulence: B

@@ -36,9 +36,9 @@ def read_gauges(result: Result) -> list[Gauge]:
     for entry in result.summary["figures"]["tower"]:
         moments = _moments(result, entry["channel"])
         if entry["channel"].endswith("MKye"):  # SubDyn's axes, and so its signs, follow each member's direction
-            moments = _along(moments.real, base.real) + 1j * _along(moments.imag, base.imag)
+            moments = _along(np.real(moments), np.real(base)) + 1j * _along(np.imag(moments), np.imag(base))
         turned = moments * turn
-        gauges.append(Gauge(entry["metres"], turned.imag, turned.real))
+        gauges.append(Gauge(entry["metres"], np.imag(turned), np.real(turned)))
     return sorted(gauges, key=lambda gauge: gauge.metres)
 
 

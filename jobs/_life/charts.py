@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter, PercentFormatter
 
 from ...analysis._damage.circumference import ANGLES
 from ...analysis._reports.axes import styles_of
@@ -45,7 +45,7 @@ def _against_energy(axis: Axes, summary: Row) -> None:
         seeds = [left, *(seed["years"][name] for seed in summary["by_seed"])]
         axis.vlines(losses[name], min(seeds), max(seeds), color=_COLOURS[name])
         axis.plot(losses[name], left, "o", color=_COLOURS[name], markersize=9, markeredgecolor="white", zorder=4)
-        place = {"xytext": (-8, 7), "ha": "right"} if name == PLAN else {"xytext": (8, -12)}
+        place: Row = {"xytext": (-8, 7), "ha": "right"} if name == PLAN else {"xytext": (8, -12)}
         text = f"{sentence(NAMES[name])}: {years(left)}"
         axis.annotate(
             text, (losses[name], left), textcoords="offset points", color=_COLOURS[name], weight="bold", **place
@@ -106,7 +106,7 @@ def _rose(axis: Any, rose: dict[str, float], radius: float) -> None:
     axis.set_theta_zero_location("N")
     axis.set_theta_direction(-1)
     axis.set_rlim(bottom=0)
-    axis.locator_params(axis="y", nbins=3)
+    axis.yaxis.set_major_locator(MaxNLocator(3))
     axis.set_thetagrids(range(0, 360, 90), ("N", "E", "S", "W") if rose else ("Upwind", "", "Downwind", ""))
     axis.set_title("Around the circumference" + ", over the wind rose" * bool(rose))
     if rose:

@@ -206,7 +206,7 @@ class Life(_Detail):
     def confirming(self, entrants: dict[str, Entrant]) -> Campaign:
         return self.campaign.model_copy(update={"controllers": {BASELINE: self.baseline} | entrants})
 
-    def searching(self, entrants: dict[str, Entrant], winds: list[float]) -> Campaign:
+    def searching(self, entrants: dict[str, Entrant], winds: tuple[float, ...]) -> Campaign:
         """Production alone, in winds of its own making."""
         campaign, search = self.confirming(entrants), self.search
         changes: dict[str, Any] = {"plant": search.plant, "seeds": tuple(sorted(set(search.seeds))), "winds": winds}

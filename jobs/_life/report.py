@@ -62,7 +62,7 @@ def life_page(summary: Row, overview: Any) -> Page:
     _costs(page, summary)
     page.heading("The plan")
     page.text(
-        f"The plan is the file {PLAN}, which `towermpc run` and `towermpc serve` take with --config. It sets each "
+        f"The plan is the file {PLAN}, which towermpc's commands run and serve take with --config. It sets each "
         "section's dial, which says how much the controller cares about that section at each mean wind."
     )
     rows = zip(summary["sections"], summary["dials"][file.PLAN], strict=True)

@@ -1,7 +1,7 @@
 """How a year's tally responds to the dials, from the search's runs at constant settings.
 
 A *blend* says which sections a run's dial protects: all that need it, or one alone. A schedule has a *level* at each
-wind, and a *mix* of the blends that is the same at all winds. The response is smooth in the level, and linear in the mix.
+wind, and one *mix* of the blends for all winds. The response is smooth in the level, and linear in the mix.
 """
 
 from collections.abc import Sequence
@@ -16,6 +16,8 @@ from .tally import Tally
 _WANDER = 0.08
 """The standard deviation of the controller's estimate of the mean wind, over that mean, in normal turbulence."""
 _WANDER_POINTS = 5
+_PRIOR = 0.01
+"""A wind with less than this share of a figure says little of its own factor, and takes that of all winds."""
 _DIGITS = 3
 
 
@@ -46,11 +48,9 @@ class Response:
         self._spline = CubicSpline(self.position(np.array(levels)), np.eye(len(levels)), bc_type="natural")
         places, weights = np.polynomial.hermite_e.hermegauss(_WANDER_POINTS)
         self._estimates, self._weights = np.outer(winds, 1 + _WANDER * places), weights / weights.sum()
-        runs = [tally for blend in tallies for wind in blend for tally in wind]
-        self._shapes = {key: np.shape(value) for key, value in runs[0].items()}
-        self._table = np.array([np.concatenate([np.ravel(run[key]) for key in self._shapes]) for run in runs])
+        self._shapes = {key: np.shape(value) for key, value in tallies[0][0][0].items()}
         self._ends = np.cumsum([np.prod(shape, dtype=int) for shape in self._shapes.values()])
-        self._scales: Tally = {}
+        self._table = np.array([[[self._flat(run) for run in wind] for wind in blend] for blend in tallies])
 
     def position(self, levels: Array) -> Array:
         """A dial's effect is about linear in this: it grows with the level at first, and then with its logarithm."""
@@ -64,18 +64,35 @@ class Response:
         return np.outer(schedule.mix @ self.blends, schedule.levels).round(_DIGITS).tolist()
 
     def predict(self, schedule: Schedule) -> Tally:
+        return self._tally(self._by_wind(schedule).sum(axis=0))
+
+    def predict_by_wind(self, schedule: Schedule) -> list[Tally]:
+        return [self._tally(row) for row in self._by_wind(schedule)]
+
+    def calibrate(self, searched: Sequence[Tally], confirmed: Sequence[Tally], total: Tally) -> None:
+        """Scales the response at each wind so that what would be `searched` becomes what a campaign has `confirmed`.
+
+        The `total` also has the damage of any starts, stops and hours parked.
+        """
+        ours = np.array([self._flat(tally) for tally in searched])
+        theirs = np.array([self._flat(own | tally) for own, tally in zip(searched, confirmed, strict=True)])
+        factors = _ratio(*(side + _PRIOR * side.sum(axis=0) for side in (theirs, ours)))
+        whole = self._flat(self._tally(ours.sum(axis=0)) | total)
+        self._table *= (factors * _ratio(whole, (factors * ours).sum(axis=0)))[:, None]
+
+    def _by_wind(self, schedule: Schedule) -> Array:
         """The controller's estimate wanders, so a run at one wind also meets the levels of its neighbours."""
         met = self.position(np.interp(self._estimates, self.winds, schedule.levels))
-        shares = np.multiply.outer(schedule.mix, self._weights @ self._spline(met))
-        parts = np.split(np.maximum(shares.ravel() @ self._table, 0.0), self._ends[:-1])
-        return {
-            key: part.reshape(shape) * self._scales.get(key, 1.0)
-            for (key, shape), part in zip(self._shapes.items(), parts, strict=True)
-        }
+        shares = (self._weights @ self._spline(met))[:, None]
+        return np.maximum(np.tensordot(schedule.mix, shares @ self._table, 1)[:, 0], 0.0)
 
-    def calibrate(self, searched: Tally, confirmed: Tally) -> None:
-        """Scales every prediction so that what would be `searched` becomes what the campaign has `confirmed`."""
-        for key in self._shapes.keys() & confirmed.keys():
-            is_known = np.asarray(searched[key]) > 0
-            factor = np.where(is_known, confirmed[key] / np.where(is_known, searched[key], 1.0), 1.0)
-            self._scales[key] = self._scales.get(key, 1.0) * factor
+    def _flat(self, tally: Tally) -> Array:
+        return np.concatenate([np.ravel(tally[key]) for key in self._shapes])
+
+    def _tally(self, flat: Array) -> Tally:
+        parts = zip(self._shapes.items(), np.split(flat, self._ends[:-1]), strict=True)
+        return {key: part.reshape(shape) for (key, shape), part in parts}
+
+
+def _ratio(above: Array, below: Array) -> Array:
+    return np.divide(above, below, out=np.ones_like(above), where=below > 0)

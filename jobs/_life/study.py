@@ -23,6 +23,7 @@ _WORTH_A_RUN = 0.1
 class Confirmed:
     """A plan, and what its campaign made of it."""
 
+    name: str
     schedule: Schedule
     dials: list[list[float]]
     entrant: Entrant
@@ -41,7 +42,7 @@ class Study:
         self.goal = Goal(energy | life.limits.by_figure(), life.wanted_years)
         self._levels = [0.0, *sorted(set(life.search.dials))]
         tried = {"plan": self._constant([self._levels[-1]] * len(spots))}
-        for campaign in (life.confirming(tried), life.searching(tried, list(life.campaign.winds))):
+        for campaign in (life.confirming(tried), life.searching(tried, life.campaign.winds)):
             runs.cases_of(campaign)  # so that a mistake costs no run
 
         self.baseline = runs.run("The baseline", life.confirming({}))
@@ -59,7 +60,7 @@ class Study:
     def _search(self, blends: Array) -> tuple[Finished, Response]:
         dials = [[(level * blend).tolist() for level in self._levels] for blend in blends]
         entrants = {_name(each): self._constant(each) for blend in dials for each in blend}
-        search = self._runs.run("The search", self.life.searching(entrants, self.winds))
+        search = self._runs.run("The search", self.life.searching(entrants, tuple(self.winds)))
         search.require(BASELINE)
         search.require(_name(dials[0][0]))
         # At a wind where a setting trips the turbine, the plan stays below it.
@@ -77,7 +78,7 @@ class Study:
             for blend in dials
         ]
         response = Response(self.winds, self._levels, blends, tallies, [self._levels[top] for top in tops])
-        response.calibrate(self.tallies.of(search.shares(BASELINE)), self.judge.baseline)
+        response.calibrate(self.by_wind(search, BASELINE), self.by_wind(self.baseline, BASELINE), self.judge.baseline)
         return search, response
 
     def plan(self, name: str, is_single: bool = False) -> list[Confirmed]:
@@ -88,8 +89,16 @@ class Study:
             if tried and not self._is_worth_a_run(schedule, tried):
                 break
             tried.append(self._confirm(name, schedule, f"The {name}" + f", correction {count}" * bool(count)))
-            self.response.calibrate(tried[-1].predicted, tried[-1].tally)
+            self.learn_from(tried[-1])
         return tried
+
+    def by_wind(self, finished: Finished, name: str) -> list[Tally]:
+        return [self.tallies.of(finished.at_wind(name, wind)) for wind in self.winds]
+
+    def learn_from(self, plan: Confirmed) -> None:
+        """From now on the response predicts this plan as its campaign showed it."""
+        predicted = self.response.predict_by_wind(plan.schedule)
+        self.response.calibrate(predicted, self.by_wind(plan.finished, plan.name), plan.tally)
 
     def best(self, tried: list[Confirmed]) -> Confirmed:
         return min(tried, key=lambda plan: (self.misses(plan.tally), self._cost(plan.tally)))
@@ -119,7 +128,7 @@ class Study:
         if why := finished.discounted(name):
             raise RunError(f"the {name} does not hold in the campaign: try lower search.dials. {why}")
         tally = self.tallies.of(finished.shares(name))
-        return Confirmed(schedule, dials, entrant, finished, tally, self.response.predict(schedule))
+        return Confirmed(name, schedule, dials, entrant, finished, tally, self.response.predict(schedule))
 
 
 def _name(dials: list[float]) -> str:

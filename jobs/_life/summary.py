@@ -54,7 +54,7 @@ def summarise_life(study: Study, geometry: Geometry, tried: dict[str, list[Confi
 def predicted_curves(study: Study, plans: list[Confirmed]) -> Row:
     """Years against energy. The predictions are scaled to pass through the plan's confirmed figures."""
     plan = study.best(plans)
-    study.response.calibrate(study.response.predict(plan.schedule), plan.tally)
+    study.learn_from(plan)
     return trade_off(study.response, study.judge, study.goal, plan.schedule.mix)
 
 
@@ -85,7 +85,7 @@ def _section(study: Study, runs: dict[str, Finished], years: dict[str, Tally], p
     around = over_the_rose(study.life.site.rose, ANGLES)
 
     def at_the_spot(tally: Tally) -> float:
-        return float(tube.today(judge.points.rates(tally)[place])[spot]) if tally else 0.0
+        return float(tube.today(judge.points.rates(tally)[place])[spot])
 
     left = {name: judge.years(tally)[place] for name, tally in years.items()}
     row = {"name": section.label, "metres": section.metres, "diameter": tube.diameter, "thickness": tube.wall}
@@ -95,8 +95,7 @@ def _section(study: Study, runs: dict[str, Finished], years: dict[str, Tally], p
     row["ends_with_its_wall"] = any(map(tube.ends_with_its_wall, left.values()))
     row["damage"] = {name: at_the_spot(tally) for name, tally in years.items()}
     row["damage_by_wind"] = {
-        name: [at_the_spot(study.tallies.of(finished.at_wind(name, wind))) for wind in study.winds]
-        for name, finished in runs.items()
+        name: list(map(at_the_spot, study.by_wind(finished, name))) for name, finished in runs.items()
     }
     row["damage_around"] = {name: tube.today(around @ tally[DAMAGE][place]).tolist() for name, tally in years.items()}
     return row

@@ -78,11 +78,11 @@ def alarms(summary: Row) -> list[str]:
                 f"{section['used']:.2f}. Have it inspected. The plan only keeps its further damage low."
             )
     ratios, limits, left = summary["ratios"][PLAN], summary["limits"], summary["years"]
-    for key in summary["broken"][PLAN]:
-        found.append(
-            f"No plan was found that keeps every limit. {FIGURES[key]}: {ratios[key]:.4g} times today's, against a "
-            f"limit of {limits[key]:.4g}. Widen that limit, or allow more search.corrections."
+    if broken := summary["broken"][PLAN]:
+        figures = (
+            f"{FIGURES[key]}: {ratios[key]:.4g} times today's, for a limit of {limits[key]:.4g}." for key in broken
         )
+        found.append(f"No plan was found that keeps every limit, and this is the nearest. {' '.join(figures)}")
     if left[PLAN] < (wanted := summary["wanted_years"] or 0):
         found.append(f"No plan was found that gives the wanted {wanted:g} years within the limits.")
     if left[PLAN] < left[BASELINE]:
@@ -148,7 +148,9 @@ def assumptions(summary: Row) -> list[str]:
         f"The damage is that of production{f', {counted}' * bool(counted)}. It leaves out "
         f"{', '.join([*missing, 'faults', 'the wakes of other turbines'])}, and the slow cycles from one mean wind to "
         "the next. Each of those would shorten both lives.",
-        f"The plan was searched {PLANTS[search['plant']]}, and confirmed {PLANTS[campaign['plant']]} on other seeds."
-        + f" It was corrected by what those seeds showed, in {corrections} further round(s)." * bool(corrections),
+        f"The plan was searched {PLANTS[search['plant']]}, and confirmed {PLANTS[campaign['plant']]} on other seeds. "
+        "Today's controller ran on both, which showed how to weigh the search's winds."
+        + f" It was corrected by what those seeds showed, in {corrections} further round(s)."
+        * bool(corrections),
         "The bearings' wear is the pitch travel, weighted by the cube of the blade root's moment.",
     ]

@@ -11,6 +11,7 @@ from towermpc.common._documents import read_document
 from towermpc.controller._settings.schema import Settings
 from towermpc.controller._settings.template import reference_table
 from towermpc.jobs._campaign.file import Campaign, Entrant
+from towermpc.jobs._life.file import Life
 from towermpc.jobs._tune.file import Tuning
 
 ROOT = Path(__file__).parents[2]
@@ -35,6 +36,9 @@ def test_the_key_tables_are_the_schemas(page, table):
 
 @pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.yaml")), ids=lambda path: path.name)
 def test_the_examples_are_valid(path):
+    if "towermpc life" in path.read_text("utf-8"):
+        assert read_document(path, Life).sections
+        return
     is_tuning = "towermpc tune" in path.read_text("utf-8")
     document = read_document(path, Tuning if is_tuning else Campaign)
     assert len(document.vary if is_tuning else document.controllers) > 1
