@@ -61,7 +61,7 @@ class _Summary(_Part):
     turbine: _Turbine | None = None
     events: list[_Event] = []
     unequal: list[str] = []
-    task: dict[str, float | None] = {}
+    task: dict[str, float | str | dict[str, list[float]] | None] = {}
 
 
 def read_summary(path: Path) -> dict[str, Any]:

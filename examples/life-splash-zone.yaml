@@ -1,0 +1,21 @@
+# A monopile whose coating has failed, in OpenFAST: towermpc life examples/life-splash-zone.yaml --out out/life-splash-zone
+format: 1
+deck: iea15-monopile
+baseline: {controller: rosco}
+years_in_service: 6
+site:
+  weibull: {scale: 10.5, shape: 2.1}
+  turbulence: C
+  rose: life-rose.csv
+  seas: {4: [1.10, 8.52], 8: [1.32, 8.01], 12: [1.84, 7.44], 16: [2.60, 7.64], 20: [3.62, 8.52], 24: [4.52, 9.45]}
+sections:
+  - name: the splash zone
+    metres: 0
+    curve: C1
+    environment: corroding
+    sound_years: 6
+    loss_per_year: 0.0003
+energy_budget: 0.01
+settings: {limits: {max_power: 1.1}}
+campaign: {winds: [6, 13, 21], seeds: [704], wave_directions: [30], duration: 200, skip: 40}
+search: {dials: [0.4, 2.5], duration: 400, corrections: 1}
