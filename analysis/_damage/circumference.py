@@ -16,6 +16,8 @@ from .ageing import Tube
 
 ANGLES = np.arange(0.0, 180.0, 15.0)
 """Of the points that are checked, in degrees."""
+_ROSE_STEP = 0.25
+"""In degrees. It divides the edges of the usual sectors."""
 _SAME_HEIGHT = 0.05
 """A gauge this near stands for the height itself, m."""
 
@@ -95,7 +97,7 @@ def over_the_rose(rose: Mapping[float, float], bearings: Array) -> Array:
     """
     directions, shares = np.array(sorted(rose.items()) or [(0.0, 1.0)]).T
     if len(directions) > 1:
-        degrees = np.arange(0.5, 360)
+        degrees = np.arange(_ROSE_STEP / 2, 360, _ROSE_STEP)
         sector = np.abs((degrees[:, None] - directions + 180) % 360 - 180).argmin(axis=1)
         directions, shares = degrees, shares[sector] / np.bincount(sector)[sector]
     return np.array([shares @ between_angles(bearing - directions) for bearing in bearings]) / shares.sum()

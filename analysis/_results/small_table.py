@@ -22,7 +22,9 @@ def read_columns(path: Path, wanted: Sequence[Sequence[str]], words: dict[str, f
     words: what the first column may say in place of a number.
     """
     headings, rows = _headings_and_rows(path, words)
-    columns = _find(path, headings, wanted) if headings else range(len(wanted))
+    columns = [_find(path, headings, names) for names in wanted] if headings else range(len(wanted))
+    if len(set(columns)) < len(columns):
+        raise InputError(f"{path}: give its columns the headings {', '.join(names[0] for names in wanted)}")
     decimal = _decimal_mark(path, [_PLAIN_SIGNS.sub("", cell) for _, cells in rows for cell in cells])
     table = []
     for line, cells in rows:
@@ -71,20 +73,19 @@ def _starts_a_row(cells: list[str], words: dict[str, float]) -> bool:
     return any(value is not None and math.isfinite(value) for value in values) or cells[0].upper() in words
 
 
-def _find(path: Path, headings: list[str], wanted: Sequence[Sequence[str]]) -> list[int]:
-    """The key's column is looked for last, since `wind` is also in the heading `wind shear`."""
-    columns: list[int] = []
-    for names in reversed(wanted):
-        free = [column for column in range(len(headings)) if column not in columns]
-        found = [column for column in free if set(names) & set(re.findall("[a-z]+", headings[column].lower()))]
-        exact = [column for column in found if re.match(rf"{names[0]}\s*([(\[,].*)?$", headings[column].lower())]
-        if len(exact or found) != 1 and (not found or names is not wanted[0]):
-            raise InputError(
-                f"{path}: {'several columns could be' if found else 'no column is'} the {names[0]}: "
-                f"give one the heading `{names[0]}`. It has {', '.join(heading[:30] for heading in headings[:12])}"
-            )
-        columns.insert(0, (exact or found)[0])
-    return columns
+def _find(path: Path, headings: list[str], names: Sequence[str]) -> int:
+    """The column whose heading is the first name, or else has another in it, or else has the first in it."""
+    plain = [re.sub(r"[(\[,].*", "", heading.lower()).strip() for heading in headings]
+    choices = [[column for column, heading in enumerate(plain) if heading == names[0]]]
+    for name in (*names[1:], names[0]):
+        choices.append([column for column, heading in enumerate(plain) if name in re.findall("[a-z]+", heading)])
+    found = next(filter(None, choices), [])
+    if len(found) != 1:
+        raise InputError(
+            f"{path}: {'several columns could be' if found else 'no column is'} the {names[0]}: "
+            f"give one the heading `{names[0]}`. It has {', '.join(heading[:30] for heading in headings[:12])}"
+        )
+    return found[0]
 
 
 def _decimal_mark(path: Path, cells: list[str]) -> str:

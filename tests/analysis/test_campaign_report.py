@@ -169,3 +169,13 @@ def test_controllers_with_different_tasks_get_no_verdict(tmp_path, page_of):
     summary = summary_of(tmp_path, [8, 12], more=lambda name, _: {"task": {"power": 5e6 if name == "base" else 3e6}})
     assert summary["unequal"] == ["The limit on power is 5,000,000 W for base and 3,000,000 W for ours."]
     assert "better: " not in page_of(summary)
+
+
+def test_the_report_opens_with_its_conclusion(tmp_path):
+    summary = summary_of(tmp_path, (8, 12))
+    write_reports(tmp_path, summary)
+    (paragraph,) = summary["conclusion"]
+    assert "ours has 20% less fatigue load (DEL) at the tower's base, and the same energy" in paragraph
+    assert f"{0.8**4:.2f} times as fast" in paragraph
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert page.index("20% less fatigue load") < page.index("<table")

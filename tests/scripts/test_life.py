@@ -1,0 +1,170 @@
+"""The planner against problems with known answers, and one small life from its file to its report."""
+
+import csv
+import json
+
+import numpy as np
+import pytest
+import towermpc
+from scipy.optimize import minimize_scalar
+from scipy.stats import rayleigh
+from towermpc import InputError
+from towermpc.analysis._damage.ageing import Tube
+from towermpc.analysis._damage.circumference import ANGLES
+from towermpc.analysis._damage.curves import find_curve
+from towermpc.common._documents import validate
+from towermpc.controller._settings.schema import load_settings
+from towermpc.controller._turbine import nrel5mw
+from towermpc.jobs._life import response as responses
+from towermpc.jobs._life.file import Life
+from towermpc.jobs._life.geometry import Geometry
+from towermpc.jobs._life.judge import Goal, Judge, Points
+from towermpc.jobs._life.planner import best_schedule
+from towermpc.jobs._life.response import Response, blends_of
+from towermpc.scripts._commands import campaign as commands
+from towermpc.scripts._commands.results import equivalent_loads
+
+TUBE = Tube(4, 0.02, find_curve("D"))
+STAGES = len(TUBE.damages(np.ones(1), np.ones(1)))
+LEVELS = [0, 0.25, 0.5, 1, 2, 4]
+SMALL = {
+    "baseline": "empc",
+    "years_in_service": 2,
+    "sections": [{"name": "=<b>weld</b>", "metres": 63.5, "environment": "corroding"}],
+    "campaign": {"plant": "reduced", "generator": "builtin", "winds": [15], "seeds": [7], "duration": 30, "skip": 10},
+    "search": {"dials": [1], "corrections": 0},
+}
+
+
+def made_up(wind, dials, rates=(0.05,)):
+    """At each of two winds, a section's damage halves at a dial of 1. The first wind's dial costs ten times more."""
+    damage = [np.full((len(ANGLES), STAGES), rate / (1 + dial)) for rate, dial in zip(rates, dials, strict=True)]
+    return {"damage": np.array(damage), "aep": 50 - (1, 0.1)[wind] * sum(dials), "pitch_travel": 1 + sum(dials)}
+
+
+def total(tallies):
+    return {key: sum(tally[key] for tally in tallies) for key in tallies[0]}
+
+
+@pytest.fixture
+def problem(monkeypatch):
+    monkeypatch.setattr(responses, "_WANDER", 0.0)
+
+    def make(rates=(0.05,), ceilings=(4, 4)):
+        blends = blends_of([True] * len(rates))
+        tallies = [[[made_up(wind, level * own, rates) for level in LEVELS] for wind in (0, 1)] for own in blends]
+        points = Points([TUBE] * len(rates), {}, [None] * len(rates))
+        judge = Judge(points, total([row[0] for row in tallies[0]]))
+        return Response([8, 16], LEVELS, blends, tallies, ceilings), judge
+
+    return make
+
+
+def test_the_budget_goes_where_it_buys_the_most(problem):
+    response, judge = problem()
+    plan = best_schedule(response, judge, Goal({"aep": 0.995}))
+    # The margins are equal where (1 + x)^2 times the price is, and x_0 + x_1 / 10 = 0.5.
+    first = (1.6 / (1 + 10**0.5 / 10)) - 1
+    assert plan.levels == pytest.approx([first, 10 * (0.5 - first)], rel=0.1)
+    single = best_schedule(response, judge, Goal({"aep": 0.995}), is_single=True)
+    assert single.levels == pytest.approx([0.5 / 1.1] * 2, rel=0.02)
+    years = [judge.years(response.predict(schedule))[0] for schedule in (plan, single)]
+    assert years == pytest.approx([20 / (1 / (1 + first) + 1 / (6 - 10 * first)), 10 * (1 + 0.5 / 1.1)], rel=0.01)
+
+
+def test_a_wanted_life_is_bought_for_the_least_energy(problem):
+    response, judge = problem()
+    tally = response.predict(best_schedule(response, judge, Goal({}, wanted_years=20)))
+    cheapest = minimize_scalar(lambda first: first + 0.1 / first, bounds=(0.01, 4))  # x_0 x_1 = 1 doubles the life
+    assert judge.years(tally) == pytest.approx([20], rel=0.002)
+    assert 100 - tally["aep"] == pytest.approx(cheapest.fun, rel=0.02)
+
+
+def test_limits_and_ceilings_hold_and_an_impossible_budget_gives_the_nearest(problem):
+    response, judge = problem(ceilings=(4, 0.5))
+    assert best_schedule(response, judge, Goal({"pitch_travel": 2})).levels == pytest.approx([1.5, 0.5], rel=0.02)
+    assert best_schedule(response, judge, Goal({"aep": 1.01})).levels == pytest.approx([0, 0], abs=1e-3)
+
+
+def test_the_weaker_of_two_sections_gets_more_until_they_last_alike(problem):
+    response, judge = problem(rates=(0.05, 0.04))
+    plan = best_schedule(response, judge, Goal({"aep": 0.99}))
+    first, second = judge.years(response.predict(plan))
+    assert first == pytest.approx(second, rel=0.01)
+    assert np.all(np.greater(*response.dials(plan)))
+
+
+def test_a_confirmed_plan_is_predicted_as_it_came_out(problem):
+    response, judge = problem()
+    plan = best_schedule(response, judge, Goal({"aep": 0.995}))
+    confirmed = [made_up(wind, [2 * level]) for wind, level in enumerate(plan.levels)]
+    with_stops = total(confirmed) | {"damage": 1.1 * total(confirmed)["damage"]}
+    response.calibrate(response.predict_by_wind(plan), confirmed, with_stops)
+    for key, value in response.predict(plan).items():
+        assert value == pytest.approx(with_stops[key])
+    assert best_schedule(response, judge, Goal({"aep": 0.995})).levels.sum() < plan.levels.sum()
+
+
+@pytest.mark.parametrize(("metres", "tube"), [(0, (6, 0.0351)), (87.6, (3.87, 0.0247))])
+def test_the_estimated_tube_is_the_published_one(metres, tube):
+    """Jonkman et al. give walls of 27 and 19 mm, and then make them 30% thicker."""
+    assert Geometry(nrel5mw(), None).at(metres) == pytest.approx(tube, rel=0.015)
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"energy_budget": 1}, "write 0.01"),
+        ({"sections": [{"metres": 95}]}, "not on the tower"),
+        ({"sections": [{"metres": 60, "thickness": 27}]}, "in metres"),
+        ({"sections": [{"metres": 60, "wall_lost": 2}]}, "has lost 2 m"),
+        ({"sections": [{"metres": 60, "curve": "Z"}]}, "no S-N curve"),
+        ({"sections": [{"metres": 60, "sound_years": 3}]}, "years_in_service"),
+        ({"search": {"seeds": [7]}}, "fresh seeds"),
+        ({"campaign": {"load_cases": ["3.1"]}}, "needs production"),
+        ({"campaign": {"deck": "nrel5mw"}}, "outside `campaign`"),
+    ],
+)
+def test_a_mistake_is_named_before_any_run(tmp_path, changes, cause):
+    with pytest.raises(InputError, match=cause):
+        towermpc.life(SMALL | changes, tmp_path)
+    assert not (tmp_path / "cases").exists()
+
+
+def test_a_budget_may_be_a_percentage_and_a_wanted_life_needs_none():
+    budgets = [validate(SMALL | keys, Life).budget for keys in ({}, {"energy_budget": "0.5 %"}, {"wanted_years": 9})]
+    assert budgets == [0.01, 0.005, None]
+
+
+def test_a_life_runs_resumes_and_agrees_with_del(tmp_path, capsys):
+    file, out = tmp_path / "life.yaml", tmp_path / "out"
+    file.write_text(json.dumps(SMALL))
+    first = towermpc.life(file, out)
+    summary, (section,) = first.summary, first.summary["sections"]
+    assert load_settings(out / "plan.yaml") == first.plan
+    assert first.plan.protect[0].by_wind == ((15, summary["dials"]["plan"][0][0]),)
+    assert "<b>weld" not in (out / "report.html").read_text("utf-8")
+    assert next(csv.DictReader((out / "sections.csv").read_text().splitlines()))["section"].startswith("'=")
+
+    # Without a rose, the first point faces the wind.
+    folders = [out / "cases" / case["folder"] for case in summary["cases"]]
+    gauges = json.loads((folders[0] / "summary.json").read_text())["figures"]["tower"]
+    channel = min(gauges, key=lambda gauge: abs(gauge["metres"] - 63.5))["channel"]
+    tube = {key: section[key] for key in ("diameter", "thickness")} | {"curve": "D", "environment": "corroding"}
+    equivalent_loads(folders, [channel], skip=10, as_json=True, **tube)
+    entries = capsys.readouterr().out
+    hours = 8766 * np.diff(rayleigh.cdf([14.5, 15.5], scale=8.5 * np.sqrt(2 / np.pi))).item()
+    rates = [entry["damage"] * hours * 120 for entry in json.loads(entries)]
+    assert [section["damage_around"][name][0] for name in first.years] == pytest.approx(rates, rel=0.01)
+    worst = np.array([section["damage_around"][name] for name in first.years])
+    assert first.years["plan"] == pytest.approx(min((1 - 2 * worst[0]) / worst[1]))
+    assert first.aep["baseline"] == pytest.approx(hours * summary["cases"][0]["mean_power"] / 1e3)
+
+    # A section's own keys change no case of the search.
+    done = {path: path.stat().st_mtime_ns for path in out.glob("cases/*/summary.json")}
+    file.write_text(json.dumps(SMALL | {"sections": [SMALL["sections"][0] | {"stress_concentration": 10}]}))
+    commands.life(file, out)
+    assert "already spent" in capsys.readouterr().err
+    assert done.items() <= {path: path.stat().st_mtime_ns for path in out.glob("cases/*/summary.json")}.items()
+    assert json.loads((out / "summary.json").read_text())["years"] == {"baseline": 0, "plan": 0}
+    assert json.loads((out / "earlier" / "1" / "summary.json").read_text())["years"] == first.years
