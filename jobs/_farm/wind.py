@@ -56,4 +56,4 @@ def wake_transit(farm: Farm, speed: float, heading: float) -> float:
     """The time after which the first turbine's wake has passed the last, s."""
     turn = math.radians(heading)
     downwind = [x * math.cos(turn) - y * math.sin(turn) for x, y, _ in (place.position for place in farm.places)]
-    return float(math.ceil((max(downwind) - min(downwind)) / (LEAST_WAKE_SPEED * speed)))
+    return float(round((max(downwind) - min(downwind)) / (LEAST_WAKE_SPEED * speed)))

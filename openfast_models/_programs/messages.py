@@ -5,10 +5,10 @@ import re
 _BRIDGE = re.compile(r"towermpc: (.*?)(?: OpenFAST encountered| Aborting| FAST_|$)")
 _ROUTINES = re.compile(r"(?:[A-Z]\w*(?:\([^():]*\))?::?(?! )){1,40}")
 """A message starts with the routines that it passed through, as in `FAST_InitializeAll:ED_Init:`."""
-_OUTERMOST = re.compile(r"(?:Farm_Initialize:)?(?:(T\d+):)?(?:FAST|FARM|Farm)_")
+_OUTERMOST = re.compile(r"(?:Farm_Initialize:)?(?:(T\d+):)?(?:FAST|FARM|Farm)_\w+[:(]")
 """The glue code's own routines. In FAST.Farm's, a turbine's name may come first."""
 _CLOSING = re.compile(r"FAST encountered an error|Simulation error level|Aborting \w+")
-_WARNING = re.compile(r"warning|will continue|do not contain the same number of x-y", re.IGNORECASE)
+_WARNING = re.compile(r"warning|wake plane|will continue|do not contain the same number of x-y", re.IGNORECASE)
 _CUT_WORD = re.compile(r"\S{90}")
 """OpenFAST wraps its lines at spaces, and inside a word only where that fills the line."""
 _KNOWN_CAUSES = (
@@ -34,9 +34,11 @@ def failure_cause(lines: list[str], status: int) -> str:
     In a farm it starts with the name of the turbine that failed.
     """
     lines = ["".join(filter(str.isprintable, line)).strip() for line in lines]
-    calls = [call for line in lines if _ROUTINES.match(line) and (call := _OUTERMOST.match(line))]
-    turbine = calls[-1][1] if calls and status > 0 else None
-    return f"{turbine}: {_cause(lines, status)}" if turbine else _cause(lines, status)
+    start, turbine = 0, None
+    for index, line in enumerate(lines if any(map(_CLOSING.search, lines)) else ()):
+        if (call := _OUTERMOST.match(line)) and not (index and _CUT_WORD.match(lines[index - 1])):
+            start, turbine = index, call[1]
+    return f"{turbine}: {_cause(lines[start:], status)}" if turbine else _cause(lines, status)
 
 
 def _cause(lines: list[str], status: int) -> str:

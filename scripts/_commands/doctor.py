@@ -14,8 +14,10 @@ from ...controller._qp.solvers import SOLVERS
 from ...controller._settings.schema import Settings, load_settings
 from ...controller._turbine import nrel5mw
 from ...jobs._choices import settings_from
+from ...jobs._farm.preparing import open_farm
 from ...jobs._job import Job
 from ...jobs._plants import prepare_case, run_reduced
+from ...jobs._run import execute
 from ...openfast_models._cases.runner import run_with_service
 from ...openfast_models._decks.deck import MissingWind
 from ...openfast_models._decks.release import find_openfast
@@ -54,6 +56,7 @@ def examine(
     check("OpenFAST", lambda: _program("openfast", openfast))
     check("OpenFAST's library, for --gauges measured", lambda: _library(openfast), "note")
     check("TurbSim, for turbulence", lambda: _program("turbsim", None, openfast), "note")
+    check("FAST.Farm, for farms", lambda: _farm(openfast), "note")
     check("bridge and service", _bridge)
     for name in SOLVERS:
         check(f"solver {name}", lambda name=name: _solver(name))
@@ -64,9 +67,8 @@ def examine(
 
         def try_deck() -> str:
             settings = settings_from(config, None, rated_power=rated_power, rated_speed=rated_speed)
-            return _deck(
-                Job(plant="openfast", deck=deck, changes=changes, settings=settings, openfast=openfast), notices
-            )
+            job = Job(plant="openfast", deck=deck, changes=changes, settings=settings, openfast=openfast)
+            return _farm_deck(job, notices) if job.is_farm else _deck(job, notices)
 
         check("deck", try_deck)
         findings += [Finding("note", "deck", notice) for notice in notices]
@@ -78,6 +80,11 @@ def _program(name: str, given: Path | None, beside: Path | None = None) -> str:
     if (version := programs.version(program)).startswith("unknown"):
         raise InputError(f"{program} does not say its version: run it by hand to see why, or name another")
     return f"{version} at {program}"
+
+
+def _farm(openfast: Path | None) -> str:
+    program = programs.find_farm(programs.find_program("openfast", openfast))
+    return f"{programs.version(program)} at {program}"
 
 
 def _library(openfast: Path | None) -> str:
@@ -107,6 +114,15 @@ def _solver(name: str) -> str:
     if controller.statistics.fallbacks:
         raise RunError(f"{controller.statistics.first_fallback}: {mend}")
     return "solves the FHOCP"
+
+
+def _farm_deck(job: Job, notices: list[str]) -> str:
+    """The shortest run that FAST.Farm makes of it, under the eMPC."""
+    farm = open_farm(job, find_openfast(job.openfast))
+    trial = job.model_copy(update={"tmax": 2 * farm.step, "report": False})
+    with tempfile.TemporaryDirectory() as folder:
+        execute(trial, Path(folder), notify=notices.append)
+    return f"FAST.Farm ran {trial.tmax:g} s of its {len(farm.places)} turbines"
 
 
 def _deck(job: Job, notices: list[str]) -> str:
