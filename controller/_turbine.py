@@ -86,6 +86,51 @@ class Top(Section):
     """The hub's tilt moment from the coned blades' weight, N m. For the reduced plant: the controller measures it."""
 
 
+_Frequency = Annotated[float, Field(ge=1e-3, le=1e3)]
+_Ratio = Annotated[float, Field(ge=0, le=10)]
+_Large = Annotated[float, Field(ge=-1e20, le=1e20)]
+
+
+class BladeMode(Section):
+    """A bending mode phi(r) of one blade on a rigid hub, scaled so that the integral of m phi^2 is 1."""
+
+    frequency: _Frequency
+    """At rated speed, Hz."""
+    damping: _Ratio
+    """The structure's own damping ratio."""
+    shape: tuple[Offset, ...] = Field(min_length=2, max_length=100)
+    """At evenly spaced radii, from the shaft to the tip."""
+    mass: _Large
+    """The integral of m phi."""
+    moment: _Large
+    """The integral of m r phi."""
+
+
+class Flexibility(Section):
+    """For the reduced plant: the low-speed shaft's torsion, and one blade. A part that is left out is rigid."""
+
+    shaft_stiffness: Annotated[float, Field(ge=1, le=1e15)] | None = None
+    """N m/rad."""
+    shaft_damping: float = Field(default=0.0, ge=0, le=1e15)
+    """N m s/rad."""
+    hub_radius: float = Field(ge=0, le=1e3)
+    cone: float = Field(ge=-1, le=1)
+    """Positive with the tips downwind, rad."""
+    blade_moment: float = Field(gt=0, le=1e12)
+    """The integral of m r, kg m."""
+    blade_inertia: float = Field(gt=0, le=1e15)
+    """The integral of m r^2, kg m^2."""
+    flap: tuple[BladeMode, ...] = Field(default=(), max_length=2)
+    edge: BladeMode | None = None
+
+    @model_validator(mode="after")
+    def _modes_are_within_the_blade(self) -> Self:
+        for modes in (self.flap, [self.edge] if self.edge else []):
+            if sum(mode.moment**2 for mode in modes) > self.blade_inertia:
+                raise ValueError("the squares of the modes' moments must add up to less than blade_inertia")
+        return self
+
+
 class _PitchActuator(Section):
     """The lag from a blade's pitch demand to its pitch."""
 
@@ -100,7 +145,6 @@ class _PitchActuator(Section):
     """True if a second-order actuator is also given the demand's rate, as ElastoDyn's PitchDOF is."""
 
 
-_Large = Annotated[float, Field(ge=-1e20, le=1e20)]
 _Matrix = tuple[tuple[_Large, _Large], tuple[_Large, _Large]]
 
 
@@ -175,6 +219,8 @@ class Turbine(Section):
     performance: Performance
     base: Base | None = None
     """Without one the tower is clamped."""
+    flexibility: Flexibility | None = None
+    """Without it the reduced plant's drivetrain is rigid, and its three blades flap as one mass."""
 
     @model_validator(mode="after")
     def _limits_agree(self) -> Self:

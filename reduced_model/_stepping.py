@@ -1,32 +1,47 @@
 """The reduced plant's equations of motion, as kernels. All is in SI units."""
 
 import math
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ..controller._numerics.arrays import Array
-from ..controller._numerics.compiled import Matrix, Stack, kernel
-from ..controller._physics.aerodynamics import FIRST_RATIO, PlainRotorConstants, RotorConstants, loads_at
-from ..controller._physics.rotor import BLADE_SPACING, cyclic_moment, side_force
+from ..controller._numerics.compiled import Indices, Matrix, Stack, kernel
+from ..controller._physics.aerodynamics import PlainRotorConstants, RotorConstants
+from ..controller._physics.rotor import BLADE_SPACING, LOAD_RADIUS
+from ._aerodynamics import (
+    DRIVING_FORCE,
+    DRIVING_TORQUE,
+    LEAST_WIND,
+    MODAL_FORCE,
+    MOMENT,
+    RADIUS,
+    SHAPE,
+    THRUST,
+    WIND_SHARE,
+    Motion,
+    blade_loads,
+    lag_lift,
+    lag_wake,
+    wind_at,
+)
+from ._blades import CHORD_RADIUS
 
-SPEED, TORQUE, AZIMUTH, ACCELERATION, RELATIVE_WIND, YAW_MOMENT, SIDE_FORCE, INDUCED, FAR_WAKE, WAKE = range(10)
-FACING, BRAKE, PITCH = range(WAKE + 1, WAKE + 4)
+SPEED, TORQUE, AZIMUTH, ACCELERATION, RELATIVE_WIND, FACING, BRAKE, LAST_INDEX, PITCH = range(9)
 ROTOR_VALUES = PITCH + 3
-"""The rotor's vector. It has the generator's speed and acceleration, the wake's three speeds, the cosine
-of the yaw error, the brake's torque, and each pitch."""
-_LEAST_RELATIVE_WIND = 0.1
-_INDUCTION = (0.246, 0.0586, 0.0883)
-"""The induction factor as a cubic in Ct, from Madsen et al., Wind Energy Science 5, 1 (2020)."""
-_MOST_INDUCTION = 0.5
-# Oye's model of the dynamic wake, as AeroDyn's DBEMT has it, at 0.7 of the radius.
-_WAKE_LENGTH, _WAKE_SLOWING, _NEAR_WAKE_TIME, _PROMPT_SHARE = 1.1, 1.3, 0.26, 0.6
+"""The rotor's vector. It has the drivetrain's mean speed and acceleration at the generator, the cosine of the yaw
+error, the brake's torque, the half step of the last loads, and each pitch."""
+LOADS = (
+    *("thrust", "tilt_moment", "yaw_moment", "root_moment", "wind_squared"),
+    *("side_thrust", "side_tilt_moment", "rotor_torque", "braking_torque"),
+)
+"""`slots` has their places in the bodies' vector, and then those of `Bodies.flap_slots`."""
+_THRUST, _TILT, _YAW, _ROOT, _DRAG, _SIDE_FORCE, _ROLL, _DRIVING, _BRAKING, _FLAP, _FLAP_RATE, _FLAP_FORCE = range(12)
 
 
 class Constants(NamedTuple):
     step: float
-    axial: float
-    """The cosine of the shaft's tilt."""
+    shaft_tilt: float
     gearbox_ratio: float
     gearbox_efficiency: float
     rotor_radius: float
@@ -38,18 +53,22 @@ class Constants(NamedTuple):
     """How much of its error the pitch closes in half a step, and likewise the torque."""
     torque_share: float
     has_wake: float
+    best_ratio: float
+    chord: float
+    """With 0 the lift does not lag."""
+    blade_inertia: float
+    cone: float
+    hub_across: float
+    """The hub's place in the inflow's grid, in cells. The cells' sizes are in m."""
+    hub_up: float
+    cell_width: float
+    cell_height: float
 
 
-PlainConstants = tuple[float, float, float, float, float, float, float, float, float, float]
-
-
-def rotor_wind(inflow: Stack, index: int, azimuth: float, part: int) -> float:
-    """One part of `Inflow`'s table, between its azimuths. The table spans a third of a turn."""
-    count = inflow.shape[1]
-    position = azimuth / BLADE_SPACING * count
-    before = math.floor(position)
-    first = inflow[index, before % count, part]
-    return first + (inflow[index, (before + 1) % count, part] - first) * (position - before)
+if TYPE_CHECKING:
+    PlainConstants = tuple[float, ...]
+else:  # a kernel needs the length
+    PlainConstants = tuple[(float,) * len(Constants._fields)]
 
 
 @kernel
@@ -59,43 +78,86 @@ def apply_loads(
     index: int,
     speed: float,
     azimuth: float,
+    memory: Matrix,
     inflow: Stack,
     table: Stack,
     aerodynamics: PlainRotorConstants,
-    rotor_velocity: Array,
+    strips: Matrix,
+    flap_moments: Array,
+    motion_rows: Matrix,
+    slots: Indices,
     own_constants: PlainConstants,
 ) -> None:
-    """Writes the loads into the end of the structure's vector, and what else they give into the rotor's.
-
-    A wake that lags its steady speed acts on the blades as that much more wind.
-    """
+    """Writes the loads of a half step into the bodies' vector, and what else they give into the rotor's."""
     constants = Constants(*own_constants)
-    wind = rotor_wind(inflow, index, azimuth, 0)
-    relative = constants.axial * rotor[FACING] * wind
-    for state in range(len(rotor_velocity)):
-        relative -= rotor_velocity[state] * vector[state]
-    rotor[RELATIVE_WIND] = max(relative, _LEAST_RELATIVE_WIND)
-    felt = max(relative + constants.has_wake * (rotor[INDUCED] - rotor[WAKE]), _LEAST_RELATIVE_WIND)
-    pitch = tilt_pitch = yaw_pitch = 0.0
+    moved = product(motion_rows, vector)
+    motion = Motion(moved[0], moved[1], moved[2], moved[3], moved[4])
+    ratio, modes = constants.gearbox_ratio, len(flap_moments)
+    spin = speed / ratio
+    axial = math.cos(constants.shaft_tilt + motion.base_tilt) * rotor[FACING]
+    passed = math.hypot(CHORD_RADIUS * constants.rotor_radius * spin, rotor[RELATIVE_WIND]) * constants.step / 2
+    passed *= index - rotor[LAST_INDEX]
+    rotor[LAST_INDEX] = index
+    for slot in range(_FLAP):
+        vector[slots[slot]] = 0
+    _turning_loads(vector, slots, flap_moments, spin, motion.nodding, constants)
+    wind, winds = 0.0, np.empty(len(strips))
     for blade in range(3):
-        pitch += rotor[PITCH + blade] / 3
-        tilt_pitch += 2 / 3 * rotor[PITCH + blade] * math.cos(azimuth + blade * BLADE_SPACING)
-        yaw_pitch += 2 / 3 * rotor[PITCH + blade] * math.sin(azimuth + blade * BLADE_SPACING)
-    loads = loads_at(table, aerodynamics, felt, speed, pitch)
-    tilt = loads.thrust_wind * rotor_wind(inflow, index, azimuth, 1) + loads.thrust_pitch * tilt_pitch
-    yaw = loads.thrust_wind * rotor_wind(inflow, index, azimuth, 2) + loads.thrust_pitch * yaw_pitch
-    vector[-3] = loads.thrust
-    vector[-2] = cyclic_moment(tilt, constants.rotor_radius) + constants.weight_moment
-    vector[-1] = wind * wind
-    rotor[YAW_MOMENT] = cyclic_moment(yaw, constants.rotor_radius)
-    uneven_power = loads.power_wind * rotor_wind(inflow, index, azimuth, 1) + loads.power_pitch * tilt_pitch
-    disc = RotorConstants(*aerodynamics)
-    turning = max(speed, FIRST_RATIO * felt / disc.tip_radius)  # below the table's first ratio the torque stays
-    rotor[SIDE_FORCE] = side_force(uneven_power * constants.gearbox_ratio / turning, constants.rotor_radius)
-    braking = (rotor[TORQUE] + rotor[BRAKE]) / constants.gearbox_efficiency
-    rotor[ACCELERATION] = (loads.power / turning - braking) / disc.inertia
-    ct = loads.thrust / (disc.half_density_area * felt * felt)
-    rotor[INDUCED] = felt * min(ct * (_INDUCTION[0] + ct * (_INDUCTION[1] + ct * _INDUCTION[2])), _MOST_INDUCTION)
+        cos, sin = math.cos(azimuth + blade * BLADE_SPACING), math.sin(azimuth + blade * BLADE_SPACING)
+        for strip in range(len(strips)):
+            radius = strips[strip, RADIUS]
+            across = constants.hub_across - radius * sin / constants.cell_width
+            free = wind_at(inflow, index, across, constants.hub_up + radius * cos / constants.cell_height)
+            wind += strips[strip, WIND_SHARE] * free / 3
+            winds[strip] = axial * free - motion.downwind - radius * motion.nodding * cos
+        for mode in range(modes):
+            flap, rate = slots[_FLAP] + 3 * mode, slots[_FLAP_RATE] + 3 * mode
+            tilting, yawing = vector[rate + 1] + spin * vector[flap + 2], vector[rate + 2] - spin * vector[flap + 1]
+            for strip in range(len(strips)):
+                winds[strip] -= strips[strip, SHAPE + mode] * (vector[rate] + tilting * cos + yawing * sin)
+        turning = speed + ratio * (motion.spin - motion.aside * cos / (LOAD_RADIUS * constants.rotor_radius))
+        air = strips, table, aerodynamics, ratio, constants.best_ratio, constants.has_wake
+        loads = blade_loads(winds, turning, rotor[PITCH + blade], memory[blade], *air)
+        if constants.chord:
+            lag_lift(loads, memory[blade], 2 * passed / constants.chord)
+        vector[slots[_THRUST]] += loads[THRUST]
+        vector[slots[_TILT]] += loads[MOMENT] * cos
+        vector[slots[_YAW]] += loads[MOMENT] * sin
+        vector[slots[_ROOT]] += loads[MOMENT] / 3
+        vector[slots[_DRIVING]] += loads[DRIVING_TORQUE]
+        vector[slots[_SIDE_FORCE]] -= loads[DRIVING_FORCE] * cos
+        for mode in range(modes):
+            force, third = slots[_FLAP_FORCE] + 3 * mode, loads[MODAL_FORCE + mode] / 3
+            vector[force] += third
+            vector[force + 1] += 2 * third * cos
+            vector[force + 2] += 2 * third * sin
+
+    driving = vector[slots[_DRIVING]]
+    braking = (rotor[TORQUE] + rotor[BRAKE]) * ratio / constants.gearbox_efficiency
+    if speed <= constants.least_speed:  # a rotor at rest is only held
+        braking = min(braking, driving)
+    vector[slots[_BRAKING]] = braking
+    vector[slots[_TILT]] += constants.weight_moment
+    vector[slots[_DRAG]] = wind * wind
+    vector[slots[_ROLL]] = -vector[slots[_YAW]] * math.sin(constants.shaft_tilt)
+    rotor[RELATIVE_WIND] = max(axial * wind - motion.downwind, LEAST_WIND)
+    rotor[ACCELERATION] = (driving - braking) / (ratio * RotorConstants(*aerodynamics).inertia)
+
+
+def _turning_loads(
+    vector: Array, slots: Indices, flap_moments: Array, spin: float, nodding: float, constants: Constants
+) -> None:
+    """The centrifugal and gyroscopic loads, which change with the speed and so are not in the bodies' equations."""
+    vector[slots[_ROOT]] -= constants.blade_inertia * spin**2 * math.sin(constants.cone)
+    vector[slots[_YAW]] += 3 * constants.blade_inertia * spin * nodding
+    for mode, moment in enumerate(flap_moments):
+        flap, rate, force = slots[_FLAP] + 3 * mode, slots[_FLAP_RATE] + 3 * mode, slots[_FLAP_FORCE] + 3 * mode
+        vector[force] = 0
+        vector[force + 1] = spin**2 * vector[flap + 1] - 2 * spin * vector[rate + 2]
+        vector[force + 2] = spin**2 * vector[flap + 2] + 2 * spin * (vector[rate + 1] + moment * nodding)
+        vector[slots[_ROOT]] -= moment * spin**2 * vector[flap]
+        vector[slots[_TILT]] -= 3 * moment * spin * vector[rate + 2]
+        vector[slots[_YAW]] += 3 * moment * spin * vector[rate + 1]
 
 
 @kernel
@@ -107,36 +169,46 @@ def advance(
     pitch: tuple[float, float, float],
     half_step: Matrix,
     whole_step: Matrix,
+    memory: Matrix,
     inflow: Stack,
     table: Stack,
     aerodynamics: PlainRotorConstants,
-    rotor_velocity: Array,
+    strips: Matrix,
+    flap_moments: Array,
+    motion_rows: Matrix,
+    slots: Indices,
     own_constants: PlainConstants,
 ) -> None:
-    """One step under these demands, in place, by the midpoint rule. The structure's own motion is exact."""
+    """One step under these demands, in place, by the midpoint rule. The bodies' own motion is exact."""
     constants = Constants(*own_constants)
     turn = constants.step / constants.gearbox_ratio
     _follow(rotor, torque, pitch, constants)
-    middle = product(half_step, vector)
+    middle = vector.copy()
+    for state, value in enumerate(product(half_step, vector)):
+        middle[state] = value
     speed = max(rotor[SPEED] + rotor[ACCELERATION] * constants.step / 2, constants.least_speed)
     azimuth = rotor[AZIMUTH] + rotor[SPEED] * turn / 2
-    apply_loads(rotor, middle, index + 1, speed, azimuth, inflow, table, aerodynamics, rotor_velocity, own_constants)
-    for state in range(len(rotor_velocity)):  # the whole step is taken under the middle's loads
+    model = memory, inflow, table, aerodynamics, strips, flap_moments, motion_rows, slots, own_constants
+    apply_loads(rotor, middle, index + 1, speed, azimuth, *model)
+    for state in range(len(whole_step)):  # the whole step is taken under the middle's loads
         middle[state] = vector[state]
-    for row, value in enumerate(product(whole_step, middle)):
-        vector[row] = value
+    for state, value in enumerate(product(whole_step, middle)):
+        vector[state] = value
     rotor[SPEED] = max(rotor[SPEED] + rotor[ACCELERATION] * constants.step, constants.least_speed)
     rotor[AZIMUTH] = (rotor[AZIMUTH] + speed * turn) % math.tau
     _follow(rotor, torque, pitch, constants)
-    _lag_wake(rotor, constants)
+    for blade in range(3):
+        lag_wake(memory[blade], rotor[RELATIVE_WIND], constants.step, constants.rotor_radius)
 
 
 def product(matrix: Matrix, vector: Array) -> Array:
     """At this size loops are faster than BLAS."""
     values = np.zeros(len(matrix))
     for row in range(len(matrix)):
+        total = 0.0
         for column in range(len(vector)):
-            values[row] += matrix[row, column] * vector[column]
+            total += matrix[row, column] * vector[column]
+        values[row] = total
     return values
 
 
@@ -145,13 +217,3 @@ def _follow(rotor: Array, torque: float, pitch: tuple[float, float, float], cons
     for blade in range(3):
         rotor[PITCH + blade] += (pitch[blade] - rotor[PITCH + blade]) * constants.pitch_share
     rotor[TORQUE] += (torque - rotor[TORQUE]) * constants.torque_share
-
-
-def _lag_wake(rotor: Array, constants: Constants) -> None:
-    """The wake follows its steady speed through (1 + 0.6 T s) / (1 + T s) and then 1 / (1 + 0.26 T s)."""
-    wind = rotor[RELATIVE_WIND]
-    slowed = wind - _WAKE_SLOWING * min(rotor[WAKE], _MOST_INDUCTION * wind)
-    share = constants.step * slowed / (_WAKE_LENGTH * constants.rotor_radius)
-    rotor[FAR_WAKE] += (rotor[INDUCED] - rotor[FAR_WAKE]) * min(share, 1.0)
-    target = _PROMPT_SHARE * rotor[INDUCED] + (1 - _PROMPT_SHARE) * rotor[FAR_WAKE]
-    rotor[WAKE] += (target - rotor[WAKE]) * min(share / _NEAR_WAKE_TIME, 1.0)

@@ -1,4 +1,4 @@
-"""The blades' mass, inertia and flap frequency, from ElastoDyn's or BeamDyn's files."""
+"""The blades' mass, inertia and bending modes, from ElastoDyn's or BeamDyn's files."""
 
 import math
 from typing import NamedTuple
@@ -20,7 +20,7 @@ MAX_STATIONS = 1000
 _SHAPE_TOLERANCE = 0.0015
 """ElastoDyn's own, on the sum of a shape's coefficients."""
 _BEAM_PLACES = (np.arange(400) + 0.5) / 400
-_MATRIX_SIZE, _FLAP_BENDING, _TORSION = 6, 4, 5
+_MATRIX_SIZE, _EDGE_BENDING, _FLAP_BENDING, _TORSION = 6, 3, 4, 5
 _STATION_ROWS = 1 + 2 * _MATRIX_SIZE
 """BeamDyn gives a station's place, its stiffness matrix and its mass matrix."""
 
@@ -37,17 +37,19 @@ class Blades(NamedTuple):
     """Hz, while they turn."""
 
 
-class _Beam(NamedTuple):
+class Beam(NamedTuple):
     """One blade, lumped at the middles of equal elements."""
 
     places: Array
     """As fractions of its length."""
     density: Array
     stiffness: Array
-    """Flapwise EI."""
+    """EI, flapwise or edgewise."""
     shapes: list[Polynomial]
-    """The flap mode is the softest mix of these. A rigid blade has none."""
+    """The modes are mixes of these. A rigid blade has none."""
     tip_mass: float
+    tuners: tuple[float, ...] = (1.0,)
+    """On each shape's stiffness."""
 
 
 def shape_coefficients(file: InputFile, name: str) -> list[float]:
@@ -72,6 +74,22 @@ def pitch_inertia(deck: Deck) -> float:
     return float(polar.mean()) * (deck.elasto.number("TipRad") - deck.elasto.number("HubRad"))
 
 
+def first_beam(deck: Deck, edgewise: bool) -> Beam:
+    """Blade 1, with every shape in which it bends that way."""
+    elasto = deck.elasto
+    if deck.beams:
+        return _beamdyn_beam(deck.open(deck.beams[0].file("BldFile")), _EDGE_BENDING if edgewise else _FLAP_BENDING)
+    blade = deck.open(elasto.file("BldFile(1)"))
+    beam = _elastodyn_beam(blade, elasto, 1)
+    if not edgewise:
+        return beam
+    if not elasto.flag("EdgeDOF", False):
+        return beam._replace(shapes=[])
+    stiffness = np.interp(beam.places, *blade.table("NBlInpSt", "BlFract", "EdgStff")) * blade.positive("AdjEdSt")
+    shape = Polynomial([0, 0, *shape_coefficients(blade, "BldEdgSh")])
+    return beam._replace(stiffness=stiffness, shapes=[shape], tuners=(1.0,))
+
+
 def _own(file: InputFile, name: str, number: int) -> str:
     return f"{name}({number if f'{name}({number})' in file else 1})"
 
@@ -86,6 +104,7 @@ def _one_blade(deck: Deck, number: int, rotor_speed: float) -> Blades:
     else:
         source = deck.open(elasto.file(_own(elasto, "BldFile", number)))
         beam = _elastodyn_beam(source, elasto, number)
+        beam = beam._replace(shapes=beam.shapes[:1], tuners=beam.tuners[:1])
     if not (0 <= hub < tip and len(beam.places) and beam.density.min() > 0 and beam.stiffness.min() > 0):
         raise InputError(f"{source.path}: the blade's length, masses and stiffnesses must be above 0")
     length = tip - hub
@@ -95,37 +114,43 @@ def _one_blade(deck: Deck, number: int, rotor_speed: float) -> Blades:
     mass = float(masses.sum() + beam.tip_mass)
     offset = float(masses @ radii + beam.tip_mass * tip) / mass * math.sin(cone)
     inertia = float(masses @ radii**2 + beam.tip_mass * tip**2) * math.cos(cone) ** 2
-    frequency = _flap_frequency(beam, length, radii, rotor_speed) if beam.shapes else RIGID_FLAP_FREQUENCY
+    frequency = RIGID_FLAP_FREQUENCY
+    if beam.shapes:
+        frequency = math.sqrt(bending_modes(beam, length, radii, rotor_speed)[0][0]) / math.tau
     return Blades(mass, offset, inertia, frequency)
 
 
-def _flap_frequency(beam: _Beam, length: float, radii: Array, rotor_speed: float) -> float:
-    """By Rayleigh and Ritz, with the stiffening of the centrifugal force."""
+def bending_modes(beam: Beam, length: float, radii: Array, rotor_speed: float) -> tuple[Array, Array]:
+    """Each mode's omega^2, rising, and a column with its mix of the shapes, of modal mass 1.
+
+    They are found by Rayleigh and Ritz, with the stiffening of the centrifugal force.
+    """
     shape, slope, bend = (np.array([s.deriv(n)(beam.places) for s in beam.shapes]) / length**n for n in range(3))
+    bend *= np.sqrt(beam.tuners)[:, None]
     element = length / len(beam.places)
     masses = beam.density * element
     shortening = cumulative_trapezoid(slope[:, None] * slope, beam.places * length, initial=0)
     stiffness = (bend * beam.stiffness * element) @ bend.T + rotor_speed**2 * shortening @ (masses * radii)
     mass = (shape * masses) @ shape.T + beam.tip_mass
     try:
-        return math.sqrt(eigh(stiffness, mass, eigvals_only=True)[0]) / (2 * math.pi)
+        return eigh(stiffness, mass)
     except ValueError:
-        raise InputError("the blade's masses and stiffnesses give no flap mode: check their sizes") from None
+        raise InputError("the blade's masses and stiffnesses give no bending mode: check their sizes") from None
 
 
-def _elastodyn_beam(blade: InputFile, elasto: InputFile, number: int) -> _Beam:
+def _elastodyn_beam(blade: InputFile, elasto: InputFile, number: int) -> Beam:
     """ElastoDyn's own lumping, so that the totals are those that it simulates."""
     stations, density, stiffness = blade.table("NBlInpSt", "BlFract", "BMassDen", "FlpStff")
     count = min(int(elasto.positive("BldNodes")), MAX_STATIONS)
     places = (np.arange(count) + 0.5) / max(count, 1)
-    modes = [mode for mode in (1, 2) if elasto.flag(f"FlapDOF{mode}", False)][:1]
-    tuner = blade.positive(f"FlStTunr({modes[0]})") if modes else 1
-    return _Beam(
+    modes = [mode for mode in (1, 2) if elasto.flag(f"FlapDOF{mode}", False)]
+    return Beam(
         places,
         np.interp(places, stations, density) * blade.positive("AdjBlMs"),
-        np.interp(places, stations, stiffness) * blade.positive("AdjFlSt") * tuner,
+        np.interp(places, stations, stiffness) * blade.positive("AdjFlSt"),
         [Polynomial([0, 0, *shape_coefficients(blade, f"BldFl{mode}Sh")]) for mode in modes],
         elasto.between(_own(elasto, "TipMass", number), 0, 1e6),
+        tuple(blade.positive(f"FlStTunr({mode})") for mode in modes),
     )
 
 
@@ -148,7 +173,7 @@ def _section_values(blade: InputFile, row: int, place: int) -> Array:
     return np.interp(_BEAM_PLACES, column(0, 0), column(row, place))
 
 
-def _beamdyn_beam(blade: InputFile) -> _Beam:
+def _beamdyn_beam(blade: InputFile, bending: int = _FLAP_BENDING) -> Beam:
     density = _section_values(blade, 1 + _MATRIX_SIZE, 0)
-    stiffness = _section_values(blade, 1 + _FLAP_BENDING, _FLAP_BENDING)
-    return _Beam(_BEAM_PLACES, density, stiffness, [Polynomial.basis(power) for power in range(2, 7)], 0.0)
+    stiffness = _section_values(blade, 1 + bending, bending)
+    return Beam(_BEAM_PLACES, density, stiffness, [Polynomial.basis(power) for power in range(2, 7)], 0.0)

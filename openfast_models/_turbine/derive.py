@@ -16,6 +16,7 @@ from .._decks.offshore import has_moving_base, is_floating
 from .._decks.release import openfast_if_any
 from .base_probe import derive_base
 from .blades import derive_blades
+from .flexibility import derive_flexibility
 from .ignored import notice_rows, notice_unknown
 from .keywords import Use
 from .limits import ROSCO_KEYS, TIP_SPEEDS, assumed_limits, check_rating, pitch_actuator, stated_limits
@@ -72,6 +73,7 @@ def derive_turbine(deck: Deck, given: TurbineSettings, progress: Callable[[float
         "pitch_actuator": pitch_actuator(deck),
         "top": derive_top(deck, blades),
         "tower": derive_tower(deck),
+        "flexibility": derive_flexibility(deck, limits["rated_speed"] / ratio),
     }
     check_rating(limits, content["generator_efficiency"], deck.main.path)
     if has_moving_base(deck):

@@ -66,7 +66,8 @@ KEYWORDS: dict[str, list[Row]] = {
             Azimuth RotSpeed NacYaw TTDspFA TTDspSS PtfmSgDOF PtfmSwDOF PtfmHvDOF PtfmRDOF PtfmPDOF PtfmYDOF PtfmSurge
             PtfmSway PtfmRefzt PtfmCMxt PtfmCMyt PtfmCMzt PtfmMass PtfmRIner PtfmPIner PtfmYIner PtfmXYIner PtfmYZIner
             PtfmXZIner YawFrctMod M_CSmax M_FCSmax M_MCSmax M_CD M_FCD M_MCD sig_v sig_v2 OmgCut"""),
-        Row(FEEDBACK, "EdgeDOF DrTrDOF DTTorDmp TwSSDOF2"),
+        Row(MODEL, "EdgeDOF DrTrDOF DTTorSpr DTTorDmp"),  # for the reduced plant
+        Row(FEEDBACK, "TwSSDOF2"),
         Row(NOTICE, "TipMass2 TipMass3 PreCone2 PreCone3", odd.unlike_blade_1, _UNEQUAL_BLADES),
         Row(NOTICE, "BldFile2 BldFile3", odd.other_structure, _UNEQUAL_BLADES),
         Row(NOTICE, "PBrIner2 PBrIner3 BlPIner2 BlPIner3", odd.other_actuator, "the model has blade 1's actuator"),
@@ -94,7 +95,7 @@ KEYWORDS: dict[str, list[Row]] = {
     ],
     "blade": [
         Row(MODEL, "NBlInpSt FlStTunr# AdjBlMs AdjFlSt BldFl#Sh#"),
-        Row(FEEDBACK, "BldFlDmp2 BldEdDmp1 AdjEdSt BldEdgSh#"),
+        Row(MODEL, "BldFlDmp# BldEdDmp1 AdjEdSt BldEdgSh#"),  # for the reduced plant
         Row(NOTICE, "BldFlDmp1", odd.outside(0, 10), "only the air damps the blades in the eMPC's model"),
     ],
     "servo": [

@@ -114,6 +114,11 @@ class WindField:
             return file.speeds().reshape(file.steps, -1), file.lateral, file.heights, file.time_step
         return self.components()[0]
 
+    @property
+    def grid(self) -> tuple[Array, Array]:
+        """The nodes' places to the left, and their heights."""
+        return self._field[1], self._field[2]
+
     def _check_size(self) -> None:
         if self.path.stat().st_size > MAX_FIELD_BYTES:
             raise InputError(f"{self.path}: larger than the reduced plant's limit of {MAX_FIELD_BYTES >> 30} GiB")

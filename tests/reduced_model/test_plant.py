@@ -15,7 +15,8 @@ def open_loop(turbine, wind, duration, demand, **plant):
 
 
 def test_kinetic_energy_is_the_integral_of_the_net_power(turbine):
-    run = open_loop(turbine, steady(9), 10, Demand(5e3, (0.0, 0.0, 0.0)), torque_lag=0.5)
+    rigid = turbine.model_copy(update={"flexibility": None})
+    run = open_loop(rigid, steady(9), 10, Demand(5e3, (0.0, 0.0, 0.0)), torque_lag=0.5, flap=False)
     rotor, speed = Operation(turbine).rotor, run["GenSpeed"] * np.pi / 30
     gained = [
         rotor.loads(*point).power for point in zip(run["RtVAvgxh"], speed, np.radians(run["BldPitch1"]), strict=True)
@@ -25,7 +26,7 @@ def test_kinetic_energy_is_the_integral_of_the_net_power(turbine):
 
 
 def test_the_rotor_meets_the_wind_along_its_shaft_and_carries_its_coned_weight(turbine):
-    run = open_loop(turbine, steady(9), 1, Demand(2e4, (0.0, 0.0, 0.0)))
+    run = open_loop(turbine, steady(9), 1, Demand(2e4, (0.0, 0.0, 0.0)), flap=False)
     assert run["RtVAvgxh"][0] == pytest.approx(9 * np.cos(np.radians(5)))
     # Three blades of 17,740 kg, centred 1.5 + 20.475 m out (NREL/TP-500-38060), and coned 2.5 degrees upwind.
     assert run["LSSTipMys"][0] == pytest.approx(-3 * 17.74 * 9.81 * 21.975 * np.sin(np.radians(2.5)), rel=0.02)
@@ -54,7 +55,7 @@ def test_a_run_past_the_limit_is_refused(turbine):
 
 
 def test_a_dynamic_wake_overshoots_a_step_of_pitch_and_settles_as_the_tables(turbine):
-    heavy = turbine.model_copy(update={"inertia": 1e9})
+    heavy = turbine.model_copy(update={"inertia": 1e9, "flexibility": None})
 
     def thrust(wake):
         run = open_loop(heavy, steady(9), 120, Demand(2e4, (0.07, 0.07, 0.07)), dynamic_wake=wake)
@@ -63,3 +64,33 @@ def test_a_dynamic_wake_overshoots_a_step_of_pitch_and_settles_as_the_tables(tur
     lagging, prompt = thrust(True), thrust(False)
     assert lagging[20:80].mean() < 1.1 * prompt[20:80].mean() < 0
     assert lagging[-1] == pytest.approx(prompt[-1], rel=0.01)
+
+
+def ringing(run, channel, least):
+    """The frequency of the highest peak above `least`, Hz."""
+    values = run[channel] - run[channel].mean()
+    frequencies = np.fft.rfftfreq(20 * len(values), run["Time"][1])
+    return frequencies[np.argmax(np.abs(np.fft.rfft(values, 20 * len(values))) * (frequencies > least))]
+
+
+def test_a_step_of_torque_rings_the_drivetrain_and_the_towers_side(turbine):
+    run = open_loop(turbine, steady(9), 30, Demand(2.6e4, (0.0, 0.0, 0.0)))
+    # The first is the peak of OpenFAST's own spectrum, and the second is from NREL/TP-500-38060.
+    assert ringing(run, "RotTorq", 0.5) == pytest.approx(1.69, rel=0.05)
+    assert ringing(run, "TwrBsMxt", 0.1) == pytest.approx(0.312, rel=0.07)
+
+
+def test_a_rigid_shaft_carries_the_generators_torque_and_what_speeds_it_up(turbine):
+    rigid = turbine.model_copy(update={"flexibility": None})
+    run = open_loop(rigid, steady(12), 5, Demand(2e4, (0.0, 0.0, 0.0)), time_step=0.01)
+    speeding = np.polyfit(run["Time"][100:], run["GenSpeed"][100:] * np.pi / 30, 1)[0]
+    assert run["RotTorq"][100:].mean() == pytest.approx(97 * (20 + 0.534116 * speeding), rel=0.003)
+
+
+def test_the_torques_reaction_bends_the_tower_aside_at_every_height(turbine):
+    plant, samples = make_plant(turbine, Settings(), steady(9), 1)
+    run_loop(plant, samples, lambda _: Demand(2e4, (0.0, 0.0, 0.0)))
+    start = {name: values[0] for name, (_, values) in plant.channels([1.0, 0.5]).items()}
+    assert start["TTDspSS"] < 0
+    assert start["TwHt1MLxt"] == pytest.approx(start["RotTorq"], rel=0.01)
+    assert start["TwHt1MLxt"] < start["TwHt2MLxt"] < start["TwrBsMxt"] < 1.06 * start["RotTorq"]  # it leans

@@ -1,0 +1,57 @@
+"""The drivetrain's torsion: the generator, the hub and the blades' edgewise mode, as a chain of three inertias."""
+
+import math
+
+import numpy as np
+
+from ..controller._numerics.arrays import Array
+from ..controller._numerics.layout import Coordinate, Layout
+from ..controller._turbine import Turbine
+
+_LOADS = (Coordinate("braking_torque", "N m", is_input=True), Coordinate("rotor_torque", "N m", is_input=True))
+_MOST_IN_BLADES = 0.99
+"""Of the rotor's inertia. The hub must keep some."""
+
+
+class Drivetrain:
+    """J_i theta_i'' = the springs' torques, with the braking on the generator and the air on the blades.
+
+    The states are each spring's twist and its rate. Angles and torques are those of the low-speed shaft. Each output
+    is a row on (states, loads), and speeds are counted from the chain's mean speed.
+    """
+
+    def __init__(self, turbine: Turbine) -> None:
+        generator = (turbine.generator_inertia or 0.0) * turbine.gearbox_ratio**2
+        inertias, springs = _chain(turbine, generator)
+        count = len(springs)
+        names = [f"{name}{kind}" for kind in ("", "_rate") for name in springs]
+        self.layout = Layout([*(Coordinate(name, "rad/s" if "rate" in name else "rad") for name in names), *_LOADS])
+        stiffness, damping = np.reshape(list(springs.values()), (count, 2)).T
+        twists = np.diff(np.eye(count + 1), axis=0)
+        ends = np.eye(count + 1)[:, [0, -1]] * [-1, 1]
+        accelerations = np.c_[-twists.T * stiffness, -twists.T * damping, ends] / inertias[:, None]
+        twist_rates = np.eye(count, len(self.layout), count)
+        self.rates: Array = np.r_[twist_rates, twists @ accelerations]
+        speeds = np.linalg.inv(np.r_[twists, [inertias / inertias.sum()]])[:, :count] @ twist_rates
+        self.generator_speed: Array = speeds[0]
+        self.hub_speed: Array = speeds[int("shaft_twist" in springs)]
+        self.blade_speed: Array = speeds[-1]
+        self.shaft_torque: Array = np.eye(len(self.layout))[self.layout["braking_torque"]]
+        self.shaft_torque += generator * accelerations[0]
+        self.reaction: Array = self.shaft_torque - generator / turbine.gearbox_ratio * accelerations[0]
+        """The torque that rolls the nacelle: the shaft's, less what speeds the generator up."""
+
+
+def _chain(turbine: Turbine, generator: float) -> tuple[Array, dict[str, tuple[float, float]]]:
+    """The inertias from the generator on, and the stiffness and damping between them. A rigid link joins two."""
+    rotor = turbine.inertia * turbine.gearbox_ratio**2 - generator
+    inertias, springs = [generator + rotor], {}
+    if flexibility := turbine.flexibility:
+        if flexibility.shaft_stiffness and generator:
+            inertias = [generator, rotor]
+            springs["shaft_twist"] = flexibility.shaft_stiffness, flexibility.shaft_damping
+        if edge := flexibility.edge:
+            blades, frequency = min(3 * edge.moment**2, _MOST_IN_BLADES * rotor), math.tau * edge.frequency
+            inertias[-1:] = inertias[-1] - blades, blades
+            springs["edge"] = blades * frequency**2, 2 * edge.damping * blades * frequency
+    return np.array(inertias), springs
