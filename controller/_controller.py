@@ -50,12 +50,14 @@ class Controller:
                 f"the controller is called every {time_step:g} s, and needs {_MIN_TIME_STEP:g} to {MAX_TIME_STEP} s"
             )
         self._time_step = time_step
-        self.steps_per_solve = max(1, round(settings.horizon.sample_time / time_step))
+        steps_per_sample = max(1, round(settings.horizon.sample_time / time_step))
+        self.steps_per_solve = max(1, round(steps_per_sample / settings.horizon.solves))
         longest = max(1, int(1.001 * ESTIMATOR_PERIOD / time_step))
         self._stride = max(n for n in range(1, longest + 1) if self.steps_per_solve % n == 0)
         """Time steps from one estimate to the next."""
         self._period = self._stride * time_step
-        self.model = Model(believed_turbine(turbine, settings.errors), settings, self.steps_per_solve * time_step)
+        believed = believed_turbine(turbine, settings.errors)
+        self.model = Model(believed, settings, steps_per_sample * time_step, self.steps_per_solve * time_step)
         self.model.modes.projection(settings.model.gauges)  # refuses bad gauges now
         Actuators(self.model, time_step, 0.0, 0.0)  # likewise a damper that the turbine has no figures for
         self.planner = Planner(self.model)
@@ -67,7 +69,7 @@ class Controller:
         self._sensing = Sensing(self.model, self._period)
         self._monitor = Monitor(self.model, self._period)
         self._supervisor = Supervisor(self.model, self._monitor, self._period)
-        self._fallback = Fallback(self.model.operation, self.steps_per_solve * time_step)
+        self._fallback = Fallback(self.model.operation, self.model.period)
         self._seconds = 0.0
         self._fault = ""
         self._pending: tuple[Measurement, float, Axes] | None = None
@@ -292,7 +294,7 @@ class Controller:
             target = self._fallback.command(self._monitor.speed, now.pitch, now.torque, *shares)
         if not self.model.settings.supervisor.safety:
             return target
-        return supervisor.manoeuvres.guarded(now, target, self.steps_per_solve * self._time_step)
+        return supervisor.manoeuvres.guarded(now, target, self.model.period)
 
     def _demand(self) -> Demand:
         """Advances one time step. Since the last measurement the rotor has turned on, and the rest is held."""

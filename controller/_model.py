@@ -21,16 +21,19 @@ _LONGEST_LAST_STAGE = 1.5
 class TurbineModel:
     """Built once for a run, and shared by the estimators, the planner and the actuators."""
 
-    def __init__(self, turbine: Turbine, settings: Settings, sample_time: float) -> None:
+    def __init__(self, turbine: Turbine, settings: Settings, sample_time: float, period: float | None = None) -> None:
         self.turbine = turbine
         self.settings = settings
+        self.period = period or sample_time
+        """From one solve to the next, s."""
+        self.has_wake = settings.model.wake
         self.operation = Operation(turbine)
         self.modes = modes = TowerModes(turbine, max(settings.model.modes, 1))
         slow = max(int((modes.frequencies < 0.5 / sample_time).sum()), 1)
         count = min(settings.model.modes, slow) if settings.model.fast_modes == "static" else settings.model.modes
         self.measured_modes = count if settings.model.fast_modes == "measured" else min(count, slow)
         """The modes that start each plan as measured. Faster ones would alias, and start at rest."""
-        self.structure = Structure(turbine, modes, count, settings.model.flap)
+        self.structure = Structure(turbine, modes, count, settings.model.flap, settings.wind.flap_mass)
         self.heights = [0.0, *protected_heights(turbine, settings)]
         """The base and the protected sections, as fractions of the tower."""
         self.side_modes = side_modes(turbine) if turbine.base else []

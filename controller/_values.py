@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ._numerics.arrays import Array
 
-HUB_SWING_TIME = 8.0
+HUB_SWING_TIME = 12.0
 """The time constant with which a forecast lets the swing of the hub's moments die, s."""
 
 
@@ -17,7 +17,7 @@ class Axes(NamedTuple):
 
 
 class Command(NamedTuple):
-    """Where the actuators' ramps are, or where they should be one sample from now."""
+    """Where the actuators' ramps are, or where they should be at the next solve."""
 
     torque: float
     pitch: float
@@ -28,6 +28,14 @@ class Command(NamedTuple):
     """The amplitudes of the cyclic pitch, rad."""
     side_torque: float = 0.0
     """The torque that is added against side-side motion, N m."""
+
+    def toward(self, target: "Command", share: float) -> "Command":
+        """This share of the way to the target."""
+        if share == 1:
+            return target
+        now, ahead = ((*command[:3], *command.cyclic, command.side_torque) for command in (self, target))
+        torque, pitch, power, tilt, yaw, side = (a + share * (b - a) for a, b in zip(now, ahead, strict=True))
+        return Command(torque, pitch, power, Axes(tilt, yaw), side)
 
 
 class State(NamedTuple):
@@ -47,6 +55,8 @@ class State(NamedTuple):
     """The hub's moments from cyclic pitch, N m."""
     side_motion: tuple[tuple[float, float], ...] = ()
     """The displacement (m) and the velocity (m/s) of each of the model's side modes."""
+    wake: float | None = None
+    """The wind that the wake induces at the rotor, m/s. Without it the wake has settled."""
 
 
 class Forecast(NamedTuple):

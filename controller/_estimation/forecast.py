@@ -41,16 +41,13 @@ class TiltFilter:
 
     _MEAN_TIME = 100.0
     """The mean's memory, s."""
-    _SWING_GAIN = 1.5
-    """How fast the swing takes up what is unexplained, 1/s."""
-    _RIPPLE_GAIN = 2.0
-    """Likewise for the ripple."""
+    _SWING_GAIN = 0.7
+    _RIPPLE_GAIN = 0.48 - 0.55j
+    """How fast each takes up what is unexplained, per radian of 3P. They are a Kalman filter's steady gains."""
 
     def __init__(self, period: float) -> None:
         self._period = period
         self._mean = RunningMean(self._MEAN_TIME, period)
-        self._swing_share = -math.expm1(-self._SWING_GAIN * period)
-        self._ripple_share = -math.expm1(-self._RIPPLE_GAIN * period)
         self.mean = 0.0
         self.swing = 0.0
         self.ripple = 0j
@@ -60,8 +57,10 @@ class TiltFilter:
         self.mean = self._mean.add(moment)
         self.ripple *= cmath.exp(complex(-RIPPLE_DECAY, passing) * self._period)
         error = moment - self.mean - self.swing - self.ripple.real
-        self.swing += error * self._swing_share
-        self.ripple += error * self._ripple_share
+        turn = passing * self._period
+        error *= turn / (1 + turn * (self._SWING_GAIN + self._RIPPLE_GAIN.real) / 2)
+        self.swing += self._SWING_GAIN * error
+        self.ripple += self._RIPPLE_GAIN * error
 
 
 def phasor(three_p: float, middle: float, step: float) -> complex:

@@ -38,7 +38,7 @@ class OffshoreEstimates:
         self._weight_per_turn = GRAVITY * leaning * math.cos(top.shaft_tilt)
 
         self._side_from_forces = np.array([mode.from_forces for mode in model.side_modes])
-        self._forecast = WaveForecast(len(_WATER) + len(model.side_modes), model.steps)
+        self._forecast = WaveForecast(len(_WATER) + len(model.side_modes), model.steps, model.period)
         self._loads: list[Array] = []
         """Since the last solve: the water's on the base, and the unexplained acceleration of each side mode."""
         self.water_now: dict[str, float] = dict.fromkeys(_WATER, 0.0)

@@ -15,7 +15,7 @@ from .forecast import TiltFilter, Turbulence, load_ahead
 from .offshore import OffshoreEstimates
 from .preview import Preview
 from .tower_observer import TowerObserver
-from .wind_filter import BIAS, FLAP, FLAP_RATE, MIN_WIND, RIPPLE, RIPPLE_LAG, SPEED, WindEstimator
+from .wind_filter import BIAS, FLAP, FLAP_RATE, MIN_WIND, RIPPLE, RIPPLE_LAG, SPEED, WAKE, WindEstimator
 
 IMBALANCE_TIME = 20.0
 """The memory of the first tower mode's model error, s."""
@@ -43,7 +43,7 @@ class Estimates:
         self._model = model
         self._period = period
         self._middles = np.r_[0, np.cumsum(model.steps)][:-1] + model.steps / 2
-        self._sample_time = sample_time = float(model.steps[0])
+        self._solve_period = solve_period = model.period
 
         self.heights = settings.model.gauges
         self.gauges: Array = np.zeros((2, len(self.heights)))
@@ -55,12 +55,12 @@ class Estimates:
         self._side_force_per_moment = 0.0
         self._projection = model.modes.projection(self.heights).copy()
 
-        self._wind_filter = WindEstimator(model.operation, settings.estimated_wind, period, sensors)
-        self._mean_wind = RunningMean(_MEAN_WIND_TIME, sample_time)
-        self._recent_wind = RunningMean(_RATE_TIME + sample_time, sample_time)
-        self._turbulence = Turbulence(sample_time)
-        self._preview = Preview(settings.lidar, turbine.rotor_radius, turbine.top.rotor_position[0], sample_time)
-        self._preview_times = np.r_[0, sample_time, self._middles]
+        self._wind_filter = WindEstimator(model.operation, settings.estimated_wind, period, sensors, model.has_wake)
+        self._mean_wind = RunningMean(_MEAN_WIND_TIME, solve_period)
+        self._recent_wind = RunningMean(_RATE_TIME + solve_period, solve_period)
+        self._turbulence = Turbulence(solve_period)
+        self._preview = Preview(settings.lidar, turbine.rotor_radius, turbine.top.rotor_position[0], solve_period)
+        self._preview_times = np.r_[0, solve_period, self._middles]
         self._gust = 0.0
         self._gust_rate = 0.0
 
@@ -147,7 +147,8 @@ class Estimates:
             self._offshore.outlook(motion)
 
         relative_wind = max(self.wind - float(structure.rotor_velocity.dot(motion)), MIN_WIND)
-        aerodynamic = model.operation.rotor.loads(relative_wind, estimate[SPEED], measurement.sensors.pitch)
+        felt_wind = max(relative_wind + self._wind_filter.extra_wind, MIN_WIND)
+        aerodynamic = model.operation.rotor.loads(felt_wind, estimate[SPEED], measurement.sensors.pitch)
         self._cyclic_gain = float(cyclic_moment(aerodynamic.thrust_pitch, model.turbine.rotor_radius))
         loads = self._loads(
             thrust=aerodynamic.thrust + estimate[BIAS] + estimate[RIPPLE],
@@ -168,7 +169,7 @@ class Estimates:
             motion[velocities] = 0
         side_motion = self._offshore.side_motion if self._offshore else ()
         blades = self._pitch, self._pitch_rate, Axes(*self._cyclic_moments)
-        return State(estimate[SPEED], command, motion, loads, *blades, side_motion), forecast
+        return State(estimate[SPEED], command, motion, loads, *blades, side_motion, estimate[WAKE]), forecast
 
     def _loads(self, **loads: float) -> Array:
         loads["wind_squared"] = self.wind**2
@@ -185,7 +186,7 @@ class Estimates:
             gusts = self._preview.gusts(self._preview_times)
             wind += gusts[2:]
             self._gust = float(gusts[0])
-            self._gust_rate = float(gusts[1] - gusts[0]) / self._sample_time
+            self._gust_rate = float(gusts[1] - gusts[0]) / self._solve_period
 
         share = model.settings.wind.ripple_forecast
         stages = self._three_p, self._middles, model.steps
@@ -229,9 +230,9 @@ class Estimates:
         velocity = motion.item(row)
         if self._last_velocity is not None:
             modelled = float(structure.dynamics[row].dot(motion) + structure.inputs[row].dot(loads))
-            measured = (velocity - self._last_velocity) / self._sample_time
+            measured = (velocity - self._last_velocity) / self._solve_period
             error = (measured - modelled) / structure.inputs.item(row, structure.layout.input_index("tilt_moment"))
-            self._imbalance += (error - self._imbalance) * self._sample_time / IMBALANCE_TIME
+            self._imbalance += (error - self._imbalance) * self._solve_period / IMBALANCE_TIME
         self._last_velocity = velocity
 
 

@@ -27,9 +27,8 @@ class WaveForecast:
     That function is fitted by least squares as the run goes, so nothing need be told of the sea.
     """
 
-    def __init__(self, channels: int, steps: Array) -> None:
-        """`steps` are the stages' lengths, s. The first is the time between updates."""
-        period = float(steps[0])
+    def __init__(self, channels: int, steps: Array, period: float) -> None:
+        """`steps` are the stages' lengths, and `period` is the time between updates, s."""
         self._stride = max(round(_SPACING / period), 1)
         self._past = self._stride * max(round(_PAST / period / self._stride), 1)
         edges = np.rint(np.r_[0, np.cumsum(steps)] / period).astype(int)

@@ -11,14 +11,15 @@ from .._numerics.compiled import Matrix, Stack, compile_kernels, kernel
 from .._physics.aerodynamics import PlainRotorConstants, RotorConstants, loads_at
 from .._physics.operating import Operation
 from .._physics.parts import Flap
+from .._physics.wake import wake_at
 from .._settings.schema import WindSettings
 from .._signals import Sensors
 
-SPEED, FLAP, FLAP_RATE, GUST, DRIFT, MEAN, BIAS, RIPPLE, RIPPLE_LAG = range(9)
-_STATES = RIPPLE_LAG + 1
+SPEED, FLAP, FLAP_RATE, GUST, DRIFT, MEAN, BIAS, RIPPLE, RIPPLE_LAG, WAKE = range(10)
+_STATES = WAKE + 1
 MIN_WIND = 2.5
 """The least estimate, m/s. Below it the tip-speed ratio leaves the tables."""
-RIPPLE_DECAY = 0.3
+RIPPLE_DECAY = 0.38
 """How fast the 3P oscillation loses its phase, 1/s."""
 _MAX_START_WIND = 50.0
 """The most that is believed of the anemometer at the start, m/s."""
@@ -33,7 +34,7 @@ class _Tuning:
     """m/s."""
     mean_wind_noise: float = 0.08
     """m/s. The settings have the noise of the gust, the drift and the ripple."""
-    bias_noise: float = 0.0055
+    bias_noise: float = 0.002
 
     error_period: float = 0.025
     """The sampling period at which the settings' errors of measurement hold, s."""
@@ -69,33 +70,37 @@ class _Constants(NamedTuple):
     drift_time: float
     speed_variance: float
     flap_variance: float
+    has_wake: float
 
 
-_PlainConstants = tuple[float, float, float, float, float, float, float, float, float]
+_PlainConstants = tuple[float, float, float, float, float, float, float, float, float, float]
 
 
 class WindEstimator:
-    """The model, with relative wind u = preview + gust + drift + mean - hub velocity - y':
+    """The model, with relative wind u = preview + gust + drift + mean - hub velocity - y' + the wake's lag e:
 
         J omega_g' = P_r(u, omega_g, beta) / omega_g - T_g / eta_gearbox           paper (1)
         m_f (y'' + hub acceleration) = F_T(u, omega_g, beta) + bias + ripple - k_f y
         gust' = -gust / T_gust,  drift' = -drift / T_drift,  mean' = bias' = 0
-        ripple is a lightly damped oscillator at 3P
+        ripple is a lightly damped oscillator at 3P, whose noise drives only its rate
+        T W' = e
 
     It measures omega_g, and y through the shaft's thrust. With the flap and the tower's motion in the model, a pitch
     move is not mistaken for a change in the wind, which is the loop that makes a plain torque balance unstable.
-    `state` is (9,), in SI units.
+    `state` is (10,), in SI units.
     """
 
     _tuning = _Tuning()
 
-    def __init__(self, operation: Operation, settings: WindSettings, period: float, sensors: Sensors) -> None:
+    def __init__(
+        self, operation: Operation, settings: WindSettings, period: float, sensors: Sensors, has_wake: bool = False
+    ) -> None:
         compile_kernels()
         self._turbine = turbine = operation.turbine
         self._rotor = operation.rotor
         self._settings = settings
         tuning = self._tuning
-        flap = Flap(turbine)
+        flap = Flap(turbine, settings.flap_mass)
         self._weight = turbine.shaft_weight
         speed_error, thrust_error = settings.errors
         samples = tuning.error_period / period
@@ -103,26 +108,32 @@ class WindEstimator:
             period=period,
             gearbox_ratio=turbine.gearbox_ratio,
             least_speed=tuning.least_speed * turbine.rated_speed,
-            flap_mass=settings.flap_mass * flap.mass,
+            flap_mass=flap.mass,
             flap_stiffness=flap.stiffness,
             gust_time=settings.gust[1],
             drift_time=settings.drift[1],
             speed_variance=samples * (speed_error * turbine.rated_speed) ** 2,
             flap_variance=samples * (thrust_error * operation.rated_thrust / flap.stiffness) ** 2,
+            has_wake=has_wake,
         )
         self._constants: Any = tuple(map(float, constants))
 
         self.wind = start_wind(sensors)
         self.state: Array = np.zeros(_STATES)
         self.state[SPEED] = sensors.generator_speed
-        self.state[FLAP] = self._rotor.loads(self.wind, sensors.generator_speed, sensors.pitch).thrust / flap.stiffness
+        loads = self._rotor.loads(self.wind, sensors.generator_speed, sensors.pitch)
+        disc = self._rotor.half_density_area, turbine.rotor_radius
+        self.state[FLAP] = loads.thrust / flap.stiffness
+        self.state[WAKE] = wake_at(self.wind, loads.thrust, loads.thrust_wind, *disc).induced
+        self.extra_wind = 0.0
+        """e, m/s."""
         self.state[MEAN] = self.wind
 
         noise, start = np.zeros((2, _STATES))
         noise[SPEED] = tuning.speed_noise * turbine.rated_speed
         noise[FLAP_RATE] = tuning.flap_rate_noise
         noise[BIAS] = tuning.bias_noise * operation.rated_thrust
-        noise[[RIPPLE, RIPPLE_LAG]] = settings.ripple * operation.rated_thrust
+        noise[RIPPLE_LAG] = settings.ripple * operation.rated_thrust
         start[SPEED] = speed_error * turbine.rated_speed
         start[[FLAP, FLAP_RATE]] = tuning.start_flap
         start[[BIAS, RIPPLE, RIPPLE_LAG]] = tuning.start_thrust * operation.rated_thrust
@@ -145,7 +156,7 @@ class WindEstimator:
         hub_acceleration = sensors.fore_aft_acceleration + top.shaft_height * sensors.nodding_acceleration
         # The shaft carries the flap's spring force, less the inertia of the rest of the rotor, plus some weight.
         spring = sensors.shaft_thrust - self._weight + (top.rotor_mass - top.flap_mass) * hub_acceleration
-        estimated = _filter(
+        estimated, self.extra_wind = _filter(
             self.state,
             self._covariance,
             self._noise,
@@ -202,13 +213,18 @@ def _filter(
     measured_speed: float,
     spring_force: float,
     distrust: float,
-) -> float:
-    """One period of the filter, in place, from the model's rates f(x) and their Jacobian A. Returns the wind."""
+) -> tuple[float, float]:
+    """One period of the filter, in place, from the model's rates f(x) and their Jacobian A. Returns the wind and e."""
     rotor = RotorConstants(*rotor_constants)
     constants = _Constants(*own_constants)
     speed = max(state[SPEED], constants.least_speed)
     wind = max(known_wind + state[GUST] + state[DRIFT] + state[MEAN] - state[FLAP_RATE], MIN_WIND)
     loads = loads_at(table, rotor_constants, wind, speed, pitch)
+    radius = rotor.tip_radius * constants.gearbox_ratio
+    wake = wake_at(wind, loads.thrust, loads.thrust_wind, rotor.half_density_area, radius)
+    gain = constants.has_wake * wake.gain
+    extra = gain * (wake.induced - state[WAKE])
+    extra_wind = gain * (wake.per_wind + wake.per_thrust * loads.thrust_wind)
     momentum = speed * rotor.inertia
     three_p = 3 * speed / constants.gearbox_ratio
 
@@ -218,9 +234,18 @@ def _filter(
     jacobian[FLAP_RATE, SPEED] = loads.thrust_speed / constants.flap_mass
     jacobian[FLAP_RATE, FLAP] = -constants.flap_stiffness / constants.flap_mass
     jacobian[FLAP_RATE, BIAS] = jacobian[FLAP_RATE, RIPPLE] = 1 / constants.flap_mass
-    for column, sign in ((GUST, 1), (DRIFT, 1), (MEAN, 1), (FLAP_RATE, -1)):
-        jacobian[SPEED, column] = sign * loads.power_wind / momentum
-        jacobian[FLAP_RATE, column] = sign * loads.thrust_wind / constants.flap_mass
+    # Each of these columns has its share of the wind along the shaft, and of e.
+    for column, direct, lagged in (
+        (GUST, 1.0, extra_wind),
+        (DRIFT, 1.0, extra_wind),
+        (MEAN, 1.0, extra_wind),
+        (FLAP_RATE, -1.0, -extra_wind),
+        (SPEED, 0.0, gain * wake.per_thrust * loads.thrust_speed),
+        (WAKE, 0.0, -gain),
+    ):
+        jacobian[SPEED, column] += (direct + lagged) * loads.power_wind / momentum
+        jacobian[FLAP_RATE, column] += (direct + lagged) * loads.thrust_wind / constants.flap_mass
+        jacobian[WAKE, column] = lagged * wake.rate
     jacobian[GUST, GUST] = -1 / constants.gust_time
     jacobian[DRIFT, DRIFT] = -1 / constants.drift_time
     jacobian[RIPPLE, RIPPLE] = jacobian[RIPPLE_LAG, RIPPLE_LAG] = -RIPPLE_DECAY
@@ -231,14 +256,17 @@ def _filter(
     for row in range(_STATES):  # exact for the linear rows
         for column in range(_STATES):
             rates[row] += jacobian[row, column] * state[column]
-    rates[SPEED] = (loads.power / speed - torque) / rotor.inertia
-    force = loads.thrust + state[BIAS] + state[RIPPLE] - constants.flap_stiffness * state[FLAP]
+    rates[SPEED] = ((loads.power + loads.power_wind * extra) / speed - torque) / rotor.inertia
+    rates[WAKE] = extra * wake.rate
+    force = (
+        loads.thrust + loads.thrust_wind * extra + state[BIAS] + state[RIPPLE] - constants.flap_stiffness * state[FLAP]
+    )
     rates[FLAP_RATE] = force / constants.flap_mass - hub_acceleration
 
     _predict(state, covariance, noise, rates, jacobian, constants.period)
     _correct(state, covariance, SPEED, measured_speed, distrust * constants.speed_variance)
     _correct(state, covariance, FLAP, spring_force / constants.flap_stiffness, distrust * constants.flap_variance)
-    return state[GUST] + state[DRIFT] + state[MEAN]
+    return state[GUST] + state[DRIFT] + state[MEAN], extra
 
 
 def _predict(state: Array, covariance: Matrix, noise: Array, rates: Array, jacobian: Matrix, period: float) -> None:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._values import Phase
+from .allowance import Allowance
 from .outlook import Given, Outlook, Ramp, blend
 from .resonance import HIGHEST_FLOOR, SideChoice
 from .scaling import RATED_ENERGY, RATED_POWER, RATED_SWAY, ScaledModel
@@ -26,6 +27,7 @@ class Envelope:
         self._model = model
         self._headroom = headroom
         self._sides = SideChoice(model)
+        self._allowance = Allowance(model.settings.limits.max_power, model.period)
         self._stages = np.ones(len(model.steps))
         self._per_thrust, self._at_rest = _static_moments(model) if model.turbine.base else (RATED_SWAY, 0.0)
 
@@ -36,7 +38,9 @@ class Envelope:
     def update(self, given: Given, outlook: Outlook) -> None:
         model, forecast, orders = self._model, outlook.forecast, outlook.orders
         turbine = model.turbine
-        given.max_power = RATED_POWER * orders.power * self._stages
+        power = outlook.state.command.torque * outlook.state.speed * turbine.generator_efficiency
+        allowed = self._allowance.limit(power / turbine.rated_power)
+        given.max_power = RATED_POWER * np.where(orders.power < 1, orders.power, allowed) * self._stages
         # Near rated wind a slow rotor has less thrust, which the plan would otherwise buy with the shaft's fatigue.
         capped = min(turbine.max_torque, model.settings.limits.max_torque * turbine.rated_torque)
         given.max_torque = blend((capped, turbine.max_torque), _TORQUE_RELEASE.at(outlook.strong_wind))

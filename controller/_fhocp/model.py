@@ -17,8 +17,8 @@ from .schedule import base_factors, fixed_weights
 
 
 class Model(ScaledModel):
-    def __init__(self, turbine: Turbine, settings: Settings, sample_time: float) -> None:
-        super().__init__(turbine, settings, sample_time)
+    def __init__(self, turbine: Turbine, settings: Settings, sample_time: float, period: float | None = None) -> None:
+        super().__init__(turbine, settings, sample_time, period)
         structure = self.structure
         layout = Layout(coordinate for part in PARTS for coordinate in part.coordinates(self))
         factors = base_factors(self)

@@ -23,7 +23,7 @@ class TowerMoments:
         units = model.moment_units[:, None]
         self._now = np.hstack(model.structure.moments(model.heights)) / units
         self._on_state, self._on_loads = (rows / units for rows in self._rows(model.heights))
-        memory, period = model.settings.wind.memory, model.steps[0]
+        memory, period = model.settings.wind.memory, model.period
         self._means = [RunningMean(memory, period) for _ in model.heights]
         self.means = [0.0] * len(model.heights)
         self.sea = RoughSea(rough_sea * RATED_SWAY, memory, period)

@@ -94,10 +94,10 @@ class Outlook:
         self.moments.update(state, forgets=orders.phase is not Phase.PRODUCTION)
 
     def along_last_plan(self, state: int, least: float, greatest: float) -> Array:
-        """(N,): a state in each stage's middle, within these bounds, by the last plan, which is one sample old."""
+        """(N,): a state in each stage's middle, within these bounds, by the last plan, which is one solve old."""
         if self.last_plan is None:
             return np.full(len(self.middles), self.initial[state])
-        return _shifted(np.ascontiguousarray(self.last_plan), state, self.times, least, greatest)
+        return _shifted(np.ascontiguousarray(self.last_plan), state, self.times, self.model.period, least, greatest)
 
 
 def _last(shares: Array | float) -> float:
@@ -105,14 +105,14 @@ def _last(shares: Array | float) -> float:
 
 
 @kernel
-def _shifted(plan: Matrix, state: int, times: Array, least: float, greatest: float) -> Array:
-    """Interpolates a column of the plan at each stage's middle plus one sample. Past the plan's end it is held."""
+def _shifted(plan: Matrix, state: int, times: Array, age: float, least: float, greatest: float) -> Array:
+    """Interpolates a column of the plan at each stage's middle plus its age. Past the plan's end it is held."""
     if len(plan) != len(times) or plan.shape[1] <= state:
         raise ValueError("the last plan needs a row of states for each stage's edge")
     values = np.empty(len(times) - 1)
     old = 0
     for stage in range(len(values)):
-        time = min((times[stage] + times[stage + 1]) / 2 + times[1], times[-1])
+        time = min((times[stage] + times[stage + 1]) / 2 + age, times[-1])
         while times[old + 1] < time:
             old += 1
         share = (time - times[old]) / (times[old + 1] - times[old])

@@ -40,7 +40,7 @@ class Planner:
         self.solver_name = (self._cvxpy or self.solver).name
 
     def solve(self, state: State, forecast: Forecast, orders: Orders) -> Command:
-        """Raises `SolveError` if the solver fails."""
+        """The command at the next solve. Raises `SolveError` if the solver fails."""
         last_plan = self.states
         self.states = None
         try:
@@ -51,7 +51,8 @@ class Planner:
                 raise
             return self.solve(state, forecast, orders)  # once more, linearised at the present point
         self.states, self._inputs = plan
-        return self._command(instance, forecast, self.states[1].tolist()[:-1] + self._inputs[0].tolist())
+        target = self._command(instance, forecast, self.states[1].tolist()[:-1] + self._inputs[0].tolist())
+        return state.command.toward(target, self._model.period / self._model.steps.item(0))
 
     def _command(self, instance: Instance, forecast: Forecast, move: list[float]) -> Command:
         """T_g = P_g / (eta_g sqrt(2 K / J)) and the rest, from the first stage's last state and its inputs."""

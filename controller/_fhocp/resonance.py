@@ -93,7 +93,7 @@ class SideChoice:
 
     def __init__(self, model: ScaledModel) -> None:
         self._resonance = Resonance(model)
-        self._period = period = float(model.steps[0])
+        self._period = period = model.period
         self._crossing = model.settings.weights.crossing
         self._braking = self._BRAKING * model.turbine.rated_speed * period
         self._wind = RunningMean(self._WIND_TIME, period)

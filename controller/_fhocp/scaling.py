@@ -33,8 +33,8 @@ class Units(NamedTuple):
 
 
 class ScaledModel(TurbineModel):
-    def __init__(self, turbine: Turbine, settings: Settings, sample_time: float) -> None:
-        super().__init__(turbine, settings, sample_time)
+    def __init__(self, turbine: Turbine, settings: Settings, sample_time: float, period: float | None = None) -> None:
+        super().__init__(turbine, settings, sample_time, period)
         self.units = Units(
             power=turbine.rated_power / RATED_POWER,
             energy=turbine.kinetic_energy(turbine.rated_speed) / RATED_ENERGY,

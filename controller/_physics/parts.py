@@ -71,14 +71,17 @@ class TowerMode(Part):
 
 
 class Flap(Part):
-    """The blades' collective flap y, a mass on a spring that rides on the hub: m_f (h . q'' + y'') + k_f y = F_T."""
+    """The blades' collective flap y, a mass on a spring that rides on the hub: m_f (h . q'' + y'') + k_f y = F_T.
+
+    The lift lags the flap's motion, so a part of the air's damping acts as a negative mass. `share` of m_f is left.
+    """
 
     coordinate = Coordinate("flap", "m")
 
-    def __init__(self, turbine: Turbine) -> None:
+    def __init__(self, turbine: Turbine, share: float = 1.0) -> None:
         self._turbine = turbine
-        self.mass = turbine.top.flap_mass
-        self.stiffness = self.mass * (2 * math.pi * turbine.top.flap_frequency) ** 2
+        self.mass = share * turbine.top.flap_mass
+        self.stiffness = turbine.top.flap_mass * (2 * math.pi * turbine.top.flap_frequency) ** 2
 
     def add_to(self, equations: Equations) -> None:
         own = equations.coordinates[self.coordinate.name]

@@ -26,14 +26,14 @@ class Structure:
     All is in SI units.
     """
 
-    def __init__(self, turbine: Turbine, modes: TowerModes, count: int, flap: bool) -> None:
+    def __init__(self, turbine: Turbine, modes: TowerModes, count: int, flap: bool, flap_share: float = 1.0) -> None:
         self._turbine = turbine
         self._modes = modes
         self.count = count
         self.flap = flap
         tower = [TowerMode(turbine, modes, index) for index in range(count)]
         base = [BaseMotion(turbine, modes, index) for index in range(len(BASE_POSITIONS))] if turbine.base else []
-        self._parts: list[Part] = [*base, *tower, Flap(turbine)] if flap else [*base, *tower]
+        self._parts: list[Part] = [*base, *tower, Flap(turbine, flap_share)] if flap else [*base, *tower]
         loads = (*BASE_LOADS, *LOADS) if base else LOADS
         self.size = size = len(self._parts)
 

@@ -6,8 +6,8 @@ from typing import Any
 _CALM_FILTER = {"gust": (0.3, 5.0), "drift": (0.25, 50.0), "errors": (0.008, 0.042), "flap_mass": 1.0}
 
 _PAPER: dict[str, Any] = {
-    "model": {"pitch": "psi", "fast_modes": "settled"},
-    "horizon": {"samples": 100, "growth": 0.0, "terminal_constraint": True},
+    "model": {"pitch": "psi", "fast_modes": "settled", "wake": False},
+    "horizon": {"solves": 1, "samples": 100, "growth": 0.0, "terminal_constraint": True},
     # Table 1 of Feng et al.
     "weights": {
         "power": 1.0,
@@ -86,7 +86,7 @@ PRESETS: dict[str, dict[str, Any]] = {
     # The paper's formulation with the default's fatigue terms, tuned for turbulence in OpenFAST.
     "psi": {
         "model": {"pitch": "psi"},
-        "horizon": {"terminal_constraint": True},
+        "horizon": {"solves": 1, "terminal_constraint": True},
         "weights": {
             "available_power": 1.0,
             "power_rate": 4.0,

@@ -68,6 +68,8 @@ class ModelSettings(Section):
     starts it at rest) or `measured`."""
     flap: bool = True
     """Whether the plan includes the blades' collective flap."""
+    wake: bool = True
+    """Whether the plan and the wind's filter include the lag of the wake behind the thrust."""
     pitch: Literal["planned", "psi"] = "planned"
     """With `planned` the FHOCP plans the pitch. With `psi` it plans the rotor's power, and the table Psi gives the
     pitch."""
@@ -82,7 +84,9 @@ class HorizonSettings(Section):
     """The grid and the end of the finite-horizon optimal control problem (FHOCP), and its solver."""
 
     sample_time: float = Field(default=0.2, ge=0.02, le=1)
-    """The FHOCP is solved once in this time, T_s, in s."""
+    """The length of a sample, T_s, which is the FHOCP's first stage, in s."""
+    solves: int = Field(default=2, ge=1, le=8)
+    """The FHOCP is solved this many times in a sample, each time from the newest estimate."""
     samples: int = Field(default=100, ge=5, le=MAX_SAMPLES)
     """The horizon is this number of samples long, N_p."""
     growth: float = Field(default=0.17, ge=0, le=1)
@@ -107,19 +111,19 @@ class Weights(Section):
     """The cost of the rate of rotor power (alpha_4), per (MW/s)^2. It acts only with pitch from Psi."""
     overspeed: NonNegativeFloat = 0.0
     """The cost of kinetic energy above rated (alpha_5), per MJ."""
-    overspeed_squared: NonNegativeFloat = 0.006
+    overspeed_squared: NonNegativeFloat = 0.01
     """The cost of the square of that excess (alpha_6), per MJ^2."""
-    velocity: dict[Fraction, NonNegativeFloat] = Field(default={1.0: 80.0}, max_length=MAX_GAUGES)
+    velocity: dict[Fraction, NonNegativeFloat] = Field(default={1.0: 25.0}, max_length=MAX_GAUGES)
     """The costs of the tower's velocity (w_l), per (m/s)^2, at heights that are fractions of its
     length."""
-    pitch_rate: tuple[PositiveFloat, PositiveFloat] = (0.36, 0.14)
+    pitch_rate: tuple[PositiveFloat, PositiveFloat] = (0.08, 0.04)
     """The costs of a planned pitch's rate, per (deg/s)^2: up to rated wind, and from 1.4 times rated."""
     light_wind: float = Field(default=0.3, gt=0, le=1)
     """Up to half of rated wind, where little damage is done, this factor multiplies `weights.spread` and divides
     `weights.pitch_rate`. It fades to 1 at 0.8 of rated wind."""
     psi_pitch_rate: NonNegativeFloat = 0.0
     """With pitch from Psi, this is the cost of the pitch rate that a change of rotor power needs, per (deg/s)^2."""
-    spread: tuple[NonNegativeFloat, NonNegativeFloat] = (110.0, 100.0)
+    spread: tuple[NonNegativeFloat, NonNegativeFloat] = (110.0, 240.0)
     """The costs of the base moment's swing about its mean, per m^2 of equivalent top deflection: up to rated
     wind, and from 1.4 times rated."""
     excursion: NonNegativeFloat = 400.0
@@ -130,7 +134,7 @@ class Weights(Section):
     speed_hold: NonNegativeFloat = 0.0006
     """The cost of kinetic energy away from rated where the wind has power to spare, per MJ^2. It acts only with
     a planned pitch."""
-    strong_hold: PositiveFloat = 3.0
+    strong_hold: PositiveFloat = 9.0
     """A factor on `weights.speed_hold` from 1.4 times rated wind, where a low speed raises the torque."""
     protected: NonNegativeFloat = 3.0
     """The swing at a protected section of importance 1 costs this multiple of `weights.spread`."""
@@ -151,6 +155,9 @@ class Limits(Section):
 
     max_speed: float = Field(default=1.12, ge=1, le=1.5)
     """The plan keeps the speed below this fraction of rated."""
+    max_power: float = Field(default=1.0, ge=1, le=1.3)
+    """After a lull the power may reach this fraction of rated for a short time. Its mean over any ten minutes stays
+    at or below rated. It does not act while a set-point limits the power."""
     max_torque: float = Field(default=1.06, ge=1)
     """The plan keeps the torque below this fraction of rated. In strong wind the limit rises to the turbine's own."""
     resonance_margin: tuple[NonNegativeFloat, NonNegativeFloat] = (1.1, 1.47)
@@ -176,21 +183,21 @@ class WindSettings(Section):
     known: bool = False
     """Whether the hub's wind along the shaft is taken as the rotor's, as in the paper. It is for the reduced
     plant only."""
-    gust: tuple[PositiveFloat, PositiveFloat] = (0.45, 3.5)
+    gust: tuple[PositiveFloat, PositiveFloat] = (0.2, 10.0)
     """The wind's fast part has this noise, in m/s per root second, and this time constant, in s."""
-    drift: tuple[PositiveFloat, PositiveFloat] = (0.25, 20.0)
+    drift: tuple[PositiveFloat, PositiveFloat] = (0.35, 20.0)
     """The wind's slow part has this noise, in m/s per root second, and this time constant, in s."""
     memory: PositiveFloat = 150.0
     """The moments' swings are taken about running means with this memory, in s."""
     flap_mass: float = Field(default=0.4, ge=0.25, le=4)
     """A factor on the flap's mass in the filter. Below 1 it stands for the blades' higher modes, through
     which a quick change of thrust reaches the shaft."""
-    ripple: PositiveFloat = 0.028
+    ripple: PositiveFloat = 0.055
     """The thrust's 3P ripple has this noise, in rated thrusts per root second."""
-    errors: tuple[PositiveFloat, PositiveFloat] = (0.015, 0.02)
+    errors: tuple[PositiveFloat, PositiveFloat] = (0.05, 0.06)
     """The filter takes the speed and the thrust to be measured with these errors, as fractions of rated. Smaller ones
     make it quicker, and pass more of the drivetrain's ringing and the sensors' noise to the pitch."""
-    ripple_forecast: Fraction = 1.0
+    ripple_forecast: float = Field(default=1.5, ge=0, le=3)
     """The plan foresees this fraction of the 3P ripple in thrust and tilt moment."""
 
 

@@ -7,6 +7,7 @@ from .pitch_actuator import PitchActuator
 from .rotor_command import PitchFromPsi, PlannedPitch, RotorCommand
 from .side_motion import SideMotion
 from .structure import StructuralMotion
+from .wake import WakeLag
 
 __all__ = ["PARTS", "RotorCommand"]
 
@@ -19,5 +20,6 @@ PARTS: tuple[type[Part], ...] = (
     PitchActuator,
     CyclicPitch,
     SideMotion,
+    WakeLag,
 )
 """In the order of their coordinates, which is also the order in which they are linearised."""

@@ -18,7 +18,7 @@ class GeneratedPower(Term):
 
     def stage_form(self, stage: Stage, given: Given) -> None:
         stage.add_cost(-self.weights.power * stage.input("generator_power"))
-        stage.bound("generator_power", 0, RATED_POWER)
+        stage.bound("generator_power", 0, RATED_POWER * self.design.settings.limits.max_power)
         stage.cap("generator_power", given.max_power)
 
     def cvxpy_form(self, plan: Plan, given: Given) -> None:

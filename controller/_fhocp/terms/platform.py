@@ -20,7 +20,7 @@ class PlatformDamping(Term):
         return self.design.platform_period > 0
 
     def prepare(self, outlook: Outlook) -> None:
-        self._mean = RunningMean(self.design.settings.wind.memory, self.design.steps[0])
+        self._mean = RunningMean(self.design.settings.wind.memory, outlook.model.period)
 
     def update(self, given: Given, outlook: Outlook) -> None:
         given.mean_tilt = self._mean.add(outlook.initial.item(self.design.layout["base_tilt"]))

@@ -23,7 +23,7 @@ class SideSwing(Term):
         return "side_torque" in self.design.layout
 
     def prepare(self, outlook: Outlook) -> None:
-        self._mean = RunningMean(self.design.settings.wind.memory, self.design.steps[0])
+        self._mean = RunningMean(self.design.settings.wind.memory, outlook.model.period)
 
     def update(self, given: Given, outlook: Outlook) -> None:
         given.mean_side = self._mean.add(self._sum(lambda name: outlook.initial.item(self.design.layout[name])))

@@ -1,0 +1,75 @@
+"""The wake's lag along a plan, as `physics/wake.py` has it."""
+
+import numpy as np
+
+from ..._numerics.arrays import Array
+from ..._numerics.compiled import Matrix, Stack, kernel
+from ..._numerics.layout import Coordinate
+from ..._physics.wake import wake_at
+from ..outlook import Given, Outlook
+from ..scaling import ScaledModel
+from ..term import Part
+
+
+class WakeLag(Part):
+    """T W' = e, and P_r and F_T each gain their slope in v times e. The tables' thrust makes e affine in the state."""
+
+    @staticmethod
+    def coordinates(model: ScaledModel) -> list[Coordinate]:
+        return [Coordinate("wake", "m/s")] if model.has_wake else []
+
+    def __init__(self, outlook: Outlook) -> None:
+        super().__init__(outlook)
+        model = self.model
+        self._index = self.layout["wake"]
+        self._disc = model.operation.rotor.half_density_area, float(model.turbine.rotor_radius)
+        self._rotor_velocity = np.zeros(len(self.layout) + 1)
+        self._rotor_velocity[self.layout.indices(model.structure.layout.states)] = (
+            model.structure.rotor_velocity * model.units.sway
+        )
+
+    def start(self, given: Given, outlook: Outlook) -> None:
+        outlook.initial[self._index] = outlook.state.wake or 0.0
+
+    def linearise(self, given: Given, outlook: Outlook) -> None:
+        slopes, load = outlook.slopes, outlook.load
+        tables = outlook.wind, slopes.thrust, slopes.thrust_wind, slopes.power_wind
+        rows = outlook.rates, load["thrust"], load["rotor_power"]
+        settled = _lag(*rows, *tables, outlook.forecast.thrust, self._rotor_velocity, self._index, *self._disc)
+        if outlook.state.wake is None:
+            outlook.initial[self._index] = settled
+
+
+@kernel
+def _lag(
+    rates: Stack,
+    thrust_rows: Matrix,
+    power_rows: Matrix,
+    wind: Array,
+    thrust: Array,
+    thrust_wind: Array,
+    power_wind: Array,
+    beyond_tables: Array,
+    rotor_velocity: Array,
+    own: int,
+    half_density_area: float,
+    radius: float,
+) -> float:
+    """Writes W's rate and adds e to the loads' rows. Returns the first stage's settled W."""
+    last = len(rotor_velocity) - 1
+    settled = 0.0
+    for stage in range(len(wind) - 1, -1, -1):
+        wake = wake_at(wind[stage], thrust[stage], thrust_wind[stage], half_density_area, radius)
+        settled = wake.induced
+        for column in range(last + 1):
+            lag = wake.per_thrust * thrust_rows[stage, column] - wake.per_wind * rotor_velocity[column]
+            if column == last:
+                lag += wake.induced - wake.per_thrust * (thrust[stage] + beyond_tables[stage])
+            if column == own:  # the rows still have the last solve's entry here
+                lag = -1.0
+                thrust_rows[stage, own] = power_rows[stage, own] = 0
+            extra = wake.gain * lag
+            rates[stage, own, column] = wake.rate * extra
+            thrust_rows[stage, column] += thrust_wind[stage] * extra
+            power_rows[stage, column] += power_wind[stage] * extra
+    return settled
