@@ -35,6 +35,10 @@ def blend(pair: tuple[float, float], share: float) -> float:
 
 _STRONG_WIND = Ramp(1.0, 1.4)
 """In mean wind over rated wind."""
+_CURTAILED = Ramp(0.0, 0.1)
+"""In the share of rated power that the orders withhold."""
+_IN_REACH = Ramp(0.7, 0.9)
+"""In mean wind over the wind of full power."""
 
 
 class Outlook:
@@ -52,6 +56,8 @@ class Outlook:
     """From 0 up to rated wind to 1 in strong wind. The weights that come in pairs are blended by it."""
     full_power_wind: float
     """The wind from which the rotor could give all the power that is allowed, m/s."""
+    curtailment: float
+    """From 0 to 1, where a set-point well below rated power is within the wind's reach, or has just changed."""
     last_plan: Array | None
     """(N + 1, states or more), scaled."""
     initial: Array
@@ -90,6 +96,10 @@ class Outlook:
         self.wind[:] = forecast.wind
         self.strong_wind = _STRONG_WIND.at(forecast.mean_wind / rated_wind)
         self.full_power_wind = rated_wind * _last(orders.power) ** (1 / 3)
+        self.curtailment = float(orders.phase is Phase.CHANGE)
+        if orders.phase is Phase.PRODUCTION:
+            in_reach = _IN_REACH.at(forecast.mean_wind / self.full_power_wind)
+            self.curtailment = _CURTAILED.at(1 - _last(orders.power)) * in_reach
         self.initial = np.zeros(self.design.states)
         self.moments.update(state, forgets=orders.phase is not Phase.PRODUCTION)
 

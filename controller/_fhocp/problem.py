@@ -129,6 +129,7 @@ class Instance:
     """(heights,)."""
     max_swing: float = 0.0
     """At the base."""
+    power_weight: float = 1.0
     pitch_rate_weight: float = 0.0
     hold_weight: float = 0.0
     end_value: float = 0.0

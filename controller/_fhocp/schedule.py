@@ -128,6 +128,9 @@ class Schedule:
 
         restraint = blend((1.0, factors.restraint), self._last_sea) * self._lidar_restraint
         self._last_sea = sea
+        worth, freedom = (blend((1.0, factor), outlook.curtailment) for factor in weights.curtailed)
+        given.power_weight = weights.power * worth
+        restraint *= freedom
         given.pitch_rate_weight = blend(weights.pitch_rate, strong) / damage * restraint
         # In a steady wind, a start or a stop, the moment's distance from its past mean is no swing.
         swinging = forecast.turbulence if phase is Phase.PRODUCTION else 0.0
@@ -138,6 +141,6 @@ class Schedule:
         in_gusts = blend((1.0, weights.strong_hold), strong)
         firmness = blend((factors.steady_hold, in_gusts), _GUSTY.at(forecast.turbulence))
         given.hold_weight = self._hold * _HOLD_WINDS.at(final_wind) * firmness
-        given.end_value = self._worth * (1 - _SPARE_WINDS.at(final_wind))
+        given.end_value = self._worth * worth * (1 - _SPARE_WINDS.at(final_wind))
         if phase is Phase.STOP:
             given.hold_weight = given.end_value = 0.0

@@ -17,13 +17,13 @@ class GeneratedPower(Term):
     """cost = -alpha_1 P_g, paper (27), with 0 <= P_g <= P_g,max, paper (9). P_g is in MW."""
 
     def stage_form(self, stage: Stage, given: Given) -> None:
-        stage.add_cost(-self.weights.power * stage.input("generator_power"))
+        stage.add_cost(-given.power_weight * stage.input("generator_power"))
         stage.bound("generator_power", 0, RATED_POWER * self.design.settings.limits.max_power)
         stage.cap("generator_power", given.max_power)
 
     def cvxpy_form(self, plan: Plan, given: Given) -> None:
         power = plan.input("generator_power")
-        plan.cost -= self.weights.power * power
+        plan.cost -= given.power_weight * power
         plan.limits += [power >= 0, power <= given.max_power]
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from ..._numerics.arrays import Array
 from ..._numerics.compiled import Stack, kernel
 from ..._physics.aerodynamics import cell
-from ..outlook import Given, Outlook
+from ..outlook import Given, Outlook, Ramp, blend
 from ..plan import Plan, cp, stagewise
 from ..problem import Design
 from ..scaling import DEGREE
@@ -48,6 +48,10 @@ class PitchRange(Term):
     """What the rotor would take at beta_min and rated speed, over rated power."""
     reach = 0.8
     """beta_min stays within this share of the rate limit from the present pitch, so that the QP stays feasible."""
+    past_peak = 1.0
+    """A curtailed rotor that runs fast is kept this far beyond the peak, or its plan would stay at fine pitch, deg."""
+    surplus = Ramp(0.0, 0.1)
+    """The K above the ordered one, over that one, with which this floor comes in."""
 
     def applies(self) -> bool:
         return "pitch_demand" in self.design.layout
@@ -67,7 +71,15 @@ class PitchRange(Term):
     def update(self, given: Given, outlook: Outlook) -> None:
         cyclic = max((abs(outlook.initial.item(index)) for index in self._cyclic), default=0.0)
         lowest_blade = outlook.state.command.pitch / DEGREE - cyclic
-        given.min_pitch = _floors_within_reach(self._floors, outlook.wind, lowest_blade, self._rise)
+        floors = np.maximum(self._floors, self._shedding(given, outlook)) if outlook.curtailment else self._floors
+        given.min_pitch = _floors_within_reach(floors, outlook.wind, lowest_blade, self._rise)
+
+    def _shedding(self, given: Given, outlook: Outlook) -> float:
+        model, speed = outlook.model, outlook.state.speed
+        ordered = self.design.rated_energy - np.min(given.energy_drop)
+        share = outlook.curtailment * self.surplus.at(model.scaled_energy(speed) / ordered - 1)
+        peak = model.operation.available.pitch(0.0, outlook.wind.item(-1), speed) / DEGREE
+        return blend((model.turbine.min_pitch / DEGREE, peak + self.past_peak), share)
 
     def stage_form(self, stage: Stage, given: Given) -> None:
         pitch = stage.end("pitch_demand")
@@ -115,7 +127,7 @@ class PowerCurvature(Term):
             slopes.power_energy_energy,
             slopes.power_energy_pitch,
             slopes.power_pitch_pitch,
-            -0.5 * self.weights.power / units.power,
+            -0.5 * given.power_weight / units.power,
             units.energy,
             outlook.energy,
             outlook.pitch,
