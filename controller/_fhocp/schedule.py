@@ -15,6 +15,8 @@ _LIGHT_WIND = Ramp(0.5, 0.8)
 """Below it little damage is done, since damage grows with a swing's fourth power."""
 _HUB_WINDS = Ramp(0.85, 1.15)
 """Below it cyclic pitch against the hub's moments would cost power."""
+_PROTECTED_WINDS = Ramp(0.9, 1.3)
+"""Below it protection costs energy, since cyclic pitch needs room above fine pitch."""
 _HOLD_WINDS = Ramp(0.88, 1.05)
 """Above it the wind has power to spare for holding rated speed."""
 _SPARE_WINDS = Ramp(0.965, 1.14)
@@ -41,7 +43,7 @@ class BaseFactors(NamedTuple):
     rough_sea: float = np.inf
     """The waves' swing that is worked against in full, as a fraction of the moment under rated thrust."""
     cyclic_for_side: bool = False
-    """Whether any cyclic pitch is there against side-side motion, and not for a protected height."""
+    """Whether cyclic pitch is there against side-side motion, with or without a protected height."""
 
 
 _FLOATING_HOLD = 3.0
@@ -64,7 +66,7 @@ def offshore_factors(settings: Settings, floats: bool, pitch_lags: bool) -> Base
         headroom=offshore.headroom[0],
         overload=0.0,
         rough_sea=offshore.rough_sea,
-        cyclic_for_side=not settings.protect,
+        cyclic_for_side=True,
     )
     if not floats:
         return fixed
@@ -134,7 +136,8 @@ class Schedule:
         given.pitch_rate_weight = blend(weights.pitch_rate, strong) / damage * restraint
         # In a steady wind, a start or a stop, the moment's distance from its past mean is no swing.
         swinging = forecast.turbulence if phase is Phase.PRODUCTION else 0.0
-        dials = [1.0, *(np.interp(forecast.mean_wind, *dial) for dial in self._dials)]
+        affordable = blend((weights.protected_light_wind, 1.0), _PROTECTED_WINDS.at(mean_wind))
+        dials = [1.0, *(affordable * np.interp(forecast.mean_wind, *dial) for dial in self._dials)]
         given.swing_weights = self._importance * dials * (blend(self._spread, strong) * swinging * damage * sea)
         given.hub_weight = outlook.design.weights.hub_moment * _HUB_WINDS.at(mean_wind)
 

@@ -141,6 +141,9 @@ class Weights(Section):
     """A factor on `weights.speed_hold` from 1.4 times rated wind, where a low speed raises the torque."""
     protected: NonNegativeFloat = 3.0
     """The swing at a protected section of importance 1 costs this multiple of `weights.spread`."""
+    protected_light_wind: Fraction = 0.15
+    """Up to 0.9 of rated wind, where protection costs energy, this factor multiplies `weights.protected`. It fades to 1
+    at 1.3 of rated wind."""
     cyclic: tuple[PositiveFloat, PositiveFloat] = (0.01, 0.02)
     """The costs of cyclic pitch, per deg^2, and of its rate, per (deg/s)^2. They act only with protected
     heights or individual pitch."""
