@@ -129,8 +129,8 @@ class Life(_Detail):
     wanted_years: float | None = Field(default=None, gt=0, le=1000)
     """The plan is then the one that gives these further years for the least energy."""
     limits: Limits = Limits()
-    settings: Settings = Settings()
-    """The eMPC's settings that the plan builds on, or their file."""
+    settings: Settings = Field(default={}, validate_default=True)  # pyright: ignore[reportAssignmentType]
+    """The eMPC's [settings](settings.md) that the plan builds on, or their file."""
     campaign: Campaign = Field(default={}, validate_default=True)  # pyright: ignore[reportAssignmentType]
     """The keys of the [campaign](campaigns.md) that confirms the plan, such as `plant`, `winds`, `seeds` and
     `load_cases`. Without them it runs in OpenFAST, from 4 to 24 m/s in steps of 2, on the seeds 701 to 703."""

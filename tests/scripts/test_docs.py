@@ -11,7 +11,7 @@ from towermpc.common._documents import read_document
 from towermpc.controller._settings.schema import Settings
 from towermpc.controller._settings.template import reference_table
 from towermpc.jobs._campaign.file import Campaign, Entrant
-from towermpc.jobs._life.file import Life
+from towermpc.jobs._life.file import Life, TowerSection
 from towermpc.jobs._tune.file import Tuning
 
 ROOT = Path(__file__).parents[2]
@@ -23,8 +23,9 @@ ROOT = Path(__file__).parents[2]
         ("settings.md", reference_table(Settings)),
         ("campaigns.md", f"{reference_table(Campaign)}\n\nEach controller:\n\n{reference_table(Entrant)}"),
         ("tuning.md", reference_table(Tuning)),
+        ("life.md", f"{reference_table(Life)}\n\nEach section:\n\n{reference_table(TowerSection)}"),
     ],
-    ids=["settings", "campaigns", "tuning"],
+    ids=["settings", "campaigns", "tuning", "life"],
 )
 def test_the_key_tables_are_the_schemas(page, table):
     path = ROOT / "docs" / page
