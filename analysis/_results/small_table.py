@@ -12,6 +12,8 @@ from .header import split
 
 MAX_TABLE_BYTES = 2**20
 _DELIMITERS = ("\t", ";", ",")
+_COMMENT = re.compile(r"\s*#(?![A-Z/0#]+[!?,;\t])")
+"""A spreadsheet's error, such as #VALUE!, is none."""
 _PLAIN_SIGNS = re.compile(r"[%°º]")
 
 
@@ -50,7 +52,7 @@ def read_columns(path: Path, wanted: Sequence[Sequence[str]], words: dict[str, f
 def _headings_and_rows(path: Path, words: dict[str, float]) -> tuple[list[str], list[tuple[int, list[str]]]]:
     """The headings are the last line above the numbers, with any line of units below it."""
     numbered = enumerate(read_text(path, MAX_TABLE_BYTES).split("\n"), 1)
-    lines = [(place, line) for place, line in numbered if line.strip(' \t;,"') and not line.lstrip().startswith("#")]
+    lines = [(place, line) for place, line in numbered if line.strip(' \t;,"') and not _COMMENT.match(line)]
     delimiter = next((mark for mark in _DELIMITERS if lines and mark in lines[-1][1]), None)
     rows = [(place, _cells(line, delimiter)) for place, line in lines]
     headings: list[str] = []

@@ -71,6 +71,8 @@ def conclusion(summary: Row) -> list[str]:
 def alarms(summary: Row) -> list[str]:
     """What overrules the conclusion."""
     found = [f"The comparison is unequal. {text}" for text in summary["unequal"]]
+    if part := winds.part_covered(tables.production(summary)):
+        found.append(f"The damage is that of the winds {part}, so the years are too many. Widen campaign.winds.")
     for section in summary["sections"]:
         if section["used"] >= 1:
             found.append(

@@ -51,6 +51,7 @@ def test_one_spreadsheet_gives_several_tables(tmp_path, text, encoding):
         ("winds", "wind;hours\n4;1,200\n8;900\n", "thousands"),
         ("winds", "wind,share\n4,-1\n8,2\n", "greater than"),
         ("winds", "", "no row"),
+        ("winds", "# a mast\nwind,share\n#REF!,1\n8,2\n9,1\n", "t.csv:3"),
         ("turbulence", "wind,ti\n4,20\n8,15\n", "give a fraction"),
     ],
 )
