@@ -17,6 +17,7 @@ from towermpc.openfast_models._rosco.reference import open_deck, rosco_library
 from towermpc.scripts._commands.init import initialise
 
 RATED_RPM = 1173.7
+STEPS = {"time": [10, 10, 20, 20, 30], "power": [1, 0.6, 0.6, 0.8, 0.8], "speed": [1, 1, 1, 1, 0.9]}
 STORM_TABLE = {"PRC_Mode": 1, "PRC_n": 4, "PRC_WindSpeeds": "3 11 22 30", "PRC_GenSpeeds": "35 122.91 122.91 73.746"}
 
 
@@ -100,6 +101,7 @@ def test_a_falling_table_of_speeds_is_a_storm_mode_that_never_cuts_out(turbine, 
     [
         {"setpoints": {"power": 0.9}},
         {"setpoints": {"power": 0.9, "speed": 0.6}},
+        {"setpoints": {"power": 0.9, "table": STEPS}},
         {"supervisor": {"stop_time": 0, "cut_out": 23, "trip_speed": 1.15, "trip_yaw_error": 0.3}},
         {"supervisor": {"storm": [20, 30], "storm_shares": [0.4, 0.6], "emergency_time": 5}},
         {"yaw": {"enabled": True, "rate": 0.02}, "setpoints": {"yaw_offset": 0.2}},
@@ -144,10 +146,58 @@ def test_what_the_empc_cannot_do_is_called_unequal(turbine, tmp_path, keys, word
         ({}, {"SU_Mode": 1}, "start from feather"),
         ({"setpoints": {"power": 0.7}}, {"PRC_R_Torque": 0.9}, "4,500,000 W for rosco"),
         ({"supervisor": {"cut_in": 4}}, {}, "cut-in wind"),
+        ({"setpoints": {"reserve": 0.1}}, {}, "reserve is 0.1 of the available power for empc and none"),
+        ({"setpoints": {"table": STEPS}, "supervisor": {"storm": [20, 30]}}, {}, "same course"),
+        ({"setpoints": {"table": {"time": [0, 9], "yaw_offset": [0, 0.3]}}, "yaw": {"enabled": True}}, {}, "course"),
+        ({"farm": {"address": "ipc://farm"}}, {}, "Only empc follows the farm's controller"),
     ],
 )
 def test_a_task_that_only_one_side_is_given_is_called_unequal(turbine, tmp_path, settings, keys, words):
     assert words in " ".join(both(turbine, tmp_path, None, settings, keys)[1])
+
+
+def test_an_open_loop_file_by_time_is_a_table_for_both(turbine, tmp_path):
+    (tmp_path / "ol.txt").write_text("! time, torque\n0 1\n20 1\n21 0.6\n")
+    changes = {"PRC_Mode": 2, "PRC_Comm": 1, "OL_Mode": 1, "Ind_Breakpoint": 1, "Ind_R_Torque": 2}
+    settings, sentences = both(turbine, tmp_path, changes | {"OL_Filename": f'"{tmp_path / "ol.txt"}"'})
+    assert (settings.setpoints.table["time"], settings.setpoints.table["power"]) == ((0, 20, 21), (1, 1, 0.6))
+    assert sentences == []
+
+
+def test_rosco_follows_a_table_of_set_points(tmp_path):
+    (tmp_path / "t.csv").write_text("time,power\n10,1\n10,0.6\n20,0.6\n20,0.8\n")
+    run = towermpc.simulate(controller="rosco", wind=16, tmax=26, power=tmp_path / "t.csv")
+    assert np.interp([5, 8, 10.5, 19, 25], run.time, run["GenPwr"]) == pytest.approx([5e3, 4e3, 3e3, 3e3, 4e3], abs=150)
+
+
+FARM = {"ZMQ_Mode": 1, "ZMQ_CommAddress": '"ipc://farm"', "ZMQ_ID": 3, "ZMQ_UpdatePeriod": 2}
+
+
+def test_a_deck_names_a_farms_controller_that_the_wheels_rosco_cannot_ask(turbine, tmp_path):
+    """The task is only described here, so nothing connects."""
+    settings, sentences = both(turbine, tmp_path, FARM | {"PRC_Mode": 2, "PRC_Comm": 2, "VS_ConstPower": 1})
+    assert dict(settings.farm) == {"address": "ipc://farm", "id": 3, "period": 2, "timeout": 2, "ratios": "power"}
+    assert sentences == ["Only empc follows the farm's controller, as ROSCO's ZMQ_Mode asks."]
+    assert both(turbine, tmp_path, FARM)[0].farm.ratios == "ignored"
+
+
+@pytest.mark.parametrize(
+    ("address", "words"),
+    [
+        ("tcp://farm.invalid:5555", "name it as farm.address"),
+        ("tcp://localhost.invalid:5555", "name it as farm.address"),
+        ("tcp://192.0.2.1:5555", "name it as farm.address"),
+        ("tcp://127.0.0.1:0;192.0.2.1:5555", "not an address"),
+        ("tcp://[::1%x;farm.invalid]:5555", "not an address"),
+        ("udp://127.0.0.1:5555", "not an address"),
+    ],
+)
+def test_a_deck_alone_cannot_name_an_address_beyond_this_machine(turbine, tmp_path, address, words):
+    """Likewise."""
+    changes = FARM | {"ZMQ_CommAddress": f'"{address}"'}
+    with pytest.raises(InputError, match=f"ZMQ_CommAddress.*{words}"):
+        both(turbine, tmp_path, changes)
+    assert both(turbine, tmp_path, changes, {"farm": {"address": "ipc://mine"}})[0].farm.address == "ipc://mine"
 
 
 def test_a_users_keys_refine_the_start_and_the_stop_that_rosco_is_given(turbine, tmp_path):
