@@ -3,7 +3,6 @@
 import contextlib
 import math
 import time
-from collections.abc import Callable
 
 import zmq
 
@@ -26,10 +25,9 @@ class FarmLink:
     shows that the server is back, the waiting resumes.
     """
 
-    def __init__(self, controller: Controller, clock: Callable[[], float] = time.monotonic) -> None:
+    def __init__(self, controller: Controller) -> None:
         self._controller = controller
         self._settings = controller.model.settings.farm
-        self._clock = clock
         self._socket = self._connect()
         self._sent_at: float | None = None
         """On the clock, while a request is still unanswered."""
@@ -49,7 +47,7 @@ class FarmLink:
         if self._is_free():
             self._send(status)
             self._take(self._receive(self._settings.timeout))
-        elif self._sent_at is not None and self._clock() - self._sent_at > self._settings.timeout:
+        elif self._sent_at is not None and time.monotonic() - self._sent_at > self._settings.timeout:
             self._reconnect()
             self._send(status)
 
@@ -85,7 +83,7 @@ class FarmLink:
     def _send(self, status: int) -> None:
         assert self._last
         request = encode_request(self._settings.id, status, *self._last, self._controller.model.turbine)
-        self._sent_at = self._clock()
+        self._sent_at = time.monotonic()
         with contextlib.suppress(zmq.Again):  # no reply will come, which is then reported
             self._socket.send(request, zmq.NOBLOCK)
 

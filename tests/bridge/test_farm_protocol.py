@@ -75,7 +75,7 @@ def test_roscos_own_server_drives_a_deck_that_names_it(openfast, roscos_server):
     times = [row["Time"] for row in rows]
     assert times == pytest.approx(range(1, 10))
     for name, channel, scale, error in (
-        ("VS_MechGenPwr", "RotPwr", 1e3, 5e4),
+        ("VS_MechGenPwr", "RotTorq", 1e3 * run["RotSpeed"].mean() * math.pi / 30, 1.5e5),
         ("VS_GenPwr", "GenPwr", 1e3, 5e4),
         ("GenSpeed", "GenSpeed", math.pi / 30, 0.2),
         ("RotSpeed", "RotSpeed", math.pi / 30, 0.002),
