@@ -66,10 +66,16 @@ _COLUMNS = {
 _LONGEST_TIME = 1e9
 
 
+def _fault_in_names(names: list[str]) -> str:
+    if "time" in names and 1 < len(names) == len(set(names) & {"time", *_COLUMNS}):
+        return ""
+    found = ", ".join(repr(name[:20]) for name in names[:8])
+    return f"a table has the column time and any of {', '.join(_COLUMNS)}, each once, and this one has {found}"
+
+
 def _check_table(table: dict[str, tuple[float, ...]]) -> None:
-    if "time" not in table or len(table) < 2 or set(table) - {"time", *_COLUMNS}:
-        found = ", ".join(repr(name[:20]) for name in itertools.islice(table, 8))
-        raise ValueError(f"a table has the column time and any of {', '.join(_COLUMNS)}, and this one has {found}")
+    if fault := _fault_in_names(list(table)):
+        raise ValueError(fault)
     times = table["time"]
     if not 0 < len(times) <= MAX_TABLE_ROWS or any(len(column) != len(times) for column in table.values()):
         raise ValueError(f"a table's columns need one length, of 1 to {MAX_TABLE_ROWS} rows")
@@ -92,13 +98,15 @@ def read_table(path: Path) -> dict[str, tuple[float, ...]]:
         content = line.replace('"', "").partition("#")[0].strip(",; \t")
         if content and not names:
             names = re.split(r"[,;\s]+", content.lower())
+            if fault := _fault_in_names(names):
+                raise InputError(f"{path}:{number}: {fault}. Start any title with #")
         elif content:
             # A per cent sign would start a comment, and 1% be read as 1.
             if "%" in content or len(row := parse_row(content, f"{path}:{number}")) != len(names):
                 raise InputError(f"{path}:{number}: expected {len(names)} plain numbers, as the first row has names")
             rows.append(row)
-    if not rows or len(set(names)) < len(names):
-        raise InputError(f"{path}: expected a row of different names, such as time,power, and then rows of numbers")
+    if not rows:
+        raise InputError(f"{path}: expected a row of names, such as time,power, and then rows of numbers")
     table = dict(zip(names, zip(*rows, strict=True), strict=True))
     try:
         _check_table(table)

@@ -143,8 +143,8 @@ def test_a_table_is_read_from_the_settings_folder_and_kept_in_them(tmp_path, tex
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("", "row of different names"),
-        ("time,power,power\n0,1,1", "row of different names"),
+        ("", "row of names"),
+        ("time,power,power\n0,1,1", "each once"),
         ("0,1\n60,0.7", "has the column time"),
         ("time,powr\n0,1", "'powr'"),
         ("time,power\n0,70", "power is 70 at 0 s"),
