@@ -4,6 +4,7 @@ import cmath
 
 from .._model import TurbineModel
 from .._physics.rotor import BLADE_SPACING, cyclic_moment
+from .._physics.wake import wake_at
 from .._values import Axes, State
 
 _WITHDRAWAL = 0.02
@@ -29,6 +30,8 @@ class PitchOffsets:
         """These two are what the blades' range has left of the offsets, rad."""
         self._lagged = 0j
         """The cyclic part as the hub's moments have followed it, with tilt as the real part."""
+        self._induced = 0.0
+        """What the collective part has added to the wake's induced wind, m/s."""
 
     def aim(self, wanted: tuple[float, float, float] | None, spare_wind: float, period: float) -> None:
         """Called once a period, with the offsets (rad), or None to withdraw them.
@@ -56,15 +59,23 @@ class PitchOffsets:
         return first, second, third
 
     def hidden(self, state: State, wind: float) -> State:
-        """The state less the offsets, their loads, and the structure's static deflection under those."""
+        """Called once a solve: the state less the offsets, their loads, and the wake and deflection from those."""
         if not self.is_active:
             return state
         model, structure = self._model, self._model.structure
         pitch = state.blade_pitch - self.collective
         with_them, without = (model.operation.rotor.loads(wind, state.speed, at) for at in (state.blade_pitch, pitch))
         moment = float(cyclic_moment(with_them.thrust_pitch, model.turbine.rotor_radius)) * self._lagged
+        thrust = with_them.thrust - without.thrust
+        if model.has_wake and state.wake is not None:
+            disc = model.operation.rotor.half_density_area, model.turbine.rotor_radius
+            wake, bare = (wake_at(wind, at.thrust, at.thrust_wind, *disc) for at in (with_them, without))
+            extra_wind = wake.gain * (wake.induced - bare.induced - self._induced)
+            self._induced += extra_wind * wake.rate * model.period
+            thrust += with_them.thrust_wind * extra_wind
+            state = state._replace(wake=state.wake - self._induced)
         loads = 0 * state.loads
-        loads[structure.layout.input_index("thrust")] = with_them.thrust - without.thrust
+        loads[structure.layout.input_index("thrust")] = thrust
         loads[structure.layout.input_index("tilt_moment")] = moment.real
         return state._replace(
             structure=state.structure - structure.static @ loads,

@@ -71,9 +71,9 @@ def test_roscos_own_server_drives_a_deck_that_names_it(openfast, roscos_server):
     assert run["NacYaw"][-1] == pytest.approx(10, abs=1)  # where ROSCO's own yaw control goes
 
     assert [(row["ZMQ_ID"], row["iStatus"]) for row in heard] == [(7, 0), *[(7, 1)] * 10, (7, -1)]
-    rows = heard[1:-2]
+    rows = heard[1:3] + heard[4:-2]  # at 3 s the nacelle jerks into motion
     times = [row["Time"] for row in rows]
-    assert times == pytest.approx(range(1, 10))
+    assert times == pytest.approx([1, 2, *range(4, 10)])
     for name, channel, scale, error in (
         ("VS_MechGenPwr", "RotTorq", 1e3 * run["RotSpeed"].mean() * math.pi / 30, 1.5e5),
         ("VS_GenPwr", "GenPwr", 1e3, 5e4),
@@ -86,7 +86,7 @@ def test_roscos_own_server_drives_a_deck_that_names_it(openfast, roscos_server):
         ("rootMOOP(2)", "RootMyc2", 1e3, 1e5),
         ("Azimuth", "Azimuth", math.pi / 180, 0.05),
     ):
-        truth = scale * np.interp(times, run.time, run[channel])
+        truth = (scale * np.interp(times, run.time, run[channel])).tolist()
         assert [row[name] for row in rows] == pytest.approx(truth, abs=error), name
 
 

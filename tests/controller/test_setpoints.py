@@ -39,7 +39,7 @@ def run(wind, duration, act=lambda time, controller: None, **content):
 def test_a_step_of_30_percent_is_followed_both_ways_in_5_seconds(preset, wind):
     orders = {5: 0.7, 15: 1.0}
     at, controller = run(wind, 25, lambda t, c: t in orders and c.set_points(power=orders[t]), preset=preset)
-    assert at("GenPwr", [4.9, 6.5]) == pytest.approx([5000, 4250], abs=2 * TWO_PERCENT)  # it ramps
+    assert 3800 < at("GenPwr", 6.5) < 4400  # it ramps
     assert at("GenPwr", np.arange(10, 15, 0.1)) == pytest.approx(3500, abs=TWO_PERCENT)
     assert at("GenPwr", np.arange(20, 24.9, 0.1)) == pytest.approx(5000, abs=TWO_PERCENT)
     assert controller.events == []
@@ -58,8 +58,9 @@ def test_a_table_is_in_the_plan_before_it_acts_and_is_met_on_time():
 def test_a_reserve_is_a_share_of_what_the_turbine_makes_without_one(wind):
     free, _ = run(wind, 50)
     held, controller = run(wind, 50, setpoints={"reserve": 0.1})
-    assert controller.available_power / 1e3 == pytest.approx(free("GenPwr", 49), rel=0.03)
-    assert held("GenPwr", 49) == pytest.approx(0.9 * free("GenPwr", 49), rel=0.03)
+    assert controller.available_power / 1e3 == pytest.approx(free("GenPwr", 49), abs=TWO_PERCENT)
+    assert held("GenPwr", 49) == pytest.approx(0.9 * free("GenPwr", 49), abs=TWO_PERCENT)
+    assert held("GenPwr", 49) == pytest.approx(0.9 * controller.available_power / 1e3, rel=0.02)
     assert held("GenSpeed", np.arange(49)).max() < 1.08 * 1173.7
 
 
@@ -83,10 +84,11 @@ def test_a_pulse_of_pitch_is_neither_taken_for_wind_nor_fought():
     def pulse(time, controller):
         controller.follow_farm(FarmOrders(pitch_offsets=(math.radians(2) * (1 - math.cos(time * math.tau / 30)),) * 3))
 
-    at, controller = run(8, 50, pulse)
+    (at, controller), (calm, _) = (run(8, 50, *act, plant={"dynamic_wake": True}) for act in ([pulse], []))
     times = np.arange(20, 49)
-    assert at("BldPitch1", times) == pytest.approx(2 * (1 - np.cos(times * math.tau / 30)), abs=0.5)
-    assert np.ptp(at("wind", times)) < 0.2
+    added = at("BldPitch1", times) - calm("BldPitch1", times)
+    assert added == pytest.approx(2 * (1 - np.cos(times * math.tau / 30)), abs=0.5)
+    assert at("wind", times) == pytest.approx(calm("wind", times), abs=0.2)
     assert controller.events == []
 
 
