@@ -84,10 +84,11 @@ def test_roscos_own_server_drives_a_deck_that_names_it(openfast, roscos_server):
         ("NacVane", "NacYaw", -1, 0.2),
         ("HorWindV", "Wind1VelX", 1, 0.01),
         ("rootMOOP(2)", "RootMyc2", 1e3, 1e5),
-        ("Azimuth", "Azimuth", math.pi / 180, 0.05),
     ):
         truth = (scale * np.interp(times, run.time, run[channel])).tolist()
         assert [row[name] for row in rows] == pytest.approx(truth, abs=error), name
+    azimuths = np.interp(times, run.time, np.unwrap(np.radians(run["Azimuth"])))
+    assert np.cos([row["Azimuth"] for row in rows] - azimuths).min() > 0.999
 
 
 def reply(*values):
