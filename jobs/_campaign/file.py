@@ -192,6 +192,8 @@ class Campaign(Section):
             raise ValueError("wind_files needs as many files for each wind, and no other `winds` or `seeds` beside it")
         if self.generator == "builtin" and self.plant == "openfast":
             raise ValueError("the builtin generator is for the reduced plant; OpenFAST needs turbsim")
+        if self.plant == "reduced" and any(case.rule == "parked" for case in self.load_cases.values()):
+            raise ValueError("the reduced plant has no loads of a parked rotor: run that load case in OpenFAST")
         if len(lifetimes := [name for name, case in self.load_cases.items() if case.rule == "lifetime"]) > 1:
             raise ValueError(f"only one load case can have the rule `lifetime`, and {' and '.join(lifetimes)} do")
         count = len(self.controllers) * (len(self.winds) * len(self.seeds) + 2 * self.gusts)

@@ -18,6 +18,8 @@ MAX_SECTIONS = 6
 _USUAL_BUDGET = 0.01
 _GREATEST_BUDGET = 0.3
 _USUAL_CAMPAIGN = {"winds": (4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24), "seeds": (701, 702, 703), "gusts": False}
+_TRUEST_PLANT = {"dynamic_wake": True, "pitch_lag": 0.02}
+"""The settings with which the reduced plant is nearest to OpenFAST."""
 _Ratio = Annotated[float, Field(ge=0.1, le=1000)]
 
 
@@ -204,16 +206,28 @@ class Life(_Detail):
         return Entrant(settings=self.settings.changed(protect=protect))
 
     def confirming(self, entrants: dict[str, Entrant]) -> Campaign:
-        return self.campaign.model_copy(update={"controllers": {BASELINE: self.baseline} | entrants})
+        return self._with(self.campaign, entrants)
 
     def searching(self, entrants: dict[str, Entrant], winds: tuple[float, ...]) -> Campaign:
         """Production alone, in winds of its own making."""
-        campaign, search = self.confirming(entrants), self.search
+        campaign, search = self.campaign, self.search
         changes: dict[str, Any] = {"plant": search.plant, "seeds": tuple(sorted(set(search.seeds))), "winds": winds}
         changes |= {"duration": search.duration or campaign.duration, "load_cases": {}, "wind_files": {}}
-        changes |= {"wave_seeds": (), "generator": "turbsim" if search.plant == "openfast" else "builtin"}
+        changes["wave_seeds"] = ()
         if campaign.plant == "openfast":
             changes["deck"] = campaign.deck or "nrel5mw"
-        if search.plant == "reduced":
-            changes |= {"yaw_errors": (), "inflow_angle": None}
-        return campaign.model_copy(update=changes)
+        changes |= {"generator": "turbsim"} if search.plant == "openfast" else {"yaw_errors": (), "inflow_angle": None}
+        return self._with(campaign.model_copy(update=changes), entrants)
+
+    def _with(self, campaign: Campaign, entrants: dict[str, Entrant]) -> Campaign:
+        """The baseline and these controllers. They share one reduced plant, which is that of `settings`."""
+        controllers = {BASELINE: self.baseline} | entrants
+        if campaign.plant == "reduced":
+            plant = (
+                self.settings.plant.model_dump() | _TRUEST_PLANT | self.settings.plant.model_dump(exclude_unset=True)
+            )
+            controllers = {
+                name: entrant.model_copy(update={"config": None, "settings": entrant.resolved().changed(plant=plant)})
+                for name, entrant in controllers.items()
+            }
+        return campaign.model_copy(update={"controllers": controllers})

@@ -95,7 +95,9 @@ def test_each_wind_has_the_sites_turbulence_and_shear(tmp_path):
 
 def test_production_and_the_hours_parked_fill_the_year():
     keys = {"winds": list(range(4, 25, 2)), "seeds": [1], "availability": 0.9, "load_cases": ["1.2", "6.4"]}
-    campaign = validate(ONE | keys, Campaign)
+    with pytest.raises(InputError, match="in OpenFAST"):
+        validate(ONE | keys, Campaign)
+    campaign = validate({"controllers": {"ours": {}}} | keys, Campaign)
     parked = [condition for condition in list_conditions(campaign, 11.4) if condition.yearly]
     shares = [condition.yearly * (condition.tmax - condition.skip) / 3600 / 8766 for condition in parked]
     below = rayleigh(scale=8.5 * np.sqrt(2 / np.pi)).cdf
