@@ -29,6 +29,14 @@ def cell(value: Any) -> str:
     return "" if value is None else str(value)
 
 
+def png(figure: "Figure") -> bytes:
+    image = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # of a name in another script; the tables have it
+        figure.savefig(image, format="png", dpi=_DOTS_PER_INCH, pil_kwargs={"compress_level": 3})
+    return image.getvalue()
+
+
 class Page:
     """Parts appear in the order they are added."""
 
@@ -70,12 +78,8 @@ class Page:
         self._parts.append(("table", (headings, [[cell(value) for value in row] for row in rows])))
 
     def figure(self, figure: "Figure", description: str) -> None:
-        image = io.BytesIO()
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")  # of a name in another script; the tables have it
-            figure.savefig(image, format="png", dpi=_DOTS_PER_INCH, pil_kwargs={"compress_level": 3})
         width = round(figure.get_figwidth() * _PIXELS_PER_INCH)
-        self._parts.append(("figure", (description, base64.b64encode(image.getvalue()).decode(), width)))
+        self._parts.append(("figure", (description, base64.b64encode(png(figure)).decode(), width)))
 
     def listing(self, title: str, content: Any) -> None:
         self._parts.append(("listing", (title, json.dumps(content, indent=1, ensure_ascii=False))))

@@ -2,7 +2,7 @@
 
 import math
 from pathlib import Path
-from typing import Annotated, Any, Self, get_args
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field, ValidationInfo, field_validator, model_validator
@@ -74,13 +74,15 @@ class Site(Section):
         key = str(info.field_name)
         words = _COMPASS if key == "rose" else {}
         if isinstance(given, dict):
-            rows = [(words.get(str(name).upper(), name), value) for name, value in given.items()]
-        elif isinstance(given, str | Path) and to_number(str(given)) is None and not _is_category(given):
+            rows = [(words.get(str(name).upper(), name), as_fraction(value)) for name, value in given.items()]
+        elif isinstance(given, str | Path) and Path(given).suffix[1:2].isalpha():
             path = resolve(str(given), (info.context or {}).get("folder", Path()))
             table = read_columns(path, _COLUMNS[key], words)
             rows = [(name, values if key == "seas" else values[0]) for name, *values in table]
+        elif isinstance(given, str) and key not in ("turbulence", "shear"):
+            raise ValueError("give a table, or the name of a CSV file with its suffix")
         else:
-            return given
+            return as_fraction(given)
         names = [360 if key == "rose" and name == 0 else name for name, _ in rows]
         if len(set(names)) < len(names):
             raise ValueError(f"its table has a {_COLUMNS[key][0][0]} twice")
@@ -121,8 +123,10 @@ class Site(Section):
         return found
 
 
-def _is_category(given: object) -> bool:
-    return str(given).strip().upper() in get_args(Category)
+def as_fraction(given: Any) -> Any:
+    """A percentage such as `1%` as a number. Anything else stays."""
+    percent = to_number(given.removesuffix("%").strip()) if isinstance(given, str) and "%" in given else None
+    return given if percent is None else percent / 100
 
 
 def at_wind(given: str | float | dict[float, float] | None, wind: float) -> float | None:

@@ -7,10 +7,10 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from ...analysis._damage.curves import Environment, OwnCurve, check_tube, find_curve
 from ...common._documents import Section
-from ...common._text import resolve, to_number
+from ...common._text import resolve
 from ...controller._settings.schema import MAX_DIAL_WINDS, Protected, Settings, load_settings
 from .._campaign.file import Campaign, Entrant
-from .._campaign.site import Site
+from .._campaign.site import Site, as_fraction
 from .._job import MAX_SEED
 
 BASELINE, PLAN, SINGLE = "baseline", "plan", "single"
@@ -150,11 +150,7 @@ class Life(_Detail):
             return given
         return load_settings(resolve(str(given), (info.context or {}).get("folder", Path())))
 
-    @field_validator("energy_budget", mode="before")
-    @classmethod
-    def _from_a_percentage(cls, given: Any) -> Any:
-        percent = to_number(given.removesuffix("%").strip()) if isinstance(given, str) and "%" in given else None
-        return given if percent is None else percent / 100
+    _budget_as_a_fraction = field_validator("energy_budget", mode="before")(as_fraction)
 
     @field_validator("energy_budget")
     @classmethod

@@ -3,21 +3,22 @@
 from pathlib import Path
 from typing import Any
 
-from ...analysis._reports.report import Page, write_csv
+from matplotlib.figure import Figure
+
+from ...analysis._reports.report import Page, png, write_csv
 from ...analysis._reports.verdict import verdict
 from ...controller._settings.schema import Settings
 from ...controller._settings.template import settings_file
 from .._campaign.page import outline
 from .._output import write_json
-from . import charts, file, words
+from . import charts, words
+from .file import BASELINE, PLAN
 from .tally import AEP, WEAR
 from .words import FIGURES, NAMES, sentence
 
 Row = dict[str, Any]
-PLAN = "plan.yaml"
-PRODUCTS = (PLAN, "sections.csv", "cases.csv", "search.csv", "life.png", "report.html", "summary.json")
-_PICTURE_DOTS = 110
-"""Per inch."""
+PLAN_FILE = "plan.yaml"
+PRODUCTS = (PLAN_FILE, "sections.csv", "cases.csv", "search.csv", "life.png", "report.html", "summary.json")
 
 
 def section_rows(summary: Row) -> list[Row]:
@@ -32,17 +33,17 @@ def section_rows(summary: Row) -> list[Row]:
 
 
 def write_products(folder: Path, summary: Row, plan: Settings, searched: list[Row]) -> None:
-    (folder / PLAN).write_text(settings_file(plan), encoding="utf-8")
+    (folder / PLAN_FILE).write_text(settings_file(plan), encoding="utf-8")
     write_csv(folder / "sections.csv", section_rows(summary))
     write_csv(folder / "cases.csv", summary["cases"])
     write_csv(folder / "search.csv", searched)
     overview = charts.overview(summary)
     life_page(summary, overview).write(folder / "report.html")
-    overview.savefig(folder / "life.png", dpi=_PICTURE_DOTS)
+    (folder / "life.png").write_bytes(png(overview))
     write_json(folder / "summary.json", summary)
 
 
-def life_page(summary: Row, overview: Any) -> Page:
+def life_page(summary: Row, overview: Figure) -> Page:
     page = Page("Remaining life of the tower")
     page.note(outline(summary))
     for text in summary["alarms"]:
@@ -62,10 +63,10 @@ def life_page(summary: Row, overview: Any) -> Page:
     _costs(page, summary)
     page.heading("The plan")
     page.text(
-        f"The plan is the file {PLAN}, which towermpc's commands run and serve take with --config. It sets each "
+        f"The plan is the file {PLAN_FILE}, which towermpc's commands run and serve take with --config. It sets each "
         "section's dial, which says how much the controller cares about that section at each mean wind."
     )
-    rows = zip(summary["sections"], summary["dials"][file.PLAN], strict=True)
+    rows = zip(summary["sections"], summary["dials"][PLAN], strict=True)
     page.table(
         ["Dial at a wind of, m/s", *(f"{row['wind']:g}" for row in summary["winds"])],
         ([sentence(section["name"]), *(f"{dial:.2f}" for dial in dials)] for section, dials in rows),
@@ -84,13 +85,13 @@ def life_page(summary: Row, overview: Any) -> Page:
 
 
 def _cards(page: Page, summary: Row) -> None:
-    ratios, cards = summary["ratios"][file.PLAN], []
-    for name in (file.BASELINE, file.PLAN):
+    ratios, cards = summary["ratios"][PLAN], []
+    for name in (BASELINE, PLAN):
         seeds = words.spread(summary, name)
         detail = f"{seeds} over the seeds" if seeds else "from one seed"
         cards.append((f"Years left under {NAMES[name]}", words.years(summary["years"][name]), detail, "plain"))
     cards.append(
-        ("Energy under the plan", f"{ratios[AEP] - 1:+.2%}", f"{summary['aep'][file.PLAN]:,.0f} MWh a year", "plain")
+        ("Energy under the plan", f"{ratios[AEP] - 1:+.2%}", f"{summary['aep'][PLAN]:,.0f} MWh a year", "plain")
     )
     if WEAR in ratios:
         cards.append((FIGURES[WEAR], f"{ratios[WEAR]:.2f}", "times as fast as today", "plain"))
@@ -102,12 +103,10 @@ def _costs(page: Page, summary: Row) -> None:
     ratios = {name: summary["ratios"][name] | summary["peaks"][name] for name in names}
     withheld = ["better", "worse"] * bool(summary["unequal"])
     rows = []
-    for key in dict.fromkeys(
-        key for key in (AEP, "pitch_travel", WEAR, *ratios[file.PLAN]) if key in ratios[file.PLAN]
-    ):
+    for key in dict.fromkeys(key for key in (AEP, "pitch_travel", WEAR, *ratios[PLAN]) if key in ratios[PLAN]):
         limit = f"{'at least' if key == AEP else 'at most'} {limits[key]:.4g}" if key in limits else ""
         cells = [page.ratio(ratios[name].get(key), verdict(key, ratios[name].get(key), withheld)) for name in names]
-        rows.append([(FIGURES[key], "past its limit" * (key in summary["broken"][file.PLAN])), limit, *cells])
+        rows.append([(FIGURES[key], "past its limit" * (key in summary["broken"][PLAN])), limit, *cells])
     page.heading("What the plan costs")
     page.note("A DEL is a damage-equivalent load, the usual measure of fatigue. A peak is the highest of any case.")
     page.scores(["Over today's", "Limit", *(sentence(NAMES[name]) for name in names)], rows, bars=len(names) == 1)

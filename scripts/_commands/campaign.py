@@ -83,7 +83,7 @@ def life(
     The plan is a settings file for `run` and `serve`. Run it again to resume.
     """
     from ...jobs._life.api import life as run_life
-    from ...jobs._life.report import PLAN
+    from ...jobs._life.report import PLAN_FILE
     from ...jobs._life.words import section_table
 
     with progress("Life") as advance:
@@ -92,5 +92,5 @@ def life(
     show_table(*section_table(summary))
     for text in (*summary["notices"], *summary["alarms"], *summary["conclusion"]):
         say(text)
-    say(f"Plan: {out / PLAN}")
+    say(f"Plan: {out / PLAN_FILE}")
     say(f"Report: {out / 'report.html'}")

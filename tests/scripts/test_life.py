@@ -162,7 +162,9 @@ def test_a_life_runs_resumes_and_agrees_with_del(tmp_path, capsys):
 
     # A section's own keys change no case of the search.
     done = {path: path.stat().st_mtime_ns for path in out.glob("cases/*/summary.json")}
-    file.write_text(json.dumps(SMALL | {"sections": [SMALL["sections"][0] | {"stress_concentration": 10}]}))
+    file.write_text(
+        json.dumps(SMALL | {"sections": [SMALL["sections"][0] | {"stress_concentration": 20, "thickness": 0.01}]})
+    )
     commands.life(file, out)
     assert "already spent" in capsys.readouterr().err
     assert done.items() <= {path: path.stat().st_mtime_ns for path in out.glob("cases/*/summary.json")}.items()
