@@ -54,7 +54,7 @@ def open_row(name: str, wind: float, changes: Mapping[str, str], installed: Inst
     changes = dict(changes)
     spacing, offset = (_DIAMETER * _layout(key, changes) for key in _LAYOUT)
     count, deck = ROWS[name], open_deck(ROW_TURBINE)
-    positions = [(index * spacing, (index - (count - 1) / 2) * offset) for index in range(count)]
+    positions = [(index * spacing, index * offset - (count - 1) / 2 * offset) for index in range(count)]
     half_width = max(_LEAST_HALF_WIDTH * _DIAMETER, abs(positions[0][1]) + _MARGIN * _DIAMETER)
     sizes = positions[-1][0] + 2 * _MARGIN * _DIAMETER, 2 * half_width, _HEIGHT * _DIAMETER
     step = min(_STEPS, key=lambda step: abs(math.log(step * wind * _STEPS_PER_MEANDER / (MEANDER * _DIAMETER))))
