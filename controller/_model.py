@@ -26,7 +26,7 @@ class TurbineModel:
         self.settings = settings
         self.period = period or sample_time
         """From one solve to the next, s."""
-        self.has_wake = settings.model.wake
+        self.has_wake = settings.model.wake and turbine.dynamic_wake
         self.operation = Operation(turbine)
         self.modes = modes = TowerModes(turbine, max(settings.model.modes, 1))
         slow = max(int((modes.frequencies < 0.5 / sample_time).sum()), 1)

@@ -219,6 +219,8 @@ class Turbine(Section):
     performance: Performance
     base: Base | None = None
     """Without one the tower is clamped."""
+    dynamic_wake: bool = False
+    """Whether the wake lags the rotor's loading, as it does with AeroDyn's DBEMT or OLAF."""
     flexibility: Flexibility | None = None
     """Without it the reduced plant's drivetrain is rigid, and its three blades flap as one mass."""
 

@@ -8,11 +8,11 @@ campaign:
 baseline:
   controller: rosco-strong
   settings:
-    plant: {modes: 1, dynamic_wake: true, pitch_lag: 0.02}
+    plant: {detailed: false, modes: 1, dynamic_wake: true}
 start:
   controller: rosco-strong
   settings:
-    plant: {modes: 1, dynamic_wake: true, pitch_lag: 0.02}
+    plant: {detailed: false, modes: 1, dynamic_wake: true}
   # The changes that helped when each was tried alone.
   rosco:
     VS_MinOMSpd: 34.6

@@ -11,6 +11,7 @@ import numpy as np
 from ..controller._numerics.arrays import Array
 from ..controller._numerics.compiled import Matrix, Stack
 from ..controller._physics.aerodynamics import FIRST_RATIO, PlainRotorConstants, RotorConstants, cell, loads_at
+from ..controller._physics.wake import induction
 
 THRUST, MOMENT, DRIVING_TORQUE, DRIVING_FORCE, MODAL_FORCE = range(5)
 """A blade's loads. The moment is about the shaft's axis, and each flap mode has a force."""
@@ -19,8 +20,6 @@ RADIUS, WIND_SHARE, PITCH_SHARE, SHAPE = range(4)
 INDUCED, FAR_WAKE, WAKE, LIFT = range(4)
 """A blade's memory: its wake's three speeds, and then each load's last value and its two deficits."""
 LEAST_WIND = 0.1
-_INDUCTION = (0.246, 0.0586, 0.0883)
-"""The induction factor as a cubic in Ct, from Madsen et al., Wind Energy Science 5, 1 (2020)."""
 _MOST_INDUCTION = 0.5
 # Oye's model of the dynamic wake, as AeroDyn's DBEMT has it, at 0.7 of the radius.
 _WAKE_LENGTH, _WAKE_SLOWING, _NEAR_WAKE_TIME, _PROMPT_SHARE = 1.1, 1.3, 0.26, 0.6
@@ -77,14 +76,16 @@ def blade_loads(
     felt = max(mean + has_wake * (memory[INDUCED] - memory[WAKE]), LEAST_WIND)
     rotor = loads_at(table, aerodynamics, felt, speed, pitch)
     ct = rotor.thrust / (disc.half_density_area * felt * felt)
-    memory[INDUCED] = felt * min(ct * (_INDUCTION[0] + ct * (_INDUCTION[1] + ct * _INDUCTION[2])), _MOST_INDUCTION)
+    memory[INDUCED] = felt * min(induction(ct), _MOST_INDUCTION)
     turning = max(speed, FIRST_RATIO * felt / disc.tip_radius)  # below the table's first ratio the torque stays
+    # A thrust against the wind needs the blades' own motion. Kept at a standstill, it would undamp the tower.
+    fading = (speed / turning) ** 2 if rotor.thrust < 0 else 1.0
     excess = felt - speed * disc.tip_radius / best_ratio
     loads = np.zeros(MODAL_FORCE + strips.shape[1] - SHAPE)
     for strip in range(len(strips)):
         radius, share = strips[strip, RADIUS], strips[strip, PITCH_SHARE]
         gust = strips[strip, WIND_SHARE] * (excess + winds[strip] - mean) - share * excess
-        force = (share * rotor.thrust + gust * rotor.thrust_wind) / 3
+        force = fading * (share * rotor.thrust + gust * rotor.thrust_wind) / 3
         torque = (share * rotor.power + gust * rotor.power_wind) * gearbox_ratio / turning / 3
         loads[THRUST] += force
         loads[MOMENT] += force * radius

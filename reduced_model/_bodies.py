@@ -62,7 +62,7 @@ class Bodies:
     def __init__(self, turbine: Turbine, settings: PlantSettings) -> None:
         self._turbine = turbine
         self.blade = Blade.of(turbine, settings.flap)
-        view = side_view(turbine) if turbine.base else _clamped_side_view(turbine)
+        view = side_view(turbine)
         modes, side_modes = TowerModes(turbine, settings.modes), TowerModes(view, settings.modes)
         fore_aft = Structure(turbine, modes, settings.modes, flap=False)
         side = Structure(view, side_modes, settings.modes, flap=False)
@@ -171,10 +171,3 @@ class Bodies:
     def flap_slots(self) -> list[int]:
         """Where the flap's displacements, rates and forces begin. Each has every mode's three patterns in turn."""
         return [self.layout[self._flaps[0] + kind] if self._flaps else 0 for kind in ("", "_rate", "_force")]
-
-
-def _clamped_side_view(turbine: Turbine) -> Turbine:
-    heights = turbine.top.nacelle_position[1], turbine.top.rotor_position[1]
-    upright = {"nacelle_position": (0.0, heights[0]), "rotor_position": (0.0, heights[1])}
-    top = turbine.top.model_copy(update=upright | {"shaft_tilt": 0.0, "shaft_height": heights[1]})
-    return turbine.model_copy(update={"top": top})

@@ -48,6 +48,8 @@ class Plant:
             )
         compile_kernels()
         plant = settings.plant
+        if not plant.detailed:
+            turbine = turbine.model_copy(update={"flexibility": None})
         operation = Operation(turbine)
         self._turbine = turbine
         self._step = plant.time_step
@@ -78,7 +80,7 @@ class Plant:
             weight_moment=turbine.top.cone_moment + self.structure.weight_moment,
             pitch_share=_half_step_share(plant.pitch_lag, plant.time_step),
             torque_share=_half_step_share(plant.torque_lag, plant.time_step),
-            has_wake=plant.dynamic_wake,
+            has_wake=turbine.dynamic_wake if plant.dynamic_wake is None else plant.dynamic_wake,
             best_ratio=operation.available.best_ratio,
             chord=chord(operation) if turbine.flexibility else 0.0,
             blade_inertia=blade.inertia,

@@ -24,11 +24,10 @@ def tilt_arm(turbine: Turbine) -> float:
 
 def side_view(turbine: Turbine) -> Turbine:
     """The turbine whose fore-aft motion is this one's side-side motion. The tower is taken to be round."""
-    assert turbine.base
     top = turbine.top
     upright = {name: (0.0, getattr(top, name)[1]) for name in ("nacelle_position", "rotor_position")}
     upright |= {"shaft_tilt": 0.0, "shaft_height": top.rotor_position[1]}
-    base = turbine.base.model_copy(update={"fore_aft": turbine.base.side})
+    base = turbine.base and turbine.base.model_copy(update={"fore_aft": turbine.base.side})
     return turbine.model_copy(update={"top": top.model_copy(update=upright), "base": base})
 
 

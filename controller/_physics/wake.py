@@ -33,11 +33,15 @@ class Wake(NamedTuple):
     """1 / T."""
 
 
+def induction(ct: float) -> float:
+    return ct * (_INDUCTION[0] + ct * (_INDUCTION[1] + ct * _INDUCTION[2]))
+
+
 def wake_at(wind: float, thrust: float, thrust_wind: float, half_density_area: float, radius: float) -> Wake:
     """From the tables' thrust and its slope in the wind."""
     force = half_density_area * wind * wind
     ct = min(max(thrust / force, 0.0), _MOST_THRUST)
-    factor = ct * (_INDUCTION[0] + ct * (_INDUCTION[1] + ct * _INDUCTION[2]))
+    factor = induction(ct)
     slope = _INDUCTION[0] + ct * (2 * _INDUCTION[1] + 3 * ct * _INDUCTION[2])
     per_thrust = slope * wind / force
     per_wind = factor - 2 * ct * slope

@@ -321,9 +321,12 @@ class PlantSettings(Section):
     """The reduced plant has this number of fore-aft tower modes."""
     flap: bool = True
     """Whether the reduced plant's blades flap."""
-    dynamic_wake: bool = False
-    """Whether the reduced plant's wake lags the rotor's loading, as AeroDyn's does. Use it for tuning."""
-    pitch_lag: NonNegativeFloat = 0.05
+    detailed: bool = True
+    """Whether the reduced plant has each blade's own modes, a lagging lift and a twisting drivetrain. Without them its
+    blades flap as one mass, as the controller's do."""
+    dynamic_wake: bool | None = None
+    """Whether the reduced plant's wake lags the rotor's loading. Without it, the turbine's `dynamic_wake`."""
+    pitch_lag: NonNegativeFloat = 0.02
     """The reduced plant's pitch follows its demand with this time constant, in s."""
     torque_lag: NonNegativeFloat = 0.02
     """The reduced plant's torque follows its demand with this time constant, in s."""

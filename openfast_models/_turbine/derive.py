@@ -22,7 +22,7 @@ from .keywords import Use
 from .limits import ROSCO_KEYS, TIP_SPEEDS, assumed_limits, check_rating, pitch_actuator, stated_limits
 from .performance import CUT_OUT, check_range, read_performance
 from .rotor_table import computed_table
-from .structure import air_density, derive_top, derive_tower
+from .structure import air_density, derive_top, derive_tower, has_dynamic_wake
 
 _FLAGS = {"rated_power": "--rated-power (such as 3.4MW)", "rated_speed": "--rated-speed (the generator's, as 1200rpm)"}
 
@@ -73,6 +73,7 @@ def derive_turbine(deck: Deck, given: TurbineSettings, progress: Callable[[float
         "pitch_actuator": pitch_actuator(deck),
         "top": derive_top(deck, blades),
         "tower": derive_tower(deck),
+        "dynamic_wake": has_dynamic_wake(deck),
         "flexibility": derive_flexibility(deck, limits["rated_speed"] / ratio),
     }
     check_rating(limits, content["generator_efficiency"], deck.main.path)

@@ -119,11 +119,11 @@ KEYWORDS: dict[str, list[Row]] = {
             NStCfiles TStCfiles SStCfiles Gain_OM GenSpd_MaxOM DLL_NumTrq"""),
     ],
     "aero": [
-        Row(MODEL, "AirDens TwrAero NumTwrNds"),
+        Row(MODEL, "AirDens TwrAero NumTwrNds Wake_Mod WakeMod DBEMT_Mod"),
         Row(ROTOR, """KinVisc SpdSound BEM_Mod TipLoss HubLoss TanInd AIDrag TIDrag AFTabMod InCol_Alfa InCol_Cl
             InCol_Cd NumAFfiles AFNames ADBlFile#"""),
         Row(FEEDBACK, """TwrPotent TwrShadow Skew_Mod SkewMomCorr SkewRedistr_Mod SkewRedistrFactor SectAvg
-            SectAvgWeighting SectAvgNPoints SectAvgPsiBwd SectAvgPsiFwd DBEMT_Mod tau1_const AoA34 UA_Mod FLookup
+            SectAvgWeighting SectAvgNPoints SectAvgPsiBwd SectAvgPsiFwd tau1_const AoA34 UA_Mod FLookup
             UAStartRad UAEndRad UseBlCm InCol_Cm AFAeroMod SkewMod SkewModFactor UAMod"""),
         Row(NOTICE, "Wake_Mod WakeMod", odd.outside(1, 2), "the eMPC's Cp and Ct are those of blade-element momentum"),
         Row(NOTICE, "NacelleDrag TFinAero", odd.is_on, _NO_FORCE),

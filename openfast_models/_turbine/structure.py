@@ -18,6 +18,8 @@ from .blades import MAX_STATIONS, Blades, shape_coefficients
 FLAP_SHARE = 0.3
 """Of the blades' mass, in the flap mode that all of the thrust is taken to drive."""
 _STANDARD_AIR = 1.225
+_MOMENTUM_WAKE, _VORTEX_WAKE = 1, 3
+_OLD_DYNAMIC_WAKES = (2, 3, 12)
 _LEAST_SPREAD = 0.01
 """Of the tower's length, each way from a concentrated mass, so that the modal analysis resolves it."""
 _PLACE_DIGITS = 9
@@ -28,6 +30,14 @@ _HIGHEST_MASS = 0.999
 def air_density(deck: Deck) -> float:
     """AeroDyn's own, unless that is "default"."""
     return deck.aero.number("AirDens", deck.main.number("AirDens", _STANDARD_AIR))
+
+
+def has_dynamic_wake(deck: Deck) -> bool:
+    aero = deck.aero
+    if "WakeMod" in aero:  # before release 4
+        return aero.number("WakeMod") in _OLD_DYNAMIC_WAKES
+    wake = aero.number("Wake_Mod", 0)
+    return wake == _VORTEX_WAKE or (wake == _MOMENTUM_WAKE and aero.number("DBEMT_Mod", 0) > 0)
 
 
 def derive_top(deck: Deck, blades: Blades) -> dict[str, Any]:

@@ -15,8 +15,8 @@ def open_loop(turbine, wind, duration, demand, **plant):
 
 
 def test_kinetic_energy_is_the_integral_of_the_net_power(turbine):
-    rigid = turbine.model_copy(update={"flexibility": None})
-    run = open_loop(rigid, steady(9), 10, Demand(5e3, (0.0, 0.0, 0.0)), torque_lag=0.5, flap=False)
+    plain = {"flap": False, "detailed": False, "dynamic_wake": False}
+    run = open_loop(turbine, steady(9), 10, Demand(5e3, (0.0, 0.0, 0.0)), torque_lag=0.5, **plain)
     rotor, speed = Operation(turbine).rotor, run["GenSpeed"] * np.pi / 30
     gained = [
         rotor.loads(*point).power for point in zip(run["RtVAvgxh"], speed, np.radians(run["BldPitch1"]), strict=True)
@@ -81,8 +81,7 @@ def test_a_step_of_torque_rings_the_drivetrain_and_the_towers_side(turbine):
 
 
 def test_a_rigid_shaft_carries_the_generators_torque_and_what_speeds_it_up(turbine):
-    rigid = turbine.model_copy(update={"flexibility": None})
-    run = open_loop(rigid, steady(12), 5, Demand(2e4, (0.0, 0.0, 0.0)), time_step=0.01)
+    run = open_loop(turbine, steady(12), 5, Demand(2e4, (0.0, 0.0, 0.0)), time_step=0.01, detailed=False)
     speeding = np.polyfit(run["Time"][100:], run["GenSpeed"][100:] * np.pi / 30, 1)[0]
     assert run["RotTorq"][100:].mean() == pytest.approx(97 * (20 + 0.534116 * speeding), rel=0.003)
 
@@ -94,3 +93,19 @@ def test_the_torques_reaction_bends_the_tower_aside_at_every_height(turbine):
     assert start["TTDspSS"] < 0
     assert start["TwHt1MLxt"] == pytest.approx(start["RotTorq"], rel=0.01)
     assert start["TwHt1MLxt"] < start["TwHt2MLxt"] < start["TwrBsMxt"] < 1.06 * start["RotTorq"]  # it leans
+
+
+def test_a_parked_rotor_rings_down_after_a_gust(turbine):
+    run = open_loop(turbine, staircase((25, 35), 1), 100, Demand(0.0, (1.57, 1.57, 1.57)), start="feathered")
+    for channel in ("TwrBsMyt", "RootMyc1"):
+        assert run[channel][-400:].std() < 0.7 * run[channel][100:500].std()
+
+
+@pytest.mark.parametrize("detailed", [True, False])
+def test_a_blade_at_another_pitch_tilts_the_hub_once_a_turn_and_sheds_its_own_load(turbine, detailed):
+    run = open_loop(turbine, steady(16), 30, Demand(4.3e4, (0.25, 0.2, 0.2)), detailed=detailed)
+    late = {name: values[300:] for name, values in run.items()}
+    shed = late["RootMyc2"].mean() - late["RootMyc1"].mean()
+    turn = 2 * np.mean((late["LSSTipMys"] - late["LSSTipMys"].mean()) * np.cos(np.radians(late["Azimuth"])))
+    assert shed > 1000
+    assert -turn == pytest.approx(shed, rel=0.15)
