@@ -1,7 +1,5 @@
 """How far the power may pass rated for now, so that its mean over any ten minutes stays at or below rated."""
 
-from collections import deque
-
 import numpy as np
 
 from .._numerics.running_mean import RunningMean
@@ -35,29 +33,29 @@ class Allowance:
         self._period = period
         self._periods = max(round(_STEP / period), 1)
         step = self._periods * period
-        count = int(np.ceil(WINDOW / step))
-        self._left = WINDOW - step * np.arange(count)
-        self._surpluses = deque([0.0] * count, count)
-        """Of each step, the newest first. The present one counts as empty."""
+        steps = np.arange(np.ceil(WINDOW / step) + 1)
+        self._left = np.maximum(WINDOW - step * steps, step)
+        """Of the windows that began in each step, the newest first."""
+        self._surpluses, self._excesses = np.zeros((2, len(steps)))
+        """Each step's integral of P - 1, and of its positive part."""
         self._shortfall = RunningMean(_MEMORY, step)
-        self._sum = 0.0
         self._count = 0
-        self._wanted = self._ceiling = 1.0
+        self._limit = 1.0
 
     def limit(self, power: float) -> float:
         """Called once a period with the present power."""
-        if self._most == 1:
-            return 1.0
-        self._sum += power - 1
-        self._count += 1
-        if self._count == self._periods:
-            self._renew()
-        return min(self._wanted, self._ceiling)
+        if self._most > 1:
+            self._surpluses[0] += (power - 1) * self._period
+            self._excesses[0] += max(power - 1, 0.0) * self._period
+            self._count += 1
+            if self._count % self._periods == 0:
+                self._renew()
+        return self._limit
 
     def _renew(self) -> None:
-        self._surpluses[0] = self._sum * self._period
-        self._surpluses.appendleft(0.0)
-        self._wanted = min(1 + _EAGERNESS * max(self._shortfall.add(-self._sum / self._count), 0.0), self._most)
-        room = _PAYBACK * self._left - np.cumsum(self._surpluses)
-        self._ceiling = 1 - _PAYBACK + max(float((room / np.minimum(self._left, _NOTICE)).min()), 0.0)
-        self._sum, self._count = 0.0, 0
+        shortfall = self._shortfall.add(-self._surpluses.item(0) / (self._periods * self._period))
+        self._surpluses, self._excesses = (np.r_[0, steps[:-1]] for steps in (self._surpluses, self._excesses))
+        # A window may begin anywhere in its first step, so only that step's excess counts.
+        room = _PAYBACK * self._left - (np.cumsum(self._surpluses) - self._surpluses + self._excesses)
+        ceiling = 1 - _PAYBACK + max(float((room / np.minimum(self._left, _NOTICE)).min()), 0.0)
+        self._limit = min(1 + _EAGERNESS * max(shortfall, 0.0), self._most, ceiling)
