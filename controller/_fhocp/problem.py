@@ -129,7 +129,6 @@ class Instance:
     """(heights,)."""
     max_swing: float = 0.0
     """At the base."""
-    power_weight: float = 1.0
     pitch_rate_weight: float = 0.0
     hold_weight: float = 0.0
     end_value: float = 0.0
@@ -148,6 +147,9 @@ class Instance:
     min_swing: float = -NO_LIMIT
     overloads: Array = field(default_factory=_unused)
     """(N, 2) affine rows: how far the base's and a blade root's moments pass their limits, if they have any."""
+    power_weight: float = 1.0
+    wake_energy: float = 0.0
+    """The K that the rotor gives back as the wake's induced wind falls by 1 m/s."""
 
     def available_power(self, stage: int, energy: float) -> float:
         """Curtailment is counted from this concave P_av, so that its small error does not move the pitch."""

@@ -108,28 +108,28 @@ class Weights(Section):
     tower is spared with the spare wind and not with the power that was asked for."""
     available_power: NonNegativeFloat = 0.0
     """The worth of available power (alpha_2), per MW. It acts only with pitch from Psi."""
-    power_rate: NonNegativeFloat = 6.0
+    power_rate: NonNegativeFloat = 4.5
     """The cost of the rate of generator power (alpha_3), per (MW/s)^2."""
     rotor_power_rate: NonNegativeFloat = 0.5
     """The cost of the rate of rotor power (alpha_4), per (MW/s)^2. It acts only with pitch from Psi."""
     overspeed: NonNegativeFloat = 0.0
     """The cost of kinetic energy above rated (alpha_5), per MJ."""
-    overspeed_squared: NonNegativeFloat = 0.01
+    overspeed_squared: NonNegativeFloat = 0.004
     """The cost of the square of that excess (alpha_6), per MJ^2."""
-    velocity: dict[Fraction, NonNegativeFloat] = Field(default={1.0: 25.0}, max_length=MAX_GAUGES)
+    velocity: dict[Fraction, NonNegativeFloat] = Field(default={1.0: 12.0}, max_length=MAX_GAUGES)
     """The costs of the tower's velocity (w_l), per (m/s)^2, at heights that are fractions of its
     length."""
-    pitch_rate: tuple[PositiveFloat, PositiveFloat] = (0.08, 0.04)
+    pitch_rate: tuple[PositiveFloat, PositiveFloat] = (0.11, 0.05)
     """The costs of a planned pitch's rate, per (deg/s)^2: up to rated wind, and from 1.4 times rated."""
     light_wind: float = Field(default=0.3, gt=0, le=1)
     """Up to half of rated wind, where little damage is done, this factor multiplies `weights.spread` and divides
     `weights.pitch_rate`. It fades to 1 at 0.8 of rated wind."""
     psi_pitch_rate: NonNegativeFloat = 0.0
     """With pitch from Psi, this is the cost of the pitch rate that a change of rotor power needs, per (deg/s)^2."""
-    spread: tuple[NonNegativeFloat, NonNegativeFloat] = (110.0, 240.0)
+    spread: tuple[NonNegativeFloat, NonNegativeFloat] = (110.0, 300.0)
     """The costs of the base moment's swing about its mean, per m^2 of equivalent top deflection: up to rated
     wind, and from 1.4 times rated."""
-    excursion: NonNegativeFloat = 400.0
+    excursion: NonNegativeFloat = 600.0
     """The cost of a base moment above `limits.base_moment`, per m^2 of equivalent top deflection."""
     overload: NonNegativeFloat = 5000.0
     """The cost of passing `limits.peak_base_moment` or `limits.peak_root_moment`, per square of that fraction. It acts
@@ -137,7 +137,7 @@ class Weights(Section):
     speed_hold: NonNegativeFloat = 0.0006
     """The cost of kinetic energy away from rated where the wind has power to spare, per MJ^2. It acts only with
     a planned pitch."""
-    strong_hold: PositiveFloat = 9.0
+    strong_hold: PositiveFloat = 4.0
     """A factor on `weights.speed_hold` from 1.4 times rated wind, where a low speed raises the torque."""
     protected: NonNegativeFloat = 3.0
     """The swing at a protected section of importance 1 costs this multiple of `weights.spread`."""
@@ -191,19 +191,19 @@ class WindSettings(Section):
     plant only."""
     gust: tuple[PositiveFloat, PositiveFloat] = (0.2, 10.0)
     """The wind's fast part has this noise, in m/s per root second, and this time constant, in s."""
-    drift: tuple[PositiveFloat, PositiveFloat] = (0.35, 20.0)
+    drift: tuple[PositiveFloat, PositiveFloat] = (0.4, 20.0)
     """The wind's slow part has this noise, in m/s per root second, and this time constant, in s."""
     memory: PositiveFloat = 150.0
     """The moments' swings are taken about running means with this memory, in s."""
     flap_mass: float = Field(default=0.4, ge=0.25, le=4)
     """A factor on the flap's mass in the filter. Below 1 it stands for the blades' higher modes, through
     which a quick change of thrust reaches the shaft."""
-    ripple: PositiveFloat = 0.055
+    ripple: PositiveFloat = 0.04
     """The thrust's 3P ripple has this noise, in rated thrusts per root second."""
-    errors: tuple[PositiveFloat, PositiveFloat] = (0.05, 0.06)
+    errors: tuple[PositiveFloat, PositiveFloat] = (0.05, 0.05)
     """The filter takes the speed and the thrust to be measured with these errors, as fractions of rated. Smaller ones
     make it quicker, and pass more of the drivetrain's ringing and the sensors' noise to the pitch."""
-    ripple_forecast: float = Field(default=1.5, ge=0, le=3)
+    ripple_forecast: float = Field(default=1.6, ge=0, le=3)
     """The plan foresees this fraction of the 3P ripple in thrust and tilt moment."""
 
 

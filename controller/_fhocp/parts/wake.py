@@ -16,7 +16,8 @@ class WakeLag(Part):
 
     @staticmethod
     def coordinates(model: ScaledModel) -> list[Coordinate]:
-        return [Coordinate("wake", "m/s")] if model.has_wake else []
+        # Psi inverts the settled tables, so with it only the wind's filter has the lag.
+        return [Coordinate("wake", "m/s")] if model.has_wake and model.settings.model.pitch == "planned" else []
 
     def __init__(self, outlook: Outlook) -> None:
         super().__init__(outlook)
@@ -35,7 +36,8 @@ class WakeLag(Part):
         slopes, load = outlook.slopes, outlook.load
         tables = outlook.wind, slopes.thrust, slopes.thrust_wind, slopes.power_wind
         rows = outlook.rates, load["thrust"], load["rotor_power"]
-        settled = _lag(*rows, *tables, outlook.forecast.thrust, self._rotor_velocity, self._index, *self._disc)
+        settled, borrowed = _lag(*rows, *tables, outlook.forecast.thrust, self._rotor_velocity, self._index, *self._disc)
+        given.wake_energy = borrowed / self.model.units.energy
         if outlook.state.wake is None:
             outlook.initial[self._index] = settled
 
@@ -54,13 +56,17 @@ def _lag(
     own: int,
     half_density_area: float,
     radius: float,
-) -> float:
-    """Writes W's rate and adds e to the loads' rows. Returns the first stage's settled W."""
+) -> tuple[float, float]:
+    """Writes W's rate and adds e to the loads' rows.
+
+    Returns the first stage's settled W, and the energy (J) that the rotor gains in the last while W grows by 1 m/s.
+    """
     last = len(rotor_velocity) - 1
-    settled = 0.0
-    for stage in range(len(wind) - 1, -1, -1):
+    settled = borrowed = 0.0
+    for stage in range(len(wind)):
         wake = wake_at(wind[stage], thrust[stage], thrust_wind[stage], half_density_area, radius)
-        settled = wake.induced
+        settled = settled if stage else wake.induced
+        borrowed = power_wind[stage] / wake.rate
         for column in range(last + 1):
             lag = wake.per_thrust * thrust_rows[stage, column] - wake.per_wind * rotor_velocity[column]
             if column == last:
@@ -72,4 +78,4 @@ def _lag(
             rates[stage, own, column] = wake.rate * extra
             thrust_rows[stage, column] += thrust_wind[stage] * extra
             power_rows[stage, column] += power_wind[stage] * extra
-    return settled
+    return settled, borrowed

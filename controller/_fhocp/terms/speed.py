@@ -77,6 +77,7 @@ class StoredEnergy(Term):
     """final cost = -c K_N + weight (K_N - the last plan's K_N)^2, so that a plan does not spend the rotor's energy.
 
     c is alpha_1 eta, which is what K would earn as power, and nothing where the wind has power to spare.
+    A wake that grows only lends the rotor energy, so that loan is taken off K_N.
     """
 
     weight = 0.002
@@ -87,12 +88,17 @@ class StoredEnergy(Term):
 
     def update(self, given: Given, outlook: Outlook) -> None:
         given.end_energy = outlook.energy[-1]
+        given.wake_cost = given.end_value * given.wake_energy
 
     def stage_form(self, stage: Stage, given: Given) -> None:
         energy = stage.end("kinetic_energy")
         stage.add_cost(-given.end_value * energy * stage.once_at_the_end)
         stage.add_square(self.weight * stage.once_at_the_end, energy - given.end_energy)
+        if "wake" in self.design.layout:
+            stage.add_cost(given.wake_cost * stage.end("wake") * stage.once_at_the_end)
 
     def cvxpy_form(self, plan: Plan, given: Given) -> None:
         last = plan.end("kinetic_energy")[-1]
         plan.final_cost += self.weight * cp.square(last - given.end_energy) - given.end_value * last
+        if "wake" in self.design.layout:
+            plan.final_cost += given.wake_cost * plan.end("wake")[-1]

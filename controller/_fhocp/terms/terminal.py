@@ -38,6 +38,9 @@ class TerminalConstraint(Term):
             shed = (given.available_power(-1, energy) - power) * model.units.power
             pitch = model.operation.available.pitch(shed, outlook.forecast.wind[-1], speed)
             rest[layout[self.design.blade_pitch]] = pitch / DEGREE
+        if "wake" in layout:
+            wake = layout["wake"]
+            rest[wake] = -(outlook.rates[-1, wake] @ rest) / outlook.rates[-1, wake, wake]
         structure = model.structure
         loads = [outlook.load[name][-1] @ rest for name in structure.layout.inputs]
         rest[layout.indices(structure.layout.states)] = structure.static @ loads / model.units.sway

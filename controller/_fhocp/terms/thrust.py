@@ -23,7 +23,11 @@ class ThrustBound(Term):
         model = outlook.model
         layout = self.design.layout
         speed = outlook.state.speed
-        thrust = np.delete(outlook.load["thrust"], layout.indices(layout.inputs), axis=1)
+        thrust = outlook.load["thrust"].copy()
+        if "wake" in layout:  # the bounds are those of a settled wake
+            lag = outlook.rates[:, layout["wake"]]
+            thrust -= lag * (thrust[:, layout["wake"]] / lag[:, layout["wake"]])[:, None]
+        thrust = np.delete(thrust, layout.indices(layout.inputs), axis=1)
         thrust[:, layout.indices(model.structure.layout.states)] = 0
         thrust[:, -1] -= outlook.forecast.thrust
         most, per_speed = model.operation.available.max_thrust(outlook.forecast.wind, speed)
