@@ -119,32 +119,32 @@ class Weights(Section):
     velocity: dict[Fraction, NonNegativeFloat] = Field(default={1.0: 12.0}, max_length=MAX_GAUGES)
     """The costs of the tower's velocity (w_l), per (m/s)^2, at heights that are fractions of its
     length."""
-    pitch_rate: tuple[PositiveFloat, PositiveFloat] = (0.11, 0.05)
+    pitch_rate: tuple[PositiveFloat, PositiveFloat] = (0.16, 0.055)
     """The costs of a planned pitch's rate, per (deg/s)^2: up to rated wind, and from 1.4 times rated."""
     light_wind: float = Field(default=0.3, gt=0, le=1)
     """Up to half of rated wind, where little damage is done, this factor multiplies `weights.spread` and divides
     `weights.pitch_rate`. It fades to 1 at 0.8 of rated wind."""
     psi_pitch_rate: NonNegativeFloat = 0.0
     """With pitch from Psi, this is the cost of the pitch rate that a change of rotor power needs, per (deg/s)^2."""
-    spread: tuple[NonNegativeFloat, NonNegativeFloat] = (110.0, 300.0)
+    spread: tuple[NonNegativeFloat, NonNegativeFloat] = (110.0, 350.0)
     """The costs of the base moment's swing about its mean, per m^2 of equivalent top deflection: up to rated
     wind, and from 1.4 times rated."""
-    excursion: NonNegativeFloat = 600.0
+    excursion: NonNegativeFloat = 1000.0
     """The cost of a base moment above `limits.base_moment`, per m^2 of equivalent top deflection."""
     overload: NonNegativeFloat = 5000.0
     """The cost of passing `limits.peak_base_moment` or `limits.peak_root_moment`, per square of that fraction. It acts
     only on a clamped tower."""
-    speed_hold: NonNegativeFloat = 0.0006
+    speed_hold: NonNegativeFloat = 0.0011
     """The cost of kinetic energy away from rated where the wind has power to spare, per MJ^2. It acts only with
     a planned pitch."""
-    strong_hold: PositiveFloat = 4.0
+    strong_hold: PositiveFloat = 3.0
     """A factor on `weights.speed_hold` from 1.4 times rated wind, where a low speed raises the torque."""
     protected: NonNegativeFloat = 3.0
     """The swing at a protected section of importance 1 costs this multiple of `weights.spread`."""
     protected_light_wind: Fraction = 0.15
     """Up to 0.9 of rated wind, where protection costs energy, this factor multiplies `weights.protected`. It fades to 1
     at 1.3 of rated wind."""
-    cyclic: tuple[PositiveFloat, PositiveFloat] = (0.01, 0.02)
+    cyclic: tuple[PositiveFloat, PositiveFloat] = (0.03, 0.012)
     """The costs of cyclic pitch, per deg^2, and of its rate, per (deg/s)^2. They act only with protected
     heights or individual pitch."""
     hub_moment: NonNegativeFloat = 0.008
