@@ -108,7 +108,7 @@ def _pair(result: Result, first: str, second: str, scale: float = 1.0) -> Array 
 
 
 def _section_moment(result: Result, fore_aft: str) -> Array | None:
-    """SubDyn's channels end in `e`, and are in N m. Onshore, the reduced plant bends fore and aft only."""
+    """SubDyn's channels end in `e`, and are in N m."""
     side_side = f"{fore_aft[:-2]}x{fore_aft[-1]}"
     scale = 1e-3 if fore_aft.endswith("e") else 1.0
     return _resultant(_stored(result, fore_aft), _stored(result, side_side), scale=scale)

@@ -18,8 +18,6 @@ MAX_SECTIONS = 6
 _USUAL_BUDGET = 0.01
 _GREATEST_BUDGET = 0.3
 _USUAL_CAMPAIGN = {"winds": (4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24), "seeds": (701, 702, 703), "gusts": False}
-_TRUEST_PLANT = {"dynamic_wake": True, "pitch_lag": 0.02}
-"""The settings with which the reduced plant is nearest to OpenFAST."""
 _Ratio = Annotated[float, Field(ge=0.1, le=1000)]
 
 
@@ -219,9 +217,7 @@ class Life(_Detail):
         """The baseline and these controllers. They share one reduced plant, which is that of `settings`."""
         controllers = {BASELINE: self.baseline} | entrants
         if campaign.plant == "reduced":
-            plant = (
-                self.settings.plant.model_dump() | _TRUEST_PLANT | self.settings.plant.model_dump(exclude_unset=True)
-            )
+            plant = self.settings.plant.model_dump()
             controllers = {
                 name: entrant.model_copy(update={"config": None, "settings": entrant.resolved().changed(plant=plant)})
                 for name, entrant in controllers.items()
