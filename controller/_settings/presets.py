@@ -74,10 +74,10 @@ PRESETS: dict[str, dict[str, Any]] = {
             "radius": 0.55,
             "smoothing": 0.25,
             "trust": 0.75,
-            "gust": (0.2, 8.0),
-            "drift": (0.3, 20.0),
+            "gust": (0.4, 3.0),
+            "drift": (0.15, 20.0),
             "restraint": 0.85,
-            "emphasis": 0.85,
+            "emphasis": 1.4,
         }
     },
     "paper": _PAPER,

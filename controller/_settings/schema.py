@@ -119,14 +119,14 @@ class Weights(Section):
     velocity: dict[Fraction, NonNegativeFloat] = Field(default={1.0: 12.0}, max_length=MAX_GAUGES)
     """The costs of the tower's velocity (w_l), per (m/s)^2, at heights that are fractions of its
     length."""
-    pitch_rate: tuple[PositiveFloat, PositiveFloat] = (0.16, 0.055)
+    pitch_rate: tuple[PositiveFloat, PositiveFloat] = (0.18, 0.055)
     """The costs of a planned pitch's rate, per (deg/s)^2: up to rated wind, and from 1.4 times rated."""
-    light_wind: float = Field(default=0.3, gt=0, le=1)
+    light_wind: float = Field(default=0.4, gt=0, le=1)
     """Up to half of rated wind, where little damage is done, this factor multiplies `weights.spread` and divides
     `weights.pitch_rate`. It fades to 1 at 0.8 of rated wind."""
     psi_pitch_rate: NonNegativeFloat = 0.0
     """With pitch from Psi, this is the cost of the pitch rate that a change of rotor power needs, per (deg/s)^2."""
-    spread: tuple[NonNegativeFloat, NonNegativeFloat] = (110.0, 350.0)
+    spread: tuple[NonNegativeFloat, NonNegativeFloat] = (170.0, 330.0)
     """The costs of the base moment's swing about its mean, per m^2 of equivalent top deflection: up to rated
     wind, and from 1.4 times rated."""
     excursion: NonNegativeFloat = 1000.0
@@ -236,8 +236,8 @@ class LidarSettings(Section):
     """What replaces `wind.drift` with a lidar, in m/s per root second and in s."""
     restraint: PositiveFloat = 0.7
     """A factor on `weights.pitch_rate`, since a plan that sees the wind wastes less pitch travel."""
-    emphasis: PositiveFloat = 0.7
-    """A factor on `weights.spread`, since a plan that sees the wind would give up more energy."""
+    emphasis: PositiveFloat = 1.2
+    """A factor on `weights.spread`, since a plan that sees the wind buys fatigue with less energy."""
 
 
 class DamperSettings(Section):
