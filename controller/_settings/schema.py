@@ -114,7 +114,7 @@ class Weights(Section):
     """The cost of the rate of rotor power (alpha_4), per (MW/s)^2. It acts only with pitch from Psi."""
     overspeed: NonNegativeFloat = 0.0
     """The cost of kinetic energy above rated (alpha_5), per MJ."""
-    overspeed_squared: NonNegativeFloat = 0.004
+    overspeed_squared: NonNegativeFloat = 0.002
     """The cost of the square of that excess (alpha_6), per MJ^2."""
     velocity: dict[Fraction, NonNegativeFloat] = Field(default={1.0: 12.0}, max_length=MAX_GAUGES)
     """The costs of the tower's velocity (w_l), per (m/s)^2, at heights that are fractions of its
@@ -134,10 +134,10 @@ class Weights(Section):
     overload: NonNegativeFloat = 5000.0
     """The cost of passing `limits.peak_base_moment` or `limits.peak_root_moment`, per square of that fraction. It acts
     only on a clamped tower."""
-    speed_hold: NonNegativeFloat = 0.0011
+    speed_hold: NonNegativeFloat = 0.0018
     """The cost of kinetic energy away from rated where the wind has power to spare, per MJ^2. It acts only with
     a planned pitch."""
-    strong_hold: PositiveFloat = 3.0
+    strong_hold: PositiveFloat = 1.8
     """A factor on `weights.speed_hold` from 1.4 times rated wind, where a low speed raises the torque."""
     protected: NonNegativeFloat = 3.0
     """The swing at a protected section of importance 1 costs this multiple of `weights.spread`."""
