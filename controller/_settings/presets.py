@@ -85,7 +85,7 @@ PRESETS: dict[str, dict[str, Any]] = {
     "no-damping": _paper_with(model={"modes": 0}, weights={"velocity": {}}),
     # The paper's formulation with the default's fatigue terms, tuned for turbulence in OpenFAST.
     "psi": {
-        "model": {"pitch": "psi"},
+        "model": {"pitch": "psi", "wake": False},
         "horizon": {"solves": 1, "terminal_constraint": True},
         "weights": {
             "available_power": 1.0,

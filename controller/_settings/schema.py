@@ -114,12 +114,12 @@ class Weights(Section):
     """The cost of the rate of rotor power (alpha_4), per (MW/s)^2. It acts only with pitch from Psi."""
     overspeed: NonNegativeFloat = 0.0
     """The cost of kinetic energy above rated (alpha_5), per MJ."""
-    overspeed_squared: NonNegativeFloat = 0.002
+    overspeed_squared: NonNegativeFloat = 0.004
     """The cost of the square of that excess (alpha_6), per MJ^2."""
     velocity: dict[Fraction, NonNegativeFloat] = Field(default={1.0: 12.0}, max_length=MAX_GAUGES)
     """The costs of the tower's velocity (w_l), per (m/s)^2, at heights that are fractions of its
     length."""
-    pitch_rate: tuple[PositiveFloat, PositiveFloat] = (0.18, 0.055)
+    pitch_rate: tuple[PositiveFloat, PositiveFloat] = (0.16, 0.048)
     """The costs of a planned pitch's rate, per (deg/s)^2: up to rated wind, and from 1.4 times rated."""
     light_wind: float = Field(default=0.4, gt=0, le=1)
     """Up to half of rated wind, where little damage is done, this factor multiplies `weights.spread` and divides

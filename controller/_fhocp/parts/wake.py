@@ -16,7 +16,7 @@ class WakeLag(Part):
 
     @staticmethod
     def coordinates(model: ScaledModel) -> list[Coordinate]:
-        # Psi inverts the settled tables, so with it only the wind's filter has the lag.
+        # Psi inverts the settled tables, so its plan has no lag.
         return [Coordinate("wake", "m/s")] if model.has_wake and model.settings.model.pitch == "planned" else []
 
     def __init__(self, outlook: Outlook) -> None:
