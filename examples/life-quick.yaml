@@ -17,4 +17,4 @@ sections:
     loss_per_year: 0.00005
 energy_budget: 0.01
 campaign: {plant: reduced, generator: builtin, winds: [5, 11, 17, 23], seeds: [701, 702], duration: 180, skip: 20}
-search: {dials: [0.3, 2], corrections: 1}
+search: {dials: [1, 6], corrections: 1}

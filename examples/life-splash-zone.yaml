@@ -17,5 +17,5 @@ sections:
     loss_per_year: 0.0003
 energy_budget: 0.01
 settings: {limits: {max_power: 1.1}}
-campaign: {winds: [6, 13, 21], seeds: [704], wave_directions: [30], duration: 200, skip: 40}
-search: {dials: [0.4, 2.5], duration: 400, corrections: 1}
+campaign: {winds: [6, 13, 21], seeds: [704], wave_directions: [30], duration: 150, skip: 30}
+search: {dials: [1, 6], corrections: 1}

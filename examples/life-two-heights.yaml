@@ -9,8 +9,8 @@ site:
   rose: life-rose.csv
 sections:
   - {name: the corroded weld, metres: 63.5, curve: D, environment: corroding, wall_lost: 0.0002, loss_per_year: 0.00004}
-  - {name: the misaligned weld, metres: 20, curve: 71, stress_concentration: 1.8}
+  - {name: the misaligned weld, metres: 24.09, curve: 71, stress_concentration: 1.8}
 energy_budget: 0.01
 settings: {limits: {max_power: 1.1}}
-campaign: {winds: [5, 9, 12, 15, 19, 23], seeds: [703], duration: 300, skip: 40}
-search: {dials: [0.4, 2.5]}
+campaign: {winds: [5, 9, 12, 15, 19, 23], seeds: [701], duration: 300, skip: 40}
+search: {dials: [1, 6]}

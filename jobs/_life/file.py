@@ -96,7 +96,7 @@ class Search(Section):
     plant: Literal["reduced", "openfast"] = "reduced"
     """Where the search runs."""
     dials: tuple[Annotated[float, Field(ge=0.001, le=100)], ...] = Field(
-        default=(0.25, 1.0, 4.0), min_length=1, max_length=8
+        default=(0.5, 2.0, 8.0), min_length=1, max_length=8
     )
     """The settings of the dial that are tried at each wind, besides 0. The plan stays within them."""
     seeds: tuple[Annotated[int, Field(ge=0, le=MAX_SEED)], ...] = Field(default=(1,), min_length=1, max_length=100)
