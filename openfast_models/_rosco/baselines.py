@@ -24,6 +24,9 @@ PITCH_ROUTINE, PITCH_ROUTINE_INPUT = 3, "pitch.ipt"
 """The PCMode of the routine that is built into ServoDyn, and the file that it reads beside the .fst file."""
 _SIMPLE_LAW, _TORQUE_ROUTINE = 1, 3
 _LIBRARY_SUFFIXES = (".so", ".dylib", ".dll")
+_TIME_CONSTANTS = 3
+_LEAST_HIGH_PASS = 0.05
+"""rad/s. That many of its time constants are the 60 s that a run usually skips."""
 
 
 def rosco_input(deck: Deck, turbine: Turbine, tuned: bool, keys: Mapping[str, str], folder: Path) -> InputFile:
@@ -52,7 +55,19 @@ def rosco_input(deck: Deck, turbine: Turbine, tuned: bool, keys: Mapping[str, st
     prepare_rosco(deck, tuned)
     write_keys(rosco, rating_keys(deck, turbine))
     change_keys(rosco, keys)
+    _notice_long_memory(deck, rosco)
     return rosco
+
+
+def _notice_long_memory(deck: Deck, rosco: InputFile) -> None:
+    """ROSCO integrates the top's acceleration without its first sample, and OpenFAST starts the tower with a jolt."""
+    corner = rosco.number("F_FlHighPassFreq", math.inf)
+    if rosco.number("Fl_Mode", 0) and 0 < corner < _LEAST_HIGH_PASS:
+        deck.notices.append(
+            f"{rosco.where('F_FlHighPassFreq')}: in OpenFAST, ROSCO's floating feedback turns the start's jolt into an "
+            f"offset of pitch, which can cost it energy for {_TIME_CONSTANTS / corner:.0f} s. For a fair comparison, "
+            f"skip that long or raise this to {_LEAST_HIGH_PASS:g}"
+        )
 
 
 def _stand_in(deck: Deck, turbine: Turbine) -> InputFile:

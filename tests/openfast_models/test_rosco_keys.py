@@ -89,3 +89,13 @@ def test_an_older_files_mode_loads(rosco, tmp_path, mode):
     command = [sys.executable, "-I", "-c", FIRST_STEP, rosco_library()]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
+
+
+@pytest.mark.parametrize(
+    ("keys", "seconds"), [({}, "288 s"), ({"F_FlHighPassFreq": "0.08"}, ""), ({"Fl_Mode": "0"}, "")]
+)
+def test_a_floating_feedback_that_remembers_the_start_gets_a_notice(rosco, turbine, tmp_path, keys, seconds):
+    deck = open_deck("nrel5mw")
+    rosco_input(deck, turbine, False, {"Fl_Mode": "2", "F_FlHighPassFreq": "0.01042"} | keys, tmp_path)
+    notices = [notice for notice in deck.notices if "floating feedback" in notice]
+    assert [seconds in notice for notice in notices] == [True] * bool(seconds)

@@ -75,9 +75,9 @@ def ringing(run, channel, least):
 
 def test_a_step_of_torque_rings_the_drivetrain_and_the_towers_side(turbine):
     run = open_loop(turbine, steady(9), 30, Demand(2.6e4, (0.0, 0.0, 0.0)))
-    # The first is the peak of OpenFAST's own spectrum, and the second is from NREL/TP-500-38060.
+    # These are the peaks of OpenFAST's own spectra, in turbulence at 18 m/s.
     assert ringing(run, "RotTorq", 0.5) == pytest.approx(1.69, rel=0.05)
-    assert ringing(run, "TwrBsMxt", 0.1) == pytest.approx(0.312, rel=0.07)
+    assert ringing(run, "TwrBsMxt", 0.1) == pytest.approx(0.323, rel=0.04)
 
 
 def test_a_rigid_shaft_carries_the_generators_torque_and_what_speeds_it_up(turbine):
