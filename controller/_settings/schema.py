@@ -252,18 +252,18 @@ class DamperSettings(Section):
 class _OffshoreSettings(Section):
     """They act only on a turbine with a moving base."""
 
-    emphasis: tuple[PositiveFloat, PositiveFloat] = (0.1, 0.4)
+    emphasis: tuple[PositiveFloat, PositiveFloat] = (0.26, 0.42)
     """The factors on the two of `weights.spread`, on a fixed base."""
-    floating_emphasis: tuple[PositiveFloat, PositiveFloat] = (1.2, 1.5)
+    floating_emphasis: tuple[PositiveFloat, PositiveFloat] = (0.23, 0.68)
     """The factors on the two of `weights.spread`, on a floater."""
     velocity: tuple[NonNegativeFloat, NonNegativeFloat] = (0.3, 1.0)
     """The factors on `weights.velocity`, which acts on the tower's bending alone: on a fixed base, and on a
     floater."""
-    restraint: PositiveFloat = 0.2
+    restraint: PositiveFloat = 0.25
     """A factor on `weights.pitch_rate` and `weights.power_rate`."""
     overspeed: NonNegativeFloat = 0.08
     """A factor on `weights.overspeed_squared`."""
-    headroom: tuple[PositiveFloat, PositiveFloat] = (1.3, 0.95)
+    headroom: tuple[PositiveFloat, PositiveFloat] = (1.02, 0.95)
     """The factors on `limits.base_moment`: on a fixed base, and on a floater."""
     rough_sea: PositiveFloat = 0.11
     """The plan works against the waves' swing of the base moment as if its root mean square were at most this fraction
@@ -279,7 +279,7 @@ class _OffshoreSettings(Section):
     side: NonNegativeFloat = 60.0
     """The cost of the side-side moment's swing, per m^2 of equivalent top deflection. With 0 nothing damps
     side-side motion."""
-    side_torque: PositiveFloat = 0.012
+    side_torque: PositiveFloat = 0.03
     """The cost of the torque against side-side motion, per squared percent of rated torque."""
     max_side_torque: float = Field(default=0.08, ge=0, le=0.5)
     """That torque stays within this fraction of rated."""
