@@ -34,7 +34,7 @@ class _Tuning:
     """m/s."""
     mean_wind_noise: float = 0.08
     """m/s. The settings have the noise of the gust, the drift and the ripple."""
-    bias_noise: float = 0.002
+    bias_noise: float = 0.0055
 
     error_period: float = 0.025
     """The sampling period at which the settings' errors of measurement hold, s."""

@@ -86,7 +86,7 @@ PRESETS: dict[str, dict[str, Any]] = {
     # The paper's formulation with the default's fatigue terms, tuned for turbulence in OpenFAST.
     "psi": {
         "model": {"pitch": "psi", "wake": False},
-        "horizon": {"solves": 1, "terminal_constraint": True},
+        "horizon": {"terminal_constraint": True},
         "weights": {
             "available_power": 1.0,
             "power_rate": 4.0,

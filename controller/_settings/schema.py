@@ -200,7 +200,7 @@ class WindSettings(Section):
     which a quick change of thrust reaches the shaft."""
     ripple: PositiveFloat = 0.04
     """The thrust's 3P ripple has this noise, in rated thrusts per root second."""
-    errors: tuple[PositiveFloat, PositiveFloat] = (0.05, 0.05)
+    errors: tuple[PositiveFloat, PositiveFloat] = (0.02, 0.05)
     """The filter takes the speed and the thrust to be measured with these errors, as fractions of rated. Smaller ones
     make it quicker, and pass more of the drivetrain's ringing and the sensors' noise to the pitch."""
     ripple_forecast: float = Field(default=1.6, ge=0, le=3)
