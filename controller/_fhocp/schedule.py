@@ -31,7 +31,9 @@ class BaseFactors(NamedTuple):
     spread: tuple[float, float] = (1.0, 1.0)
     velocity: float = 1.0
     restraint: float = 1.0
-    """On the rates of pitch and of power."""
+    """On the pitch's rate."""
+    smoothing: float = 1.0
+    """On the power's rate."""
     overspeed: float = 1.0
     headroom: float = 1.0
     """On the cap of the base moment."""
@@ -62,6 +64,7 @@ def offshore_factors(settings: Settings, floats: bool, pitch_lags: bool) -> Base
         spread=offshore.emphasis,
         velocity=offshore.velocity[0],
         restraint=offshore.restraint,
+        smoothing=offshore.smoothing,
         overspeed=offshore.overspeed,
         headroom=offshore.headroom[0],
         overload=0.0,
@@ -86,7 +89,7 @@ def fixed_weights(settings: Settings, factors: BaseFactors) -> FixedWeights:
     return FixedWeights(
         power=weights.power,
         available_power=weights.available_power,
-        power_rate=weights.power_rate * factors.restraint,
+        power_rate=weights.power_rate * factors.smoothing,
         rotor_power_rate=weights.rotor_power_rate,
         psi_pitch_rate=weights.psi_pitch_rate,
         overspeed=weights.overspeed,

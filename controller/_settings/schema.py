@@ -260,7 +260,9 @@ class _OffshoreSettings(Section):
     """The factors on `weights.velocity`, which acts on the tower's bending alone: on a fixed base, and on a
     floater."""
     restraint: PositiveFloat = 0.25
-    """A factor on `weights.pitch_rate` and `weights.power_rate`."""
+    """A factor on `weights.pitch_rate`."""
+    smoothing: NonNegativeFloat = 10.0
+    """A factor on `weights.power_rate`. It keeps the torque from following the waves, which would tire the shaft."""
     overspeed: NonNegativeFloat = 0.08
     """A factor on `weights.overspeed_squared`."""
     headroom: tuple[PositiveFloat, PositiveFloat] = (1.02, 0.95)
