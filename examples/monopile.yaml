@@ -1,22 +1,28 @@
-# The README's offshore figures: towermpc campaign examples/monopile.yaml --out out/monopile
+# The offshore figures of docs/results.md: towermpc campaign examples/monopile.yaml --out out/monopile
 format: 1
 deck: iea15-monopile
-winds: [8, 12, 16, 20]
-seeds: [403, 404]
-seas: {8: [1.32, 8.01], 12: [1.84, 7.44], 16: [2.60, 7.64], 20: [3.62, 8.52]}
+winds: [8, 12, 16]
+seeds: [721]
+duration: 300
+skip: 40
+seas: {8: [1.32, 8.01], 12: [1.84, 7.44], 16: [2.60, 7.64]}
 wave_directions: [30]
 gusts: false
 controllers:
-  # The winner of rosco-monopile.yaml.
+  # It was tuned on the reduced plant, and rosco-monopile.yaml searches on from it.
   retuned ROSCO:
     controller: rosco
     rosco:
-      PC_GS_KP: x0.7299
-      PC_GS_KI: x0.4839
+      PC_GS_KP: x1.09
+      PC_GS_KI: x0.254
       TD_Mode: 1
-      FA_KI: 0.05139
-      FA_HPFCornerFreq: 0.2008
+      FA_KI: 0.0833
+      FA_HPFCornerFreq: 0.629
       FA_IntSat: 0.0873
-      F_LPFCornerFreq: 1.957
-      PS_BldPitchMin: x0.9897
-  towermpc: {}
+      F_LPFCornerFreq: 6
+      PS_BldPitchMin: x1.05
+      VS_KP: x1.66
+  shipped ROSCO: {controller: rosco}
+  towermpc:
+    settings:
+      limits: {max_power: 1.1}

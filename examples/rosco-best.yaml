@@ -8,11 +8,11 @@ campaign:
 baseline:
   controller: rosco-strong
   settings:
-    plant: {detailed: false, modes: 1, dynamic_wake: true}
+    plant: {detailed: false, modes: 1}
 start:
   controller: rosco-strong
   settings:
-    plant: {detailed: false, modes: 1, dynamic_wake: true}
+    plant: {detailed: false, modes: 1}
   # The changes that helped when each was tried alone.
   rosco:
     VS_MinOMSpd: 34.6

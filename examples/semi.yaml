@@ -1,21 +1,27 @@
-# The README's offshore figures: towermpc campaign examples/semi.yaml --out out/semi
+# The offshore figures of docs/results.md: towermpc campaign examples/semi.yaml --out out/semi
 format: 1
 deck: iea15-semi
-winds: [8, 12, 16, 20]
-seeds: [403, 404]
-seas: {8: [1.32, 8.01], 12: [1.84, 7.44], 16: [2.60, 7.64], 20: [3.62, 8.52]}
+winds: [8, 12, 16]
+seeds: [721]
+duration: 300
+skip: 40
+seas: {8: [1.32, 8.01], 12: [1.84, 7.44], 16: [2.60, 7.64]}
 wave_directions: [30]
 gusts: false
 controllers:
-  # The winner of rosco-semi.yaml.
+  # It was tuned on the reduced plant, and rosco-semi.yaml searches on from it.
   retuned ROSCO:
     controller: rosco
     rosco:
-      PC_GS_KP: x1.4
-      PC_GS_KI: x0.4475
-      Fl_Kp: -21.85
-      F_FlCornerFreq: x2.771
-      F_FlHighPassFreq: 0.006068
-      F_LPFCornerFreq: 2.844
-      PS_BldPitchMin: x1.105
-  towermpc: {}
+      PC_GS_KP: x1.44
+      PC_GS_KI: x0.32
+      Fl_Kp: -27
+      F_FlCornerFreq: x3
+      F_FlHighPassFreq: 0.08
+      F_LPFCornerFreq: 4.28
+      PS_BldPitchMin: x1.11
+      VS_KP: x0.4
+  shipped ROSCO: {controller: rosco}
+  towermpc:
+    settings:
+      limits: {max_power: 1.1}
