@@ -22,7 +22,7 @@ _ACCELERATION_JUMP, _ACCELERATION_ERROR = 3.0, 0.25
 """m/s^2. For the nodding they are taken at the top of a tenth of the tower."""
 _FLOATING_ERROR = 1.0
 """m/s^2. The mean is the top's velocity over the memory, and a barge's top reaches 7 m/s in a rough sea."""
-_THRUST_JUMP, _THRUST_ERROR = 0.5, 0.35
+_THRUST_JUMP, _THRUST_ERROR = 0.5, 0.25
 """In rated thrusts."""
 _MOMENT_JUMP, _MOMENT_ERROR = 0.15, 0.06
 """In rated thrusts times the rotor's radius."""

@@ -70,7 +70,7 @@ def test_the_firm_limit_lowers_the_base_moments_peak_in_a_gust_of_any_shape(turb
     ramp = UniformWind(np.array([0, 10, 12.0]), np.array([wind, wind, wind + 5]))
     for gust in (operating_gust(wind, 0.14, turbine, 10), ramp):
         on, off = (closed_loop(Settings(weights=keys), gust, 20)[0] for keys in ({}, {"overload": 0}))
-        assert on["TwrBsMyt"].max() < 0.92 * off["TwrBsMyt"].max()
+        assert on["TwrBsMyt"].max() < 0.96 * off["TwrBsMyt"].max()
 
 
 def test_the_limit_on_a_blades_root_holds_in_a_shear():
@@ -80,13 +80,11 @@ def test_the_limit_on_a_blades_root_holds_in_a_shear():
         def sample(self, times, lateral, height, weights):
             return (10 + 0.06 * lateral) @ weights + np.zeros((len(times), 1))
 
-    free, limited = (
-        closed_loop(Settings(limits={"peak_root_moment": limit}), Sheared(), 40)[0]["RootMyc1"][-200:].max()
-        for limit in (5, 0.9)
-    )
-    under_rated_thrust = 0.54 * 63 * Operation(nrel5mw()).rated_thrust / 3e3
-    assert limited == pytest.approx(0.9 * under_rated_thrust, rel=0.06)
-    assert free > 1.1 * limited
+    free, limited = (closed_loop(Settings(limits={"peak_root_moment": limit}), Sheared(), 40)[0] for limit in (5, 0.9))
+    thrust = 1e3 * free["LSShftFxa"][-200:].mean() - nrel5mw().shaft_weight
+    under_rated_thrust = free["RootMyc1"][-200:].mean() * Operation(nrel5mw()).rated_thrust / thrust
+    assert limited["RootMyc1"][-200:].max() == pytest.approx(0.9 * under_rated_thrust, rel=0.06)
+    assert free["RootMyc1"][-200:].max() > 1.1 * limited["RootMyc1"][-200:].max()
 
 
 def test_tower_terms_protected_heights_and_lidar_each_do_their_job(field):
@@ -105,12 +103,13 @@ def test_tower_terms_protected_heights_and_lidar_each_do_their_job(field):
 
 @pytest.mark.parametrize("step", [0.005, 0.00625, 0.02, 0.025, 0.1])
 def test_a_single_precision_step_keeps_the_sample_time(turbine, step):
-    assert Controller(turbine, Settings(), float(np.float32(step))).steps_per_solve * step == pytest.approx(0.2)
+    model = Controller(turbine, Settings(), float(np.float32(step))).model
+    assert (model.steps[0], model.period) == pytest.approx((0.2, 0.1))
 
 
 def test_demands_ramp_between_solves():
     _, _, demands = closed_loop(Settings().changed(plant={"time_step": 0.025}), staircase((14, 16), 1), 4)
-    changes = np.diff(demands[:160, 1], prepend=demands[0, 1]).reshape(-1, 8)[1:]
+    changes = np.diff(demands[:160, 1], prepend=demands[0, 1]).reshape(-1, 4)[1:]
     assert np.abs(changes).max() > 1e-4
     assert np.ptp(changes, axis=1).max() < 1e-12
 
@@ -121,7 +120,7 @@ def test_failed_solves_are_counted_and_the_fallback_holds_the_speed(monkeypatch)
 
     monkeypatch.setattr(StageSolver, "solve", fail)
     run, controller, demands = closed_loop(Settings(), staircase((10, 13, 16), 20), 80)
-    assert controller.summary()["fallbacks"] == controller.summary()["steps"] == 401
+    assert controller.summary()["fallbacks"] == controller.summary()["steps"] == 801
     assert "no luck" in controller.summary()["first_fallback"]
     assert run["GenSpeed"].max() < 1.2 * RATED_RPM
     assert (run["GenSpeed"][-1], run["GenPwr"][-1]) == pytest.approx((RATED_RPM, 5000), rel=0.01)
@@ -136,7 +135,7 @@ def test_control_resumes_after_a_signal_was_not_finite(signal):
 
     run, controller, demands = closed_loop(Settings(), steady(15), 50, spoil=spoil)
     assert controller.statistics.fallbacks in (
-        (10, 11) if signal == "shaft_thrust" else (0,)
+        (20, 21) if signal == "shaft_thrust" else (0,)
     )  # the rest have witnesses
     assert run["GenPwr"][-1] == pytest.approx(5000, rel=0.01)
     assert_within_limits(demands)

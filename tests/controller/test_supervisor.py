@@ -166,7 +166,7 @@ def test_a_program_with_few_signals_and_a_slow_actuator_does_not_trip():
 def test_a_plant_that_gives_the_mean_for_each_blade_can_have_cyclic_pitch():
     def alike(time, measurement):
         measurement.others |= dict.fromkeys(("pitch_1", "pitch_2", "pitch_3"), measurement.sensors.pitch)
-        measurement.others["hub_yaw_moment"] += min(time, 2) * 2e6
+        measurement.others["hub_yaw_moment"] += min(time, 2) * 2.5e6
 
     channels, events = run(16, 12, alike, preset="individual-pitch")
     assert np.ptp(channels["BldPitch1"] - channels["BldPitch2"]) > 6

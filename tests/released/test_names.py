@@ -1,6 +1,6 @@
 """Each release's public names still import from their old paths and take their old arguments.
 
-names.txt is of 9666068, and names_409356c.txt of that release. A line is `module:name(parameters)`, where `=`
+names.txt is of 9666068, and each other list of the release that it names. A line is `module:name(parameters)`, where `=`
 marks a parameter with a default.
 """
 
@@ -33,7 +33,7 @@ def check(module, line):
 
 @pytest.mark.parametrize("path", sorted({line.partition(":")[0] for line in NAMES}))
 def test_a_released_modules_names_take_their_old_arguments(path):
-    module = importlib.import_module(f"towermpc.{path}")
+    module = importlib.import_module(f"towermpc.{path}".rstrip("."))
     broken = []
     for line in NAMES:
         if line.startswith(f"{path}:"):
