@@ -55,7 +55,7 @@ def test_typical_errors_leave_power_and_speed_at_rated(step):
     )
     last = run["Time"] > 120
     assert (run["GenPwr"][last].mean(), run["GenSpeed"][last].mean()) == pytest.approx((5000, 1173.7), rel=0.02)
-    assert (controller.statistics.fallbacks, controller.summary()["steps"]) == (0, 751)
+    assert (controller.statistics.fallbacks, controller.summary()["steps"]) == (0, 1501)
 
 
 def test_control_resumes_after_a_root_moment_was_not_finite():
@@ -64,7 +64,7 @@ def test_control_resumes_after_a_root_moment_was_not_finite():
             measurement.others["root_moment_3"] = math.nan
 
     run, controller, _ = closed_loop(ROOTS, steady(15), 50, spoil=spoil)
-    assert controller.statistics.fallbacks in (10, 11)
+    assert controller.statistics.fallbacks in (20, 21)
     assert run["GenPwr"][-1] == pytest.approx(5000, rel=0.01)
 
 
