@@ -40,7 +40,7 @@ _BELIEVED_PITCH = 1.6
 class Controller:
     """signals -> checks -> supervisor -> the eMPC or a simple law -> actuators -> demands
 
-    It checks and estimates at least every 50 ms, solves the FHOCP every sample, and ramps the demands in between.
+    It checks and estimates at least every 50 ms, solves the FHOCP every `model.period`, and ramps the demands in between.
     The first one that a process builds loads the compiled code, or compiles it if the disk has none.
     """
 
@@ -85,7 +85,7 @@ class Controller:
 
     @property
     def has_just_solved(self) -> bool:
-        """Whether the last step began a sample, whichever law was in control."""
+        """Whether a solve was due in the last step, whichever law was in control."""
         return self._solved
 
     @property
@@ -270,7 +270,7 @@ class Controller:
             self._fault = "the estimator diverged"
 
     def _plan(self, measurement: Measurement, actuators: Actuators) -> Command:
-        """The command one sample on, from the FHOCP or else from the fallback law."""
+        """The command at the next solve, from the FHOCP or else from the fallback law."""
         supervisor, orders, now = self._supervisor, self._supervisor.orders(), actuators.command
         fault, self._fault = self._fault, ""
         target = None

@@ -69,7 +69,7 @@ class ModelSettings(Section):
     flap: bool = True
     """Whether the plan includes the blades' collective flap."""
     wake: bool = True
-    """Whether the plan and the wind's filter include the lag of the wake behind the thrust."""
+    """Whether the plan and the wind's filter include the lag of the wake behind the thrust, if the turbine has one."""
     pitch: Literal["planned", "psi"] = "planned"
     """With `planned` the FHOCP plans the pitch. With `psi` it plans the rotor's power, and the table Psi gives the
     pitch."""
@@ -196,15 +196,15 @@ class WindSettings(Section):
     memory: PositiveFloat = 150.0
     """The moments' swings are taken about running means with this memory, in s."""
     flap_mass: float = Field(default=0.4, ge=0.25, le=4)
-    """A factor on the flap's mass in the filter. Below 1 it stands for the blades' higher modes, through
-    which a quick change of thrust reaches the shaft."""
+    """A factor on the flap's mass, in the filter and in the plan. Below 1 it stands for the lift's lag and the blades'
+    higher modes, through which a quick change of thrust reaches the shaft."""
     ripple: PositiveFloat = 0.04
     """The thrust's 3P ripple has this noise, in rated thrusts per root second."""
     errors: tuple[PositiveFloat, PositiveFloat] = (0.02, 0.05)
     """The filter takes the speed and the thrust to be measured with these errors, as fractions of rated. Smaller ones
     make it quicker, and pass more of the drivetrain's ringing and the sensors' noise to the pitch."""
     ripple_forecast: float = Field(default=1.6, ge=0, le=3)
-    """The plan foresees this fraction of the 3P ripple in thrust and tilt moment."""
+    """The plan foresees this multiple of the estimated 3P ripple in thrust and tilt moment."""
 
 
 class LidarSettings(Section):
