@@ -36,9 +36,9 @@ def test_the_whole_path_gives_what_the_controller_gives_in_process(tmp_path, tur
     direct, _, _ = closed_loop(settings, wind, 12, spoil=route)
     for name in ("BldPitch1", "GenTq"):
         assert plant.channels([])[name][1] == pytest.approx(direct[name], abs=0.01)
-    assert (service.solver["steps"], service.solver["fallbacks"]) == (61, 0)
+    assert (service.solver["steps"], service.solver["fallbacks"]) == (121, 0)
     assert np.loadtxt(tmp_path / "t.csv", delimiter=",", skiprows=1)[:, 3] == pytest.approx(
-        direct["TTDspFA"][::4], abs=5e-3
+        direct["TTDspFA"][::2], abs=5e-3
     )
 
 

@@ -34,9 +34,9 @@ def test_each_run_gets_its_own_trace_and_only_a_failing_one_a_warning(tmp_path, 
     (tmp_path / "run-0001.csv").write_text("earlier")
     summaries, warnings = serve_runs(turbine, tmp_path, [SAMPLE] * 20, [SAMPLE] * 10 + [BROKEN] * 10)
     traces = {summary["fallbacks"]: np.genfromtxt(summary["trace"], delimiter=",", names=True) for summary in summaries}
-    assert {count: trace["fallbacks"][-1] for count, trace in traces.items()} == {0: 0, 5: 5}
-    assert traces[0]["time"] == pytest.approx(0.2 * np.arange(10))
-    assert len(warnings) == 1 and "5 of 10" in warnings[0]
+    assert {count: trace["fallbacks"][-1] for count, trace in traces.items()} == {0: 0, 10: 10}
+    assert traces[0]["time"] == pytest.approx(0.1 * np.arange(20))
+    assert len(warnings) == 1 and "10 of 20" in warnings[0]
     assert (tmp_path / "run-0001.csv").read_text() == "earlier"
 
 
@@ -46,7 +46,7 @@ def test_a_full_disk_ends_the_trace_and_not_the_run(tmp_path, turbine, monkeypat
 
     monkeypatch.setattr(Trace, "add", refuse)
     (summary,), (warning,) = serve_runs(turbine, tmp_path, [SAMPLE] * 20)
-    assert (summary["steps"], summary["trace"]) == (10, None)
+    assert (summary["steps"], summary["trace"]) == (20, None)
     assert str(tmp_path) in warning and "No space" in warning
 
 

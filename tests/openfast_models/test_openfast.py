@@ -111,7 +111,7 @@ def test_the_files_of_init_run_in_the_stock_executable(tmp_path, openfast):
     finally:
         service.terminate()
     summary = json.loads(service.communicate(timeout=30)[0])
-    assert (summary["steps"], summary["fallbacks"]) == (11, 0)
+    assert (summary["steps"], summary["fallbacks"]) == (21, 0)
 
 
 def test_rosco_tracks_the_same_power_on_both_plants(tmp_path):

@@ -26,7 +26,7 @@ def test_simulate_leaves_a_result_and_replaces_it_only_when_told_and_able(tmp_pa
     units = [result.unit(name) for name in ("GenPwr", "GenSpeed", "GenTq", "BldPitch1", "TTDspFA", "TwrBsMyt")]
     assert units == ["kW", "rpm", "kN-m", "deg", "m", "kN-m"]
     summary = json.loads(before)
-    assert (summary["format"], summary["solver"]["steps"], summary["solver"]["fallbacks"]) == (1, 51, 0)
+    assert (summary["format"], summary["solver"]["steps"], summary["solver"]["fallbacks"]) == (1, 101, 0)
     assert summary["figures"]["mean_power"] == pytest.approx(5000, rel=0.01)
     assert [entry["metres"] for entry in summary["figures"]["tower"] if entry["protected"]] == [43.8]
     assert Settings.model_validate(summary["settings"]).protect[0].importance == 2
