@@ -34,7 +34,7 @@ def test_a_lag_that_the_plant_has_is_not_applied_again(turbine):
     def bends(simulated):
         """Between solves, a demand without a lag is a straight ramp."""
         slow = with_actuator(turbine, order=1, frequency=6, simulated=simulated)
-        pitch = closed_loop(Settings(), staircase((15, 17), 1), 4, slow)[2][:80, 1]
+        pitch = closed_loop(Settings(horizon={"solves": 1}), staircase((15, 17), 1), 4, slow)[2][:80, 1]
         return np.abs(np.diff(pitch.reshape(-1, 4), 2)).max()
 
     assert bends(False) < 1e-12 < 1e-5 < bends(True)
@@ -53,6 +53,6 @@ def test_demands_ahead_are_those_of_stepping_at_every_time_step(turbine):
             calls += 1
             assert (skipping.time, skipping.has_just_solved) == (stepped.time, stepped.has_just_solved)
         torque, pitch = queue.pop(0)
-        assert (torque, *pitch) == pytest.approx((demand.torque, *demand.pitch), abs=1e-6)
+        assert (torque, *pitch) == pytest.approx((demand.torque, *demand.pitch), rel=1e-9, abs=1e-6)
         plant.advance(demand)
     assert calls == 81

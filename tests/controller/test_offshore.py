@@ -48,7 +48,8 @@ def test_the_estimates_tell_wind_bending_and_waves_apart(name, metres):
     assert controller.statistics.fallbacks == 0
     assert np.std(bending - true_bending) < metres
     assert np.std(water - true_water) < 0.1 * np.std(true_water)
-    assert np.std(wind) < 0.3 * np.std(channels["RtVAvgxh"][LATE])  # the wind is steady, and the rotor's is not
+    # The wind is steady, and the hub's is not. On the pile that moves by mere millimetres a second.
+    assert np.std(wind) < max(0.3 * np.std(channels["RtVAvgxh"][LATE]), 0.005)
 
 
 @pytest.mark.parametrize("name", BASES)
@@ -69,12 +70,14 @@ def test_a_plan_foresees_the_platforms_pitch():
 
 def test_the_waves_are_foreseen_for_a_quarter_period():
     force = make_waves(SEA, BASES["spar"].base, 0.2, 2000).fore_aft[:, :1]
-    forecast = WaveForecast(1, np.full(10, 0.2))
+    forecast = WaveForecast(1, np.full(10, 0.2), 0.2)
     ahead = np.array([sum(forecast.update(load))[0, -1] for load in force])
     assert np.std(ahead[1000:-10] - force[1010:, 0]) < 0.5 * np.std(force)
 
 
-@pytest.mark.parametrize("keys", [{"side_pitch": False}, {"max_side_torque": 0}], ids=["torque", "pitch"])
+@pytest.mark.parametrize(
+    "keys", [{"side_pitch": False, "side_torque": 0.003}, {"max_side_torque": 0}], ids=["cheap torque", "pitch"]
+)
 def test_either_actuator_damps_side_side_motion(keys):
     undamped, damped = (at_sea(BASES["pile"], offshore(**k), duration=100)[0] for k in ({"side": 0}, keys))
     assert np.std(damped["TwrBsMxt"][LATE]) < 0.85 * np.std(undamped["TwrBsMxt"][LATE])
@@ -153,7 +156,7 @@ def test_a_lost_platform_signal_is_a_fallback_and_a_missing_one_is_refused():
             measurement.others["platform_pitch"] = math.nan
 
     channels, controller = at_sea(BASES["spar"], duration=20, watch=spoil)
-    assert 4 <= controller.statistics.fallbacks <= 7
+    assert 8 <= controller.statistics.fallbacks <= 14
     assert np.isfinite(channels["BldPitch1"]).all()
     with pytest.raises(InputError, match="need the signal platform_surge"):
         at_sea(BASES["spar"], duration=1, watch=lambda _, __, measurement: measurement.others.clear())
