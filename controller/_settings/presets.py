@@ -24,6 +24,8 @@ _PAPER: dict[str, Any] = {
     "limits": {"thrust_bound": True, "max_torque": 2.0, "resonance_margin": (0.0, 0.0)},
     "wind": _CALM_FILTER | {"ripple_forecast": 0.0},
     "damper": {"side_damping": 0.0},
+    # The paper's plant is as simple as its model. On the detailed one these weights oscillate, as they do in OpenFAST.
+    "plant": {"detailed": False, "dynamic_wake": False, "pitch_lag": 0.05},
 }
 
 # docs/sensors.md has their sources.
