@@ -21,6 +21,8 @@ _HOLD_WINDS = Ramp(0.88, 1.05)
 """Above it the wind has power to spare for holding rated speed."""
 _SPARE_WINDS = Ramp(0.965, 1.14)
 """Above it stored energy is worth nothing."""
+_CURTAILED_WINDS = Ramp(1.0, 1.2)
+"""In mean wind over the wind of full power. Above it a curtailed turbine has the weights of strong wind."""
 _GUSTY = Ramp(0.0, 0.2)
 """The turbulence levels over which the firm hold of a steady wind gives way."""
 
@@ -125,7 +127,8 @@ class Schedule:
 
     def update(self, given: Given, outlook: Outlook) -> None:
         weights, factors, forecast = self._weights, self._factors, outlook.forecast
-        strong, phase = outlook.strong_wind, outlook.orders.phase
+        spare = outlook.curtailment * _CURTAILED_WINDS.at(forecast.mean_wind / outlook.full_power_wind)
+        strong, phase = max(outlook.strong_wind, spare), outlook.orders.phase
         mean_wind = forecast.mean_wind / self._model.operation.rated_wind
         final_wind = outlook.wind.item(-1) / outlook.full_power_wind
         damage = blend((weights.light_wind, 1.0), _LIGHT_WIND.at(mean_wind))

@@ -103,7 +103,7 @@ class Weights(Section):
 
     power: NonNegativeFloat = 1.0
     """The worth of generator power (alpha_1), per MW."""
-    curtailed: tuple[PositiveFloat, PositiveFloat] = (4.0, 0.5)
+    curtailed: tuple[PositiveFloat, PositiveFloat] = (7.0, 0.5)
     """The factors on `weights.power` and `weights.pitch_rate` under a set-point that the wind can reach, so that the
     tower is spared with the spare wind and not with the power that was asked for."""
     available_power: NonNegativeFloat = 0.0
