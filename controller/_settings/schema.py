@@ -252,9 +252,9 @@ class DamperSettings(Section):
 class _OffshoreSettings(Section):
     """They act only on a turbine with a moving base."""
 
-    emphasis: tuple[PositiveFloat, PositiveFloat] = (0.26, 0.42)
+    emphasis: tuple[PositiveFloat, PositiveFloat] = (0.07, 0.45)
     """The factors on the two of `weights.spread`, on a fixed base."""
-    floating_emphasis: tuple[PositiveFloat, PositiveFloat] = (0.23, 0.68)
+    floating_emphasis: tuple[PositiveFloat, PositiveFloat] = (0.03, 0.75)
     """The factors on the two of `weights.spread`, on a floater."""
     velocity: tuple[NonNegativeFloat, NonNegativeFloat] = (0.3, 1.0)
     """The factors on `weights.velocity`, which acts on the tower's bending alone: on a fixed base, and on a
