@@ -19,22 +19,27 @@ def _flow(value: Any) -> str:
     )
 
 
-def settings_file(settings: Settings, asked: Sequence[str] = ()) -> str:
-    """Every key with its meaning. Those at the preset's value are commented out, and those `asked` left blank."""
+def settings_file(settings: Settings, asked: Sequence[str] = (), kept: Sequence[str] = ()) -> str:
+    """Every key with its meaning. Those at the preset's value are commented out, and those `asked` left blank.
+
+    The paths in `kept`, such as weights.spread[0], are never commented out, so they outlast a change of the defaults.
+    """
+    always = {"format", "preset", *(path.partition("[")[0] for path in kept)}
     lines = ["# towermpc settings. Remove the # before a key to change it."]
 
-    def add(model: BaseModel, preset: BaseModel, indent: str) -> None:
+    def add(model: BaseModel, preset: BaseModel, section: str) -> None:
+        indent = "  " if section else ""
         values = model.model_dump(mode="json")
         for name, field in type(model).model_fields.items():
             value = getattr(model, name)
             if isinstance(value, BaseModel):
                 lines.extend(["", f"# {(type(value).__doc__ or '').strip()}", f"{name}:"])
-                add(value, getattr(preset, name), "  ")
+                add(value, getattr(preset, name), f"{name}.")
                 continue
             needed = model is settings.turbine and name in asked
             meaning = "NEEDED. " * needed + (field.description or "")
             lines.extend(textwrap.wrap(meaning, 116, initial_indent=f"{indent}## ", subsequent_indent=f"{indent}## "))
-            live = needed or value != getattr(preset, name) or name in ("format", "preset")
+            live = needed or value != getattr(preset, name) or section + name in always
             lines.append(f"{indent}{'' if live else '# '}{name}:{'' if value is None else ' ' + _flow(values[name])}")
 
     add(settings, Settings(preset=settings.preset), "")

@@ -39,7 +39,7 @@ def write_products(
 ) -> dict[str, Any]:
     if entrant.controller == "empc":
         flags = f"--config {TUNED}"
-        text = settings_file(entrant.resolved())
+        text = settings_file(entrant.resolved(), kept=list(tuning.vary))
     else:
         flags = f"--controller {entrant.controller} --rosco {TUNED}"
         text = f"# ROSCO's keys, for `towermpc run {flags}`.\n{dump(entrant.rosco)}"

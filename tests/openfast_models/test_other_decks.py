@@ -188,9 +188,9 @@ def test_made_turbulence_reaches_a_tower_node_under_the_grid(own, tmp_path, turb
 
 
 def test_a_refusal_by_openfast_gives_its_cause_alone_and_fails_the_doctor(own):
-    set_key(own.with_name("NRELOffshrBsline5MW_Onshore_ElastoDyn.dat"), "DTTorSpr", "stiff")
+    set_key(own.with_name("NRELOffshrBsline5MW_Onshore_ElastoDyn.dat"), "TeetSSSp", "stiff")
     with pytest.raises(
-        RunError, match=r"stopped: Invalid numerical input for file .*read DTTorSpr\. What it wrote is in"
+        RunError, match=r"stopped: Invalid numerical input for file .*read TeetSSSp\. What it wrote is in"
     ):
         towermpc.run(own, wind=12, tmax=1)
     assert "PROBLEM deck: OpenFAST stopped: Invalid numerical" in cli("doctor", own, ok=False).stdout

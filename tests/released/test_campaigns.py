@@ -50,7 +50,9 @@ def test_a_tunings_results_open_whole():
     summary, tuned = finished(FILES / "tuning"), FILES / "tuning" / "tuned.yaml"
     settings = load_settings(tuned)
     assert_holds(settings, YAML(typ="safe").load(tuned))
-    assert (settings.horizon.samples, settings.weights.pitch_rate[1]) == (40, *summary["winner"]["values"].values())
+    assert (settings.horizon.samples, *summary["winner"]["values"].values()) == (40, 0.14)
+    # That winner was the default of its day, so its file has it only as a comment, and takes today's default.
+    assert "# pitch_rate: [0.36, 0.14]" in tuned.read_text("utf-8")
     assert figure_table(summary)[1][0] == ["DEL at the chosen heights", "1.008", "1.008", "1.003", ""]
 
 

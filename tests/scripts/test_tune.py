@@ -47,6 +47,7 @@ def test_a_tuning_leaves_settings_that_run_takes_and_resumes_from_its_cases(tmp_
     summary = json.loads((out / "summary.json").read_text())
     (value,) = summary["winner"]["values"].values()
     assert load_settings(out / "tuned.yaml").weights.pitch_rate[1] == value
+    assert "\n  pitch_rate: " in (out / "tuned.yaml").read_text()  # even if it is the default
     assert summary["trials"][0]["load"] == pytest.approx(1)
     assert summary["winner"]["load"] <= 1 and 1 < len(summary["trials"]) <= 3
     done = {path: path.stat().st_mtime_ns for path in out.glob("cases/*/summary.json")}

@@ -36,7 +36,9 @@ class WakeLag(Part):
         slopes, load = outlook.slopes, outlook.load
         tables = outlook.wind, slopes.thrust, slopes.thrust_wind, slopes.power_wind
         rows = outlook.rates, load["thrust"], load["rotor_power"]
-        settled, borrowed = _lag(*rows, *tables, outlook.forecast.thrust, self._rotor_velocity, self._index, *self._disc)
+        settled, borrowed = _lag(
+            *rows, *tables, outlook.forecast.thrust, self._rotor_velocity, self._index, *self._disc
+        )
         given.wake_energy = borrowed / self.model.units.energy
         if outlook.state.wake is None:
             outlook.initial[self._index] = settled
