@@ -13,8 +13,10 @@ sections:
     thickness: 0.0275
     curve: D
     environment: corroding
+    stress_concentration: 1.6
     wall_lost: 0.0003
     loss_per_year: 0.00005
 energy_budget: 0.01
+settings: {limits: {max_power: 1.1}}
 campaign: {plant: reduced, generator: builtin, winds: [5, 11, 17, 23], seeds: [701, 702], duration: 180, skip: 20}
 search: {dials: [1, 6], corrections: 1}

@@ -1,7 +1,19 @@
-# A monopile whose coating has failed, in OpenFAST: towermpc life examples/life-splash-zone.yaml --out out/life-splash-zone
+# A monopile whose coating has failed: towermpc life examples/life-splash-zone.yaml --out out/life-splash-zone
 format: 1
 deck: iea15-monopile
-baseline: {controller: rosco}
+# The retuned ROSCO of monopile.yaml.
+baseline:
+  controller: rosco
+  rosco:
+    PC_GS_KP: x1.09
+    PC_GS_KI: x0.254
+    TD_Mode: 1
+    FA_KI: 0.0833
+    FA_HPFCornerFreq: 0.629
+    FA_IntSat: 0.0873
+    F_LPFCornerFreq: 6
+    PS_BldPitchMin: x1.05
+    VS_KP: x1.66
 years_in_service: 6
 site:
   weibull: {scale: 10.5, shape: 2.1}
@@ -17,5 +29,6 @@ sections:
     loss_per_year: 0.0003
 energy_budget: 0.01
 settings: {limits: {max_power: 1.1}}
-campaign: {winds: [6, 13, 21], seeds: [704], wave_directions: [30], duration: 150, skip: 30}
-search: {dials: [1, 6], corrections: 1}
+# Without `plant` and `generator`, the plan is confirmed in OpenFAST.
+campaign: {plant: reduced, generator: builtin, winds: [6, 13, 21], seeds: [704], wave_directions: [30], duration: 200, skip: 40}
+search: {dials: [2], corrections: 0}

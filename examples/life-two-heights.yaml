@@ -1,4 +1,4 @@
-# Two damaged heights at once, in OpenFAST: towermpc life examples/life-two-heights.yaml --out out/life-two-heights
+# Two damaged heights at once: towermpc life examples/life-two-heights.yaml --out out/life-two-heights
 format: 1
 deck: nrel5mw
 baseline: {controller: rosco-best}
@@ -8,9 +8,10 @@ site:
   turbulence: B
   rose: life-rose.csv
 sections:
-  - {name: the corroded weld, metres: 63.5, curve: D, environment: corroding, wall_lost: 0.0002, loss_per_year: 0.00004}
-  - {name: the misaligned weld, metres: 24.09, curve: 71, stress_concentration: 1.8}
+  - {name: the upper weld, metres: 63.5, curve: D, environment: corroding, stress_concentration: 1.6}
+  - {name: the lower weld, metres: 20, curve: E, environment: corroding, stress_concentration: 1.25}
 energy_budget: 0.01
 settings: {limits: {max_power: 1.1}}
-campaign: {winds: [5, 9, 12, 15, 19, 23], seeds: [701], duration: 300, skip: 40}
-search: {dials: [1, 6]}
+# Without `plant` and `generator`, the plan is confirmed in OpenFAST.
+campaign: {plant: reduced, generator: builtin, winds: [6, 13, 21], seeds: [703], duration: 200, skip: 30}
+search: {dials: [1.5], corrections: 0}

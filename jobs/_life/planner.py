@@ -23,6 +23,8 @@ _ROUGHNESS = 0.001
 """Of the squared steps of the dial's position from wind to wind. It settles winds at which the dial does little."""
 _STARTS = (0.15, 0.6)
 """Of the dial's range."""
+_ABOVE_THE_NEAREST = 1.05
+_SOLVER_SLACK = 1e-3
 _CURVE_POINTS = 8
 _LEAST_SHARE = 1e-9
 
@@ -49,6 +51,13 @@ def _cost(goal: Goal, ratios: dict[str, float], log_years: float, excess: Array)
         return penalty - log_years
     shortfall = max(np.log(goal.wanted_years) - log_years, 0.0)
     return _SHORTFALL_PRICE * (penalty + shortfall) - _PERCENT * ratios[AEP]
+
+
+def attainable(response: Response, judge: Judge, goal: Goal, is_single: bool = False) -> Goal:
+    """A load's limit that no schedule keeps moves to a little above the nearest, or it would take all of the life."""
+    ratios = judge.ratios(response.predict(best_schedule(response, judge, goal, is_single)))
+    broken = [key for key, excess in goal.excess(ratios).items() if excess > _SOLVER_SLACK and key != AEP]
+    return Goal({**goal.limits, **{key: _ABOVE_THE_NEAREST * ratios[key] for key in broken}}, goal.wanted_years)
 
 
 def best_schedule(response: Response, judge: Judge, goal: Goal, is_single: bool = False) -> Schedule:

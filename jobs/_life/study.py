@@ -8,7 +8,7 @@ from ...controller._settings.schema import Protected
 from .._campaign.file import Entrant
 from .file import BASELINE, Life
 from .judge import Goal, Judge, Points
-from .planner import MOST_USED, best_schedule, cost, outcome_of
+from .planner import MOST_USED, attainable, best_schedule, cost, outcome_of
 from .response import Response, Schedule, blends_of
 from .runs import Finished, Runs
 from .tally import AEP, Spot, Tallies, Tally
@@ -85,7 +85,8 @@ class Study:
         """Each plan that was confirmed, in turn. A plan is corrected by what the last one's campaign showed."""
         tried: list[Confirmed] = []
         for count in range(self.life.search.corrections + 1):
-            schedule = best_schedule(self.response, self.judge, self.goal.with_margins(max(count, 1)), is_single)
+            aim = attainable(self.response, self.judge, self.goal.with_margins(max(count, 1)), is_single)
+            schedule = best_schedule(self.response, self.judge, aim, is_single)
             if tried and not self._is_worth_a_run(schedule, tried):
                 break
             tried.append(self._confirm(name, schedule, f"The {name}" + f", correction {count}" * bool(count)))
@@ -109,7 +110,9 @@ class Study:
         return is_short + sum(excess > 0 for excess in self.goal.excess(self.judge.ratios(tally)).values())
 
     def _cost(self, tally: Tally) -> float:
-        return cost(self.goal, outcome_of(self.judge, tally))
+        """It is set against that of a plan which misses as much, so the loads' limits have counted already."""
+        energy = {key: limit for key, limit in self.goal.limits.items() if key == AEP}
+        return cost(Goal(energy, self.goal.wanted_years), outcome_of(self.judge, tally))
 
     def _is_worth_a_run(self, schedule: Schedule, tried: list[Confirmed]) -> bool:
         if self.response.dials(schedule) in [plan.dials for plan in tried]:

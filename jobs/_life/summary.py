@@ -9,7 +9,7 @@ from ...analysis._results.results import read_result
 from .file import BASELINE, PLAN
 from .geometry import Geometry
 from .judge import Judge, Points
-from .planner import MOST_USED, trade_off
+from .planner import MOST_USED, attainable, trade_off
 from .runs import Finished
 from .study import Confirmed, Study
 from .tally import AEP, DAMAGE, Spot, Tallies, Tally
@@ -55,7 +55,8 @@ def predicted_curves(study: Study, plans: list[Confirmed]) -> Row:
     """Years against energy. The predictions are scaled to pass through the plan's confirmed figures."""
     plan = study.best(plans)
     study.learn_from(plan)
-    return trade_off(study.response, study.judge, study.goal, plan.schedule.mix)
+    goal = attainable(study.response, study.judge, study.goal)
+    return trade_off(study.response, study.judge, goal, plan.schedule.mix)
 
 
 def _of_seed(study: Study, runs: dict[str, Finished], seed: int) -> Row:

@@ -84,7 +84,7 @@ def alarms(summary: Row) -> list[str]:
         figures = (
             f"{FIGURES[key]}: {ratios[key]:.4g} times today's, for a limit of {limits[key]:.4g}." for key in broken
         )
-        found.append(f"No plan was found that keeps every limit, and this is the nearest. {' '.join(figures)}")
+        found.append(f"No plan was found that keeps every limit. {' '.join(figures)}")
     if left[PLAN] < (wanted := summary["wanted_years"] or 0):
         found.append(f"No plan was found that gives the wanted {wanted:g} years within the limits.")
     if left[PLAN] < left[BASELINE]:

@@ -19,7 +19,7 @@ from towermpc.jobs._life import response as responses
 from towermpc.jobs._life.file import Life
 from towermpc.jobs._life.geometry import Geometry
 from towermpc.jobs._life.judge import Goal, Judge, Points
-from towermpc.jobs._life.planner import best_schedule
+from towermpc.jobs._life.planner import attainable, best_schedule
 from towermpc.jobs._life.response import Response, blends_of
 from towermpc.scripts._commands import campaign as commands
 from towermpc.scripts._commands.results import equivalent_loads
@@ -84,6 +84,11 @@ def test_limits_and_ceilings_hold_and_an_impossible_budget_gives_the_nearest(pro
     response, judge = problem(ceilings=(4, 0.5))
     assert best_schedule(response, judge, Goal({"pitch_travel": 2})).levels == pytest.approx([1.5, 0.5], rel=0.02)
     assert best_schedule(response, judge, Goal({"aep": 1.01})).levels == pytest.approx([0, 0], abs=1e-3)
+
+
+def test_a_load_that_no_plan_can_keep_may_grow_a_little_more(problem):
+    goal = attainable(*problem(), Goal({"aep": 0.99, "pitch_travel": 0.8}))
+    assert goal.limits == pytest.approx({"aep": 0.99, "pitch_travel": 1.05}, abs=1e-3)
 
 
 def test_the_weaker_of_two_sections_gets_more_until_they_last_alike(problem):
