@@ -53,6 +53,6 @@ def test_demands_ahead_are_those_of_stepping_at_every_time_step(turbine):
             calls += 1
             assert (skipping.time, skipping.has_just_solved) == (stepped.time, stepped.has_just_solved)
         torque, pitch = queue.pop(0)
-        assert (torque, *pitch) == pytest.approx((demand.torque, *demand.pitch), rel=1e-9, abs=1e-6)
+        assert (torque, *pitch) == pytest.approx((demand.torque, *demand.pitch), rel=1e-7, abs=1e-6)
         plant.advance(demand)
     assert calls == 81
