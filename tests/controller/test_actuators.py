@@ -41,7 +41,8 @@ def test_a_lag_that_the_plant_has_is_not_applied_again(turbine):
 
 
 def test_demands_ahead_are_those_of_stepping_at_every_time_step(turbine):
-    settings = Settings(protect=[{"fraction": 0.725}]).changed(plant={"time_step": 0.0125})
+    undamped = {"side_damping": 0}  # that damper reads each time step that it is given
+    settings = Settings(protect=[{"fraction": 0.725}]).changed(plant={"time_step": 0.0125}, damper=undamped)
     plant, samples = make_plant(turbine, settings, staircase((15, 17), 1), 4)
     stepped, skipping = Controller(turbine, settings, 0.0125), Controller(turbine, settings, 0.0125)
     queue, calls = [], 0
@@ -53,6 +54,6 @@ def test_demands_ahead_are_those_of_stepping_at_every_time_step(turbine):
             calls += 1
             assert (skipping.time, skipping.has_just_solved) == (stepped.time, stepped.has_just_solved)
         torque, pitch = queue.pop(0)
-        assert (torque, *pitch) == pytest.approx((demand.torque, *demand.pitch), rel=1e-7, abs=1e-6)
+        assert (torque, *pitch) == pytest.approx((demand.torque, *demand.pitch), abs=1e-6)
         plant.advance(demand)
     assert calls == 81
