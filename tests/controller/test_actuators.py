@@ -54,6 +54,7 @@ def test_demands_ahead_are_those_of_stepping_at_every_time_step(turbine):
             calls += 1
             assert (skipping.time, skipping.has_just_solved) == (stepped.time, stepped.has_just_solved)
         torque, pitch = queue.pop(0)
-        assert (torque, *pitch) == pytest.approx((demand.torque, *demand.pitch), abs=1e-6)
+        assert torque == pytest.approx(demand.torque, abs=1e-6)
+        assert pitch == pytest.approx(demand.pitch, abs=2e-5)  # the azimuth ahead is that of a steady speed
         plant.advance(demand)
     assert calls == 81
