@@ -40,7 +40,7 @@ _BELIEVED_PITCH = 1.6
 class Controller:
     """signals -> checks -> supervisor -> the eMPC or a simple law -> actuators -> demands
 
-    It checks and estimates at least every 50 ms, solves the FHOCP every `model.period`, and ramps the demands in between.
+    It checks and estimates at least every 50 ms, solves every `model.period`, and ramps the demands in between.
     The first one that a process builds loads the compiled code, or compiles it if the disk has none.
     """
 

@@ -1,6 +1,6 @@
 """Each release's public names still import from their old paths and take their old arguments.
 
-names.txt is of 9666068, and each other list of the release that it names. A line is `module:name(parameters)`, where `=`
+names.txt is of 9666068, and the others of the release that they name. A line is `module:name(parameters)`, where `=`
 marks a parameter with a default.
 """
 
