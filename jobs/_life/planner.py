@@ -121,4 +121,4 @@ def trade_off(response: Response, judge: Judge, goal: Goal, mix: Array) -> dict[
     for name, limits in (("planned", goal.limits), ("unlimited", {})):
         schedules = (best_schedule(response, judge, Goal({**limits, AEP: energy})) for energy in energies)
         curves[name] = [pair(schedule) for schedule in schedules]
-    return curves
+    return curves | {"best_single": [pair(best_schedule(response, judge, goal, is_single=True))]}

@@ -61,6 +61,10 @@ def conclusion(summary: Row) -> list[str]:
     if SINGLE in left:
         energy = change(summary["ratios"][SINGLE][AEP], "energy")
         price += f" The best single setting for all winds gives {years(left[SINGLE])} years, with {energy}."
+    else:
+        ((energy, single),) = summary["trade_off"]["best_single"]
+        price += f" The best single setting for all winds is predicted to give {years(single)} years, with "
+        price += f"{change(energy, 'energy')}."
 
     plant = summary["campaign"]["plant"]
     basis = f"These are estimates from simulation {PLANTS[plant]}" + ", and from one seed" * (seeds == 1)
