@@ -1,4 +1,4 @@
-# Two minutes on the reduced plant, without OpenFAST: towermpc life examples/life-quick.yaml --out out/life-quick
+# A few minutes on the reduced plant, without OpenFAST: towermpc life examples/life-quick.yaml --out out/life-quick
 format: 1
 baseline: {controller: rosco-best}
 years_in_service: 5
