@@ -7,11 +7,13 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 README, RESULTS = ((ROOT / name).read_text("utf-8") for name in ("README.md", "docs/results.md"))
+OPTIONS = "| / `rosco-best` | wider envelope"
 SOURCES = {
-    "NREL 5 MW": ("|  | towermpc | / `rosco-best`", 2),
-    "with a lidar": ("| with the lidar |", 2),
-    "IEA 15 MW, monopile": ("| | monopile |", 2),
-    "IEA 15 MW, semi-submersible": ("| | monopile |", 4),
+    "three seeds, wider envelope": ("|  | towermpc | / `rosco-best`", 2),
+    "one seed, wider envelope": (OPTIONS, 1),
+    "one seed, default": (OPTIONS, 2),
+    "one seed, with a lidar": (OPTIONS, 3),
+    "one seed, protecting 0.725": (OPTIONS, 4),
 }
 """Each column of the README's table, with the start of its table in results.md, and the column there."""
 
@@ -26,25 +28,17 @@ def test_the_table():
     assert heading[1:] == list(SOURCES)
     assert len(rows) >= 6
     for column, (start, source) in enumerate(SOURCES.values(), 1):
-        measured = {row[0].replace("mean power, as ", ""): row[source].split()[0] for row in table(RESULTS, start)}
+        measured = {row[0]: row[source].split()[0] for row in table(RESULTS, start)}
         for row in rows:
-            shown = row[column]
-            if row[0] in measured or shown != "not given":
-                half_a_digit = 0.5001 * 10.0 ** -len(shown.partition(".")[2])
-                assert float(shown) == pytest.approx(float(measured[row[0]]), abs=half_a_digit), (row[0], column)
+            half_a_digit = 0.5001 * 10.0 ** -len(row[column].partition(".")[2])
+            assert float(row[column]) == pytest.approx(float(measured[row[0]]), abs=half_a_digit), (row[0], column)
 
 
-def test_the_sentences():
-    def percent(pattern):
-        return int(re.search(pattern.replace(" ", r"\s+"), README)[1])
-
-    _, *winds = table(RESULTS, "| protecting 0.725 /")
-    for row in winds[:2]:
-        assert percent(r"costs about (\d+)% of the energy at 8 and 12") == round(100 * (1 - float(row[2])))
-    cuts = [round(100 * (1 - float(row[1]))) for row in winds]
-    assert (percent(r"DEL there by (\d+) to"), percent(r"DEL there by \d+ to (\d+)%")) == (min(cuts), max(cuts))
-    base = table(RESULTS, SOURCES["NREL 5 MW"][0])[1]
-    assert percent(r"the base DEL is (\d+)% lower") == round(100 * (1 - float(base[3].split()[0])))
+def test_the_figures_without_the_baselines_stall():
+    shown = re.search(r"first column has ([\d.]+) of the base DEL and ([\d.]+) of the AEP", README).groups()
+    measured = re.search(r"base DEL is ([\d.]+) of the baseline's, and the AEP is (\d\.\d+)", RESULTS).groups()
+    assert float(shown[0]) == pytest.approx(float(measured[0]), abs=0.0056)
+    assert shown[1] == measured[1]
 
 
 def test_the_line_on_extreme_loads_has_the_load_cases_ratios():

@@ -67,10 +67,11 @@ def test_the_operating_gust_stays_under_the_speed_limit(turbine, wind):
 
 @pytest.mark.parametrize("wind", [11.4, 13.4])
 def test_the_firm_limit_lowers_the_base_moments_peak_in_a_gust_of_any_shape(turbine, wind):
-    ramp = UniformWind(np.array([0, 10, 12.0]), np.array([wind, wind, wind + 5]))
+    ramp = UniformWind(np.array([0, 10, 12.0]), np.array([wind, wind, wind + 7]))
     for gust in (operating_gust(wind, 0.14, turbine, 10), ramp):
-        on, off = (closed_loop(Settings(weights=keys), gust, 20)[0] for keys in ({}, {"overload": 0}))
-        assert on["TwrBsMyt"].max() < 0.96 * off["TwrBsMyt"].max()
+        alone = {"excursion": 0}  # the shaving of peaks does a part of the same work
+        on, off = (closed_loop(Settings(weights=alone | keys), gust, 20)[0] for keys in ({}, {"overload": 0}))
+        assert on["TwrBsMyt"].max() < 0.92 * off["TwrBsMyt"].max()
 
 
 def test_the_limit_on_a_blades_root_holds_in_a_shear():
@@ -83,7 +84,7 @@ def test_the_limit_on_a_blades_root_holds_in_a_shear():
     free, limited = (closed_loop(Settings(limits={"peak_root_moment": limit}), Sheared(), 40)[0] for limit in (5, 0.9))
     thrust = 1e3 * free["LSShftFxa"][-200:].mean() - nrel5mw().shaft_weight
     under_rated_thrust = free["RootMyc1"][-200:].mean() * Operation(nrel5mw()).rated_thrust / thrust
-    assert limited["RootMyc1"][-200:].max() == pytest.approx(0.9 * under_rated_thrust, rel=0.06)
+    assert 0.8 < limited["RootMyc1"][-200:].max() / under_rated_thrust < 0.9
     assert free["RootMyc1"][-200:].max() > 1.1 * limited["RootMyc1"][-200:].max()
 
 

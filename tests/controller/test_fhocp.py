@@ -67,7 +67,8 @@ def test_the_reference_turbine_is_scaled_by_one(turbine):
 
 @pytest.mark.parametrize("preset", ["default", "psi"])
 def test_a_plans_first_stage_comes_true_on_the_nonlinear_plant(turbine, preset):
-    settings = Settings(preset=preset).changed(wind={"known": True}, plant={"time_step": 0.01, "pitch_lag": 0})
+    plant = {"time_step": 0.01, "pitch_lag": 0, "detailed": False, "dynamic_wake": preset == "default"}  # as modelled
+    settings = Settings(preset=preset, wind={"known": True, "flap_mass": 1}, horizon={"solves": 1}, plant=plant)
     wind = staircase((14, 15), 20)
     now, controller, _ = closed_loop(settings, wind, 21.0)
     later, _, _ = closed_loop(settings, wind, 21.2)
