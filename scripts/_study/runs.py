@@ -23,9 +23,8 @@ GAUGE = 0.72
 
 
 def paper_settings(preset: str = "paper", **changes: Any) -> Settings:
-    """With the wind known, and a plant that is the controller's own model, as in the paper."""
-    plant = {"detailed": False, "dynamic_wake": False, "pitch_lag": 0.05}
-    return Settings.model_validate({"preset": preset}).changed(wind={"known": True}, plant=plant, **changes)
+    """With the wind known, as in the paper."""
+    return Settings.model_validate({"preset": preset}).changed(wind={"known": True}, **changes)
 
 
 def study_jobs(wind: Path, duration: float, openfast: bool) -> dict[str, Job]:
