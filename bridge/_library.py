@@ -59,15 +59,18 @@ def write_bridge_input(
     timeout: float = _TIMEOUT,
     keys: dict[str, str] | None = None,
     turbine: Turbine | None = None,
+    latency: float = 0.0,
 ) -> None:
     """Writes the file that DLL_InFile names. One with keys is readable by its owner alone.
 
     With `turbine`, a service that has another one refuses the run.
     """
     entries = {"format": 1, "endpoint": endpoint, "timeout": timeout, "libzmq": libzmq_path()} | (keys or {})
+    if latency:
+        entries["latency"] = latency
     if turbine:
         entries["turbine"] = identity(turbine)
     path.unlink(missing_ok=True)
     path.touch(0o600 if keys else 0o666)
     lines = [f"{key} = {value}\n" for key, value in entries.items()]
-    path.write_text("# The towermpc bridge's input. The timeout is in seconds.\n" + "".join(lines), encoding="utf-8")
+    path.write_text("# The towermpc bridge's input. Times are in seconds.\n" + "".join(lines), encoding="utf-8")

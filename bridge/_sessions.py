@@ -148,7 +148,7 @@ class Sessions:
         checks: list[LidarCheck | TurbineCheck] = [TurbineCheck(self._turbine, is_identified)]
         if lidar.enabled and not lidar.record:
             checks.append(LidarCheck())
-        controller = Controller(self._turbine, self._settings, time_step)
+        controller = Controller(self._turbine, self._settings, time_step, is_late=header.version == wire.LATE_VERSION)
         farm = FarmLink(controller) if self._settings.farm.address else None
         return _Session(header.version, time_step, controller, checks, farm)
 

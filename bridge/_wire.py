@@ -1,7 +1,8 @@
-"""The wire format, in its three versions. docs/bridge.md is its reference.
+"""The wire format, in its four versions. docs/bridge.md is its reference.
 
 Version 1 has a fixed sample. From version 2 the service names the records that it wants, and answers for several time
-steps. Version 3 adds the contactor, the brake and the yaw rate to each demand.
+steps. Version 3 adds the contactor, the brake and the yaw rate to each demand. In version 4 the client applies each
+demand one time step late.
 """
 
 import struct
@@ -14,9 +15,10 @@ from ..controller._signals import Beam, Demand, Gauge, Measurement, Sensors, Sig
 from ._axes import turn_to_nacelle
 
 MAGIC = b"TMPC"
-MAX_DEMANDS = {1: 1, 2: 120, 3: 72}
+MAX_DEMANDS = {1: 1, 2: 120, 3: 72, 4: 72}
 """In one reply, by version."""
 SWITCHES_SINCE = 3
+LATE_VERSION = 4
 MAX_BEAMS = 64
 MAX_MESSAGE_BYTES = 4096
 MAX_IDENTITY_BYTES = 511

@@ -2,6 +2,7 @@
 
 #include <ctype.h>
 #include <errno.h>
+#include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -45,6 +46,13 @@ static int copy(char *to, size_t capacity, Span value) {
     return 0;
 }
 
+/* NaN unless the whole value is one number. */
+static double as_number(Span value) {
+    char text[32], *end = text;
+    double parsed = copy(text, sizeof text, value) ? 0 : strtod(text, &end);
+    return end == text || *end ? NAN : parsed;
+}
+
 /* Returns what is wrong with the entry, or NULL. */
 static const char *assign(Config *config, Span key, Span value) {
     if (is(key, "format")) return is(value, "1") ? NULL : "this bridge reads format 1; upgrade towermpc";
@@ -52,10 +60,15 @@ static const char *assign(Config *config, Span key, Span value) {
     if (is(key, "libzmq")) return copy(config->libzmq, sizeof config->libzmq, value) ? "too long" : NULL;
     if (is(key, "turbine")) return copy(config->turbine, sizeof config->turbine, value) ? "too long" : NULL;
     if (is(key, "timeout")) {
-        char number[32], *end = number;
-        double seconds = copy(number, sizeof number, value) ? 0 : strtod(number, &end);
-        if (!(seconds >= 0.01 && seconds <= 3600) || *end) return "expected seconds, from 0.01 to 3600";
+        double seconds = as_number(value);
+        if (!(seconds >= 0.01 && seconds <= 3600)) return "expected seconds, from 0.01 to 3600";
         config->timeout_ms = (int)(1000 * seconds);
+        return NULL;
+    }
+    if (is(key, "latency")) {
+        double seconds = as_number(value);
+        if (!(seconds >= 0 && seconds <= 0.1)) return "expected seconds, from 0 to 0.1";
+        config->latency = seconds;
         return NULL;
     }
     char *curve = is(key, "server_key")   ? config->server_key
@@ -63,7 +76,8 @@ static const char *assign(Config *config, Span key, Span value) {
                   : is(key, "secret_key") ? config->secret_key
                                           : NULL;
     if (!curve)
-        return "unknown key; valid: format, endpoint, libzmq, timeout, turbine, server_key, public_key, secret_key";
+        return "unknown key; valid: format, endpoint, libzmq, timeout, latency, turbine, server_key, public_key, "
+               "secret_key";
     return value.size != KEY_CHARACTERS || copy(curve, KEY_CHARACTERS + 1, value) ? "expected 40 characters" : NULL;
 }
 

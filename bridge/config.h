@@ -12,6 +12,7 @@ typedef struct {
     char server_key[KEY_CHARACTERS + 1], public_key[KEY_CHARACTERS + 1], secret_key[KEY_CHARACTERS + 1];
     char turbine[MAX_IDENTITY_BYTES]; /* passed on to the service, which alone reads it */
     int timeout_ms;
+    double latency; /* how late a demand may come, s */
 } Config;
 
 typedef struct {

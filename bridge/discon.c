@@ -23,8 +23,10 @@ typedef struct Run {
     int number;
     Link link;
     Demands demands;
-    int used;   /* how many of the demands */
-    float time; /* of the last call */
+    int used; /* how many of the demands */
+    int has_demand;
+    Demand demand; /* these two are the last call's */
+    float time;
 } Run;
 
 /* These are under the lock. */
@@ -130,21 +132,44 @@ static uint16_t copy_beams(const float *swap, double *values) {
     return (uint16_t)points;
 }
 
-static int fetch_demands(Run *run, const float *swap, Error *error) {
+static int send_sample(Run *run, const float *swap, Error *error) {
     Sample sample;
     int count = copy_records(&run->link, swap, sample.values);
     sample.header.gauges = copy_gauges(sample.values + count);
     count += 3 * sample.header.gauges;
     sample.header.beams = copy_beams(swap, sample.values + count);
     count += 2 * sample.header.beams;
+    return link_send(&run->link, &sample, count, error);
+}
+
+static int receive_demands(Run *run, Error *error) {
     run->used = 0;
-    return link_exchange(&run->link, &sample, count, &run->demands, error);
+    return link_receive(&run->link, &run->demands, error);
+}
+
+/* The host waits for the answer to each sample. */
+static int next_demand(Run *run, const float *swap, Error *error) {
+    if (run->used == run->demands.count && (send_sample(run, swap, error) || receive_demands(run, error))) return -1;
+    run->demand = run->demands.steps[run->used++];
+    return 0;
+}
+
+/* Each demand acts one time step late, so the host takes that step while the service works. The first acts twice. */
+static int next_late_demand(Run *run, const float *swap, Error *error) {
+    if (!run->has_demand) {
+        if (next_demand(run, swap, error)) return -1;
+        run->used = 0;
+        return 0;
+    }
+    if (run->link.awaited && receive_demands(run, error)) return -1;
+    run->demand = run->demands.steps[run->used++];
+    return run->used == run->demands.count ? send_sample(run, swap, error) : 0;
 }
 
 /* Not if the host keeps no clock, or if single precision can no longer tell one time step from the next. */
 static int is_repeated(const Run *run, const float *swap) {
     float time = RECORD(TIME);
-    return run->used && time == run->time && time > 0 && RECORD(TIME_STEP) > 2 * FLT_EPSILON * time;
+    return run->has_demand && time == run->time && time > 0 && RECORD(TIME_STEP) > 2 * FLT_EPSILON * time;
 }
 
 static void write_demand(float *swap, const Demand *demand) {
@@ -161,14 +186,13 @@ static int step(Run *run, float *swap, Error *error) {
     if (!run)
         return fail(error, "the bridge was not started: the first call must have status 0, and the host must keep "
                            "record %d from call to call", RUN_NUMBER);
-    if (run->used && RECORD(TIME) < run->time)
+    if (run->has_demand && RECORD(TIME) < run->time)
         return fail(error, "the time went back from %g s to %g s, and the controller cannot", run->time, RECORD(TIME));
-    if (!is_repeated(run, swap)) {
-        if (run->used == run->demands.count && fetch_demands(run, swap, error)) return -1;
-        run->used++;
-    }
+    int is_late = run->link.version == LATE_VERSION;
+    if (!is_repeated(run, swap) && (is_late ? next_late_demand : next_demand)(run, swap, error)) return -1;
+    run->has_demand = 1;
     run->time = RECORD(TIME);
-    write_demand(swap, &run->demands.steps[run->used - 1]);
+    write_demand(swap, &run->demand);
     return 0;
 }
 

@@ -64,9 +64,16 @@ static int died(const Link *link, Error *error) {
     return fail(error, "the service at %s died: connection lost", link->config.endpoint);
 }
 
-/* Waits are counted in slices, not by the clock, so that a job which is suspended and resumed carries on. */
-static int send_request(Link *link, const Header *request, size_t size, Error *error) {
+/* `request` heads a message of `size` bytes.
+ * Waits are counted in slices, not by the clock, so that a job which is suspended and resumed carries on. */
+static int send_request(Link *link, Header *request, size_t size, Error *error) {
     const Config *config = &link->config;
+    memcpy(request->magic, "TMPC", 4);
+    request->version = link->version;
+    request->session = link->session;
+    request->sequence = link->sequence++;
+    link->request = *request;
+    link->answering = 0;
     for (int left_ms = config->timeout_ms; left_ms > 0; left_ms -= SLICE_MS) {
         if (link->zmq.send(link->socket, request, size, 0) >= 0) return 0;
         if (request->kind != HELLO && link->zmq.last_error() != EINTR) return died(link, error);
@@ -76,25 +83,23 @@ static int send_request(Link *link, const Header *request, size_t size, Error *e
                                     : "start `towermpc serve`, or give the keys that it asks for");
 }
 
-/* `request` heads a message of `size` bytes. Returns what `reply_parse` makes of the reply to it. */
-static int exchange(Link *link, Header *request, size_t size, Body *body, Error *error) {
+/* Returns what `reply_parse` makes of the reply to the last request. */
+static int await_reply(Link *link, Body *body, Error *error) {
     const Config *config = &link->config;
-    memcpy(request->magic, "TMPC", 4);
-    request->version = link->version;
-    request->session = link->session;
-    request->sequence = link->sequence++;
-    link->answering = 0;
-    if (send_request(link, request, size, error)) return -1;
     for (int left_ms = config->timeout_ms; left_ms > 0; left_ms -= SLICE_MS) {
         char reply[MAX_MESSAGE_BYTES];
         int got = link->zmq.recv(link->socket, reply, sizeof reply, 0);
         if (got < 0 && !connected(link)) return died(link, error);
         if (got < 0) continue;
-        int status = reply_parse(reply, (size_t)got, request, body, error);
+        int status = reply_parse(reply, (size_t)got, &link->request, body, error);
         if (status != FOR_ANOTHER_REQUEST) return status;
     }
     return fail(error, "the service at %s hangs: no reply within the timeout of %g s", config->endpoint,
                 config->timeout_ms / 1e3);
+}
+
+static int exchange(Link *link, Header *request, size_t size, Body *body, Error *error) {
+    return send_request(link, request, size, error) ? -1 : await_reply(link, body, error);
 }
 
 int link_open(Link *link, double time_step, int extent, Error *error) {
@@ -103,7 +108,9 @@ int link_open(Link *link, double time_step, int extent, Error *error) {
     Hello hello = {.header.kind = HELLO, .time_step = time_step, .extent = extent};
     size_t length = strlen(link->config.turbine);
     memcpy(hello.turbine, link->config.turbine, length);
-    for (link->version = WIRE_VERSION; link->version > 1; link->version--) { /* version 1 has no hello */
+    int may_be_late = time_step > 0 && (float)time_step <= (float)link->config.latency; /* DISCON's precision */
+    link->version = may_be_late ? LATE_VERSION : LATE_VERSION - 1;
+    for (; link->version > 1; link->version--) { /* version 1 has no hello */
         Body body;
         int status = exchange(link, &hello.header, offsetof(Hello, turbine) + length, &body, error);
         if (status != TOO_NEW) return status || records_parse(&body, extent, &link->records, error) ? -1 : 0;
@@ -112,10 +119,17 @@ int link_open(Link *link, double time_step, int extent, Error *error) {
     return 0;
 }
 
-int link_exchange(Link *link, Sample *sample, int count, Demands *demands, Error *error) {
-    Body body;
+int link_send(Link *link, Sample *sample, int count, Error *error) {
     sample->header.kind = SAMPLE;
-    int status = exchange(link, &sample->header, sizeof(Header) + (size_t)count * sizeof(double), &body, error);
+    if (send_request(link, &sample->header, sizeof(Header) + (size_t)count * sizeof(double), error)) return -1;
+    link->awaited = 1;
+    return 0;
+}
+
+int link_receive(Link *link, Demands *demands, Error *error) {
+    Body body;
+    link->awaited = 0;
+    int status = await_reply(link, &body, error);
     if (status == REFUSED) { /* the service has not counted the message, and holds the session until told to stop */
         link->sequence--;
         link->answering = 1;
@@ -127,10 +141,14 @@ int link_exchange(Link *link, Sample *sample, int count, Demands *demands, Error
 
 void link_close(Link *link) {
     const Zmq *zmq = &link->zmq;
+    Error ignored;
+    if (link->awaited) {
+        Demands unused;
+        link_receive(link, &unused, &ignored);
+    }
     if (link->answering) {
         Header stop = {.kind = STOP};
         Body body;
-        Error ignored;
         exchange(link, &stop, sizeof stop, &body, &ignored);
     }
     if (link->socket) zmq->close(link->socket);

@@ -28,13 +28,17 @@ typedef struct {
     uint32_t sequence;
     uint16_t version;
     int answering;
+    Header request;  /* the last one sent */
+    int awaited;     /* whether that is a sample whose reply has not been read */
     Records records; /* those that a sample carries, from version 2 */
 } Link;
 
 /* Connects, and learns the service's version and which of the records up to `extent` it wants. */
 int link_open(Link *link, double time_step, int extent, Error *error);
 /* The caller sets the sample's `count` values, and the header's counts of gauges and beams. */
-int link_exchange(Link *link, Sample *sample, int count, Demands *demands, Error *error);
+int link_send(Link *link, Sample *sample, int count, Error *error);
+/* Waits for the reply to that sample. */
+int link_receive(Link *link, Demands *demands, Error *error);
 /* Tells the service that the run is over, if it still answers. */
 void link_close(Link *link);
 

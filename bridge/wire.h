@@ -10,7 +10,8 @@
 #error "the wire format is little-endian"
 #endif
 
-enum { WIRE_VERSION = 3, MAX_MESSAGE_BYTES = 4096 };
+/* The last version differs from the one before only in that its demands act one time step late. */
+enum { WIRE_VERSION = 4, LATE_VERSION = 4, MAX_MESSAGE_BYTES = 4096 };
 enum { MAX_RECORDS = 256, MAX_GAUGES = 16, MAX_BEAMS = 64, MAX_DEMANDS = 120, BLADES = 3 };
 enum { SAMPLE = 1, STOP, DEMAND, REFUSAL, DONE, HELLO, RECORDS };
 

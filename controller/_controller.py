@@ -42,9 +42,10 @@ class Controller:
 
     It checks and estimates at least every 50 ms, solves every `model.period`, and ramps the demands in between.
     The first one that a process builds loads the compiled code, or compiles it if the disk has none.
+    With `is_late` it allows for a plant that applies each demand one time step after it was made.
     """
 
-    def __init__(self, turbine: Turbine, settings: Settings, time_step: float) -> None:
+    def __init__(self, turbine: Turbine, settings: Settings, time_step: float, *, is_late: bool = False) -> None:
         if not _MIN_TIME_STEP <= time_step <= MAX_TIME_STEP * (1 + _ROUNDING):
             raise InputError(
                 f"the controller is called every {time_step:g} s, and needs {_MIN_TIME_STEP:g} to {MAX_TIME_STEP} s"
@@ -56,6 +57,8 @@ class Controller:
         self._stride = max(n for n in range(1, longest + 1) if self.steps_per_solve % n == 0)
         """Time steps from one estimate to the next."""
         self._period = self._stride * time_step
+        self._delay = settings.model.delay + is_late * time_step
+        """From the time that a measurement shows to the time at which its demand acts, s."""
         believed = believed_turbine(turbine, settings.errors)
         self.model = Model(believed, settings, steps_per_sample * time_step, self.steps_per_solve * time_step)
         self.model.modes.projection(settings.model.gauges)  # refuses bad gauges now
@@ -276,9 +279,10 @@ class Controller:
         target = None
         if self.estimates and not fault:
             try:
-                state, forecast = self.estimates.situation(measurement, now)
+                state, forecast = self.estimates.situation(measurement, actuators.command_before(self._delay))
                 supervisor.ratings.available.turbulence = forecast.turbulence
-                target = self.planner.solve(actuators.offsets.hidden(state, self.estimates.wind), forecast, orders)
+                state = actuators.offsets.hidden(state, self.estimates.wind)
+                target = self.planner.solve(state, forecast, orders, self._delay)
                 self._fallback.rest()
             except InputError:
                 raise
@@ -302,7 +306,7 @@ class Controller:
         azimuth = side_acceleration = 0.0
         speed = None
         if sensors := self._usable_sensors:
-            elapsed = (self.count - self._measured_step) * self._time_step
+            elapsed = (self.count - self._measured_step) * self._time_step + self._delay
             azimuth = sensors.azimuth + elapsed * sensors.generator_speed / self.model.turbine.gearbox_ratio
             side_acceleration = sensors.side_acceleration
             # The rotor's speed rings against the generator's, so the shaft's damper cannot use it.

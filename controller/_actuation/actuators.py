@@ -80,6 +80,9 @@ class Actuators:
         self._slopes = Command(0.0, 0.0)
         """The ramps' change in a time step. The power is not ramped, and is the target's."""
         self._steps_left = 0
+        self._step = step
+        self._ramp = self.command, step
+        """Where the last ramps began, and how long they last, s."""
 
     @property
     def whole_pitch(self) -> float:
@@ -91,6 +94,11 @@ class Actuators:
         """The cyclic pitch likewise."""
         own, added = self.command.cyclic, self.offsets.cyclic
         return Axes(own.tilt + added.tilt, own.yaw + added.yaw)
+
+    def command_before(self, seconds: float) -> Command:
+        """At the end of a ramp: the command this long ago, or at most at that ramp's start."""
+        start, duration = self._ramp
+        return self.command.toward(start, min(seconds / duration, 1))
 
     def switch(self, generator: bool, brake: bool, yaw_rate: float) -> None:
         self._generator, self._brake, self._yaw_rate = generator, brake, yaw_rate
@@ -116,6 +124,7 @@ class Actuators:
             side_torque=(target.side_torque - now.side_torque) / steps,
         )
         self._steps_left = steps
+        self._ramp = now, steps * self._step
 
     def advance(self, azimuth: float, side_acceleration: float, speed: float | None) -> Demand:
         """One time step on. A blade's pitch is pitch + tilt cos(its azimuth + lead) + yaw sin(the same)."""

@@ -38,7 +38,7 @@ class RootSensors:
         self._nodding_inertia = top.nacelle_mass * math.hypot(*top.nacelle_position) ** 2
         self._nodding_inertia += top.rotor_mass * top.rotor_position[0] ** 2
         self._thrust_offset = RunningMean(_OFFSET_TIME, period)
-        self._pitch_offset = 0.0
+        self._pitch_excess = RunningMean(_OFFSET_TIME, period)
         self._share = period / _OFFSET_TIME
         self._offsets = np.zeros(6)
         """Of the three accelerations, and of each blade's moment from their mean."""
@@ -52,9 +52,8 @@ class RootSensors:
         if not sum(map(abs, [speed, pitch, azimuth, *accelerations, *moments])) < _LARGEST_SIGNAL:
             return Measurement(given._replace(shaft_thrust=math.nan), measurement.gauges, measurement.beams)
 
-        pitch -= self._pitch_offset
         if demand is not None:
-            self._pitch_offset += self._share * (pitch - demand)
+            pitch -= self._pitch_excess.add(pitch - demand)
         total = sum(moments)
         signals = np.array([*accelerations, *(moment - total / 3 for moment in moments)]) - self._offsets
         self._offsets += self._share * signals

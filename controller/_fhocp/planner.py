@@ -39,8 +39,8 @@ class Planner:
             self.builder.build(_example(model))
         self.solver_name = (self._cvxpy or self.solver).name
 
-    def solve(self, state: State, forecast: Forecast, orders: Orders) -> Command:
-        """The command at the next solve. Raises `SolveError` if the solver fails."""
+    def solve(self, state: State, forecast: Forecast, orders: Orders, delay: float = 0.0) -> Command:
+        """The command at the next solve, which acts `delay` later (s). Raises `SolveError` if the solver fails."""
         last_plan = self.states
         self.states = None
         try:
@@ -49,10 +49,10 @@ class Planner:
         except SolveError:
             if last_plan is None or not self.lineariser.command.follows_last_plan:
                 raise
-            return self.solve(state, forecast, orders)  # once more, linearised at the present point
+            return self.solve(state, forecast, orders, delay)  # once more, linearised at the present point
         self.states, self._inputs = plan
         target = self._command(instance, forecast, self.states[1].tolist()[:-1] + self._inputs[0].tolist())
-        return state.command.toward(target, self._model.period / self._model.steps.item(0))
+        return state.command.toward(target, min((self._model.period + delay) / self._model.steps.item(0), 1))
 
     def _command(self, instance: Instance, forecast: Forecast, move: list[float]) -> Command:
         """T_g = P_g / (eta_g sqrt(2 K / J)) and the rest, from the first stage's last state and its inputs."""

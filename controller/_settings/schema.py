@@ -78,6 +78,8 @@ class ModelSettings(Section):
     loads: Literal["shaft", "blade_roots"] = "shaft"
     """With `shaft` the estimators read the shaft's and the yaw bearing's loads, which only a simulation has. With
     `blade_roots` they need only speed, pitch, azimuth, the nacelle's accelerations and the blades' root moments."""
+    delay: float = Field(default=0.0, ge=0, le=0.2)
+    """The controller takes the signals to be this old, in s, and plans from the time at which they were true."""
 
 
 class HorizonSettings(Section):
@@ -87,6 +89,9 @@ class HorizonSettings(Section):
     """The length of a sample, T_s, which is the FHOCP's first stage, in s."""
     solves: int = Field(default=2, ge=1, le=8)
     """The FHOCP is solved this many times in a sample, each time from the newest estimate."""
+    latency: float = Field(default=0.025, ge=0, le=0.1)
+    """At a time step up to this long, in s, OpenFAST takes a step while the controller works. Each demand then acts
+    one step late, which the plan allows for. With 0 OpenFAST waits for every demand."""
     samples: int = Field(default=100, ge=5, le=MAX_SAMPLES)
     """The horizon is this number of samples long, N_p."""
     growth: float = Field(default=0.17, ge=0, le=1)

@@ -53,7 +53,8 @@ def serving(case: Case, turbine: Turbine, settings: Settings, gauges: Gauges, fo
     # The observer's gauges move to the deck's nodes too, so that its trace compares with OpenFAST's channels.
     settings = settings.changed(model={"gauges": [height for height, _ in case.controller_gauges()]})
     with launch(turbine, settings, gauges, folder / "controller.csv") as service:
-        write_bridge_input(folder / BRIDGE_INPUT, service.endpoint, bridge_timeout(settings), turbine=turbine)
+        timeout, latency = bridge_timeout(settings), settings.horizon.latency
+        write_bridge_input(folder / BRIDGE_INPUT, service.endpoint, timeout, turbine=turbine, latency=latency)
         case.use_library(bridge_path(), folder / BRIDGE_INPUT)
         yield service
 

@@ -69,7 +69,8 @@ def _write_turbine(case: Case, outcome: Outcome, folder: Path, deck_folder: Path
     """The service's and the bridge's files, and the copy of the deck. Returns its .fst file."""
     Controller(outcome.turbine, outcome.settings, case.deck.main.number("DT"))
     folder.mkdir(parents=True, exist_ok=True)
-    write_bridge_input(folder / BRIDGE_INPUT, endpoint, bridge_timeout(outcome.settings), keys, outcome.turbine)
+    timeout, latency = bridge_timeout(outcome.settings), outcome.settings.horizon.latency
+    write_bridge_input(folder / BRIDGE_INPUT, endpoint, timeout, keys, outcome.turbine, latency)
     case.use_library(bridge_path(), folder / BRIDGE_INPUT)
     # It is found from the copy, so that the folder can be moved.
     case.deck.servo.set("DLL_InFile", f'"{Path(os.path.relpath(folder / BRIDGE_INPUT, deck_folder)).as_posix()}"')
