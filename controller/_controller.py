@@ -279,10 +279,12 @@ class Controller:
         target = None
         if self.estimates and not fault:
             try:
-                state, forecast = self.estimates.situation(measurement, actuators.command_before(self._delay))
+                # The plan starts when the signals were true, and the next ramp catches up with it.
+                delay = min(self._delay, self.model.period)
+                state, forecast = self.estimates.situation(measurement, actuators.command_before(delay))
                 supervisor.ratings.available.turbulence = forecast.turbulence
                 state = actuators.offsets.hidden(state, self.estimates.wind)
-                target = self.planner.solve(state, forecast, orders, self._delay)
+                target = self.planner.solve(state, forecast, orders, delay)
                 self._fallback.rest()
             except InputError:
                 raise

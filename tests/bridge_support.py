@@ -23,8 +23,8 @@ def built_bridge():
         pytest.skip(str(error))
 
 
-def host(folder, endpoint, timeout=5.0, keys=None, step=0.05, turbine=None, identity=None):
-    write_bridge_input(folder / "b.in", endpoint, timeout, keys, identity)
+def host(folder, endpoint, timeout=5.0, keys=None, step=0.05, turbine=None, identity=None, latency=0.0):
+    write_bridge_input(folder / "b.in", endpoint, timeout, keys, identity, latency)
     return DisconHost(built_bridge(), folder / "b.in", step, turbine or nrel5mw())
 
 

@@ -81,7 +81,7 @@ class Actuators:
         """The ramps' change in a time step. The power is not ramped, and is the target's."""
         self._steps_left = 0
         self._step = step
-        self._ramp = self.command, step
+        self._ramp: tuple[Command, float] | None = None
         """Where the last ramps began, and how long they last, s."""
 
     @property
@@ -97,6 +97,8 @@ class Actuators:
 
     def command_before(self, seconds: float) -> Command:
         """At the end of a ramp: the command this long ago, or at most at that ramp's start."""
+        if not (self._ramp and seconds):
+            return self.command
         start, duration = self._ramp
         return self.command.toward(start, min(seconds / duration, 1))
 

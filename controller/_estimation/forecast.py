@@ -37,7 +37,10 @@ class Turbulence:
 
 
 class TiltFilter:
-    """Splits one of the hub's moments, N m: M = mean + swing + Re(ripple), where the ripple is a phasor at 3P."""
+    """Splits one of the hub's moments, N m: M = mean + swing + Re(ripple) + unexplained.
+
+    The ripple is a phasor at 3P.
+    """
 
     _MEAN_TIME = 100.0
     """The mean's memory, s."""
@@ -51,6 +54,7 @@ class TiltFilter:
         self.mean = 0.0
         self.swing = 0.0
         self.ripple = 0j
+        self.unexplained = 0.0
 
     def update(self, moment: float, passing: float) -> None:
         """`passing` is the blade-passing frequency, 3P, in rad/s."""
@@ -58,9 +62,11 @@ class TiltFilter:
         self.ripple *= cmath.exp(complex(-RIPPLE_DECAY, passing) * self._period)
         error = moment - self.mean - self.swing - self.ripple.real
         turn = passing * self._period
+        # The gains are of continuous time. The trapezoidal rule keeps their effect the same at any period.
         error *= turn / (1 + turn * (self._SWING_GAIN + self._RIPPLE_GAIN.real) / 2)
         self.swing += self._SWING_GAIN * error
         self.ripple += self._RIPPLE_GAIN * error
+        self.unexplained = moment - self.mean - self.swing - self.ripple.real
 
 
 def phasor(three_p: float, middle: float, step: float) -> complex:

@@ -8,6 +8,7 @@ from .._model import TurbineModel
 from .._numerics.arrays import Array
 from .._numerics.compiled import Matrix, kernel
 from .._numerics.running_mean import RunningMean
+from .._physics.parts import Flap
 from .._physics.rotor import cyclic_moment, side_force_per_moment
 from .._signals import Beam, Measurement, Sensors
 from .._values import Axes, Command, Forecast, State
@@ -44,6 +45,10 @@ class Estimates:
         self._period = period
         self._middles = np.r_[0, np.cumsum(model.steps)][:-1] + model.steps / 2
         self._solve_period = solve_period = model.period
+        lasting = settings.wind.unexplained
+        self._lasting = np.exp(-self._middles / lasting) if lasting else np.zeros(len(model.steps))
+        """The share of an unexplained load that is left in each stage."""
+        self._flap_stiffness = Flap(turbine).stiffness
 
         self.heights = settings.model.gauges
         self.gauges: Array = np.zeros((2, len(self.heights)))
@@ -167,9 +172,20 @@ class Estimates:
             first_loads = self._loads(thrust=aerodynamic.thrust + forecast.thrust[0], tilt_moment=forecast.tilt[0])
             motion[positions] = structure.static[positions] @ first_loads
             motion[velocities] = 0
+        if structure.flap:
+            motion[structure.layout["flap"]] += self._unexplained()[0] / self._flap_stiffness
         side_motion = self._offshore.side_motion if self._offshore else ()
         blades = self._pitch, self._pitch_rate, Axes(*self._cyclic_moments)
         return State(estimate[SPEED], command, motion, loads, *blades, side_motion, estimate[WAKE]), forecast
+
+    def _unexplained(self) -> tuple[float, float]:
+        """The thrust (N) and the tilt moment (N m) that are measured, and that the filters have yet to take up.
+
+        The filters are calm, so that the pitch does not chase noise, and these parts tell of a gust before they do.
+        """
+        if self._model.settings.wind.unexplained and self._wind_filter.has_settled:
+            return self._wind_filter.unexplained, self._hub[0].unexplained
+        return 0.0, 0.0
 
     def _loads(self, **loads: float) -> Array:
         loads["wind_squared"] = self.wind**2
@@ -178,7 +194,7 @@ class Estimates:
         return np.array([loads[name] for name in self._model.structure.layout.inputs])
 
     def _forecast(self, measurement: Measurement, estimate: list[float]) -> Forecast:
-        """Gusts and the tilt's swing decay, the 3P ripples turn on, and the thrust's bias stays."""
+        """Gusts, the tilt's swing and what is unexplained decay, the 3P ripples turn on, and the thrust's bias stays."""
         model = self._model
         wind = self._wind_filter.wind_forecast(self._middles)
         if model.settings.lidar.enabled:
@@ -193,10 +209,11 @@ class Estimates:
         thrust_ripple = complex(estimate[RIPPLE], -estimate[RIPPLE_LAG])
         tilt, offshore = self._hub[0], self._offshore
         steady_tilt = tilt.mean + model.structure.weight_moment + self._imbalance
+        quick_thrust, quick_tilt = self._unexplained()
         return Forecast(
             wind=np.maximum(wind, MIN_WIND),
-            thrust=load_ahead(estimate[BIAS], 0.0, share * thrust_ripple, *stages),
-            tilt=load_ahead(steady_tilt, tilt.swing, share * tilt.ripple, *stages),
+            thrust=load_ahead(estimate[BIAS], 0.0, share * thrust_ripple, *stages) + quick_thrust * self._lasting,
+            tilt=load_ahead(steady_tilt, tilt.swing, share * tilt.ripple, *stages) + quick_tilt * self._lasting,
             mean_wind=self._mean_wind.add(self.wind),
             turbulence=self._turbulence.update(self.wind),
             wind_rate=self._wind_rate(),

@@ -127,6 +127,9 @@ class WindEstimator:
         self.state[WAKE] = wake_at(self.wind, loads.thrust, loads.thrust_wind, *disc).induced
         self.extra_wind = 0.0
         """e, m/s."""
+        self.unexplained = 0.0
+        """The measured force of the flap's spring less the estimated one, N."""
+        self._flap_stiffness = flap.stiffness
         self.state[MEAN] = self.wind
 
         noise, start = np.zeros((2, _STATES))
@@ -171,6 +174,7 @@ class WindEstimator:
             spring,
             1 + self._distrust,
         )
+        self.unexplained = spring - self._flap_stiffness * self.state.item(FLAP)
         self._distrust *= self._distrust_decay
         self.wind = max(preview + estimated, MIN_WIND)
 

@@ -31,9 +31,10 @@ class Envelope:
         self._stages = np.ones(len(model.steps))
         self._per_thrust, self._at_rest = _static_moments(model) if model.turbine.base else (RATED_SWAY, 0.0)
 
-    def max_moment(self, turbulence: float) -> float:
-        """The cap on the base moment, scaled."""
-        return thrust_cap(self._model, self._headroom, turbulence) * self._per_thrust + self._at_rest
+    def max_moment(self, turbulence: float, dial: float = 1.0) -> float:
+        """The cap on the base moment, scaled. As the base's dial falls from 1 to 0, it rises to rated thrust's."""
+        cap = thrust_cap(self._model, self._headroom, turbulence)
+        return (cap + max(1 - dial, 0) * max(1 - cap, 0)) * self._per_thrust + self._at_rest
 
     def update(self, given: Given, outlook: Outlook) -> None:
         model, forecast, orders = self._model, outlook.forecast, outlook.orders
@@ -46,7 +47,9 @@ class Envelope:
         given.max_torque = blend((capped, turbine.max_torque), _TORQUE_RELEASE.at(outlook.strong_wind))
 
         moments = outlook.moments
-        given.max_swing = self.max_moment(forecast.turbulence) + moments.sea.excess - moments.means[0]
+        given.max_swing = (
+            self.max_moment(forecast.turbulence, outlook.base_dial) + moments.sea.excess - moments.means[0]
+        )
         if orders.phase is Phase.STOP:
             given.max_torque = turbine.max_torque
             given.min_swing = self._at_rest - _UPWIND_THRUST * self._per_thrust - moments.means[0]

@@ -1,5 +1,6 @@
 """What the parts, the schedule and the terms share while one instance of the FHOCP is made."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,6 +29,16 @@ class Ramp(NamedTuple):
         return min(max((value - self.start) / (self.end - self.start), 0.0), 1.0)
 
 
+class Dial:
+    """A factor by mean wind, which is interpolated between pairs of the two. Without any it is 1."""
+
+    def __init__(self, pairs: Sequence[tuple[float, float]]) -> None:
+        self._table = np.transpose(pairs) if pairs else None
+
+    def at(self, wind: float) -> float:
+        return 1.0 if self._table is None else float(np.interp(wind, *self._table))
+
+
 def blend(pair: tuple[float, float], share: float) -> float:
     """The first of the pair at a share of 0, and the second at 1."""
     return pair[0] + (pair[1] - pair[0]) * share
@@ -54,6 +65,8 @@ class Outlook:
     forecast: Forecast
     strong_wind: float
     """From 0 up to rated wind to 1 in strong wind. The weights that come in pairs are blended by it."""
+    base_dial: float
+    """The value of `weights.base_by_wind` at the present mean wind."""
     full_power_wind: float
     """The wind from which the rotor could give all the power that is allowed, m/s."""
     curtailment: float
@@ -85,6 +98,7 @@ class Outlook:
         self.loads = np.zeros((len(self.load_layout), len(design.steps), width))
         self.load = dict(zip(self.load_layout.inputs, self.loads, strict=True))
         """Each load's rows (N, states + inputs + 1), by name."""
+        self._base_dial = Dial(model.settings.weights.base_by_wind)
         self.moments = TowerMoments(model, design.layout, self.load_layout, rough_sea)
 
     def begin(self, state: State, forecast: Forecast, orders: Orders, last_plan: Array | None) -> None:
@@ -95,6 +109,7 @@ class Outlook:
         self.last_plan = last_plan
         self.wind[:] = forecast.wind
         self.strong_wind = _STRONG_WIND.at(forecast.mean_wind / rated_wind)
+        self.base_dial = self._base_dial.at(forecast.mean_wind)
         self.full_power_wind = rated_wind * _last(orders.power) ** (1 / 3)
         self.curtailment = float(orders.phase is Phase.CHANGE)
         if orders.phase is Phase.PRODUCTION:

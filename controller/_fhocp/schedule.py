@@ -7,7 +7,7 @@ import numpy as np
 from .._model import TurbineModel
 from .._settings.schema import Settings
 from .._values import Phase
-from .outlook import Given, Outlook, Ramp, blend
+from .outlook import Dial, Given, Outlook, Ramp, blend
 from .problem import FixedWeights
 
 # These are in wind over rated wind.
@@ -118,7 +118,7 @@ class Schedule:
         self._lidar_restraint, emphasis = (lidar.restraint, lidar.emphasis) if lidar.enabled else (1.0, 1.0)
         protected = [weights.protected * section.importance for section in model.settings.protect]
         self._importance = np.array([1, *protected]) * emphasis / model.inertia_ratio
-        self._dials = [np.transpose(section.by_wind or [(0.0, 1.0)]) for section in model.settings.protect]
+        self._dials = [Dial(section.by_wind) for section in model.settings.protect]
         self._spread = factors.spread[0] * weights.spread[0], factors.spread[1] * weights.spread[1]
         self._last_sea = 1.0
         self._hold = weights.speed_hold * model.inertia_ratio**2
@@ -143,7 +143,7 @@ class Schedule:
         # In a steady wind, a start or a stop, the moment's distance from its past mean is no swing.
         swinging = forecast.turbulence if phase is Phase.PRODUCTION else 0.0
         affordable = blend((weights.protected_light_wind, 1.0), _PROTECTED_WINDS.at(mean_wind))
-        dials = [1.0, *(affordable * np.interp(forecast.mean_wind, *dial) for dial in self._dials)]
+        dials = [outlook.base_dial, *(affordable * dial.at(forecast.mean_wind) for dial in self._dials)]
         given.swing_weights = self._importance * dials * (blend(self._spread, strong) * swinging * damage * sea)
         given.hub_weight = outlook.design.weights.hub_moment * _HUB_WINDS.at(mean_wind)
 

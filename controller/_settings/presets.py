@@ -3,7 +3,15 @@
 from typing import Any
 
 # Pitch from Psi passes every change in the wind's estimate on to the blades, so it needs a calmer filter.
-_CALM_FILTER = {"gust": (0.3, 5.0), "drift": (0.25, 50.0), "errors": (0.008, 0.042), "flap_mass": 1.0}
+_CALM_FILTER = {
+    "gust": (0.3, 5.0),
+    "drift": (0.25, 50.0),
+    "errors": (0.008, 0.042),
+    "flap_mass": 1.0,
+    "ripple": 0.04,
+    "unexplained": 0.0,
+    "ripple_forecast": 1.6,
+}
 
 _PAPER: dict[str, Any] = {
     "model": {"pitch": "psi", "fast_modes": "settled", "wake": False},
@@ -67,7 +75,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "weights": {"cyclic": (0.04, 0.08)},
         "damper": {"shaft_decay": 0.4},
     },
-    "real-sensors": {"model": {"loads": "blade_roots"}, "errors": _TYPICAL_ERRORS},
+    "real-sensors": {"model": {"loads": "blade_roots", "delay": 0.05}, "errors": _TYPICAL_ERRORS},
     "real-lidar": {
         "lidar": {
             "enabled": True,
@@ -78,8 +86,8 @@ PRESETS: dict[str, dict[str, Any]] = {
             "trust": 0.75,
             "gust": (0.4, 3.0),
             "drift": (0.15, 20.0),
-            "restraint": 0.85,
-            "emphasis": 1.4,
+            "restraint": 1.0,
+            "emphasis": 1.3,
         }
     },
     "paper": _PAPER,

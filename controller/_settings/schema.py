@@ -4,7 +4,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
+from pydantic import AfterValidator, Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from ...common._documents import Section, read_document
 from . import units
@@ -26,6 +26,17 @@ Fraction = Annotated[float, Field(ge=0, le=1)]
 
 _Factor = Annotated[float, Field(ge=0.5, le=2)]
 _Importance = Annotated[float, Field(ge=0, le=100)]
+
+
+def _rising(pairs: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
+    if any(lower[0] >= higher[0] for lower, higher in pairwise(pairs)):
+        raise ValueError("the winds of by_wind must rise, as in [[8, 0], [14, 1]]")
+    return pairs
+
+
+_ByWind = Annotated[
+    tuple[tuple[NonNegativeFloat, _Importance], ...], Field(max_length=MAX_DIAL_WINDS), AfterValidator(_rising)
+]
 
 
 class TurbineSettings(Section):
@@ -79,7 +90,8 @@ class ModelSettings(Section):
     """With `shaft` the estimators read the shaft's and the yaw bearing's loads, which only a simulation has. With
     `blade_roots` they need only speed, pitch, azimuth, the nacelle's accelerations and the blades' root moments."""
     delay: float = Field(default=0.0, ge=0, le=0.2)
-    """The controller takes the signals to be this old, in s, and plans from the time at which they were true."""
+    """The controller takes the signals to be this old, in s. It plans from the time at which they were true, but from
+    no earlier than the last solve."""
 
 
 class HorizonSettings(Section):
@@ -119,12 +131,12 @@ class Weights(Section):
     """The cost of the rate of rotor power (alpha_4), per (MW/s)^2. It acts only with pitch from Psi."""
     overspeed: NonNegativeFloat = 0.0
     """The cost of kinetic energy above rated (alpha_5), per MJ."""
-    overspeed_squared: NonNegativeFloat = 0.004
+    overspeed_squared: NonNegativeFloat = 0.005
     """The cost of the square of that excess (alpha_6), per MJ^2."""
     velocity: dict[Fraction, NonNegativeFloat] = Field(default={1.0: 12.0}, max_length=MAX_GAUGES)
     """The costs of the tower's velocity (w_l), per (m/s)^2, at heights that are fractions of its
     length."""
-    pitch_rate: tuple[PositiveFloat, PositiveFloat] = (0.16, 0.048)
+    pitch_rate: tuple[PositiveFloat, PositiveFloat] = (0.19, 0.06)
     """The costs of a planned pitch's rate, per (deg/s)^2: up to rated wind, and from 1.4 times rated."""
     light_wind: float = Field(default=0.4, gt=0, le=1)
     """Up to half of rated wind, where little damage is done, this factor multiplies `weights.spread` and divides
@@ -134,6 +146,9 @@ class Weights(Section):
     spread: tuple[NonNegativeFloat, NonNegativeFloat] = (170.0, 330.0)
     """The costs of the base moment's swing about its mean, per m^2 of equivalent top deflection: up to rated
     wind, and from 1.4 times rated."""
+    base_by_wind: _ByWind = ()
+    """The base's dial: pairs of a mean wind, in m/s, and a factor on the cost of the base's swing, such as
+    [[8, 0], [12, 1]]. Below 1 it also lessens the shaving at `limits.base_moment`, so 0 spends no energy on either."""
     excursion: NonNegativeFloat = 1000.0
     """The cost of a base moment above `limits.base_moment`, per m^2 of equivalent top deflection."""
     overload: NonNegativeFloat = 5000.0
@@ -142,14 +157,14 @@ class Weights(Section):
     speed_hold: NonNegativeFloat = 0.0018
     """The cost of kinetic energy away from rated where the wind has power to spare, per MJ^2. It acts only with
     a planned pitch."""
-    strong_hold: PositiveFloat = 1.8
+    strong_hold: PositiveFloat = 2.0
     """A factor on `weights.speed_hold` from 1.4 times rated wind, where a low speed raises the torque."""
     protected: NonNegativeFloat = 3.0
     """The swing at a protected section of importance 1 costs this multiple of `weights.spread`."""
     protected_light_wind: Fraction = 0.15
     """Up to 0.9 of rated wind, where protection costs energy, this factor multiplies `weights.protected`. It fades to 1
     at 1.3 of rated wind."""
-    cyclic: tuple[PositiveFloat, PositiveFloat] = (0.03, 0.012)
+    cyclic: tuple[PositiveFloat, PositiveFloat] = (0.08, 0.025)
     """The costs of cyclic pitch, per deg^2, and of its rate, per (deg/s)^2. They act only with protected
     heights or individual pitch."""
     hub_moment: NonNegativeFloat = 0.008
@@ -194,7 +209,7 @@ class WindSettings(Section):
     known: bool = False
     """Whether the hub's wind along the shaft is taken as the rotor's, as in the paper. It is for the reduced
     plant only."""
-    gust: tuple[PositiveFloat, PositiveFloat] = (0.2, 10.0)
+    gust: tuple[PositiveFloat, PositiveFloat] = (0.36, 10.0)
     """The wind's fast part has this noise, in m/s per root second, and this time constant, in s."""
     drift: tuple[PositiveFloat, PositiveFloat] = (0.4, 20.0)
     """The wind's slow part has this noise, in m/s per root second, and this time constant, in s."""
@@ -203,12 +218,15 @@ class WindSettings(Section):
     flap_mass: float = Field(default=0.4, ge=0.25, le=4)
     """A factor on the flap's mass, in the filter and in the plan. Below 1 it stands for the lift's lag and the blades'
     higher modes, through which a quick change of thrust reaches the shaft."""
-    ripple: PositiveFloat = 0.04
+    ripple: PositiveFloat = 0.05
     """The thrust's 3P ripple has this noise, in rated thrusts per root second."""
-    errors: tuple[PositiveFloat, PositiveFloat] = (0.02, 0.05)
+    errors: tuple[PositiveFloat, PositiveFloat] = (0.04, 0.115)
     """The filter takes the speed and the thrust to be measured with these errors, as fractions of rated. Smaller ones
     make it quicker, and pass more of the drivetrain's ringing and the sensors' noise to the pitch."""
-    ripple_forecast: float = Field(default=1.6, ge=0, le=3)
+    unexplained: float = Field(default=0.5, ge=0, le=5)
+    """The plan expects the measured thrust and tilt moment that the filters have not yet explained to die with this
+    time constant, in s. With 0 it ignores them."""
+    ripple_forecast: float = Field(default=2.2, ge=0, le=3)
     """The plan foresees this multiple of the estimated 3P ripple in thrust and tilt moment."""
 
 
@@ -264,11 +282,11 @@ class _OffshoreSettings(Section):
     velocity: tuple[NonNegativeFloat, NonNegativeFloat] = (0.3, 1.0)
     """The factors on `weights.velocity`, which acts on the tower's bending alone: on a fixed base, and on a
     floater."""
-    restraint: PositiveFloat = 0.25
+    restraint: PositiveFloat = 0.2
     """A factor on `weights.pitch_rate`."""
     smoothing: NonNegativeFloat = 10.0
     """A factor on `weights.power_rate`. It keeps the torque from following the waves, which would tire the shaft."""
-    overspeed: NonNegativeFloat = 0.08
+    overspeed: NonNegativeFloat = 0.065
     """A factor on `weights.overspeed_squared`."""
     headroom: tuple[PositiveFloat, PositiveFloat] = (1.02, 0.95)
     """The factors on `limits.base_moment`: on a fixed base, and on a floater."""
@@ -359,7 +377,7 @@ class Protected(Section):
     """The section is this high above the ground, or offshore above the still water, in m."""
     importance: _Importance = 1.0
     """A factor on the section's weight."""
-    by_wind: tuple[tuple[NonNegativeFloat, _Importance], ...] = Field(default=(), max_length=MAX_DIAL_WINDS)
+    by_wind: _ByWind = ()
     """Pairs of a mean wind, in m/s, and a further factor on the weight, such as [[8, 0], [14, 2]]. The controller
     interpolates them at its own estimate of the wind, and holds the first and the last."""
 
@@ -367,8 +385,6 @@ class Protected(Section):
     def _has_one_height(self) -> Self:
         if (self.fraction is None) == (self.metres is None):
             raise ValueError("give exactly one of fraction and metres")
-        if any(lower[0] >= higher[0] for lower, higher in pairwise(self.by_wind)):
-            raise ValueError("the winds of by_wind must rise, as in [[8, 0], [14, 2]]")
         return self
 
 

@@ -1,5 +1,6 @@
 """The life file."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -195,9 +196,11 @@ class Life(_Detail):
     def budget(self) -> float | None:
         return _USUAL_BUDGET if self.energy_budget is None and not self.wanted_years else self.energy_budget
 
-    def protecting(self, sections: list[Protected]) -> Entrant:
+    def protecting(self, sections: list[Protected], base: Sequence[tuple[float, float]] = ()) -> Entrant:
+        """`base` is the base's dial by wind. One that `settings` has already is kept."""
         protect = [section.model_dump() for section in (*self.settings.protect, *sections)]
-        return Entrant(settings=self.settings.changed(protect=protect))
+        weights = {"base_by_wind": self.settings.weights.base_by_wind or base}
+        return Entrant(settings=self.settings.changed(protect=protect, weights=weights))
 
     def confirming(self, entrants: dict[str, Entrant]) -> Campaign:
         return self._with(self.campaign, entrants)

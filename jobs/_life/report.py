@@ -64,12 +64,14 @@ def life_page(summary: Row, overview: Figure) -> Page:
     page.heading("The plan")
     page.text(
         f"The plan is the file {PLAN_FILE}, which towermpc's commands run and serve take with --config. It sets each "
-        "section's dial, which says how much the controller cares about that section at each mean wind."
+        "section's dial, which says how much the controller cares about that section at each mean wind. Where the "
+        "base's dial is below 1, the controller spares the tower less than it usually does, and so saves energy."
     )
-    rows = zip(summary["sections"], summary["dials"][PLAN], strict=True)
+    names = [*(section["name"] for section in summary["sections"]), "the tower's base"]
+    rows = zip(names, [*summary["dials"][PLAN], summary["base_dial"]], strict=True)
     page.table(
         ["Dial at a wind of, m/s", *(f"{row['wind']:g}" for row in summary["winds"])],
-        ([sentence(section["name"]), *(f"{dial:.2f}" for dial in dials)] for section, dials in rows),
+        ([sentence(name), *(f"{dial:.2f}" for dial in dials)] for name, dials in rows),
     )
     for section in summary["sections"]:
         page.heading(f"Where the damage of {section['name']} comes from")

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+from scipy.interpolate import CubicHermiteSpline, PchipInterpolator
 
 from ...analysis._results.results import Array
 from .tally import Tally
@@ -18,7 +18,8 @@ _WANDER = 0.08
 _WANDER_POINTS = 5
 _PRIOR = 0.01
 """A wind with less than this share of a figure says little of its own factor, and takes that of all winds."""
-_DIGITS = 3
+DIGITS = 3
+"""Of a dial in a settings file."""
 
 
 class Schedule(NamedTuple):
@@ -45,12 +46,16 @@ class Response:
         """`tallies` are by blend, wind and level. The levels rise from 0. No plan exceeds a wind's ceiling."""
         self.winds, self.blends, self._knee = np.array(winds), blends, levels[1]
         self.ceilings = self.position(np.array(ceilings))
-        self._spline = CubicSpline(self.position(np.array(levels)), np.eye(len(levels)), bc_type="natural")
         places, weights = np.polynomial.hermite_e.hermegauss(_WANDER_POINTS)
         self._estimates, self._weights = np.outer(winds, 1 + _WANDER * places), weights / weights.sum()
         self._shapes = {key: np.shape(value) for key, value in tallies[0][0][0].items()}
         self._ends = np.cumsum([np.prod(shape, dtype=int) for shape in self._shapes.values()])
-        self._table = np.array([[[self._flat(run) for run in wind] for wind in blend] for blend in tallies])
+        values = np.array([[[self._flat(run) for run in wind] for wind in blend] for blend in tallies])
+        # The first level changes the most, and a plain spline would overshoot after it. These slopes never do.
+        knots = self.position(np.array(levels))
+        self._table = np.concatenate([values, PchipInterpolator(knots, values, axis=2)(knots, 1)], axis=2)
+        """By blend and wind: the tally at each level, and then its slope there."""
+        self._spline = CubicHermiteSpline(knots, *np.split(np.eye(2 * len(levels)), 2))
 
     def position(self, levels: Array) -> Array:
         """A dial's effect is about linear in this: it grows with the level at first, and then with its logarithm."""
@@ -61,7 +66,7 @@ class Response:
 
     def dials(self, schedule: Schedule) -> list[list[float]]:
         """Each section's at each wind, rounded as a settings file has them."""
-        return np.outer(schedule.mix @ self.blends, schedule.levels).round(_DIGITS).tolist()
+        return np.outer(schedule.mix @ self.blends, schedule.levels).round(DIGITS).tolist()
 
     def predict(self, schedule: Schedule) -> Tally:
         return self._tally(self._by_wind(schedule).sum(axis=0))

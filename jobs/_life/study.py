@@ -9,7 +9,7 @@ from .._campaign.file import Entrant
 from .file import BASELINE, Life
 from .judge import Goal, Judge, Points
 from .planner import MOST_USED, attainable, best_schedule, cost, outcome_of
-from .response import Response, Schedule, blends_of
+from .response import DIGITS, Response, Schedule, blends_of
 from .runs import Finished, Runs
 from .tally import AEP, Spot, Tallies, Tally
 
@@ -55,7 +55,12 @@ class Study:
 
     def _constant(self, dials: list[float]) -> Entrant:
         pairs = zip(self.life.sections, dials, strict=True)
-        return self.life.protecting([Protected(metres=each.metres, importance=dial) for each, dial in pairs])
+        protect = [Protected(metres=each.metres, importance=dial) for each, dial in pairs]
+        return self.life.protecting(protect, [(0.0, self._base_dial(max(dials)))])
+
+    def _base_dial(self, level: float) -> float:
+        """It is 1 from the search's first level, and falls with the level below that. So a plan can save energy too."""
+        return round(min(float(level) / self._levels[1], 1.0), DIGITS)
 
     def _search(self, blends: Array) -> tuple[Finished, Response]:
         dials = [[(level * blend).tolist() for level in self._levels] for blend in blends]
@@ -126,7 +131,8 @@ class Study:
             Protected(metres=section.metres, by_wind=tuple(zip(self.winds, own, strict=True)))
             for section, own in zip(self.life.sections, dials, strict=True)
         ]
-        entrant = self.life.protecting(protect)
+        base = [(wind, self._base_dial(level)) for wind, level in zip(self.winds, schedule.levels, strict=True)]
+        entrant = self.life.protecting(protect, base)
         finished = self._runs.run(title, self.life.confirming({name: entrant}))
         if why := finished.discounted(name):
             raise RunError(f"the {name} does not hold in the campaign: try lower search.dials. {why}")

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...analysis._damage.circumference import ANGLES, has_side_moments, over_the_rose, read_gauges
 from ...analysis._results.results import read_result
+from ...controller._fhocp.outlook import Dial
 from .file import BASELINE, PLAN
 from .geometry import Geometry
 from .judge import Judge, Points
@@ -38,6 +39,7 @@ def summarise_life(study: Study, geometry: Geometry, tried: dict[str, list[Confi
         "peaks": {name: _peaks(runs[name], name) for name in best},
         "winds": confirming["winds"],
         "dials": {name: plan.dials for name, plan in best.items()},
+        "base_dial": [Dial(best[PLAN].entrant.resolved().weights.base_by_wind).at(wind) for wind in study.winds],
         "sections": [_section(study, runs, years, place) for place in range(len(life.sections))],
         "tower": _sound_tower(study, geometry, {name: runs[name] for name in (BASELINE, PLAN)}),
         "trade_off": curves,

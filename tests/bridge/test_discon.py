@@ -113,6 +113,8 @@ def test_the_service_outlives_junk(tmp_path, turbine):
     ("text", "cause"),
     [
         ("endpont = x\n", "b.in:1: endpont: unknown key"),
+        ("latency =\n", "b.in:1: latency: expected seconds, from 0 to 0.1"),
+        ("latency = 0,025\n", "b.in:1: latency: expected seconds"),
         ("\r\n# c\r\ntimeout = soon\r\n", "b.in:3: timeout: expected seconds"),
         ("format = 2\n", "upgrade towermpc"),
         ("1 ! LoggingLevel\n", "b.in:1: expected `key = value`"),

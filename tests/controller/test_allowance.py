@@ -4,6 +4,7 @@ from support import closed_loop
 from towermpc.common._documents import validate
 from towermpc.common._errors import InputError
 from towermpc.controller._fhocp.allowance import Allowance
+from towermpc.controller._fhocp.scaling import RATED_SWAY
 from towermpc.controller._settings.schema import Settings
 from towermpc.reduced_model._wind.winds import staircase, steady
 
@@ -56,6 +57,20 @@ def test_a_sections_weight_follows_its_dial_at_the_estimated_wind():
         assert dialled / dialled_base == pytest.approx(plain / base * np.clip((mean - 10) / 5, 0, 2), rel=0.01)
     with pytest.raises(InputError, match="winds of by_wind must rise"):
         validate({"protect": [{"fraction": 0.7, "by_wind": [[12, 1], [8, 0]]}]}, Settings)
+
+
+def test_the_bases_dial_scales_its_swing_and_lifts_the_shaving():
+    def given(**weights):
+        planner = closed_loop(Settings(weights=weights), staircase((11, 12), 1), 3)[1].planner
+        outlook = planner.lineariser.outlook
+        cap = (planner.instance.max_swing + outlook.moments.means[0]) / RATED_SWAY
+        return planner.instance.swing_weights[0] / outlook.forecast.turbulence, cap
+
+    (whole, shaved), (half, halfway) = given(), given(base_by_wind=[(0, 0.5)])
+    assert half == pytest.approx(whole / 2, rel=0.02)
+    assert 0.8 < shaved < 0.88
+    assert halfway == pytest.approx((shaved + 1) / 2, abs=0.005)
+    assert given(base_by_wind=[(14, 0), (20, 1)]) == pytest.approx((0, 1))
 
 
 @pytest.mark.parametrize(("solves", "count"), [(1, 11), (2, 21), (4, 41), (8, 41)])

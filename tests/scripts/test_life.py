@@ -99,6 +99,16 @@ def test_the_weaker_of_two_sections_gets_more_until_they_last_alike(problem):
     assert np.all(np.greater(*response.dials(plan)))
 
 
+def test_the_response_promises_no_less_damage_than_any_run_had():
+    """The first level does nearly all that any does, as it does where it turns the base's dial on."""
+    tallies = [[[made_up(0, [dial]) for dial in (0, 3, 3.1, 3.2)]]]
+    response = Response([8], [0, 0.5, 2, 8], blends_of([True]), tallies, [8])
+    plans = (responses.Schedule(np.array([level]), np.ones(1)) for level in np.linspace(0, 8, 50))
+    damages = [response.predict(plan)["damage"].max() for plan in plans]
+    assert np.all(np.diff(damages) <= 0)
+    assert [damages[0], damages[-1]] == pytest.approx([0.05, 0.05 / 4.2])
+
+
 def test_a_confirmed_plan_is_predicted_as_it_came_out(problem):
     response, judge = problem()
     plan = best_schedule(response, judge, Goal({"aep": 0.995}))
@@ -148,6 +158,8 @@ def test_a_life_runs_resumes_and_agrees_with_del(tmp_path, capsys):
     summary, (section,) = first.summary, first.summary["sections"]
     assert load_settings(out / "plan.yaml") == first.plan
     assert first.plan.protect[0].by_wind == ((15, summary["dials"]["plan"][0][0]),)
+    assert first.plan.weights.base_by_wind == ((15, summary["base_dial"][0]),)
+    assert summary["base_dial"] == pytest.approx([min(summary["dials"]["plan"][0][0], 1)], abs=1e-3)
     assert "<b>weld" not in (out / "report.html").read_text("utf-8")
     assert next(csv.DictReader((out / "sections.csv").read_text().splitlines()))["section"].startswith("'=")
 

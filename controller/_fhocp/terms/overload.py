@@ -21,9 +21,9 @@ class Overload(Term):
 
     rise_time = 2.5
     """T, s."""
-    caution = 2.0
+    caution = 3.0
     """The estimate of the rate lags, and the gust may still be steepening."""
-    usual_rate = 0.8
+    usual_rate = 0.65
     """Normal turbulence stays below this rate nineteen times in twenty, so only the rest counts as v', m/s^2."""
 
     def applies(self) -> bool:
