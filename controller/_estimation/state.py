@@ -194,7 +194,7 @@ class Estimates:
         return np.array([loads[name] for name in self._model.structure.layout.inputs])
 
     def _forecast(self, measurement: Measurement, estimate: list[float]) -> Forecast:
-        """Gusts, the tilt's swing and what is unexplained decay, the 3P ripples turn on, and the thrust's bias stays."""
+        """Gusts, swings and what is unexplained decay, the 3P ripples turn on, and the thrust's bias stays."""
         model = self._model
         wind = self._wind_filter.wind_forecast(self._middles)
         if model.settings.lidar.enabled:
