@@ -1,8 +1,8 @@
-# A lidar, a protected height and the narrow envelope: towermpc campaign examples/lifetime-options.yaml --out out/options
+# A lidar and a protected height: towermpc campaign examples/lifetime-options.yaml --out out/options
 format: 1
 deck: nrel5mw
-winds: [8, 12, 16, 20]
-seeds: [601]
+winds: [4, 8, 12, 16, 20, 24]
+seeds: [601, 602, 603]
 turbulence: B
 weibull: {mean: 8.5, shape: 2}
 gusts: false
@@ -10,6 +10,5 @@ baseline: rosco-best
 controllers:
   rosco-best: {controller: rosco-best}
   towermpc: {settings: {limits: {max_power: 1.1}}}
-  rated power at most: {}
   with lidar: {settings: {preset: real-lidar, limits: {max_power: 1.1}}}
   protecting 0.725: {settings: {protect: [{fraction: 0.725}], limits: {max_power: 1.1}}}

@@ -1,8 +1,8 @@
 # The offshore figures of docs/results.md: towermpc campaign examples/semi.yaml --out out/semi
 format: 1
 deck: iea15-semi
-winds: [8, 12]
-seeds: [721]
+winds: [8, 12, 16]
+seeds: [731]
 duration: 300
 skip: 40
 seas: {8: [1.32, 8.01], 12: [1.84, 7.44], 16: [2.60, 7.64], 20: [3.62, 8.52]}

@@ -5,6 +5,7 @@ import operator
 from collections.abc import Sequence
 
 from .._model import TurbineModel
+from .._numerics.running_mean import RunningMean
 from .._signals import BLADE_PITCHES, Demand, Measurement
 from .doubt import Doubt, Trail
 
@@ -125,12 +126,14 @@ class TorqueCheck:
         self._wrong = Doubt(period)
         self._braked = Doubt(period)
         self._excess = 0.0
+        self._slow_speed = RunningMean(_SHAFT_SMOOTHING, period)
         self._has_given = False
         self.grid_is_lost = False
         self.is_braked = False
         self.lost: list[str] = []
 
-    def update(self, measurement: Measurement, demand: Demand) -> None:
+    def update(self, measurement: Measurement, demand: Demand, speed: float | None) -> None:
+        """`speed` is the generator's as it is believed, if it is known."""
         asked = demand.torque if demand.generator else 0.0
         measured = measurement.others.get("generator_torque", asked)
         self._trail.add(asked)
@@ -147,4 +150,7 @@ class TorqueCheck:
         if demand.brake or not abs(excess) < 10 * self._rated:
             excess = 0.0
         self._excess += (excess - self._excess) * self._share
-        self.is_braked = self._braked.update(self._excess > _BRAKING * self._rated)
+        # In a gust the shaft also speeds up the generator, which takes much of its torque if that is heavy.
+        acceleration = 0.0 if speed is None else (speed - self._slow_speed.add(speed)) / _SHAFT_SMOOTHING
+        inertial = (self._turbine.generator_inertia or 0.0) * max(acceleration, 0.0)
+        self.is_braked = self._braked.update(self._excess - inertial > _BRAKING * self._rated)

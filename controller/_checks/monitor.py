@@ -48,7 +48,7 @@ class Monitor:
         pitch = measurement.sensors.pitch
         if demand:
             self.pitches.update(measurement, demand)
-            self.torques.update(measurement, demand)
+            self.torques.update(measurement, demand, self.speed)
             pitch = self.pitches.pitch
         measurement = self._loads.read(measurement, thrust_error)
 

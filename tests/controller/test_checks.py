@@ -5,8 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import closed_loop
+from towermpc.controller._checks.actuators import TorqueCheck
+from towermpc.controller._model import TurbineModel
 from towermpc.controller._settings.schema import Settings
-from towermpc.controller._signals import SIGNALS
+from towermpc.controller._signals import SIGNALS, Demand, Measurement, Sensors
 from towermpc.reduced_model._wind.turbulence import write_field
 from towermpc.reduced_model._wind.winds import UniformWind, WindField, steady
 
@@ -104,3 +106,19 @@ def test_a_signal_that_comes_back_is_believed_again():
 @pytest.mark.parametrize("wind", [8, 12, 20])
 def test_real_sensors_in_strong_turbulence_raise_no_doubt(fields, wind):
     assert closed_loop(Settings(preset="real-sensors"), fields[wind], 60)[1].events == []
+
+
+@pytest.mark.parametrize("brake", [0.0, 0.4])
+def test_a_heavy_generator_that_speeds_up_is_no_brake(turbine, brake):
+    """The NREL-2.3-116's takes a quarter of rated torque to follow an ordinary gust."""
+    heavy = turbine.model_copy(update={"generator_inertia": turbine.inertia / 2})
+    check, torque = TorqueCheck(TurbineModel(heavy, Settings(), 0.2), 0.05), 0.5 * turbine.rated_torque
+    acceleration = 0.4 * turbine.rated_torque / heavy.generator_inertia
+    shaft = torque + heavy.generator_inertia * acceleration + brake * turbine.rated_torque
+    others = {"shaft_torque": shaft * turbine.gearbox_ratio / turbine.gearbox_efficiency}
+    found = []
+    for step in range(100):
+        measurement = Measurement(Sensors(90 + acceleration * step * 0.05, *[0] * 9), others=others)
+        check.update(measurement, Demand(torque, (0, 0, 0)), measurement.sensors.generator_speed)
+        found.append(check.is_braked)
+    assert any(found) == found[-1] == bool(brake)
