@@ -9,6 +9,7 @@ from .._numerics.compiled import Matrix, Stack, kernel
 from .._numerics.layout import Layout
 from .._numerics.running_mean import RunningMean
 from .._values import State
+from .problem import Design
 from .rough_sea import RoughSea
 from .scaling import RATED_SWAY, ScaledModel
 
@@ -16,13 +17,17 @@ from .scaling import RATED_SWAY, ScaledModel
 class TowerMoments:
     """At the base and at each protected height, in `ScaledModel.moment_units`."""
 
-    def __init__(self, model: ScaledModel, layout: Layout, load_layout: Layout, rough_sea: float) -> None:
+    def __init__(self, model: ScaledModel, design: Design, load_layout: Layout, rough_sea: float) -> None:
         self._model = model
-        self._layout = layout
+        self._layout = design.layout
         self._load_layout = load_layout
         units = model.moment_units[:, None]
         self._now = np.hstack(model.structure.moments(model.heights)) / units
         self._on_state, self._on_loads = (rows / units for rows in self._rows(model.heights))
+        # A mean that remembered the cyclic pitch's moment would keep that pitch on for good, and tire the blades.
+        # The cost of the hub's moments, where there is one, settles the steady cyclic pitch itself.
+        is_left_out = (np.arange(len(model.heights)) > 0) * (design.weights.hub_moment == 0)
+        self._per_cyclic = is_left_out / model.moment_units
         memory, period = model.settings.wind.memory, model.period
         self._means = [RunningMean(memory, period) for _ in model.heights]
         self.means = [0.0] * len(model.heights)
@@ -42,7 +47,8 @@ class TowerMoments:
         """A start or a stop `forgets` the past, which says nothing of the moments to come."""
         for mean in self._means if forgets else ():
             mean.restart()
-        now = self._now.dot(np.concatenate((state.structure, state.loads))).tolist()
+        now = self._now.dot(np.concatenate((state.structure, state.loads)))
+        now = (now - self._per_cyclic * state.cyclic_moment.tilt).tolist()
         self.means = [mean.add(moment) for mean, moment in zip(self._means, now, strict=True)]
         if not forgets:
             self.sea.update(now[0])

@@ -99,7 +99,7 @@ class Outlook:
         self.load = dict(zip(self.load_layout.inputs, self.loads, strict=True))
         """Each load's rows (N, states + inputs + 1), by name."""
         self._base_dial = Dial(model.settings.weights.base_by_wind)
-        self.moments = TowerMoments(model, design.layout, self.load_layout, rough_sea)
+        self.moments = TowerMoments(model, design, self.load_layout, rough_sea)
 
     def begin(self, state: State, forecast: Forecast, orders: Orders, last_plan: Array | None) -> None:
         rated_wind = self.model.operation.rated_wind

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from support import closed_loop
 from towermpc.controller._settings.schema import Settings
+from towermpc.controller._values import Axes
 from towermpc.reduced_model._wind.winds import staircase, steady
 
 
@@ -37,3 +38,18 @@ def test_a_sudden_load_is_foreseen_at_once_and_not_for_long(signal, load):
 def test_a_delay_does_not_disturb_the_start():
     torques = [closed_loop(Settings(model={"delay": delay}), steady(16), 2)[2][:, 0] for delay in (0, 0.05)]
     assert torques[1] == pytest.approx(torques[0], rel=0.01)
+
+
+def test_a_protected_sections_mean_moment_leaves_out_the_cyclic_pitchs_own():
+    """Otherwise a cyclic pitch that has once held the moment up stays on for good."""
+    controller = closed_loop(Settings(protect=[{"fraction": 0.725}]), steady(16), 1)[1]
+    outlook, added = controller.planner.lineariser.outlook, 1e6
+    loads = outlook.state.loads.copy()
+    loads[controller.model.structure.layout.input_index("tilt_moment")] += added
+
+    def mean(**changes):
+        outlook.moments.update(outlook.state._replace(**changes), forgets=True)
+        return outlook.moments.means[1] * controller.model.moment_units[1]
+
+    from_wind = mean(loads=loads, cyclic_moment=Axes())
+    assert mean(loads=loads, cyclic_moment=Axes(tilt=added)) == pytest.approx(from_wind - added)
