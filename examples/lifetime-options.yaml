@@ -1,7 +1,7 @@
 # A lidar and a protected height: towermpc campaign examples/lifetime-options.yaml --out out/options
 format: 1
 deck: nrel5mw
-winds: [4, 8, 12, 16, 20, 24]
+winds: [4, 8, 12, 16, 24]
 seeds: [601, 602, 603]
 turbulence: B
 weibull: {mean: 8.5, shape: 2}

@@ -1,7 +1,7 @@
 # The narrow envelope, real sensors and a wrong model: towermpc campaign examples/sensors.yaml --out out/sensors
 format: 1
 deck: nrel5mw
-winds: [8, 12, 16]
+winds: [12, 16]
 seeds: [603]
 gusts: false
 baseline: rosco-best
