@@ -52,6 +52,8 @@ class BaseFactors(NamedTuple):
 
 _FLOATING_HOLD = 3.0
 """A firmer hold would undamp the platform's pitch."""
+_FIXED_SMOOTHING = 0.3
+"""Waves hardly move a fixed base's rotor. A smoother power would lag the gusts, and the pitch would spill them."""
 
 
 def base_factors(model: TurbineModel) -> BaseFactors:
@@ -66,7 +68,7 @@ def offshore_factors(settings: Settings, floats: bool, pitch_lags: bool) -> Base
         spread=offshore.emphasis,
         velocity=offshore.velocity[0],
         restraint=offshore.restraint,
-        smoothing=offshore.smoothing,
+        smoothing=offshore.smoothing * _FIXED_SMOOTHING,
         overspeed=offshore.overspeed,
         headroom=offshore.headroom[0],
         overload=0.0,
@@ -78,6 +80,7 @@ def offshore_factors(settings: Settings, floats: bool, pitch_lags: bool) -> Base
     return fixed._replace(
         spread=offshore.floating_emphasis,
         velocity=offshore.velocity[1],
+        smoothing=offshore.smoothing,
         headroom=offshore.headroom[1],
         steady_hold=_FLOATING_HOLD,
         # A lagging collective pitch that meets the waves tires the blades, and cyclic pitch makes up for it.

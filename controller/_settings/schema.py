@@ -285,7 +285,8 @@ class _OffshoreSettings(Section):
     restraint: PositiveFloat = 0.2
     """A factor on `weights.pitch_rate`."""
     smoothing: NonNegativeFloat = 10.0
-    """A factor on `weights.power_rate`. It keeps the torque from following the waves, which would tire the shaft."""
+    """A factor on `weights.power_rate`, of which a fixed base has 0.3. It keeps the torque from following the waves,
+    which would tire the shaft."""
     overspeed: NonNegativeFloat = 0.065
     """A factor on `weights.overspeed_squared`."""
     headroom: tuple[PositiveFloat, PositiveFloat] = (1.02, 0.95)
