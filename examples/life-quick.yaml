@@ -1,4 +1,4 @@
-# A few minutes on the reduced plant, without OpenFAST: towermpc life examples/life-quick.yaml --out out/life-quick
+# Two minutes on the reduced plant, without OpenFAST: towermpc life examples/life-quick.yaml --out out/life-quick
 format: 1
 baseline: {controller: rosco-best}
 years_in_service: 5
@@ -18,5 +18,5 @@ sections:
     loss_per_year: 0.00005
 energy_budget: 0.01
 settings: {limits: {max_power: 1.1}}
-campaign: {plant: reduced, generator: builtin, winds: [5, 11, 17, 23], seeds: [701, 702], duration: 180, skip: 20}
-search: {dials: [1, 6], corrections: 1}
+campaign: {plant: reduced, generator: builtin, winds: [6, 10, 14, 20], seeds: [701, 702], duration: 180, skip: 20}
+search: {dials: [2], base_dials: [0.5, 1.5], corrections: 1}

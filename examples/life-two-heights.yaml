@@ -12,6 +12,6 @@ sections:
   - {name: the lower weld, metres: 20, curve: E, environment: corroding, stress_concentration: 1.25}
 energy_budget: 0.01
 settings: {limits: {max_power: 1.1}}
-# Without `plant` and `generator`, the plan is confirmed in OpenFAST.
-campaign: {plant: reduced, generator: builtin, winds: [6, 13, 21], seeds: [703], duration: 200, skip: 30}
-search: {dials: [1.5], corrections: 0}
+# This is a small campaign. For a decision, take 11 winds and 6 seeds of 600 s.
+campaign: {winds: [6, 10, 14, 20], seeds: [703], duration: 300, skip: 40}
+search: {dials: [1.5], base_dials: [0.5, 1.5], corrections: 0}

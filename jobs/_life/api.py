@@ -80,9 +80,9 @@ def life(
             cores = None if scheduler else workers or local_cores()
             study = Study(document, spots, Runs(client, folder, program, cores, gauged, progress, notify))
             tried = {PLAN: study.plan(PLAN)}
-            curves = predicted_curves(study, tried[PLAN])
             if document.search.single:
                 tried[SINGLE] = study.plan(SINGLE, is_single=True)
+        curves = predicted_curves(study)
         plan, summary = study.best(tried[PLAN]), summarise_life(study, geometry, tried, curves)
         summary["notices"] = [*notices, *study.notices, *plan.finished.summary["notices"], *words.cautions(summary)]
         summary |= {"alarms": words.alarms(summary), "conclusion": words.conclusion(summary)}

@@ -100,6 +100,10 @@ class Search(Section):
         default=(0.5, 2.0, 8.0), min_length=1, max_length=8
     )
     """The settings of the dial that are tried at each wind, besides 0. The plan stays within them."""
+    base_dials: tuple[Annotated[float, Field(ge=0, le=100)], ...] = Field(
+        default=(0.0, 0.5, 2.0), min_length=1, max_length=8
+    )
+    """The settings of the base's dial that are tried with each of those. The plan stays within them too."""
     seeds: tuple[Annotated[int, Field(ge=0, le=MAX_SEED)], ...] = Field(default=(1,), min_length=1, max_length=100)
     """The search's seeds, which must differ from the campaign's."""
     duration: float | None = Field(default=None, ge=1, le=7200)

@@ -1,6 +1,6 @@
 """Spends the budget at the winds where it buys the most life."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -20,12 +20,13 @@ _PRICES = {AEP: 10.0}
 _SHORTFALL_PRICE = 20.0
 """Of each e-fold short of a wanted life, in percent of the energy."""
 _ROUGHNESS = 0.001
-"""Of the squared steps of the dial's position from wind to wind. It settles winds at which the dial does little."""
+"""Of the squared steps of a dial's position from wind to wind. It settles winds at which that dial does little."""
 _STARTS = (0.15, 0.6)
-"""Of the dial's range."""
+"""Of each dial's range."""
 _ABOVE_THE_NEAREST = 1.05
 _SOLVER_SLACK = 1e-3
 _CURVE_POINTS = 8
+_NO_SUCH_ENERGY = 2.0
 _LEAST_SHARE = 1e-9
 
 
@@ -61,33 +62,36 @@ def attainable(response: Response, judge: Judge, goal: Goal, is_single: bool = F
 
 
 def best_schedule(response: Response, judge: Judge, goal: Goal, is_single: bool = False) -> Schedule:
-    """It keeps the limits if any does, and is otherwise the nearest. A single setting has one level for all winds."""
+    """It keeps the limits if any does, and is otherwise the nearest. A single setting is the same at all winds."""
     ceilings = response.ceilings.min(keepdims=True) if is_single else response.ceilings
     count, blends = len(ceilings), len(response.blends)
+    # A point has the positions of the levels, then those of the base's dial, and then the mix.
+    floor = np.r_[np.zeros(count), np.full(count, response.bases[0]), np.zeros(blends)]
+    ceiling = np.r_[ceilings, np.full(count, response.bases[-1]), np.ones(blends)]
 
     def schedule_at(point: Array) -> Schedule:
-        mix = point[count:] + _LEAST_SHARE
-        return Schedule(np.resize(response.level(point[:count]), len(response.winds)), mix / mix.sum())
+        levels, bases = (np.resize(own, len(response.winds)) for own in np.split(response.level(point[:-blends]), 2))
+        mix = point[-blends:] + _LEAST_SHARE
+        return Schedule(levels, bases, mix / mix.sum())
 
     @lru_cache(maxsize=256)
     def outcome_at(point: tuple[float, ...]) -> Outcome:
         return outcome_of(judge, response.predict(schedule_at(np.array(point))))
 
-    starts = [np.r_[share * ceilings, np.full(blends, 0.5)] for share in _STARTS]
-    points = [_descend(outcome_at, goal, start, np.r_[ceilings, np.ones(blends)], count) for start in starts]
-    points.append(np.r_[np.zeros(count), np.ones(blends)])
+    starts = [floor + share * (ceiling - floor) for share in _STARTS]
+    points = [floor, *(_descend(outcome_at, goal, start, (floor, ceiling), count) for start in starts)]
     return schedule_at(min(points, key=lambda point: cost(goal, outcome_at(tuple(point)))))
 
 
 def _descend(
-    outcome_at: Callable[[tuple[float, ...]], Outcome], goal: Goal, start: Array, ceilings: Array, winds: int
+    outcome_at: Callable[[tuple[float, ...]], Outcome], goal: Goal, start: Array, box: tuple[Array, Array], winds: int
 ) -> Array:
     """The least life, and each excess over a limit, are variables too, so that the problem is smooth."""
     size, first = len(start), outcome_at(tuple(start))
 
     def objective(variables: Array) -> float:
         ratios = outcome_at(tuple(variables[:size])).ratios
-        roughness = _ROUGHNESS * float(np.sum(np.diff(variables[:winds]) ** 2))
+        roughness = _ROUGHNESS * float(np.sum(np.diff(variables[: 2 * winds].reshape(2, -1)) ** 2))
         return _cost(goal, ratios, variables[size], variables[size + 1 :] / _PERCENT) + roughness
 
     def margins(variables: Array) -> Array:
@@ -97,28 +101,30 @@ def _descend(
 
     excess = _PERCENT * np.maximum(list(goal.excess(first.ratios).values()), 0.0)
     longest = np.log(goal.wanted_years or np.inf)
-    bounds = [*((0.0, ceiling) for ceiling in ceilings), (None, longest), *((0.0, None) for _ in excess)]
+    bounds = [*zip(*box, strict=True), (None, longest), *((0.0, None) for _ in excess)]
     variables = np.r_[start, min(np.log(first.years.min()), longest), excess]
     constraints: Any = {"type": "ineq", "fun": margins}
     found = minimize(objective, variables, method="SLSQP", bounds=bounds, constraints=constraints, tol=1e-5)
-    return np.clip(found.x[:size], 0.0, ceilings)
+    return np.clip(found.x[:size], *box)
 
 
-def trade_off(response: Response, judge: Judge, goal: Goal, mix: Array) -> dict[str, list[tuple[float, float]]]:
+def trade_off(response: Response, judge: Judge, goal: Goal) -> dict[str, list[tuple[float, float]]]:
     """Predicted pairs of the energy's ratio and the years: for plans, for plans without limits, and for one setting."""
 
     def pair(schedule: Schedule) -> tuple[float, float]:
         tally = response.predict(schedule)
         return judge.ratios(tally)[AEP], min(judge.years(tally))
 
-    positions = np.linspace(0, response.ceilings.min(), 3 * _CURVE_POINTS)
-    curves = {
-        "single": [pair(Schedule(np.full(len(response.winds), level), mix)) for level in response.level(positions)]
-    }
-    most, least = max(curves["single"])[0], min(curves["single"])[0]
+    def best(limits: Mapping[str, float], is_single: bool = False) -> tuple[float, float]:
+        return pair(best_schedule(response, judge, Goal(limits), is_single))
+
+    # The ends are a plan that spares no energy, and one that is asked for more than there is.
+    least, most = best({})[0], best({AEP: _NO_SUCH_ENERGY})[0]
     # The first tenths of a percent buy the most, so the points are dense there.
     energies = (most + (least - most) * np.linspace(0, 1, _CURVE_POINTS) ** 2).tolist()
-    for name, limits in (("planned", goal.limits), ("unlimited", {})):
-        schedules = (best_schedule(response, judge, Goal({**limits, AEP: energy})) for energy in energies)
-        curves[name] = [pair(schedule) for schedule in schedules]
-    return curves | {"best_single": [pair(best_schedule(response, judge, goal, is_single=True))]}
+    return {
+        "single": [best({AEP: energy}, is_single=True) for energy in energies],
+        "planned": [best({**goal.limits, AEP: energy}) for energy in energies],
+        "unlimited": [best({AEP: energy}) for energy in energies],
+        "best_single": [pair(best_schedule(response, judge, goal, is_single=True))],
+    }

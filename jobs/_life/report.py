@@ -54,7 +54,7 @@ def life_page(summary: Row, overview: Figure) -> Page:
     page.figure(overview, "The years left against the energy, and along the tower")
     page.note(
         "The marks are confirmed, and their bars span the seeds. The curves of years against energy are the search's "
-        f"predictions, scaled to pass through the plan. The sound tower has welds of {summary['tower'][0]['curve']}."
+        f"predictions, scaled to the confirmed runs. The sound tower has welds of {summary['tower'][0]['curve']}."
     )
     for text in summary["notices"]:
         page.warning(text)

@@ -1,6 +1,7 @@
 """The steps of a life: the baseline, the search, and the plan with its confirmation."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 from ...analysis._results.results import Array
 from ...common._errors import RunError
@@ -9,7 +10,7 @@ from .._campaign.file import Entrant
 from .file import BASELINE, Life
 from .judge import Goal, Judge, Points
 from .planner import MOST_USED, attainable, best_schedule, cost, outcome_of
-from .response import DIGITS, Response, Schedule, blends_of
+from .response import Response, Schedule, blends_of
 from .runs import Finished, Runs
 from .tally import AEP, Spot, Tallies, Tally
 
@@ -24,8 +25,8 @@ class Confirmed:
     """A plan, and what its campaign made of it."""
 
     name: str
-    schedule: Schedule
     dials: list[list[float]]
+    """Each section's by wind, and last the base's."""
     entrant: Entrant
     finished: Finished
     tally: Tally
@@ -41,7 +42,9 @@ class Study:
         energy = {} if life.budget is None else {AEP: 1 - life.budget}
         self.goal = Goal(energy | life.limits.by_figure(), life.wanted_years)
         self._levels = [0.0, *sorted(set(life.search.dials))]
-        tried = {"plan": self._constant([self._levels[-1]] * len(spots))}
+        # A base's dial in the settings is kept, so there is none to search for.
+        self._bases = [1.0] if life.settings.weights.base_by_wind else sorted(set(life.search.base_dials))
+        tried = {"plan": self._constant([self._levels[-1]] * len(spots) + self._bases[-1:])}
         for campaign in (life.confirming(tried), life.searching(tried, life.campaign.winds)):
             runs.cases_of(campaign)  # so that a mistake costs no run
 
@@ -54,57 +57,50 @@ class Study:
         self.search, self.response = self._search(blends_of([own <= _AMPLE_LIFE * min(years) for own in years]))
 
     def _constant(self, dials: list[float]) -> Entrant:
-        pairs = zip(self.life.sections, dials, strict=True)
+        pairs = zip(self.life.sections, dials[:-1], strict=True)
         protect = [Protected(metres=each.metres, importance=dial) for each, dial in pairs]
-        return self.life.protecting(protect, [(0.0, self._base_dial(max(dials)))])
-
-    def _base_dial(self, level: float) -> float:
-        """It is 1 from the search's first level, and falls with the level below that. So a plan can save energy too."""
-        return round(min(float(level) / self._levels[1], 1.0), DIGITS)
+        return self.life.protecting(protect, [(0.0, dials[-1])])
 
     def _search(self, blends: Array) -> tuple[Finished, Response]:
-        dials = [[(level * blend).tolist() for level in self._levels] for blend in blends]
-        entrants = {_name(each): self._constant(each) for blend in dials for each in blend}
+        def dials(level: float) -> list[list[float]]:
+            return [[*(level * blend).tolist(), base] for blend in blends for base in self._bases]
+
+        entrants = {_name(each): self._constant(each) for level in self._levels for each in dials(level)}
         search = self._runs.run("The search", self.life.searching(entrants, tuple(self.winds)))
-        search.require(BASELINE)
-        search.require(_name(dials[0][0]))
+        for name in (BASELINE, *map(_name, dials(0.0))):
+            search.require(name)
         # At a wind where a setting trips the turbine, the plan stays below it.
-        tops = [len(self._levels) - 1] * len(self.winds)
-        for place, wind in enumerate(self.winds):
-            for level in reversed(range(1, len(self._levels))):
-                if why := next(filter(None, (search.discounted(_name(blend[level]), wind) for blend in dials)), None):
-                    tops[place] = level - 1
-                    self.notices.append(f"At {wind:g} m/s the dial stays below {self._levels[level]:g}. {why}")
-        tallies = [
-            [
-                [self.tallies.of(search.at_wind(_name(blend[min(level, top)]), wind)) for level in range(len(blend))]
-                for wind, top in zip(self.winds, tops, strict=True)
-            ]
-            for blend in dials
-        ]
-        response = Response(self.winds, self._levels, blends, tallies, [self._levels[top] for top in tops])
+        tops = dict.fromkeys(self.winds, self._levels[-1])
+        for wind in self.winds:
+            for lower, level in reversed(list(pairwise(self._levels))):
+                if why := next(filter(None, (search.discounted(_name(each), wind) for each in dials(level))), None):
+                    tops[wind] = lower
+                    self.notices.append(f"At {wind:g} m/s the dial stays below {level:g}. {why}")
+
+        def by_level(wind: float, blend: Array, base: float) -> list[Tally]:
+            names = (_name([*(min(level, tops[wind]) * blend), base]) for level in self._levels)
+            return [self.tallies.of(search.at_wind(name, wind)) for name in names]
+
+        tallies = [[[by_level(wind, blend, base) for base in self._bases] for blend in blends] for wind in self.winds]
+        response = Response(self.winds, self._levels, self._bases, blends, tallies, list(tops.values()))
         response.calibrate(self.by_wind(search, BASELINE), self.by_wind(self.baseline, BASELINE), self.judge.baseline)
         return search, response
 
     def plan(self, name: str, is_single: bool = False) -> list[Confirmed]:
-        """Each plan that was confirmed, in turn. A plan is corrected by what the last one's campaign showed."""
+        """Each plan that was confirmed, in turn. A plan is corrected by what the earlier campaigns showed."""
         tried: list[Confirmed] = []
         for count in range(self.life.search.corrections + 1):
             aim = attainable(self.response, self.judge, self.goal.with_margins(max(count, 1)), is_single)
             schedule = best_schedule(self.response, self.judge, aim, is_single)
             if tried and not self._is_worth_a_run(schedule, tried):
                 break
-            tried.append(self._confirm(name, schedule, f"The {name}" + f", correction {count}" * bool(count)))
-            self.learn_from(tried[-1])
+            plan = self._confirm(name, schedule, f"The {name}" + f", correction {count}" * bool(count))
+            self.response.learn(schedule, self.by_wind(plan.finished, name), plan.tally)
+            tried.append(plan)
         return tried
 
     def by_wind(self, finished: Finished, name: str) -> list[Tally]:
         return [self.tallies.of(finished.at_wind(name, wind)) for wind in self.winds]
-
-    def learn_from(self, plan: Confirmed) -> None:
-        """From now on the response predicts this plan as its campaign showed it."""
-        predicted = self.response.predict_by_wind(plan.schedule)
-        self.response.calibrate(predicted, self.by_wind(plan.finished, plan.name), plan.tally)
 
     def best(self, tried: list[Confirmed]) -> Confirmed:
         return min(tried, key=lambda plan: (self.misses(plan.tally), self._cost(plan.tally)))
@@ -129,16 +125,15 @@ class Study:
         dials = self.response.dials(schedule)
         protect = [
             Protected(metres=section.metres, by_wind=tuple(zip(self.winds, own, strict=True)))
-            for section, own in zip(self.life.sections, dials, strict=True)
+            for section, own in zip(self.life.sections, dials[:-1], strict=True)
         ]
-        base = [(wind, self._base_dial(level)) for wind, level in zip(self.winds, schedule.levels, strict=True)]
-        entrant = self.life.protecting(protect, base)
+        entrant = self.life.protecting(protect, list(zip(self.winds, dials[-1], strict=True)))
         finished = self._runs.run(title, self.life.confirming({name: entrant}))
         if why := finished.discounted(name):
             raise RunError(f"the {name} does not hold in the campaign: try lower search.dials. {why}")
         tally = self.tallies.of(finished.shares(name))
-        return Confirmed(name, schedule, dials, entrant, finished, tally, self.response.predict(schedule))
+        return Confirmed(name, dials, entrant, finished, tally, self.response.predict(schedule))
 
 
 def _name(dials: list[float]) -> str:
-    return "dial " + " ".join(f"{dial:g}" for dial in dials)
+    return "dial " + " ".join(f"{dial:g}" for dial in dials[:-1]) + f" base {dials[-1]:g}"

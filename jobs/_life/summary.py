@@ -38,7 +38,7 @@ def summarise_life(study: Study, geometry: Geometry, tried: dict[str, list[Confi
         "broken": {name: [key for key, over in study.goal.excess(ratios[name]).items() if over > 0] for name in best},
         "peaks": {name: _peaks(runs[name], name) for name in best},
         "winds": confirming["winds"],
-        "dials": {name: plan.dials for name, plan in best.items()},
+        "dials": {name: plan.dials[:-1] for name, plan in best.items()},
         "base_dial": [Dial(best[PLAN].entrant.resolved().weights.base_by_wind).at(wind) for wind in study.winds],
         "sections": [_section(study, runs, years, place) for place in range(len(life.sections))],
         "tower": _sound_tower(study, geometry, {name: runs[name] for name in (BASELINE, PLAN)}),
@@ -53,12 +53,9 @@ def summarise_life(study: Study, geometry: Geometry, tried: dict[str, list[Confi
     }
 
 
-def predicted_curves(study: Study, plans: list[Confirmed]) -> Row:
-    """Years against energy. The predictions are scaled to pass through the plan's confirmed figures."""
-    plan = study.best(plans)
-    study.learn_from(plan)
-    goal = attainable(study.response, study.judge, study.goal)
-    return trade_off(study.response, study.judge, goal, plan.schedule.mix)
+def predicted_curves(study: Study) -> Row:
+    """Years against energy. The predictions are scaled to agree with every plan that has been confirmed."""
+    return trade_off(study.response, study.judge, attainable(study.response, study.judge, study.goal))
 
 
 def _of_seed(study: Study, runs: dict[str, Finished], seed: int) -> Row:
@@ -75,7 +72,7 @@ def _peaks(finished: Finished, name: str) -> dict[str, float]:
 
 
 def _attempt(study: Study, name: str, plan: Confirmed, is_chosen: bool) -> Row:
-    row: Row = {"controller": name, "chosen": is_chosen, "dials": plan.dials}
+    row: Row = {"controller": name, "chosen": is_chosen, "dials": plan.dials[:-1], "base_dial": plan.dials[-1]}
     for key, tally in (("predicted", plan.predicted), ("confirmed", plan.tally)):
         row[key] = {"years": min(study.judge.years(tally))} | study.judge.ratios(tally)
     return row

@@ -20,7 +20,7 @@ from towermpc.jobs._life.file import Life
 from towermpc.jobs._life.geometry import Geometry
 from towermpc.jobs._life.judge import Goal, Judge, Points
 from towermpc.jobs._life.planner import attainable, best_schedule
-from towermpc.jobs._life.response import Response, blends_of
+from towermpc.jobs._life.response import Response, Schedule, blends_of
 from towermpc.scripts._commands import campaign as commands
 from towermpc.scripts._commands.results import equivalent_loads
 
@@ -32,7 +32,7 @@ SMALL = {
     "years_in_service": 2,
     "sections": [{"name": "=<b>weld</b>", "metres": 63.5, "environment": "corroding"}],
     "campaign": {"plant": "reduced", "generator": "builtin", "winds": [15], "seeds": [7], "duration": 30, "skip": 10},
-    "search": {"dials": [1], "corrections": 0},
+    "search": {"dials": [1], "base_dials": [0.5, 1], "corrections": 0},
 }
 
 
@@ -52,10 +52,10 @@ def problem(monkeypatch):
 
     def make(rates=(0.05,), ceilings=(4, 4)):
         blends = blends_of([True] * len(rates))
-        tallies = [[[made_up(wind, level * own, rates) for level in LEVELS] for wind in (0, 1)] for own in blends]
+        tallies = [[[[made_up(wind, level * own, rates) for level in LEVELS]] for own in blends] for wind in (0, 1)]
         points = Points([TUBE] * len(rates), {}, [None] * len(rates))
-        judge = Judge(points, total([row[0] for row in tallies[0]]))
-        return Response([8, 16], LEVELS, blends, tallies, ceilings), judge
+        judge = Judge(points, total([wind[0][0][0] for wind in tallies]))
+        return Response([8, 16], LEVELS, [1], blends, tallies, ceilings), judge
 
     return make
 
@@ -96,28 +96,48 @@ def test_the_weaker_of_two_sections_gets_more_until_they_last_alike(problem):
     plan = best_schedule(response, judge, Goal({"aep": 0.99}))
     first, second = judge.years(response.predict(plan))
     assert first == pytest.approx(second, rel=0.01)
-    assert np.all(np.greater(*response.dials(plan)))
+    assert np.all(np.greater(*response.dials(plan)[:2]))
 
 
 def test_the_response_promises_no_less_damage_than_any_run_had():
-    """The first level does nearly all that any does, as it does where it turns the base's dial on."""
-    tallies = [[[made_up(0, [dial]) for dial in (0, 3, 3.1, 3.2)]]]
-    response = Response([8], [0, 0.5, 2, 8], blends_of([True]), tallies, [8])
-    plans = (responses.Schedule(np.array([level]), np.ones(1)) for level in np.linspace(0, 8, 50))
+    """The first level does nearly all that any does."""
+    tallies = [[[[made_up(0, [dial]) for dial in (0, 3, 3.1, 3.2)]]]]
+    response = Response([8], [0, 0.5, 2, 8], [1], blends_of([True]), tallies, [8])
+    plans = (Schedule(np.array([level]), np.ones(1), np.ones(1)) for level in np.linspace(0, 8, 50))
     damages = [response.predict(plan)["damage"].max() for plan in plans]
     assert np.all(np.diff(damages) <= 0)
     assert [damages[0], damages[-1]] == pytest.approx([0.05, 0.05 / 4.2])
 
 
-def test_a_confirmed_plan_is_predicted_as_it_came_out(problem):
+def test_the_bases_dial_is_turned_down_only_where_it_costs_more_than_the_sections(problem):
+    """It spares the section by a tenth. At the first wind it costs as much as a dial of 1, and at the second nothing."""
+
+    def with_base(wind, level, base):
+        tally = made_up(wind, [level])
+        return tally | {"damage": tally["damage"] * (1 - base / 10), "aep": tally["aep"] - base * (1, 0)[wind]}
+
+    tallies = [[[[with_base(wind, level, base) for level in LEVELS] for base in (0, 1)]] for wind in (0, 1)]
+    response = Response([8, 16], LEVELS, [0, 1], blends_of([True]), tallies, [4, 4])
+    plan = best_schedule(response, problem()[1], Goal({"aep": 0.99}))
+    assert plan.bases == pytest.approx([0, 1], abs=0.01)
+    assert response.predict(plan)["aep"] == pytest.approx(99, abs=0.01)
+
+
+def test_every_confirmed_plan_is_predicted_as_it_came_out(problem):
+    """The true dial does twice what the search showed, for twice the energy. Starts and stops add a tenth."""
     response, judge = problem()
-    plan = best_schedule(response, judge, Goal({"aep": 0.995}))
-    confirmed = [made_up(wind, [2 * level]) for wind, level in enumerate(plan.levels)]
-    with_stops = total(confirmed) | {"damage": 1.1 * total(confirmed)["damage"]}
-    response.calibrate(response.predict_by_wind(plan), confirmed, with_stops)
-    for key, value in response.predict(plan).items():
-        assert value == pytest.approx(with_stops[key])
-    assert best_schedule(response, judge, Goal({"aep": 0.995})).levels.sum() < plan.levels.sum()
+    tried = []
+    for _ in range(3):
+        plan = best_schedule(response, judge, Goal({"aep": 0.995}))
+        confirmed = [made_up(wind, [2 * level]) for wind, level in enumerate(plan.levels)]
+        with_stops = total(confirmed) | {"damage": 1.1 * total(confirmed)["damage"]}
+        response.learn(plan, confirmed, with_stops)
+        tried.append((plan, with_stops))
+    for plan, with_stops in tried:
+        for key, value in response.predict(plan).items():
+            assert value == pytest.approx(with_stops[key])
+    first, _, last = (abs(tally["aep"] - 99.5) for _, tally in tried)
+    assert last < first / 4
 
 
 @pytest.mark.parametrize(("metres", "tube"), [(0, (6, 0.0351)), (87.6, (3.87, 0.0247))])
@@ -159,7 +179,7 @@ def test_a_life_runs_resumes_and_agrees_with_del(tmp_path, capsys):
     assert load_settings(out / "plan.yaml") == first.plan
     assert first.plan.protect[0].by_wind == ((15, summary["dials"]["plan"][0][0]),)
     assert first.plan.weights.base_by_wind == ((15, summary["base_dial"][0]),)
-    assert summary["base_dial"] == pytest.approx([min(summary["dials"]["plan"][0][0], 1)], abs=1e-3)
+    assert 0.5 <= summary["base_dial"][0] <= 1
     assert "<b>weld" not in (out / "report.html").read_text("utf-8")
     assert next(csv.DictReader((out / "sections.csv").read_text().splitlines()))["section"].startswith("'=")
 
