@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from functools import lru_cache
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
+from threadpoolctl import threadpool_limits
 
 from ...analysis._results.results import Array
 from .judge import Goal, Judge
@@ -79,8 +81,10 @@ def best_schedule(response: Response, judge: Judge, goal: Goal, is_single: bool 
         return outcome_of(judge, response.predict(schedule_at(np.array(point))))
 
     starts = [floor + share * (ceiling - floor) for share in _STARTS]
-    points = [floor, *(_descend(outcome_at, goal, start, (floor, ceiling), count) for start in starts)]
-    return schedule_at(min(points, key=lambda point: cost(goal, outcome_at(tuple(point)))))
+    # Threads would change the rounding, and with it the dials, so a resumed life would run its plan anew.
+    with threadpool_limits(1):
+        points = [floor, *(_descend(outcome_at, goal, start, (floor, ceiling), count) for start in starts)]
+        return schedule_at(min(points, key=lambda point: cost(goal, outcome_at(tuple(point)))))
 
 
 def _descend(
@@ -122,9 +126,14 @@ def trade_off(response: Response, judge: Judge, goal: Goal) -> dict[str, list[tu
     least, most = best({})[0], best({AEP: _NO_SUCH_ENERGY})[0]
     # The first tenths of a percent buy the most, so the points are dense there.
     energies = (most + (least - most) * np.linspace(0, 1, _CURVE_POINTS) ** 2).tolist()
+    planned = [best({**goal.limits, AEP: energy}) for energy in energies]
+    # A search can end at a local best, and a plan within the limits is one without them too.
+    unlimited = [
+        max(best({AEP: energy}), own, key=itemgetter(1)) for energy, own in zip(energies, planned, strict=True)
+    ]
     return {
         "single": [best({AEP: energy}, is_single=True) for energy in energies],
-        "planned": [best({**goal.limits, AEP: energy}) for energy in energies],
-        "unlimited": [best({AEP: energy}) for energy in energies],
+        "planned": planned,
+        "unlimited": unlimited,
         "best_single": [pair(best_schedule(response, judge, goal, is_single=True))],
     }

@@ -61,6 +61,7 @@ def conclusion(summary: Row) -> list[str]:
     if SINGLE in left:
         energy = change(summary["ratios"][SINGLE][AEP], "energy")
         price += f" The best single setting for all winds gives {years(left[SINGLE])} years, with {energy}."
+        price += " That setting does not keep every limit." * bool(summary["broken"][SINGLE])
     else:
         ((energy, single),) = summary["trade_off"]["best_single"]
         price += f" The best single setting for all winds is predicted to give {years(single)} years, with "

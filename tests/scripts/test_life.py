@@ -8,6 +8,7 @@ import pytest
 import towermpc
 from scipy.optimize import minimize_scalar
 from scipy.stats import rayleigh
+from threadpoolctl import threadpool_info, threadpool_limits
 from towermpc import InputError
 from towermpc.analysis._damage.ageing import Tube
 from towermpc.analysis._damage.circumference import ANGLES
@@ -86,6 +87,21 @@ def test_limits_and_ceilings_hold_and_an_impossible_budget_gives_the_nearest(pro
     assert best_schedule(response, judge, Goal({"aep": 1.01})).levels == pytest.approx([0, 0], abs=1e-3)
 
 
+def test_the_planner_takes_one_thread_so_that_its_dials_do_not_depend_on_the_cores(problem, monkeypatch):
+    response, judge = problem()
+    predict, threads = response.predict, set()
+
+    def watched(schedule):
+        if not threads:
+            threads.update(pool["num_threads"] for pool in threadpool_info())
+        return predict(schedule)
+
+    monkeypatch.setattr(response, "predict", watched)
+    with threadpool_limits(2):
+        best_schedule(response, judge, Goal({"aep": 0.995}))
+    assert threads == {1}
+
+
 def test_a_load_that_no_plan_can_keep_may_grow_a_little_more(problem):
     goal = attainable(*problem(), Goal({"aep": 0.99, "pitch_travel": 0.8}))
     assert goal.limits == pytest.approx({"aep": 0.99, "pitch_travel": 1.05}, abs=1e-3)
@@ -110,7 +126,7 @@ def test_the_response_promises_no_less_damage_than_any_run_had():
 
 
 def test_the_bases_dial_is_turned_down_only_where_it_costs_more_than_the_sections(problem):
-    """It spares the section by a tenth. At the first wind it costs as much as a dial of 1, and at the second nothing."""
+    """It spares the section by a tenth. At the first wind it costs as a dial of 1 does, and at the second nothing."""
 
     def with_base(wind, level, base):
         tally = made_up(wind, [level])
