@@ -7,13 +7,13 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 README, RESULTS = ((ROOT / name).read_text("utf-8") for name in ("README.md", "docs/results.md"))
-OPTIONS = "| / `rosco-best` | wider envelope"
+OPTIONS, ENVELOPES = "| / `rosco-best` | with a lidar", "| / `rosco-best` | wider envelope"
 SOURCES = {
-    "three seeds, wider envelope": ("|  | towermpc | / `rosco-best`", 2),
-    "one seed, wider envelope": (OPTIONS, 1),
-    "one seed, default": (OPTIONS, 2),
-    "one seed, with a lidar": (OPTIONS, 3),
-    "one seed, protecting 0.725": (OPTIONS, 4),
+    "wider envelope": ("|  | towermpc | / `rosco-best`", 2),
+    "with a lidar": (OPTIONS, 1),
+    "protecting 0.725": (OPTIONS, 2),
+    "two winds, wider envelope": (ENVELOPES, 1),
+    "two winds, default": (ENVELOPES, 2),
 }
 """Each column of the README's table, with the start of its table in results.md, and the column there."""
 
