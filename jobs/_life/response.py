@@ -60,7 +60,8 @@ class Response:
         knots = self.position(np.array(levels))
         self._table = np.concatenate([values, PchipInterpolator(knots, values, axis=3)(knots, 1)], axis=3)
         """By wind, blend and base: the tally at each level, and then its slope there."""
-        self._spline = CubicHermiteSpline(knots, *np.split(np.eye(2 * len(levels)), 2))
+        of_values, of_slopes = np.split(np.eye(2 * len(levels)), 2)
+        self._spline = CubicHermiteSpline(knots, of_values, of_slopes)
         self._lessons: list[tuple[Array, Array]] = []
         """Of each confirmed plan, by wind: where its dials stood, and the factors by which it left the table."""
 
