@@ -39,7 +39,7 @@ def summarise_life(study: Study, geometry: Geometry, tried: dict[str, list[Confi
         "peaks": {name: _peaks(runs[name], name) for name in best},
         "winds": confirming["winds"],
         "dials": {name: plan.dials[:-1] for name, plan in best.items()},
-        "base_dial": [Dial(best[PLAN].entrant.resolved().weights.base_by_wind).at(wind) for wind in study.winds],
+        "base_dial": _base_dial(study, best[PLAN]),
         "sections": [_section(study, runs, years, place) for place in range(len(life.sections))],
         "tower": _sound_tower(study, geometry, {name: runs[name] for name in (BASELINE, PLAN)}),
         "trade_off": curves,
@@ -71,8 +71,15 @@ def _peaks(finished: Finished, name: str) -> dict[str, float]:
     return {row["figure"]: row["ratio"] for row in rows if row["figure"] in _PEAKS and row["ratio"]}
 
 
+def _base_dial(study: Study, plan: Confirmed) -> list[float]:
+    """By wind, as it was run. One in the file's settings takes the place of the planner's."""
+    dial = Dial(plan.entrant.resolved().weights.base_by_wind)
+    return [dial.at(wind) for wind in study.winds]
+
+
 def _attempt(study: Study, name: str, plan: Confirmed, is_chosen: bool) -> Row:
-    row: Row = {"controller": name, "chosen": is_chosen, "dials": plan.dials[:-1], "base_dial": plan.dials[-1]}
+    row: Row = {"controller": name, "chosen": is_chosen, "dials": plan.dials[:-1]}
+    row["base_dial"] = _base_dial(study, plan)
     for key, tally in (("predicted", plan.predicted), ("confirmed", plan.tally)):
         row[key] = {"years": min(study.judge.years(tally))} | study.judge.ratios(tally)
     return row

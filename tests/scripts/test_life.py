@@ -154,6 +154,7 @@ def test_every_confirmed_plan_is_predicted_as_it_came_out(problem):
             assert value == pytest.approx(with_stops[key])
     first, _, last = (abs(tally["aep"] - 99.5) for _, tally in tried)
     assert last < first / 4
+    assert tried[1][0].levels.sum() < tried[0][0].levels.sum()
 
 
 @pytest.mark.parametrize(("metres", "tube"), [(0, (6, 0.0351)), (87.6, (3.87, 0.0247))])
@@ -196,6 +197,7 @@ def test_a_life_runs_resumes_and_agrees_with_del(tmp_path, capsys):
     assert first.plan.protect[0].by_wind == ((15, summary["dials"]["plan"][0][0]),)
     assert first.plan.weights.base_by_wind == ((15, summary["base_dial"][0]),)
     assert 0.5 <= summary["base_dial"][0] <= 1
+    assert [attempt["base_dial"] for attempt in summary["attempts"]] == [summary["base_dial"]]
     assert "<b>weld" not in (out / "report.html").read_text("utf-8")
     assert next(csv.DictReader((out / "sections.csv").read_text().splitlines()))["section"].startswith("'=")
 
