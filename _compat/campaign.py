@@ -5,10 +5,10 @@ import functools
 from pathlib import Path
 from typing import Any
 
-from ..jobs._campaign import cases, wind_orders
-from ..jobs._campaign.conditions import GUST_START, Condition
-from ..jobs._job import Job
-from ..jobs._output import locked
+from ..jobs._single.job import Job
+from ..jobs._single.output import locked
+from ..jobs._study import cases, wind_orders
+from ..jobs._study.conditions import GUST_START, Condition
 
 
 class WindOrder(wind_orders.WindOrder):

@@ -1,8 +1,8 @@
 """Released winds that runs now get from `Transient`."""
 
 from ..controller._turbine import Turbine
-from ..reduced_model._wind.iec import TRANSIENT_SECONDS, Transient, normal_deviation
-from ..reduced_model._wind.winds import UniformWind
+from ..environment._wind.iec import TRANSIENT_SECONDS, Transient, normal_deviation
+from ..environment._wind.winds import UniformWind
 
 
 def operating_gust(speed: float, intensity: float, turbine: Turbine, start: float) -> UniformWind:

@@ -14,19 +14,19 @@ from ..common._documents import validate
 from ..common._errors import InputError, suggestion
 from ..controller._settings.schema import Settings
 from ..controller._turbine import Turbine
+from ..environment._sea import Sea
+from ..environment._wind.table import RotorPlacement
 from ..openfast_models._rosco.reference import open_deck
 from ..reduced_model._loop import make_plant
 from ..reduced_model._plant import Plant
-from ..reduced_model._sea import Sea
-from ..reduced_model._wind.table import Site
-from ._apart import run_in_work_folder
-from ._checks import check_job
-from ._choices import as_text, event_from, sea_from, settings_from
 from ._farm.naming import naming
-from ._job import Job, Own, named_wind
-from ._output import locked, refuse_existing, staged
-from ._plants import job_turbine
-from ._run import ABORTED, PRODUCTS, execute
+from ._single.apart import run_in_work_folder
+from ._single.checks import check_job
+from ._single.job import Job, TurbineOverride, named_wind
+from ._single.options import as_text, event_from, sea_from, settings_from
+from ._single.output import locked, refuse_existing, staged
+from ._single.plants import job_turbine
+from ._single.running import ABORTED, PRODUCTS, execute
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -139,7 +139,7 @@ def run(deck: PathLike, *, controller: str = "empc", **options: Unpack[Options])
 
 def compare(deck: PathLike, *, baseline: str | None = None, **options: Unpack[Options]) -> Comparison:
     """Runs the eMPC and a baseline side by side. The default is the deck's own controller, or else ROSCO."""
-    from ._compare import SIDES, run_comparison
+    from ._single.compare import SIDES, run_comparison
 
     job = _job(deck, {"plant": "openfast"}, options | {"rosco": None})
     with _folder(options) as out:
@@ -163,7 +163,7 @@ def reduced_plant(
 ) -> Plant:
     """For a loop of your own: `measure()` and `advance(demand)` alternate, one `settings.plant.time_step` apart."""
     waves = None if sea is None else validate(sea_from(sea, 1), Sea)
-    return make_plant(turbine, settings, named_wind(str(wind), Site.of(turbine)), tmax, waves)[0]
+    return make_plant(turbine, settings, named_wind(str(wind), RotorPlacement.of(turbine)), tmax, waves)[0]
 
 
 def _job(deck: PathLike | None, fields: dict[str, Any], options: Mapping[str, Any], known_wind: bool = False) -> Job:
@@ -197,14 +197,14 @@ def _job(deck: PathLike | None, fields: dict[str, Any], options: Mapping[str, An
 
 def _own(
     name: str, deck: PathLike | None, fields: dict[str, Any], options: Mapping[str, Any], given: Mapping[str, Any]
-) -> Own:
+) -> TurbineOverride:
     """The job's options, with a turbine's own in their place."""
     with naming(name):
         for key in given.keys() - _OWN_OPTIONS:
             raise InputError(f"{key} cannot differ between turbines. These can: {', '.join(_OWN_OPTIONS)}")
         replaced = {"config": None, "preset": None} if given.keys() & {"config", "preset"} else {}
         job = _job(deck, fields, {**options, **replaced, **given, "turbines": None})
-    return Own(settings=job.settings, yaw_error=job.yaw_error, event=job.event)
+    return TurbineOverride(settings=job.settings, yaw_error=job.yaw_error, event=job.event)
 
 
 def _watchers(options: Options) -> tuple[Callable[[float], None], Callable[[str], None]]:

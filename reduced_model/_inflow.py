@@ -8,9 +8,9 @@ from ..controller._physics.rotor import BLADE_SPACING
 from ..controller._settings.schema import LidarSettings
 from ..controller._signals import Beam
 from ..controller._turbine import Turbine
+from ..environment._wind.winds import UniformWind, Wind, WindField
 from ._aerodynamics import WIND_SHARE, wind_at
 from ._blades import STRIPS, Blade
-from ._wind.winds import UniformWind, Wind, WindField
 
 _MOST_NODES = 21
 """Across the rotor. A finer field is thinned."""

@@ -8,9 +8,9 @@ from ..common._errors import InputError
 from ..controller._settings.schema import Settings
 from ..controller._signals import Demand, Measurement
 from ..controller._turbine import Turbine
+from ..environment._sea import Sea
+from ..environment._wind.winds import Wind
 from ._plant import Plant
-from ._sea import Sea
-from ._wind.winds import Wind
 
 MAX_STEPS = 2_000_000
 

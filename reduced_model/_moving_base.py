@@ -6,8 +6,8 @@ from ..controller._numerics.arrays import Array
 from ..controller._physics.base import BASE_LOADS, BASE_POSITIONS, tilt_arm
 from ..controller._signals import FORE_AFT_BASE, SIDE_BASE, SIDE_SENSES
 from ..controller._turbine import Turbine
+from ..environment._sea import Sea, make_waves
 from ._bodies import SIDE, Bodies
-from ._sea import Sea, make_waves
 
 _SIGNALS = (*FORE_AFT_BASE, *SIDE_BASE)
 

@@ -15,6 +15,8 @@ from ..controller._physics.tower import TowerModes
 from ..controller._settings.schema import Settings
 from ..controller._signals import BLADE_PITCHES, ROOT_MOMENTS, Demand, Gauge, Measurement, Sensors
 from ..controller._turbine import GRAVITY, Turbine
+from ..environment._sea import Sea
+from ..environment._wind.winds import Wind
 from . import _stepping
 from ._aerodynamics import FAR_WAKE, INDUCED, LIFT, MODAL_FORCE, WAKE
 from ._blades import chord
@@ -22,9 +24,7 @@ from ._bodies import Bodies, Plane
 from ._inflow import Inflow
 from ._machinery import Machinery
 from ._moving_base import MovingBase
-from ._sea import Sea
 from ._stepping import AZIMUTH, BRAKE, FACING, PITCH, RELATIVE_WIND, SPEED, TORQUE
-from ._wind.winds import Wind
 
 RPM = 30 / math.pi
 _LEAST_SPEED = 0.01

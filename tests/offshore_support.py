@@ -4,9 +4,9 @@ import numpy as np
 from towermpc.controller._controller import Controller
 from towermpc.controller._settings.schema import Settings
 from towermpc.controller._turbine import Turbine, nrel5mw
+from towermpc.environment._sea import Sea
+from towermpc.environment._wind.winds import steady
 from towermpc.reduced_model._loop import make_plant, run_loop
-from towermpc.reduced_model._sea import Sea
-from towermpc.reduced_model._wind.winds import steady
 
 SEA = Sea(height=3, period=8, direction=30)
 

@@ -29,7 +29,7 @@ class Ramp(NamedTuple):
         return min(max((value - self.start) / (self.end - self.start), 0.0), 1.0)
 
 
-class Dial:
+class GainSchedule:
     """A factor by mean wind, which is interpolated between pairs of the two. Without any it is 1."""
 
     def __init__(self, pairs: Sequence[tuple[float, float]]) -> None:
@@ -98,7 +98,7 @@ class Outlook:
         self.loads = np.zeros((len(self.load_layout), len(design.steps), width))
         self.load = dict(zip(self.load_layout.inputs, self.loads, strict=True))
         """Each load's rows (N, states + inputs + 1), by name."""
-        self._base_dial = Dial(model.settings.weights.base_by_wind)
+        self._base_dial = GainSchedule(model.settings.weights.base_by_wind)
         self.moments = TowerMoments(model, design, self.load_layout, rough_sea)
 
     def begin(self, state: State, forecast: Forecast, orders: Orders, last_plan: Array | None) -> None:

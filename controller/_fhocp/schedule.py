@@ -7,7 +7,7 @@ import numpy as np
 from .._model import TurbineModel
 from .._settings.schema import Settings
 from .._values import Phase
-from .outlook import Dial, Given, Outlook, Ramp, blend
+from .outlook import GainSchedule, Given, Outlook, Ramp, blend
 from .problem import FixedWeights
 
 # These are in wind over rated wind.
@@ -121,7 +121,7 @@ class Schedule:
         self._lidar_restraint, emphasis = (lidar.restraint, lidar.emphasis) if lidar.enabled else (1.0, 1.0)
         protected = [weights.protected * section.importance for section in model.settings.protect]
         self._importance = np.array([1, *protected]) * emphasis / model.inertia_ratio
-        self._dials = [Dial(section.by_wind) for section in model.settings.protect]
+        self._dials = [GainSchedule(section.by_wind) for section in model.settings.protect]
         self._spread = factors.spread[0] * weights.spread[0], factors.spread[1] * weights.spread[1]
         self._last_sea = 1.0
         self._hold = weights.speed_hold * model.inertia_ratio**2

@@ -18,7 +18,7 @@ from .terms import TermFile
 MAX_MODES = 8
 MAX_SAMPLES = 5000
 MAX_GAUGES = 16
-MAX_DIAL_WINDS = 64
+MAX_SCHEDULE_WINDS = 64
 
 
 Fraction = Annotated[float, Field(ge=0, le=1)]
@@ -35,7 +35,7 @@ def _rising(pairs: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float]
 
 
 _ByWind = Annotated[
-    tuple[tuple[NonNegativeFloat, _Importance], ...], Field(max_length=MAX_DIAL_WINDS), AfterValidator(_rising)
+    tuple[tuple[NonNegativeFloat, _Importance], ...], Field(max_length=MAX_SCHEDULE_WINDS), AfterValidator(_rising)
 ]
 
 

@@ -10,9 +10,9 @@ from typing import Any
 from pandas import DataFrame
 
 from ...common._documents import read_document, validate
-from .commas import decimal_commas
-from .file import Campaign
-from .running import run_document
+from .._study.decimal_commas import decimal_commas
+from .._study.file import Campaign
+from .._study.study import run_document
 
 _logger = logging.getLogger("towermpc")
 

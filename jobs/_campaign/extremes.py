@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from ...analysis._loads.extremes import characteristic, condition_series, describe, load_series, worst_sample
 from ...analysis._results.results import Array, read_result
-from .cases import CampaignCase
-from .file import Campaign
-from .load_cases import LoadCase, shipped
+from .._study.cases import CampaignCase
+from .._study.file import Campaign
+from .._study.load_cases import LoadCase, shipped
 
 Row = dict[str, Any]
 _STOPS = ("normal-stop", "emergency-stop", "grid-loss")

@@ -5,8 +5,8 @@ from typing import Any
 
 from ...analysis._loads.lifetime import SECONDS_A_YEAR, lifetime
 from ...analysis._loads.weighting import additive_power
-from . import winds
-from .cases import CampaignCase
+from .._study import winds
+from .._study.cases import CampaignCase
 from .tables import label
 
 Figures = dict[str, float]

@@ -9,7 +9,8 @@ from ...analysis._loads.metrics import LABELS
 from ...analysis._reports import plots
 from ...analysis._reports.report import Page, cell
 from ...analysis._reports.verdict import verdict, verdict_on_values
-from . import extremes_page, tables, winds
+from .._study import winds
+from . import extremes_page, tables
 from .conclusion import conclusions
 from .tables import baseline_last, label, lifetime_label, lifetime_rows, spread
 

@@ -7,7 +7,7 @@ from typing import Any
 from ...analysis._loads.lifetime import tower_key
 from ...analysis._reports import plots
 from ...analysis._reports.report import cell, write_csv
-from .._output import write_json
+from .._single.output import write_json
 from . import page, tables
 from .tables import label
 

@@ -7,13 +7,14 @@ from typing import Any
 from ...analysis._loads.lifetime import flatten
 from ...common._fallbacks import many_fallbacks
 from ...common._tasks import unequal
-from .._job import versions
-from .._worker import finished
-from . import extremes, lifetimes, tables, trips, winds
-from .cases import CampaignCase
+from .._single.job import versions
+from .._single.worker import finished
+from .._study import winds
+from .._study.cases import CampaignCase
+from .._study.file import Campaign
+from .._study.load_cases import YAW_ERROR
+from . import extremes, lifetimes, tables, trips
 from .conclusion import conclusions
-from .file import Campaign
-from .load_cases import YAW_ERROR
 from .verdict import verdicts
 
 Row = dict[str, Any]

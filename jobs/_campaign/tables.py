@@ -5,7 +5,8 @@ from typing import Any
 import pandas
 
 from ...analysis._loads.metrics import LABELS
-from . import trips, winds
+from .._study import winds
+from . import trips
 
 _LABELS = LABELS | {"aep": ("AEP", "MWh"), "mean_torque": ("Highest mean torque of a case", "kN m")}
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from ...analysis._loads.stops import stop_of
 from ...analysis._results.results import read_result
-from .cases import CampaignCase
+from .._study.cases import CampaignCase
 
 _SAME_STOP = 30.0
 """The baseline has a case's stop too if its own comes no more than this much later, s."""

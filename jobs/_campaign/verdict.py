@@ -5,8 +5,8 @@ from typing import Any
 from ...analysis._loads.extremes import describe
 from ...analysis._reports.report import cell
 from ...analysis._reports.verdict import Verdict, verdict
+from .._study.load_cases import FATIGUE_RULES
 from .extremes import compared_load_cases
-from .load_cases import FATIGUE_RULES
 
 Row = dict[str, Any]
 _OPPOSITE = {"better": "worse", "worse": "better"}

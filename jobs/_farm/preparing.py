@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...common._errors import InputError
+from ...environment._wind.winds import Wind
 from ...openfast_models._cases.ambient import ambient_wind
 from ...openfast_models._cases.case import Case
 from ...openfast_models._cases.row import ROW_TURBINE, ROWS, open_row
@@ -16,9 +17,8 @@ from ...openfast_models._decks.inputs import InputFile
 from ...openfast_models._decks.release import Installed
 from ...openfast_models._decks.wind import wrapped
 from ...openfast_models._rosco.reference import open_deck
-from ...reduced_model._wind.winds import Wind
-from .._job import LONGEST_SKIP, Job, named_wind, run_duration, run_length
-from .._plants import Outcome, job_turbine, prepare_deck
+from .._single.job import LONGEST_SKIP, Job, named_wind, run_duration, run_length
+from .._single.plants import Outcome, job_turbine, prepare_deck
 from .naming import check_names, keys_of, merged, naming, split_name
 from .wind import make_turbulence, set_ambient_wind, wake_transit
 

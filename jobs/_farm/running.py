@@ -14,13 +14,13 @@ from ...openfast_models._cases.trim import trim
 from ...openfast_models._decks.farm import Farm
 from ...openfast_models._decks.inputs import is_file, quoted
 from ...openfast_models._decks.release import Installed, find_openfast
-from ...openfast_models._decks.staging import Stage
+from ...openfast_models._decks.staging import WorkingCopy
 from ...openfast_models._programs.programs import find_farm, run_program, version
 from ...openfast_models._rosco.baselines import PITCH_ROUTINE
-from .._baseline import plug_baseline
-from .._job import Job
-from .._plants import describe
-from .._record import CASE, record
+from .._single.baseline import plug_baseline
+from .._single.job import Job
+from .._single.plants import describe
+from .._single.record import CASE, record
 from .naming import naming
 from .preparing import Member, notices, prepare_farm
 from .summary import TURBINES, record_farm
@@ -92,7 +92,7 @@ def _simulate(
                     services.append((outcome, running.enter_context(service)))
                 elif _copy_shared_library(member, loaded):
                     keys, verbatim = tuple(set(keys) - {"DLL_FileName"}), ("DLL_FileName",)
-                decks.append(Stage(case.deck, member.folder, keys, verbatim).add(case.deck.main.path))
+                decks.append(WorkingCopy(case.deck, member.folder, keys, verbatim).add(case.deck.main.path))
         root = farm.stage(members[0].case.deck, decks, folder)
         run_program([str(program), root.name], folder / "openfast.log", progress)
     for outcome, service in services:

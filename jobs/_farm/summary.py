@@ -11,9 +11,9 @@ from ...analysis._reports.comparison import compare_results
 from ...analysis._results.results import read_result, write_outb
 from ...analysis._results.summary import read_summary
 from ...openfast_models._decks.farm import Farm
-from .._job import Job
-from .._output import write_json
-from .._record import REPORT, RESULT, SUMMARY
+from .._single.job import Job
+from .._single.output import write_json
+from .._single.record import REPORT, RESULT, SUMMARY
 from .naming import merged
 
 TURBINES = "turbines"

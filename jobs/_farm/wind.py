@@ -11,9 +11,9 @@ from ...openfast_models._cases.case import Case
 from ...openfast_models._cases.turbsim import Box
 from ...openfast_models._decks.deck import Deck
 from ...openfast_models._decks.farm import LEAST_WAKE_SPEED, ONE_FIELD, Farm
-from .._casing import set_wind
-from .._job import Job
-from .._turbulence import Turbulence
+from .._single.case_setup import set_wind
+from .._single.job import Job
+from .._single.turbulence import TurbulentField
 
 MAX_BOX_POINTS = 2000
 """TurbSim's time grows with the cube of their number."""
@@ -49,7 +49,7 @@ def make_turbulence(job: Job, farm: Farm, turbine: Turbine, heading: float, noti
             f"and at most {MAX_BOX_POINTS} are made: give the farm its own wind files, and leave out --wind"
         )
     box = Box(round(width, 2), round(bottom, 2), round(height, 2), columns, rows, farm.main.positive("DT_High"))
-    return replace(Turbulence.of(job, turbine), box=box).from_cache(notify)
+    return replace(TurbulentField.of(job, turbine), box=box).from_cache(notify)
 
 
 def wake_transit(farm: Farm, speed: float, heading: float) -> float:

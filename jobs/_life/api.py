@@ -14,21 +14,21 @@ from ...controller._model import protected_heights
 from ...controller._settings.schema import Protected, Settings
 from ...openfast_models._decks.release import find_openfast
 from ...openfast_models._rosco.reference import open_deck
-from .._campaign.cluster import connect, local_cores
-from .._campaign.commas import decimal_commas
-from .._campaign.running import set_aside
-from .._job import Job
-from .._output import locked, refuse_existing, staged
-from .._plants import job_turbine
-from .._worker import finished
+from .._single.job import Job
+from .._single.output import locked, refuse_existing, staged
+from .._single.plants import job_turbine
+from .._single.worker import finished
+from .._study.cluster import connect, local_cores
+from .._study.decimal_commas import decimal_commas
+from .._study.study import set_aside
 from . import words
+from .annual_damage import Spot
 from .file import PLAN, SINGLE, Life
 from .geometry import Geometry
+from .planning import Study
 from .report import PRODUCTS, section_rows, write_products
 from .runs import Runs
-from .study import Study
 from .summary import predicted_curves, summarise_life
-from .tally import Spot
 
 _logger = logging.getLogger("towermpc")
 

@@ -10,8 +10,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter, Percent
 from ...analysis._damage.circumference import ANGLES
 from ...analysis._reports.axes import styles_of
 from ...common._printable import printable
+from .annual_damage import AEP
 from .file import BASELINE, PLAN, SINGLE
-from .tally import AEP
 from .words import NAMES, sentence, years
 
 Row = dict[str, Any]

@@ -9,10 +9,10 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from ...analysis._damage.curves import Environment, OwnCurve, check_tube, find_curve
 from ...common._documents import Section
 from ...common._text import resolve
-from ...controller._settings.schema import MAX_DIAL_WINDS, Protected, Settings, load_settings
-from .._campaign.file import Campaign, Entrant
-from .._campaign.site import Site, as_fraction
-from .._job import MAX_SEED
+from ...controller._settings.schema import MAX_SCHEDULE_WINDS, Protected, Settings, load_settings
+from .._single.job import MAX_SEED
+from .._study.file import Campaign, ControllerSpec
+from .._study.site import Site, as_fraction
 
 BASELINE, PLAN, SINGLE = "baseline", "plan", "single"
 MAX_SECTIONS = 6
@@ -119,7 +119,7 @@ class Life(_Detail):
     """The version of the file's format."""
     deck: str | None = None
     """A .fst file, or the name of a reference turbine. Without one, the NREL 5 MW."""
-    baseline: Entrant
+    baseline: ControllerSpec
     """The controller that the turbine has run so far, as in a campaign, such as `{controller: deck}`."""
     years_in_service: float = Field(ge=0, le=100)
     """The years for which it has run."""
@@ -184,8 +184,8 @@ class Life(_Detail):
             )
         if campaign.load_cases and not any(case.rule == "lifetime" for case in campaign.load_cases.values()):
             raise ValueError('campaign.load_cases needs production too: add "1.2"')
-        if len(campaign.winds) > MAX_DIAL_WINDS:
-            raise ValueError(f"a dial has up to {MAX_DIAL_WINDS} winds, and the campaign has {len(campaign.winds)}")
+        if len(campaign.winds) > MAX_SCHEDULE_WINDS:
+            raise ValueError(f"a dial has up to {MAX_SCHEDULE_WINDS} winds, and the campaign has {len(campaign.winds)}")
         for section in self.sections:
             if section.sound_years > self.years_in_service:
                 raise ValueError(f"{section.label} has more sound_years than there are years_in_service")
@@ -200,16 +200,16 @@ class Life(_Detail):
     def budget(self) -> float | None:
         return _USUAL_BUDGET if self.energy_budget is None and not self.wanted_years else self.energy_budget
 
-    def protecting(self, sections: list[Protected], base: Sequence[tuple[float, float]] = ()) -> Entrant:
+    def protecting(self, sections: list[Protected], base: Sequence[tuple[float, float]] = ()) -> ControllerSpec:
         """`base` is the base's dial by wind. One that `settings` has already is kept."""
         protect = [section.model_dump() for section in (*self.settings.protect, *sections)]
         weights = {"base_by_wind": self.settings.weights.base_by_wind or base}
-        return Entrant(settings=self.settings.changed(protect=protect, weights=weights))
+        return ControllerSpec(settings=self.settings.changed(protect=protect, weights=weights))
 
-    def confirming(self, entrants: dict[str, Entrant]) -> Campaign:
+    def confirming(self, entrants: dict[str, ControllerSpec]) -> Campaign:
         return self._with(self.campaign, entrants)
 
-    def searching(self, entrants: dict[str, Entrant], winds: tuple[float, ...]) -> Campaign:
+    def searching(self, entrants: dict[str, ControllerSpec], winds: tuple[float, ...]) -> Campaign:
         """Production alone, in winds of its own making."""
         campaign, search = self.campaign, self.search
         changes: dict[str, Any] = {"plant": search.plant, "seeds": tuple(sorted(set(search.seeds))), "winds": winds}
@@ -220,7 +220,7 @@ class Life(_Detail):
         changes |= {"generator": "turbsim"} if search.plant == "openfast" else {"yaw_errors": (), "inflow_angle": None}
         return self._with(campaign.model_copy(update=changes), entrants)
 
-    def _with(self, campaign: Campaign, entrants: dict[str, Entrant]) -> Campaign:
+    def _with(self, campaign: Campaign, entrants: dict[str, ControllerSpec]) -> Campaign:
         """The baseline and these controllers. They share one reduced plant, which is that of `settings`."""
         controllers = {BASELINE: self.baseline} | entrants
         if campaign.plant == "reduced":

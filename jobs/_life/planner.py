@@ -10,9 +10,9 @@ from scipy.optimize import minimize
 from threadpoolctl import threadpool_limits
 
 from ...analysis._results.results import Array
-from .judge import Goal, Judge
+from .annual_damage import AEP, Tally
+from .evaluation import Goal, Judge
 from .response import Response, Schedule
-from .tally import AEP, Tally
 
 MOST_USED = 0.99
 """A section whose life is spent is planned for as if this much were, so that its further damage is the least."""

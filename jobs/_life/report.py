@@ -10,10 +10,10 @@ from ...analysis._reports.verdict import verdict
 from ...controller._settings.schema import Settings
 from ...controller._settings.template import settings_file
 from .._campaign.page import outline
-from .._output import write_json
+from .._single.output import write_json
 from . import charts, words
+from .annual_damage import AEP, WEAR
 from .file import BASELINE, PLAN
-from .tally import AEP, WEAR
 from .words import FIGURES, NAMES, sentence
 
 Row = dict[str, Any]
@@ -70,7 +70,7 @@ def life_page(summary: Row, overview: Figure) -> Page:
     names = [*(section["name"] for section in summary["sections"]), "the tower's base"]
     rows = zip(names, [*summary["dials"][PLAN], summary["base_dial"]], strict=True)
     page.table(
-        ["Dial at a wind of, m/s", *(f"{row['wind']:g}" for row in summary["winds"])],
+        ["GainSchedule at a wind of, m/s", *(f"{row['wind']:g}" for row in summary["winds"])],
         ([sentence(name), *(f"{dial:.2f}" for dial in dials)] for name, dials in rows),
     )
     for section in summary["sections"]:

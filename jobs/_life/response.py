@@ -12,7 +12,7 @@ import numpy as np
 from scipy.interpolate import CubicHermiteSpline, PchipInterpolator
 
 from ...analysis._results.results import Array
-from .tally import Tally
+from .annual_damage import Tally
 
 _WANDER = 0.08
 """The standard deviation of the controller's estimate of the mean wind, over that mean, in normal turbulence."""

@@ -8,13 +8,13 @@ from typing import Any
 from distributed import Client
 
 from ...common._errors import RunError
-from .._campaign.cases import CampaignCase, list_cases
-from .._campaign.cluster import run_cases
-from .._campaign.estimate import estimate
-from .._campaign.file import Campaign
 from .._campaign.summary import summarise
-from .._worker import is_whole
-from .tally import Share, shares_of
+from .._single.worker import is_whole
+from .._study.cases import CampaignCase, list_cases
+from .._study.cluster import run_cases
+from .._study.estimate import estimate
+from .._study.file import Campaign
+from .annual_damage import Share, shares_of
 
 
 @dataclass(frozen=True)

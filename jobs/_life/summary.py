@@ -6,14 +6,14 @@ import numpy as np
 
 from ...analysis._damage.circumference import ANGLES, has_side_moments, over_the_rose, read_gauges
 from ...analysis._results.results import read_result
-from ...controller._fhocp.outlook import Dial
+from ...controller._fhocp.outlook import GainSchedule
+from .annual_damage import AEP, DAMAGE, Spot, Tallies, Tally
+from .evaluation import Judge, Points
 from .file import BASELINE, PLAN
 from .geometry import Geometry
-from .judge import Judge, Points
 from .planner import MOST_USED, attainable, trade_off
+from .planning import Confirmed, Study
 from .runs import Finished
-from .study import Confirmed, Study
-from .tally import AEP, DAMAGE, Spot, Tallies, Tally
 
 Row = dict[str, Any]
 _PEAKS = ("peak_power", "peak_speed", "peak_base_moment", "peak_blade_moment")
@@ -73,7 +73,7 @@ def _peaks(finished: Finished, name: str) -> dict[str, float]:
 
 def _base_dial(study: Study, plan: Confirmed) -> list[float]:
     """By wind, as it was run. One in the file's settings takes the place of the planner's."""
-    dial = Dial(plan.entrant.resolved().weights.base_by_wind)
+    dial = GainSchedule(plan.entrant.resolved().weights.base_by_wind)
     return [dial.at(wind) for wind in study.winds]
 
 

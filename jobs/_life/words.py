@@ -4,10 +4,11 @@ from typing import Any
 
 from ...analysis._damage.ageing import LAST_WALL, LONGEST_LIFE
 from ...analysis._loads.metrics import LABELS
-from .._campaign import tables, winds
+from .._campaign import tables
 from .._campaign.conclusion import change
+from .._study import winds
+from .annual_damage import AEP, WEAR
 from .file import BASELINE, PLAN, SINGLE
-from .tally import AEP, WEAR
 
 Row = dict[str, Any]
 NAMES = {BASELINE: "today's controller", PLAN: "the plan", SINGLE: "one setting for all winds"}

@@ -6,8 +6,8 @@ from pydantic import Field, field_validator, model_validator
 
 from ...common._documents import Section
 from ...controller._settings.schema import Fraction
-from .._campaign.file import Campaign, Entrant
-from .._job import MAX_SEED
+from .._single.job import MAX_SEED
+from .._study.file import Campaign, ControllerSpec
 
 MAX_KNOBS = 20
 BASELINE, TRIAL = "baseline", "trial"
@@ -63,9 +63,9 @@ class Tuning(Section):
     """The version of the file's format."""
     campaign: Campaign
     """The campaign that each trial runs. It has no `controllers`, `baseline`, `wind_files` or `load_cases`."""
-    start: Entrant
+    start: ControllerSpec
     """The controller that the search starts from, given as in a campaign. `{}` is the default eMPC."""
-    baseline: Entrant | None = None
+    baseline: ControllerSpec | None = None
     """The controller that ratios are taken to. Without one, `start`."""
     vary: dict[str, Range] = Field(min_length=1, max_length=MAX_KNOBS)
     """The settings or ROSCO keys to search, each with its range as `[least, greatest]`."""
@@ -104,6 +104,6 @@ class Tuning(Section):
             raise ValueError(f"check_seeds must differ from the campaign's seeds, and both have {min(seen)}")
         return self
 
-    def against_baseline(self, entrant: Entrant, seeds: tuple[int, ...]) -> Campaign:
+    def against_baseline(self, entrant: ControllerSpec, seeds: tuple[int, ...]) -> Campaign:
         controllers = {BASELINE: self.baseline or self.start, TRIAL: entrant}
         return self.campaign.model_copy(update={"controllers": controllers, "seeds": tuple(sorted(set(seeds)))})

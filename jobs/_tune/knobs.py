@@ -14,10 +14,10 @@ from ...controller._fhocp.user_terms import term_classes
 from ...controller._settings.schema import Settings
 from ...openfast_models._rosco.baselines import rosco_input
 from ...openfast_models._rosco.reference import open_deck
-from .._baseline import rosco_keys
-from .._campaign.file import Entrant
-from .._job import Job
-from .._plants import job_turbine
+from .._single.baseline import rosco_keys
+from .._single.job import Job
+from .._single.plants import job_turbine
+from .._study.file import ControllerSpec
 from .file import Range, Tuning
 
 _DIGITS = 4
@@ -49,7 +49,7 @@ class Knobs:
         pairs = zip(self._ranges.items(), point, strict=True)
         return {name: float(f"{_value(span, min(max(x, 0), 1)):.{_DIGITS}g}") for (name, span), x in pairs}
 
-    def entrant(self, values: dict[str, float]) -> Entrant:
+    def entrant(self, values: dict[str, float]) -> ControllerSpec:
         if not self._is_ours:
             keys = {name: f"{'x' * self._ranges[name].factor}{value:g}" for name, value in values.items()}
             return self._start.model_copy(update={"rosco": self._start.rosco | keys})
@@ -86,7 +86,7 @@ class Knobs:
         return values
 
 
-def _settings_content(entrant: Entrant) -> dict[str, Any]:
+def _settings_content(entrant: ControllerSpec) -> dict[str, Any]:
     """With the settings of the user's own terms at their true types, and their defaults filled in."""
     settings = entrant.resolved()
     content = settings.model_dump(mode="json")

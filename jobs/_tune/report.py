@@ -9,10 +9,10 @@ from matplotlib.figure import Figure
 from ...analysis._reports.report import Page, write_csv
 from ...common._documents import dump
 from ...controller._settings.template import settings_file
-from .._campaign.file import Entrant
 from .._campaign.tables import label
-from .._job import versions
-from .._output import write_json
+from .._single.job import versions
+from .._single.output import write_json
+from .._study.file import ControllerSpec
 from .file import Tuning
 from .search import Trial
 
@@ -35,7 +35,13 @@ def describe(trial: Trial) -> str:
 
 
 def write_products(
-    folder: Path, tuning: Tuning, trials: list[Trial], winner: Trial, check: Trial, entrant: Entrant, notices: list[str]
+    folder: Path,
+    tuning: Tuning,
+    trials: list[Trial],
+    winner: Trial,
+    check: Trial,
+    entrant: ControllerSpec,
+    notices: list[str],
 ) -> dict[str, Any]:
     if entrant.controller == "empc":
         flags = f"--config {TUNED}"

@@ -7,13 +7,13 @@ from typing import Any
 from ...common._documents import read_document
 from ...common._errors import RunError
 from .._campaign import trips
-from .._campaign.cases import list_cases
-from .._campaign.cluster import connect, run_cases
-from .._campaign.commas import decimal_commas
-from .._campaign.running import set_aside
 from .._campaign.summary import summarise
-from .._output import locked, refuse_existing, staged
-from .._worker import finished, is_whole
+from .._single.output import locked, refuse_existing, staged
+from .._single.worker import finished, is_whole
+from .._study.cases import list_cases
+from .._study.cluster import connect, run_cases
+from .._study.decimal_commas import decimal_commas
+from .._study.study import set_aside
 from .file import BASELINE, Tuning
 from .knobs import Knobs
 from .report import PRODUCTS, describe, write_products

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...common._errors import InputError
 from ...common._text import read_text
-from ...reduced_model._wind.winds import Wind, steady
+from ...environment._wind.winds import Wind, steady
 from .._decks.deck import Deck
 from .._decks.farm import AMREX, FIELD_EACH, VTK, Farm, Place
 from .._decks.wind import own_wind, wind_angles

@@ -11,17 +11,17 @@ from ...controller._model import protected_heights
 from ...controller._physics.tower import TowerModes
 from ...controller._settings.schema import Settings
 from ...controller._turbine import Turbine
-from ...reduced_model._wind.bladed import is_bladed
-from ...reduced_model._wind.table import Site, WindTable
+from ...environment._wind.bladed import is_bladed
+from ...environment._wind.table import RotorPlacement, WindTable
 from .._decks.deck import Deck
 from .._decks.editing import set_present
 from .._decks.gauges import MAX_DECK_GAUGES, TowerGauges
 from .._decks.offshore import add_offshore_outputs
 from .._decks.pile import add_pile_gauges
 from .._decks.wind import wind_angles, wrapped
+from .corrections import mend_control, mend_output
 from .events import BLADES
 from .lidar import add_lidar
-from .mending import mend_control, mend_output
 from .trim import Start, estimate_start, unsteady_key, write_start
 from .trim_base import linear_rest, platform_keys
 
@@ -87,7 +87,7 @@ class Case:
         """Writes a uniform wind that is stated for this turbine's hub and diameter."""
         table.write(path)
         self.set_wind(path)
-        site = Site.of(self._turbine)
+        site = RotorPlacement.of(self._turbine)
         references = {"RefHt_Uni": site.reference_height, "RefLength": site.reference_length}
         set_present(self.deck.inflow, {key: f"{value:.4f}" for key, value in references.items()})
 

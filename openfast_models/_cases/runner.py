@@ -13,7 +13,7 @@ from ...bridge._sessions import Gauges
 from ...common._errors import RunError
 from ...controller._settings.schema import Settings
 from ...controller._turbine import Turbine
-from .._decks.staging import Stage
+from .._decks.staging import WorkingCopy
 from .._programs.programs import find_library, run_program
 from .._rosco.baselines import PITCH_ROUTINE, PITCH_ROUTINE_INPUT
 from .case import Case
@@ -25,7 +25,7 @@ BRIDGE_INPUT = "towermpc.in"
 
 def run_deck(case: Case, openfast: Path, folder: Path, progress: Progress, in_place: tuple[str, ...] = ()) -> None:
     """Under whatever controller the case names. `in_place` are the keys whose files are not copied."""
-    stage = Stage(case.deck, folder, in_place)
+    stage = WorkingCopy(case.deck, folder, in_place)
     if case.deck.servo.number("PCMode") == PITCH_ROUTINE:
         shutil.copyfile(case.deck.main.path.with_name(PITCH_ROUTINE_INPUT), folder / PITCH_ROUTINE_INPUT)
     _run(case, [str(openfast), stage.add(case.deck.main.path).name], folder, progress)
@@ -67,4 +67,4 @@ def _run(case: Case, command: list[str], folder: Path, progress: Progress) -> No
 
 
 def _stage(case: Case, folder: Path) -> str:
-    return Stage(case.deck, folder).add(case.deck.main.path).name
+    return WorkingCopy(case.deck, folder).add(case.deck.main.path).name

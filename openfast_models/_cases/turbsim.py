@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ...common._errors import RunError
 from ...controller._turbine import Turbine
-from ...reduced_model._wind.iec import ONSHORE_SHEAR
+from ...environment._wind.iec import ONSHORE_SHEAR
 from .._decks.wind import grid_extent
 from .._programs.programs import find_program, run_program
 

@@ -4,11 +4,11 @@ from pathlib import Path
 
 from ...common._errors import InputError
 from . import labels
-from .carrying import carry
 from .changes import MAIN, ROSCO, Changes
 from .editing import rename, set_present
 from .files import BEAMDYN, PLATFORM_START, PLATFORM_SWITCHES, SUPPORTS, DeckFiles
 from .inputs import InputFile, is_file
+from .migration import carry
 from .release import Installed
 
 _MODULES = (

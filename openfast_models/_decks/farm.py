@@ -17,7 +17,7 @@ from .inputs import TOKEN, InputFile, is_file, quoted, unquoted
 from .layout import INFLOWWIND, patch
 from .layout_farm import carry_farm
 from .release import Installed
-from .staging import Stage
+from .staging import WorkingCopy
 
 VTK, ONE_FIELD, FIELD_EACH, AMREX = 1, 2, 3, 4
 """The values of Mod_AmbWind."""
@@ -157,4 +157,4 @@ class Farm:
             cells[_NAME_COLUMN] = quoted(path.relative_to(folder).as_posix())
             main.splice(place.line, place.line + 1, ["  ".join(cells)])
         in_place = _IN_PLACE + _WIND_FOLDERS * (self.kind == FIELD_EACH)
-        return Stage(holder, folder, in_place).add(main.path)
+        return WorkingCopy(holder, folder, in_place).add(main.path)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ...common._errors import InputError
-from ...reduced_model._sea import Sea
+from ...environment._sea import Sea
 from .deck import Deck
 from .editing import set_present
 from .files import PLATFORM_START, PLATFORM_SWITCHES

@@ -21,7 +21,7 @@ _MISREAD = re.compile(r"[\"'!#%\\\t\n]")
 _LONGEST_NAME = 900
 
 
-class Stage:
+class WorkingCopy:
     """Text files are rewritten as plain UTF-8 with their includes in place; binary ones are linked.
 
     Every name becomes short and has no spaces, since OpenFAST's readers cut paths at 1,024 bytes or less.

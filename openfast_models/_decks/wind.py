@@ -8,8 +8,8 @@ import numpy as np
 
 from ...common._text import read_text, to_number
 from ...controller._turbine import Turbine
-from ...reduced_model._wind.table import Site, WindTable, read_table
-from ...reduced_model._wind.winds import UniformWind, Wind, WindField
+from ...environment._wind.table import RotorPlacement, WindTable, read_table
+from ...environment._wind.winds import UniformWind, Wind, WindField
 from .deck import Deck
 
 _STEADY, _UNIFORM, _HAWC, _NATIVE_BLADED = 1, 2, 5, 7
@@ -19,7 +19,7 @@ _MOST_HEAVE = 8.0
 _GRID_RADII = 2.7
 
 
-def deck_site(deck: Deck, hub_height: float) -> Site:
+def deck_site(deck: Deck, hub_height: float) -> RotorPlacement:
     """Where the deck's rotor stands in a uniform wind file."""
     inflow, elasto = deck.inflow, deck.elasto
     radius = elasto.positive("TipRad")
@@ -28,7 +28,7 @@ def deck_site(deck: Deck, hub_height: float) -> Site:
         raise inflow.error("RefHt_Uni", "expected the height above 0 at which the wind file's speed holds")
     misalignment = elasto.number("NacYaw") + inflow.number("PropagationDir", 0)
     angles = -elasto.number("ShftTilt"), misalignment, inflow.number("VFlowAng", 0)
-    return Site(hub_height, radius, height if height > 0 else hub_height, length or 2 * radius, *angles)
+    return RotorPlacement(hub_height, radius, height if height > 0 else hub_height, length or 2 * radius, *angles)
 
 
 def own_wind(deck: Deck, hub_height: float) -> Wind:
@@ -77,13 +77,13 @@ def wrapped(angle: float) -> float:
     return 180 - (180 - angle) % 360
 
 
-def _power_law(site: Site, reference_height: float, exponent: float) -> float:
+def _power_law(site: RotorPlacement, reference_height: float, exponent: float) -> float:
     """The rotor's mean speed over that at the reference height."""
     unit = WindTable.of(np.zeros(1), speed=1, exponent=exponent)
     return float(unit.over_rotor(replace(site, reference_height=reference_height))[0, 0])
 
 
-def _hawc_profile(deck: Deck, site: Site) -> float:
+def _hawc_profile(deck: Deck, site: RotorPlacement) -> float:
     inflow = deck.inflow
     profile, reference = inflow.number("WindProfile"), inflow.positive("RefHt_Hawc")
     if profile != _LOGARITHMIC:

@@ -18,14 +18,14 @@ from ...common._cache import cached, digest, files_digest
 from ...common._errors import InputError
 from ...controller._numerics.arrays import Array
 from ...controller._turbine import Base
-from .._decks.carrying import carry
 from .._decks.deck import Deck
 from .._decks.editing import keep_channels, set_present
 from .._decks.files import PLATFORM_START
+from .._decks.migration import carry
 from .._decks.offshore import is_floating
 from .._decks.pile import pile_sections
 from .._decks.release import Installed, openfast_if_any
-from .._decks.staging import Stage
+from .._decks.staging import WorkingCopy
 from .base_fit import BASE_CHANNELS, PLANES, BaseRecord, fit_plane, wave_loads
 from .lighten import lightened, run_lightly
 from .probe import fixed_speed_copy, make_blades_rigid, part_of, set_duration
@@ -79,7 +79,7 @@ def derive_base(deck: Deck, progress: Callable[[float], None]) -> dict[str, Any]
         parked = calm_copy(deck, installed, _DECAY_TIMES[is_floating(deck)])
         make_blades_rigid(parked, Path(scratch))
         folder = Path(scratch) / "copy"
-        Stage(lightened(parked, _STEP), folder).add(parked.main.path)
+        WorkingCopy(lightened(parked, _STEP), folder).add(parked.main.path)
         name = digest(files_digest([*sorted(folder.iterdir()), *_SOURCES]), installed.version)
 
         def make(path: Path) -> None:

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from .._decks.deck import Deck
 from .._decks.inputs import InputFile
+from .keyword_checks import is_on
 from .keywords import KEYWORDS, OTHER_ROTOR, Row, Use
-from .oddness import is_on
 
 _DIGITS = "123456"
 _DESCRIBED = re.compile(r"\s*\S+\s+([A-Za-z]\w*)(\(\d\))?\s+-")

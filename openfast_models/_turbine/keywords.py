@@ -6,7 +6,7 @@ A `#` in a keyword stands for a digit, with or without its parentheses.
 from enum import Enum, auto
 from typing import NamedTuple
 
-from . import oddness as odd
+from . import keyword_checks as odd
 
 
 class Use(Enum):

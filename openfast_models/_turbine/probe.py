@@ -12,7 +12,7 @@ from .._decks.deck import Deck
 from .._decks.editing import entry_text, keep_channels, set_present
 from .._decks.offshore import SECOND_ORDER_LOADS
 from .._decks.release import Installed
-from .._decks.staging import Stage
+from .._decks.staging import WorkingCopy
 from .._programs.programs import run_program
 from .blades import derive_blades
 
@@ -89,7 +89,7 @@ def run_probe(
 ) -> Result:
     """If OpenFAST stops, its log is left in the folder `logs`."""
     with tempfile.TemporaryDirectory() as scratch:
-        main = Stage(deck, Path(scratch)).add(deck.main.path)
+        main = WorkingCopy(deck, Path(scratch)).add(deck.main.path)
         try:
             run_program([str(installed.path), main.name], main.with_name("openfast.log"), progress)
         except RunError as error:

@@ -15,13 +15,13 @@ from scipy.interpolate import CubicSpline
 from ...common._cache import cached, digest, files_digest
 from ...common._errors import InputError, RunError
 from ...controller._turbine import Performance
-from .._decks.carrying import carry
 from .._decks.deck import Deck
 from .._decks.editing import set_present
 from .._decks.files import PLATFORM_START, PLATFORM_SWITCHES, SUPPORTS
+from .._decks.migration import carry
 from .._decks.offshore import has_moving_base
 from .._decks.release import Installed
-from .._decks.staging import Stage
+from .._decks.staging import WorkingCopy
 from .probe import fixed_speed_copy, make_blades_rigid, run_probe
 from .table_file import write_performance
 
@@ -51,7 +51,7 @@ def computed_table(deck: Deck, installed: Installed, air_density: float, progres
     """The table in ROSCO's format, from the cache if this rotor has been through before."""
     with tempfile.TemporaryDirectory() as scratch:
         rigid = _rigid_copy(deck, installed, Path(scratch))
-        Stage(rigid, Path(scratch) / "copy").add(rigid.main.path)
+        WorkingCopy(rigid, Path(scratch) / "copy").add(rigid.main.path)
         name = digest(files_digest(sorted((Path(scratch) / "copy").iterdir())), installed.version)
 
         def make(path: Path) -> None:

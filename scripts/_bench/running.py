@@ -20,10 +20,10 @@ from ...common._errors import InputError
 from ...controller._controller import Controller
 from ...controller._settings.schema import Settings
 from ...controller._turbine import nrel5mw
-from ...jobs._job import versions
+from ...environment._wind.turbulence import write_field
+from ...environment._wind.winds import WindField
+from ...jobs._single.job import versions
 from ...reduced_model._loop import make_plant, run_loop
-from ...reduced_model._wind.turbulence import write_field
-from ...reduced_model._wind.winds import WindField
 from . import cvxpygen
 from .comparison import Comparison
 from .replay import RECORDING, Replay

@@ -10,10 +10,10 @@ import numpy as np
 
 from ...analysis._loads.fatigue import equivalent_load
 from ...analysis._results.results import read_result, write_outb
-from ...jobs._campaign.cases import list_cases
-from ...jobs._campaign.file import Campaign
+from ...environment._wind.winds import UniformWind, read_wind
+from ...jobs._study.cases import list_cases
+from ...jobs._study.file import Campaign
 from ...openfast_models._decks.inputs import InputFile
-from ...reduced_model._wind.winds import UniformWind, read_wind
 
 Reader = Callable[[], object]
 ROWS, CHANNELS, DECK_LINES, SEEDS = 12_000, 30, 1_000, 12

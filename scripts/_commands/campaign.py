@@ -27,8 +27,8 @@ def campaign(
     It runs every controller in every case. Run it again to resume.
     """
     from ...jobs._campaign.report import ratio_table
-    from ...jobs._campaign.running import check_campaign, run_campaign
     from ...jobs._campaign.verdict import design_table
+    from ...jobs._study.study import check_campaign, run_campaign
 
     if check:
         check_campaign(file, out, workers, openfast, say)

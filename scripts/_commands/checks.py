@@ -20,7 +20,7 @@ def study(
     force: o.Force = False,
 ) -> None:
     """Rerun section 4 of the paper, and judge each of its claims."""
-    from .._study.running import run_study
+    from .._paper.running import run_study
 
     with progress("Study") as advance:
         claims = run_study(out, openfast, step, force, advance)

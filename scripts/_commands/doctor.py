@@ -13,17 +13,17 @@ from ...controller._fhocp.model import Model
 from ...controller._qp.solvers import SOLVERS
 from ...controller._settings.schema import Settings, load_settings
 from ...controller._turbine import nrel5mw
-from ...jobs._choices import settings_from
+from ...environment._wind.winds import steady
 from ...jobs._farm.preparing import open_farm
-from ...jobs._job import Job
-from ...jobs._plants import prepare_case, run_reduced
-from ...jobs._run import execute
+from ...jobs._single.job import Job
+from ...jobs._single.options import settings_from
+from ...jobs._single.plants import prepare_case, run_reduced
+from ...jobs._single.running import execute
 from ...openfast_models._cases.runner import run_with_service
 from ...openfast_models._decks.deck import MissingWind
 from ...openfast_models._decks.release import find_openfast
 from ...openfast_models._programs import programs
 from ...reduced_model._loop import make_plant
-from ...reduced_model._wind.winds import steady
 
 _TRIAL_SECONDS = 1.0
 _TRIAL_WIND = 12.0

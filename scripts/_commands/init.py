@@ -16,14 +16,14 @@ from ...controller._settings.template import settings_file
 from ...jobs._farm.naming import naming
 from ...jobs._farm.preparing import notices, prepare_farm
 from ...jobs._farm.summary import TURBINES
-from ...jobs._job import Job
-from ...jobs._output import locked, refuse_existing, staged
-from ...jobs._plants import Outcome, prepare_case
+from ...jobs._single.job import Job
+from ...jobs._single.output import locked, refuse_existing, staged
+from ...jobs._single.plants import Outcome, prepare_case
 from ...openfast_models._cases.case import Case
 from ...openfast_models._cases.runner import BRIDGE_INPUT
 from ...openfast_models._decks.deck import MissingWind
 from ...openfast_models._decks.release import openfast_if_any
-from ...openfast_models._decks.staging import Stage
+from ...openfast_models._decks.staging import WorkingCopy
 from ...openfast_models._turbine.derive import MissingValues
 
 DECK, TURBINE, SETTINGS = "towermpc-deck", "turbine.yaml", "settings.yaml"
@@ -79,7 +79,7 @@ def _write_turbine(case: Case, outcome: Outcome, folder: Path, deck_folder: Path
     turbine = outcome.settings.turbine.model_copy(update={"file": Path(TURBINE)})
     settings = outcome.settings.model_copy(update={"turbine": turbine})
     (folder / SETTINGS).write_text(settings_file(settings), encoding="utf-8")
-    return Stage(case.deck, deck_folder, verbatim=("DLL_InFile",)).add(case.deck.main.path)
+    return WorkingCopy(case.deck, deck_folder, verbatim=("DLL_InFile",)).add(case.deck.main.path)
 
 
 def _serve(folder: Path, endpoint: str, keys: _Keys, *flags: str) -> str:

@@ -31,7 +31,7 @@ def serve(
     from ...bridge._log import RunLog
     from ...bridge._service import Service
     from ...bridge._sessions import Sessions
-    from ...jobs._choices import settings_from
+    from ...jobs._single.options import settings_from
     from ...openfast_models._turbine.derive import offline_turbine
 
     settings = settings_from(config, preset, lidar, protect, power=power)
@@ -77,8 +77,8 @@ def init(
 ) -> None:
     """Write the files that plug the bridge into your own OpenFAST runs."""
     from ...bridge._keys import client_entries
-    from ...jobs._choices import settings_from
-    from ...jobs._job import Job
+    from ...jobs._single.job import Job
+    from ...jobs._single.options import settings_from
     from .init import initialise
 
     settings = settings_from(config, None, lidar, rated_power=rated_power, rated_speed=rated_speed, power=power)

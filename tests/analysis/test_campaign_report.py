@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 from scipy.stats import rayleigh, weibull_min
 from towermpc.analysis._loads.lifetime import lifetime, wind_shares
 from towermpc.analysis._reports.report import Page
-from towermpc.jobs._campaign import winds as _winds
-from towermpc.jobs._campaign.conditions import Condition
-from towermpc.jobs._campaign.file import Campaign
 from towermpc.jobs._campaign.report import ratio_table, write_reports
 from towermpc.jobs._campaign.summary import summarise
+from towermpc.jobs._study import winds as _winds
+from towermpc.jobs._study.conditions import Condition
+from towermpc.jobs._study.file import Campaign
 from towermpc.jobs._tune.file import Tuning
 from towermpc.jobs._tune.search import judge
 

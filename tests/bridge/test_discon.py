@@ -19,8 +19,8 @@ from towermpc.bridge._sessions import Sessions
 from towermpc.common._errors import InputError, RunError
 from towermpc.controller._settings.schema import Settings
 from towermpc.controller._turbine import nrel5mw
+from towermpc.environment._wind.winds import staircase
 from towermpc.reduced_model._loop import make_plant, run_loop
-from towermpc.reduced_model._wind.winds import staircase
 
 
 @pytest.mark.parametrize("gauges", ["measured", "observer"])

@@ -8,8 +8,8 @@ import pytest
 from towermpc.bridge._host import DisconHost
 from towermpc.common._errors import InputError
 from towermpc.controller._settings.schema import Settings
+from towermpc.environment._wind.winds import steady
 from towermpc.reduced_model._loop import make_plant, run_loop
-from towermpc.reduced_model._wind.winds import steady
 
 
 @pytest.mark.skipif(os.name == "nt" or not shutil.which("cc"), reason="needs cc")

@@ -13,7 +13,7 @@ from towermpc.analysis._results.results import read_result
 from towermpc.bridge._library import write_bridge_input
 from towermpc.common._errors import InputError
 from towermpc.controller._signals import SIGNALS
-from towermpc.jobs._job import Job
+from towermpc.jobs._single.job import Job
 from towermpc.openfast_models._cases.stand_in import stand_in
 from towermpc.openfast_models._decks.inputs import InputFile
 from towermpc.scripts._commands.init import initialise

@@ -5,8 +5,8 @@ from support import closed_loop
 from towermpc.controller._actuation.pitch_lag import PitchLag
 from towermpc.controller._controller import Controller
 from towermpc.controller._settings.schema import Settings
+from towermpc.environment._wind.winds import staircase
 from towermpc.reduced_model._loop import make_plant
-from towermpc.reduced_model._wind.winds import staircase
 
 
 def with_actuator(turbine, **actuator):

@@ -6,7 +6,7 @@ from towermpc.common._errors import InputError
 from towermpc.controller._fhocp.allowance import Allowance
 from towermpc.controller._fhocp.scaling import RATED_SWAY
 from towermpc.controller._settings.schema import Settings
-from towermpc.reduced_model._wind.winds import staircase, steady
+from towermpc.environment._wind.winds import staircase, steady
 
 PERIOD = 0.1
 

@@ -9,8 +9,8 @@ from towermpc.controller._checks.actuators import TorqueCheck
 from towermpc.controller._model import TurbineModel
 from towermpc.controller._settings.schema import Settings
 from towermpc.controller._signals import SIGNALS, Demand, Measurement, Sensors
-from towermpc.reduced_model._wind.turbulence import write_field
-from towermpc.reduced_model._wind.winds import UniformWind, WindField, steady
+from towermpc.environment._wind.turbulence import write_field
+from towermpc.environment._wind.winds import UniformWind, WindField, steady
 
 RATED_RPM = 1173.7
 RISING = UniformWind(np.array([0, 10, 20.0]), np.array([10, 10, 16.0]))

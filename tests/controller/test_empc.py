@@ -14,8 +14,8 @@ from towermpc.controller._qp.solvers import SolveError
 from towermpc.controller._settings.schema import Settings
 from towermpc.controller._signals import Measurement, Sensors
 from towermpc.controller._turbine import nrel5mw
-from towermpc.reduced_model._wind.turbulence import write_field
-from towermpc.reduced_model._wind.winds import UniformWind, WindField, staircase, steady
+from towermpc.environment._wind.turbulence import write_field
+from towermpc.environment._wind.winds import UniformWind, WindField, staircase, steady
 from towermpc.reduced_model.winds import operating_gust
 
 RATED_RPM = 1173.7

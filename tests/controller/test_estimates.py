@@ -6,7 +6,7 @@ from towermpc.controller._estimation.forecast import Turbulence
 from towermpc.controller._estimation.preview import Preview
 from towermpc.controller._settings.schema import LidarSettings, Settings
 from towermpc.controller._signals import Beam
-from towermpc.reduced_model._wind.winds import staircase
+from towermpc.environment._wind.winds import staircase
 from towermpc.scripts._bench.replay import RECORDING, Replay
 
 

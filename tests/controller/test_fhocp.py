@@ -9,7 +9,7 @@ from towermpc.controller._fhocp.statement import Statement
 from towermpc.controller._fhocp.steady import steady_state
 from towermpc.controller._model import stage_lengths
 from towermpc.controller._settings.schema import HorizonSettings, Settings
-from towermpc.reduced_model._wind.winds import staircase, steady
+from towermpc.environment._wind.winds import staircase, steady
 from towermpc.scripts._bench.replay import RECORDING, Replay
 
 ENERGY, ROTOR, POWER = 0, 1, 1  # places among the states, and among the inputs

@@ -14,9 +14,9 @@ from towermpc.controller._settings.schema import Settings
 from towermpc.controller._signals import Demand
 from towermpc.controller._supervisor.fallback import Fallback
 from towermpc.controller._turbine import Turbine
+from towermpc.environment._sea import make_waves
+from towermpc.environment._wind.winds import staircase
 from towermpc.reduced_model._loop import make_plant
-from towermpc.reduced_model._sea import make_waves
-from towermpc.reduced_model._wind.winds import staircase
 
 LATE = slice(1200, None)
 

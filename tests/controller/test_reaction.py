@@ -5,7 +5,7 @@ import pytest
 from support import closed_loop
 from towermpc.controller._settings.schema import Settings
 from towermpc.controller._values import Axes
-from towermpc.reduced_model._wind.winds import staircase, steady
+from towermpc.environment._wind.winds import staircase, steady
 
 
 @pytest.mark.parametrize(("delay", "steps_ago"), [(0.0, 0), (0.05, 1), (0.2, 2)])

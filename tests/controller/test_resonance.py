@@ -5,7 +5,7 @@ import pytest
 from support import closed_loop
 from towermpc.controller._physics.tower import TowerModes
 from towermpc.controller._settings.schema import Settings
-from towermpc.reduced_model._wind.winds import UniformWind, steady
+from towermpc.environment._wind.winds import UniformWind, steady
 
 RATED_RPM = 1173.7
 

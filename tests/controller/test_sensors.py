@@ -12,7 +12,7 @@ from towermpc.controller._physics.tower import TowerModes
 from towermpc.controller._sensing.errors import SensorErrors
 from towermpc.controller._settings.schema import Settings
 from towermpc.controller._signals import Measurement, Sensors
-from towermpc.reduced_model._wind.winds import staircase, steady
+from towermpc.environment._wind.winds import staircase, steady
 
 ROOTS = Settings().changed(model={"loads": "blade_roots"})
 GOOD = Sensors(120, 0.1, 0, 14, 0, 0, 0, 5e5, 0, 1e6)

@@ -6,7 +6,7 @@ import towermpc
 from offshore_support import BASES, at_sea
 from support import closed_loop
 from towermpc.controller._settings.schema import Settings
-from towermpc.reduced_model._wind.winds import UniformWind, steady
+from towermpc.environment._wind.winds import UniformWind, steady
 
 RATED_RPM = 1173.7
 

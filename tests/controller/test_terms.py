@@ -13,7 +13,7 @@ from towermpc.common._errors import InputError
 from towermpc.controller._controller import Controller
 from towermpc.controller._fhocp.statement import Statement
 from towermpc.controller._settings.schema import Settings, load_settings
-from towermpc.reduced_model._wind.winds import staircase
+from towermpc.environment._wind.winds import staircase
 from towermpc.scripts._bench.replay import RECORDING, Replay
 
 ROOT = Path(__file__).parents[2]

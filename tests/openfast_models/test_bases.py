@@ -7,6 +7,7 @@ import pytest
 import towermpc
 from offshore_support import BASES
 from towermpc.common._errors import InputError
+from towermpc.environment._sea import Sea, jonswap
 from towermpc.openfast_models._decks.editing import keep_channels, row_cells, set_present, table_rows
 from towermpc.openfast_models._decks.files import PLATFORM_SWITCHES
 from towermpc.openfast_models._decks.members import notice_fine_mesh
@@ -17,7 +18,6 @@ from towermpc.openfast_models._rosco.reference import open_deck
 from towermpc.openfast_models._turbine import lighten
 from towermpc.openfast_models._turbine.base_probe import calm_copy, derive_base
 from towermpc.openfast_models._turbine.probe import run_probe
-from towermpc.reduced_model._sea import Sea, jonswap
 
 pytestmark = pytest.mark.usefixtures("openfast")
 

@@ -3,9 +3,9 @@ import pytest
 from support import set_key
 from towermpc.common._errors import InputError
 from towermpc.controller._settings.schema import Settings
-from towermpc.jobs._job import Job
-from towermpc.jobs._plants import prepare_case
-from towermpc.reduced_model._wind.turbulence import write_field
+from towermpc.environment._wind.turbulence import write_field
+from towermpc.jobs._single.job import Job
+from towermpc.jobs._single.plants import prepare_case
 
 
 def prepared(deck_path, **fields):

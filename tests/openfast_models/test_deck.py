@@ -13,7 +13,7 @@ from towermpc.controller._controller import Controller
 from towermpc.controller._settings.schema import Settings, TurbineSettings
 from towermpc.openfast_models._decks.deck import Deck
 from towermpc.openfast_models._decks.inputs import InputFile
-from towermpc.openfast_models._decks.staging import Stage
+from towermpc.openfast_models._decks.staging import WorkingCopy
 from towermpc.openfast_models._rosco.reference import open_deck
 from towermpc.openfast_models._turbine.derive import derive_turbine
 
@@ -67,7 +67,7 @@ def test_a_deck_reads_and_stages_alike_however_it_is_written(deck_path, tmp_path
     for path in filter(lambda path: path.is_file(), deck_path.parent.rglob("*")):
         path.write_bytes(FORMS[form](path.read_text()))
     assert derived(deck_path) == clean
-    staged = Stage(Deck(deck_path), tmp_path / "stage").add(deck_path)
+    staged = WorkingCopy(Deck(deck_path), tmp_path / "stage").add(deck_path)
     deck_path.parent.rename(tmp_path / "gone")
     assert derived(staged) == clean
     assert not any(re.search(r"[\r\t\\\ufeff]", path.read_bytes().decode()) for path in staged.parent.iterdir())
@@ -207,7 +207,7 @@ def test_a_path_is_found_in_any_letter_case_unless_that_is_ambiguous(deck_path, 
     clean, elasto = derived(deck_path), deck_path.parent / "elasto.dat"
     set_key(elasto, "TwrFile", r'".\PARTS\Tower.DAT  "')
     set_key(deck_path.parent / "DISCON.IN", "PerfFileName", '"CP.txt"')
-    assert derived(Stage(Deck(deck_path), tmp_path / "stage").add(deck_path)) == clean
+    assert derived(WorkingCopy(Deck(deck_path), tmp_path / "stage").add(deck_path)) == clean
     (tmp_path / "Spar.hst").touch()
     assert resolve("spar", tmp_path) == tmp_path / "Spar" or (tmp_path / "spar.hst").exists()
     if not (twin := elasto.parent / "parts/TOWER.dat").exists():

@@ -5,9 +5,9 @@ import pytest
 import towermpc
 from support import set_key
 from towermpc.common._errors import InputError
-from towermpc.jobs._job import Job
-from towermpc.jobs._plants import prepare_case
-from towermpc.jobs._turbulence import Turbulence
+from towermpc.jobs._single.job import Job
+from towermpc.jobs._single.plants import prepare_case
+from towermpc.jobs._single.turbulence import TurbulentField
 
 
 def prepared(deck_path, **fields):
@@ -143,7 +143,7 @@ def test_offshore_the_shear_is_less_and_the_waves_follow_the_wind(openfast, tmp_
     job = Job(plant="openfast", deck="iea15-monopile", wind="12", iec="NWP", sea=sea, changes=changes)
     case, outcome = prepare_case(job, tmp_path)
     assert (case.deck.inflow.number("PLexp"), case.deck.sea.number("WaveDir")) == (0.14, -60)
-    assert Turbulence(outcome.turbine, 12, 1, 60, "B", "turbsim").exponent == 0.14
+    assert TurbulentField(outcome.turbine, 12, 1, 60, "B", "turbsim").exponent == 0.14
 
 
 @pytest.mark.parametrize("controller", ["empc", "rosco"])

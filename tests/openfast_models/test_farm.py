@@ -12,15 +12,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from towermpc import InputError, RunError
 from towermpc.controller._settings.schema import load_settings
+from towermpc.environment._wind.winds import WindField
 from towermpc.jobs._farm.preparing import prepare_farm
 from towermpc.jobs._farm.wind import make_turbulence
-from towermpc.jobs._job import Job
+from towermpc.jobs._single.job import Job
 from towermpc.openfast_models._cases.row import open_row
 from towermpc.openfast_models._decks.farm import Farm
 from towermpc.openfast_models._decks.inputs import InputFile
 from towermpc.openfast_models._decks.release import Installed
 from towermpc.openfast_models._programs.programs import find_farm, run_program
-from towermpc.reduced_model._wind.winds import WindField
 from towermpc.scripts._commands.init import initialise
 
 ROW = "nrel5mw-row2"

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from deck_support import plug_script, reference_deck
 from support import set_key
-from towermpc.openfast_models._cases.mending import mend_control
+from towermpc.openfast_models._cases.corrections import mend_control
 from towermpc.openfast_models._decks.deck import Deck
 from towermpc.openfast_models._decks.editing import keep_channels
 from towermpc.openfast_models._decks.release import find_openfast

@@ -13,17 +13,17 @@ from support import cli
 from towermpc.common._errors import InputError
 from towermpc.controller._physics.natural import NaturalModes
 from towermpc.controller._settings.schema import TurbineSettings
-from towermpc.openfast_models._decks.carrying import carry
+from towermpc.environment._sea import Sea
 from towermpc.openfast_models._decks.editing import row_cells, set_present, table_rows
+from towermpc.openfast_models._decks.migration import carry
 from towermpc.openfast_models._decks.offshore import write_sea
 from towermpc.openfast_models._decks.pile import add_pile_gauges
 from towermpc.openfast_models._decks.release import find_openfast
-from towermpc.openfast_models._decks.staging import Stage
+from towermpc.openfast_models._decks.staging import WorkingCopy
 from towermpc.openfast_models._rosco.reference import open_deck, rosco_folder
 from towermpc.openfast_models._turbine.base_probe import calm_copy
 from towermpc.openfast_models._turbine.derive import derive_turbine
 from towermpc.openfast_models._turbine.probe import run_probe
-from towermpc.reduced_model._sea import Sea
 
 pytestmark = pytest.mark.usefixtures("openfast")
 
@@ -120,7 +120,7 @@ def test_the_copy_has_the_files_that_a_root_name_or_a_table_names(tmp_path):
     (row,) = table_rows(pile.sub, "NReact")
     pile.sub.splice(row, row + 1, ['1 0 0 0 0 0 0 "soil springs.dat"'])
     for deck, name in ((pile, "soil_springs.dat"), (open_deck("iea15-semi"), "IEA-15-240-RWT-UMaineSemi.hst")):
-        copy = open_deck(str(Stage(deck, tmp_path / name).add(deck.main.path)))
+        copy = open_deck(str(WorkingCopy(deck, tmp_path / name).add(deck.main.path)))
         assert (tmp_path / name / name).is_file()
         named = row_cells(copy.sub, row)[-1].strip('"') if copy.sub else copy.hydro.text("PotFile")
         assert name.startswith(named)

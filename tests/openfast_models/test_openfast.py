@@ -10,10 +10,10 @@ import pytest
 from support import cli, set_key, start_cli, wait_for
 from towermpc.analysis._results.results import read_result
 from towermpc.controller._settings.schema import TurbineSettings
+from towermpc.environment._wind.winds import WindField
 from towermpc.openfast_models._cases import turbsim as generator
 from towermpc.openfast_models._rosco.reference import open_deck, rosco_folder
 from towermpc.openfast_models._turbine.derive import derive_turbine
-from towermpc.reduced_model._wind.winds import WindField
 
 pytestmark = pytest.mark.usefixtures("openfast")
 

@@ -11,8 +11,9 @@ from support import cli, set_key
 from towermpc.common._cache import cache_folder
 from towermpc.common._errors import InputError, RunError
 from towermpc.controller._physics.rotor import Rotor
-from towermpc.jobs._campaign.file import Campaign
-from towermpc.jobs._run import execute
+from towermpc.environment._wind.winds import read_wind
+from towermpc.jobs._single.running import execute
+from towermpc.jobs._study.file import Campaign
 from towermpc.openfast_models._cases import turbsim as generator
 from towermpc.openfast_models._decks.inputs import InputFile
 from towermpc.openfast_models._decks.release import find_openfast
@@ -21,7 +22,6 @@ from towermpc.openfast_models._rosco.reference import open_deck, rosco_folder
 from towermpc.openfast_models._rosco.wheels import library_in, unpacked_rosco
 from towermpc.openfast_models._turbine.performance import read_performance
 from towermpc.openfast_models._turbine.rotor_table import computed_table
-from towermpc.reduced_model._wind.winds import read_wind
 from towermpc.scripts.campaign.cases import list_cases
 
 pytestmark = pytest.mark.usefixtures("openfast")

@@ -3,8 +3,8 @@ import pytest
 from support import closed_loop, performance_text
 from towermpc.common._errors import InputError
 from towermpc.controller._settings.schema import Settings, TurbineSettings
+from towermpc.environment._wind.winds import staircase
 from towermpc.openfast_models._turbine.derive import offline_turbine
-from towermpc.reduced_model._wind.winds import staircase
 
 
 def with_table(tmp_path, table, cq=True, **changes):

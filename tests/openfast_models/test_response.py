@@ -9,8 +9,8 @@ from towermpc.controller._fhocp.linearisation import Lineariser
 from towermpc.controller._fhocp.model import Model
 from towermpc.controller._settings.schema import Settings
 from towermpc.controller._values import Command, Forecast, Orders, State
-from towermpc.openfast_models._decks.carrying import carry
 from towermpc.openfast_models._decks.editing import set_present
+from towermpc.openfast_models._decks.migration import carry
 from towermpc.openfast_models._decks.release import openfast_if_any
 from towermpc.openfast_models._rosco.reference import open_deck
 from towermpc.openfast_models._turbine.probe import fixed_speed_copy, run_probe

@@ -11,16 +11,16 @@ from hypothesis import strategies as st
 from support import set_key, write_deck
 from towermpc.common._errors import InputError
 from towermpc.controller._settings.schema import TurbineSettings
+from towermpc.environment._wind.winds import read_wind
 from towermpc.openfast_models._decks.deck import Deck
 from towermpc.openfast_models._decks.inputs import InputFile
 from towermpc.openfast_models._decks.layout import carry_damper
 from towermpc.openfast_models._decks.layout_aerodyn import carry_aerodyn
-from towermpc.openfast_models._decks.staging import Stage
+from towermpc.openfast_models._decks.staging import WorkingCopy
 from towermpc.openfast_models._programs.messages import failure_cause
 from towermpc.openfast_models._rosco.baselines import change_keys, own_controller_fault
 from towermpc.openfast_models._rosco.versions import update
 from towermpc.openfast_models._turbine.derive import derive_turbine
-from towermpc.reduced_model._wind.winds import read_wind
 
 NOISE = st.sampled_from(["", "0", "-1", "1e300", "1e-300", "nan", "x", "1 2 3", "\n"])
 
@@ -135,7 +135,7 @@ def test_every_damper_on_a_line_is_copied_and_noticed(deck_path, tmp_path, line)
     deck = Deck(deck_path)
     derive_turbine(deck, TurbineSettings())
     assert ["NumTStC is 2: this damper" in notice for notice in deck.notices] == [True]
-    copy = Deck(Stage(deck, tmp_path / "copy").add(deck_path))
+    copy = Deck(WorkingCopy(deck, tmp_path / "copy").add(deck_path))
     assert [file.path for file in copy.dampers] == [tmp_path / "copy/a.dat", tmp_path / "copy/b.dat"]
 
 

@@ -15,7 +15,7 @@ from towermpc.controller._settings.schema import TurbineSettings
 from towermpc.openfast_models._decks.deck import Deck
 from towermpc.openfast_models._decks.editing import keep_channels
 from towermpc.openfast_models._decks.release import find_openfast
-from towermpc.openfast_models._decks.staging import Stage
+from towermpc.openfast_models._decks.staging import WorkingCopy
 from towermpc.openfast_models._turbine.derive import derive_turbine, offline_turbine
 from towermpc.openfast_models._turbine.probe import fixed_speed_copy, run_probe
 
@@ -47,7 +47,7 @@ def test_added_masses_are_those_that_elastodyn_swings(installed, tmp_path):
         free.main.set(key, 0)
     free.elasto.set("SumPrint", True)
     free.elasto.add_channels(["TTDspFA", "LSSTipMys"])
-    main = Stage(free, tmp_path).add(free.main.path)
+    main = WorkingCopy(free, tmp_path).add(free.main.path)
     subprocess.run([installed.path, main.name], cwd=tmp_path, check=True, capture_output=True)
     summary, result = main.with_suffix(".ED.sum").read_text(), read_result(main.with_suffix(".outb"))
 

@@ -10,9 +10,9 @@ import towermpc
 from towermpc.common._errors import InputError
 from towermpc.common._tasks import unequal
 from towermpc.controller._settings.schema import Settings, load_settings
-from towermpc.jobs._baseline import baseline_input
-from towermpc.jobs._job import Job
-from towermpc.jobs._task import adopt_task, describe_task
+from towermpc.jobs._single.baseline import baseline_input
+from towermpc.jobs._single.job import Job
+from towermpc.jobs._single.task import adopt_task, describe_task
 from towermpc.openfast_models._rosco.reference import open_deck, rosco_library
 from towermpc.scripts._commands.init import initialise
 

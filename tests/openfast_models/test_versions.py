@@ -8,11 +8,11 @@ import pytest
 import towermpc
 from towermpc.common._cache import cache_folder
 from towermpc.common._errors import InputError, RunError
-from towermpc.openfast_models._decks.carrying import carry
 from towermpc.openfast_models._decks.deck import Deck
+from towermpc.openfast_models._decks.migration import carry
 from towermpc.openfast_models._decks.offshore import deck_sea
 from towermpc.openfast_models._decks.release import find_openfast
-from towermpc.openfast_models._decks.staging import Stage
+from towermpc.openfast_models._decks.staging import WorkingCopy
 from towermpc.openfast_models._programs.programs import run_program
 from towermpc.openfast_models._rosco.wheels import unpacked_rosco
 
@@ -81,7 +81,7 @@ def open_loop(main, **changes):
     deck = Deck(main, changes, installed)
     deck.main.set("CompServo", 0)
     deck.elasto.set("GenDOF", False)
-    staged = Stage(deck, main.parent / "copy").add(main)
+    staged = WorkingCopy(deck, main.parent / "copy").add(main)
     run_program([str(installed.path), staged.name], staged.with_name("log"))
     result = towermpc.read_result(staged.with_suffix(".outb"))
     shutil.rmtree(staged.parent)

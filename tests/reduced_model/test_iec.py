@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 from openfast_io.turbsim_file import TurbSimFile
-from towermpc.jobs._job import Job
-from towermpc.jobs._turbulence import Turbulence
-from towermpc.jobs._winds import wind_table
-from towermpc.reduced_model._wind.table import Site, WindTable, read_table
-from towermpc.reduced_model._wind.winds import read_wind
+from towermpc.environment._wind.table import RotorPlacement, WindTable, read_table
+from towermpc.environment._wind.winds import read_wind
+from towermpc.jobs._single.job import Job
+from towermpc.jobs._single.turbulence import TurbulentField
+from towermpc.jobs._single.winds import wind_table
 
 
 def job(iec, wind=12, **fields):
@@ -49,7 +49,7 @@ def test_the_turns(turbine, iec, wind, period, turn, gust):
 @pytest.mark.parametrize(("iec", "column", "sign"), [("EWSV+", 1, 1), ("EWSV-", 1, -1), ("EWSH+", 2, -1)])
 def test_the_extreme_shear_on_the_blades(turbine, iec, column, sign):
     table = wind_table(job(iec, shear=0), turbine)
-    wind = table.towards_rotor(Site.of(turbine))
+    wind = table.towards_rotor(RotorPlacement.of(turbine))
     across_the_rotor = 2 * (2.5 + 0.2 * 6.4 * 2.044 * 3**0.25)
     expected = np.array([12.0, 0, 0])
     expected[column] = sign * across_the_rotor / 2 * 2 / 3  # the mean radius of a disc is 2/3
@@ -68,7 +68,7 @@ def test_the_extreme_shear_on_the_blades(turbine, iec, column, sign):
 )
 def test_turbulence_has_the_standards_deviation(tmp_path, turbine, fields, deviation):
     def speeds(**fields):
-        Turbulence.of(job(plant="reduced", tmax=10, **fields), turbine).write(tmp_path / "w.bts")
+        TurbulentField.of(job(plant="reduced", tmax=10, **fields), turbine).write(tmp_path / "w.bts")
         return TurbSimFile(str(tmp_path / "w.bts"))["u"][0, :, 4, 4]
 
     assert speeds(**fields).std() / speeds(iec="NTM").std() == pytest.approx(deviation / 2.044, rel=1e-3)
@@ -78,7 +78,7 @@ def test_turbsim_makes_the_same_extreme_turbulence_by_its_own_formula(tmp_path, 
     from towermpc.openfast_models._cases.turbsim import input_text
     from towermpc.openfast_models._programs.programs import run_program
 
-    order = Turbulence(turbine, 12, 1, 1, "A", "turbsim", grid_points=3, shear=0.14, model="ETM", wind_class="II")
+    order = TurbulentField(turbine, 12, 1, 1, "A", "turbsim", grid_points=3, shear=0.14, model="ETM", wind_class="II")
     order.write(tmp_path / "ours.bts")
     text = input_text(turbine, 12, 1120, 41, "A", points=3, shear=0.14).replace('"NTM"', '"2ETM"')
     (tmp_path / "own.inp").write_text(text)
@@ -91,18 +91,18 @@ def test_turbsim_makes_the_same_extreme_turbulence_by_its_own_formula(tmp_path, 
 def test_the_rotor_meets_a_files_shear_direction_and_upflow(tmp_path, turbine):
     WindTable.of(np.arange(2.0), speed=10.31, exponent=0.2, direction=30, upflow=8).write(tmp_path / "w.wnd")
     assert read_table(tmp_path / "w.wnd").upflow.tolist() == [8, 8]
-    site = Site(90, 63, reference_height=10, reference_length=126, shaft_tilt=5, misalignment=-30)
+    site = RotorPlacement(90, 63, reference_height=10, reference_length=126, shaft_tilt=5, misalignment=-30)
     along_the_shaft = read_wind(tmp_path / "w.wnd", site).start_speed * np.cos(np.radians(5))
     assert along_the_shaft == pytest.approx(16 * 0.99 * np.cos(np.radians(13)), rel=2e-3)
 
 
 def test_a_field_starts_at_its_mean_unless_the_rotor_meets_another_wind(tmp_path, turbine):
-    Turbulence(turbine, 12, 1, 10, "A", "builtin").write(tmp_path / "turbulent.bts")
-    assert read_wind(tmp_path / "turbulent.bts", Site.of(turbine)).start_speed == pytest.approx(12, abs=0.01)
+    TurbulentField(turbine, 12, 1, 10, "A", "builtin").write(tmp_path / "turbulent.bts")
+    assert read_wind(tmp_path / "turbulent.bts", RotorPlacement.of(turbine)).start_speed == pytest.approx(12, abs=0.01)
     axis, speeds = np.linspace(-80, 80, 5), np.zeros((3, 100, 5, 5))
     speeds[0] = np.where(np.arange(100) < 50, 8, 20)[:, None, None] + 0.02 * axis
     field = TurbSimFile()
     field.update(u=speeds, y=axis, z=100 + axis, t=np.arange(100.0), ID=8)
     field.write(str(tmp_path / "step.bts"))
-    wind = read_wind(tmp_path / "step.bts", Site.of(turbine))
+    wind = read_wind(tmp_path / "step.bts", RotorPlacement.of(turbine))
     assert (wind.mean, wind.start_speed) == pytest.approx((14, 7.8), abs=0.01)

@@ -15,8 +15,8 @@ from towermpc.controller._controller import Controller
 from towermpc.controller._estimation.preview import beam_offsets
 from towermpc.controller._sensing.lidar_record import LidarRecord
 from towermpc.controller._settings.schema import Settings
-from towermpc.reduced_model._wind.lidar import READING_TIME, along_beams, coherence, readings
-from towermpc.reduced_model._wind.winds import WindField
+from towermpc.environment._wind.lidar import READING_TIME, along_beams, coherence, readings
+from towermpc.environment._wind.winds import WindField
 
 LIDAR = Settings().lidar
 

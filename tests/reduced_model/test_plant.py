@@ -4,8 +4,8 @@ from towermpc.common._errors import InputError
 from towermpc.controller._physics.operating import Operation
 from towermpc.controller._settings.schema import Settings
 from towermpc.controller._signals import Demand
+from towermpc.environment._wind.winds import staircase, steady
 from towermpc.reduced_model._loop import make_plant, run_loop
-from towermpc.reduced_model._wind.winds import staircase, steady
 
 
 def open_loop(turbine, wind, duration, demand, **plant):

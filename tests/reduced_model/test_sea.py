@@ -5,9 +5,9 @@ from offshore_support import BASES, SEA
 from support import cli
 from towermpc.common._documents import dump, validate
 from towermpc.common._errors import InputError
-from towermpc.jobs._campaign.cases import list_cases
-from towermpc.jobs._campaign.file import Campaign
-from towermpc.reduced_model._sea import Sea, make_waves
+from towermpc.environment._sea import Sea, make_waves
+from towermpc.jobs._study.cases import list_cases
+from towermpc.jobs._study.file import Campaign
 
 SEAS = {8: [1, 8], 16: [3, 10]}
 

@@ -3,9 +3,9 @@ import pytest
 from openfast_io.turbsim_file import TurbSimFile
 from towermpc.common._errors import InputError
 from towermpc.controller._settings.schema import LidarSettings
+from towermpc.environment._wind.turbulence import write_field
+from towermpc.environment._wind.winds import read_wind, staircase
 from towermpc.reduced_model._inflow import Inflow
-from towermpc.reduced_model._wind.turbulence import write_field
-from towermpc.reduced_model._wind.winds import read_wind, staircase
 from towermpc.reduced_model.winds import operating_gust
 
 WIND = "! vent à 90 m\n0 8 0 0 0 0 0 0\n1.0D+01 9 60 0 0 0 0 1  ! a gust\n\n"

@@ -12,8 +12,8 @@ from scipy.stats import rayleigh
 from support import cli, start_cli, wait_for
 from towermpc.common._documents import read_document
 from towermpc.common._errors import InputError
-from towermpc.jobs._campaign.cases import list_cases
-from towermpc.jobs._campaign.file import Campaign
+from towermpc.jobs._study.cases import list_cases
+from towermpc.jobs._study.file import Campaign
 
 TERM = Path(__file__).parents[2] / "examples" / "flap_damping.py"
 NAME = "=<b>soft</b>"

@@ -12,13 +12,13 @@ from distributed import Client, LocalCluster
 from scipy.stats import weibull_min
 from towermpc.common._documents import validate
 from towermpc.common._errors import InputError
-from towermpc.jobs._campaign import digests
-from towermpc.jobs._campaign.cases import list_cases
-from towermpc.jobs._campaign.cluster import run_tasks
-from towermpc.jobs._campaign.commas import decimal_commas
-from towermpc.jobs._campaign.file import Campaign
-from towermpc.jobs._job import Job
-from towermpc.jobs._worker import is_whole
+from towermpc.jobs._single.job import Job
+from towermpc.jobs._single.worker import is_whole
+from towermpc.jobs._study import digests
+from towermpc.jobs._study.cases import list_cases
+from towermpc.jobs._study.cluster import run_tasks
+from towermpc.jobs._study.decimal_commas import decimal_commas
+from towermpc.jobs._study.file import Campaign
 
 KEYS = {"plant": "reduced", "generator": "builtin", "duration": 4, "skip": 1, "gusts": False}
 KEYS |= {"controllers": {"ours": {}}}

@@ -11,7 +11,7 @@ from support import cli, start_cli, wait_for
 from towermpc.analysis._results.results import read_result
 from towermpc.common._errors import InputError
 from towermpc.controller._settings.schema import Settings, load_settings
-from towermpc.jobs._output import locked
+from towermpc.jobs._single.output import locked
 from towermpc.openfast_models._decks.deck import Deck
 from towermpc.openfast_models._turbine.derive import derive_turbine, offline_turbine
 

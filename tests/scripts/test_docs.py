@@ -10,8 +10,8 @@ from nbclient import NotebookClient
 from towermpc.common._documents import read_document
 from towermpc.controller._settings.schema import Settings
 from towermpc.controller._settings.template import reference_table
-from towermpc.jobs._campaign.file import Campaign, Entrant
 from towermpc.jobs._life.file import Life, TowerSection
+from towermpc.jobs._study.file import Campaign, ControllerSpec
 from towermpc.jobs._tune.file import Tuning
 
 ROOT = Path(__file__).parents[2]
@@ -21,7 +21,7 @@ ROOT = Path(__file__).parents[2]
     ("page", "table"),
     [
         ("settings.md", reference_table(Settings)),
-        ("campaigns.md", f"{reference_table(Campaign)}\n\nEach controller:\n\n{reference_table(Entrant)}"),
+        ("campaigns.md", f"{reference_table(Campaign)}\n\nEach controller:\n\n{reference_table(ControllerSpec)}"),
         ("tuning.md", reference_table(Tuning)),
         ("life.md", f"{reference_table(Life)}\n\nEach section:\n\n{reference_table(TowerSection)}"),
     ],

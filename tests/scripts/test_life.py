@@ -17,9 +17,9 @@ from towermpc.common._documents import validate
 from towermpc.controller._settings.schema import load_settings
 from towermpc.controller._turbine import nrel5mw
 from towermpc.jobs._life import response as responses
+from towermpc.jobs._life.evaluation import Goal, Judge, Points
 from towermpc.jobs._life.file import Life
 from towermpc.jobs._life.geometry import Geometry
-from towermpc.jobs._life.judge import Goal, Judge, Points
 from towermpc.jobs._life.planner import attainable, best_schedule
 from towermpc.jobs._life.response import Response, Schedule, blends_of
 from towermpc.scripts._commands import campaign as commands

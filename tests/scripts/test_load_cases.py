@@ -21,12 +21,12 @@ from towermpc.analysis._results.results import read_result, write_outb
 from towermpc.common._documents import read_document, validate
 from towermpc.common._errors import InputError
 from towermpc.controller._settings.template import reference_table
-from towermpc.jobs._campaign.cases import list_cases
-from towermpc.jobs._campaign.conditions import list_conditions
-from towermpc.jobs._campaign.file import Campaign
-from towermpc.jobs._campaign.load_cases import LoadCase
 from towermpc.jobs._campaign.report import write_reports
 from towermpc.jobs._campaign.summary import summarise
+from towermpc.jobs._study.cases import list_cases
+from towermpc.jobs._study.conditions import list_conditions
+from towermpc.jobs._study.file import Campaign
+from towermpc.jobs._study.load_cases import LoadCase
 
 TWO = {"controllers": {"base": {}, "ours": {}}}
 REDUCED = TWO | {"plant": "reduced", "generator": "builtin", "duration": 10, "skip": 2}

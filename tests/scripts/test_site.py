@@ -5,12 +5,12 @@ import pytest
 from scipy.stats import rayleigh
 from towermpc import InputError
 from towermpc.common._documents import read_document, validate
-from towermpc.jobs._campaign import winds
-from towermpc.jobs._campaign.cases import list_cases
-from towermpc.jobs._campaign.conditions import list_conditions
-from towermpc.jobs._campaign.file import Campaign
-from towermpc.jobs._campaign.site import Site
-from towermpc.reduced_model._wind.winds import read_wind
+from towermpc.environment._wind.winds import read_wind
+from towermpc.jobs._study import winds
+from towermpc.jobs._study.cases import list_cases
+from towermpc.jobs._study.conditions import list_conditions
+from towermpc.jobs._study.file import Campaign
+from towermpc.jobs._study.site import Site
 
 ONE = {"plant": "reduced", "generator": "builtin", "controllers": {"ours": {}}, "gusts": False}
 

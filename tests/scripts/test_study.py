@@ -5,7 +5,7 @@ import pytest
 from support import cli
 from towermpc.analysis._results.results import Result, read_result
 from towermpc.scripts._bench.running import benchmark, tables
-from towermpc.scripts._study.runs import Run
+from towermpc.scripts._paper.runs import Run
 
 
 def test_the_studys_verdicts_follow_from_its_runs(tmp_path):

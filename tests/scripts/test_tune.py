@@ -8,8 +8,8 @@ from towermpc.common._documents import read_document
 from towermpc.common._errors import InputError
 from towermpc.controller._settings.schema import load_settings
 from towermpc.controller._settings.template import settings_file
-from towermpc.jobs._baseline import rosco_keys
-from towermpc.jobs._job import Job
+from towermpc.jobs._single.baseline import rosco_keys
+from towermpc.jobs._single.job import Job
 from towermpc.jobs._tune.file import Tuning
 from towermpc.jobs._tune.knobs import Knobs
 from towermpc.jobs._tune.search import Trial, search

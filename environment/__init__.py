@@ -1,0 +1,1 @@
+"""The winds and the seas, which both plants meet."""

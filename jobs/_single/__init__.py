@@ -1,0 +1,1 @@
+"""One run: its job, its controller, its plant and its results."""

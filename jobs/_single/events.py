@@ -1,0 +1,89 @@
+"""How each controller meets a job's event. The eMPC is told of starts and stops, and never of a fault."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ...common._errors import InputError
+from ...controller._signals import Demand, Measurement
+from ...controller._turbine import Turbine
+from ...openfast_models._cases.events import BLADE_FAULTS, Event
+from .job import Job
+
+_ORDERS = {"start-up": "start_time", "normal-stop": "stop_time", "emergency-stop": "emergency_time"}
+"""The supervisor's setting for each event that an operator asks for."""
+_CAUSES = {
+    "emergency-stop": "the emergency stop is pressed",
+    "grid-loss": "the grid is lost",
+    "stuck-blade": "blade {blade} is stuck",
+    "pitch-runaway": "blade {blade} runs away",
+}
+
+
+def with_event(job: Job, turbine: Turbine) -> Job:
+    """The job with its event in its settings: the supervisor's times, and the reduced plant's start and faults."""
+    if (event := job.event) is None:
+        return job
+    changes: dict[str, Any] = {}
+    if key := _ORDERS.get(event.kind):
+        own = getattr(job.settings.supervisor, key)
+        if own and own != event.time:
+            raise InputError(f"supervisor.{key} is {own:g} s, and the {event.kind} is at {event.time:g} s: give one")
+        changes["supervisor"] = {key: event.time}
+    if job.plant == "reduced" and (plant := _plant_settings(event, turbine)):
+        changes["plant"] = plant
+    return job.model_copy(update={"settings": job.settings.changed(**changes)})
+
+
+def _plant_settings(event: Event, turbine: Turbine) -> dict[str, Any]:
+    if event.kind in BLADE_FAULTS:
+        pitch, rate = event.blade_motion(turbine)
+        return {"blade_fault": {"time": event.time, "blade": event.blade, "pitch": pitch, "rate": rate}}
+    return {"start-up": {"start": "feathered"}, "grid-loss": {"grid_loss": event.time}}.get(event.kind, {})
+
+
+def baseline_stop(job: Job) -> Event | None:
+    """The event for which a baseline's blades must be feathered, since ROSCO has no reaction to it."""
+    if job.event and job.event.feathering_time is not None:
+        return job.event
+    pressed = job.settings.supervisor.emergency_time
+    return None if pressed is None else Event(kind="emergency-stop", time=pressed)
+
+
+def baseline_events(job: Job, duration: float) -> list[dict[str, Any]]:
+    """What a baseline was made to do, as a summary's `events`."""
+    events = []
+    if job.event and job.event.kind == "start-up":
+        events += [
+            (0.0, "idling", "the rotor is slow and feathered"),
+            (job.event.time, "start-up", "a start is ordered"),
+        ]
+    asked = job.event.time if job.event and job.event.kind == "normal-stop" else job.settings.supervisor.stop_time
+    if asked is not None:
+        events.append((asked, "normal stop", "a stop is ordered"))
+    if stop := baseline_stop(job):
+        cause = _CAUSES[stop.kind].format(blade=stop.blade)
+        events.append(
+            (stop.feathering_time, "emergency stop", f"{cause}, so the blades are feathered for the baseline")
+        )
+    return [{"time": time, "state": state, "cause": cause} for time, state, cause in sorted(events) if time < duration]
+
+
+def feathered(control: Callable[[Measurement], Demand], job: Job, turbine: Turbine) -> Callable[[Measurement], Demand]:
+    """A baseline's `control` on the reduced plant, overridden as ServoDyn's manoeuvre overrides it in OpenFAST."""
+    stop, step = baseline_stop(job), job.settings.plant.time_step
+    if stop is None:
+        return control
+    first, sample, pitches = round((stop.feathering_time or 0) / step), -1, (0.0, 0.0, 0.0)
+
+    def overridden(measurement: Measurement) -> Demand:
+        nonlocal sample, pitches
+        demand = control(measurement)
+        sample += 1
+        if sample <= first:
+            pitches = demand.pitch
+            return demand
+        travel = stop.feathering_rate(turbine) * step * (sample - first)
+        one, two, three = (min(pitch + travel, turbine.max_pitch) for pitch in pitches)
+        return Demand(demand.torque, (one, two, three), **vars(demand))
+
+    return overridden
