@@ -15,15 +15,15 @@ from ...environment._wind.bladed import is_bladed
 from ...environment._wind.table import RotorPlacement, WindTable
 from .._decks.deck import Deck
 from .._decks.editing import set_present
+from .._decks.files import BLADES
 from .._decks.gauges import MAX_DECK_GAUGES, TowerGauges
 from .._decks.offshore import add_offshore_outputs
 from .._decks.pile import add_pile_gauges
 from .._decks.wind import wind_angles, wrapped
-from .corrections import mend_control, mend_output
-from .events import BLADES
+from .corrections import correct_control, correct_output
 from .lidar import add_lidar
 from .trim import Start, estimate_start, unsteady_key, write_start
-from .trim_base import linear_rest, platform_keys
+from .trim_substructure import linear_rest, platform_keys
 
 _MOTIONS = ["Azimuth", "RotSpeed", "GenSpeed", "TTDspFA", "YawBrTAxp", "YawBrTAyp", "NcIMURAys"]
 _LOADS = ["LSShftFxa", "LSSTipMys", "YawBrMyn", "RotTorq", "TwrBsMxt", "TwrBsMyt"]
@@ -53,8 +53,8 @@ class Case:
         self.start: Start | None = None
         """The steady operation that replaced the deck's initial conditions, if any did."""
         if deck.main.positive("DT") > MAX_TIME_STEP and not deck.is_given("DT"):
-            deck.mend(deck.main, "DT", MAX_TIME_STEP / 2, f"as the eMPC needs a step of {MAX_TIME_STEP} s or less")
-        mend_control(deck, own_controller, settings.yaw.enabled)
+            deck.correct(deck.main, "DT", MAX_TIME_STEP / 2, f"as the eMPC needs a step of {MAX_TIME_STEP} s or less")
+        correct_control(deck, own_controller, settings.yaw.enabled)
 
     def set_duration(self, duration: float) -> None:
         servo = self.deck.servo
@@ -108,7 +108,7 @@ class Case:
         heights = inflow.numbers("WindVziList")[:count]
         inside = [height if abs(height - hub) <= self._turbine.rotor_radius else round(hub, 2) for height in heights]
         if inside != heights:
-            self.deck.mend(inflow, "WindVziList", ", ".join(map(str, inside)), "which the wind's grid covers")
+            self.deck.correct(inflow, "WindVziList", ", ".join(map(str, inside)), "which the wind's grid covers")
 
     @property
     def is_idling(self) -> bool:
@@ -119,7 +119,7 @@ class Case:
         return speed < _IDLING_SPEED * turbine.rated_speed and pitch >= _IDLING_PITCH
 
     def start_idling(self) -> None:
-        """Feathered and all but at rest, on a tower and a base that carry no thrust."""
+        """Feathered and all but at rest, on a tower and a base that migrate no thrust."""
         turbine = self._turbine
         speed = _FEATHERED_SPEED * turbine.rated_speed / turbine.gearbox_ratio
         start = Start(0, 0, speed, turbine.max_pitch, turbine.max_pitch, fore_aft=0, side_side=0, out_of_plane=0)
@@ -163,7 +163,7 @@ class Case:
             raise deck.elasto.error("TwFADOF2", f"the controller has {settings.model.modes} tower modes; {hint}")
         for key in ("DT", "DLL_DT"):
             if not math.isclose(deck.servo.number(key, step), step):
-                deck.mend(deck.servo, key, '"default"', "so that the estimator sees every time step")
+                deck.correct(deck.servo, key, '"default"', "so that the estimator sees every time step")
         # The service reads the nacelle's yaw from a record that counts it from North.
         set_present(deck.servo, {"Ptch_Cntrl": 1, "DLL_Ramp": False, "NacYaw_North": 0})
         if settings.lidar.enabled and not settings.lidar.record:
@@ -205,7 +205,7 @@ class Case:
         deck.aero.add_channels(["RtVAvgxh"])
         if deck.inflow.number("NWindVel") >= 1:
             deck.inflow.add_channels(["Wind1VelX", "Wind1VelY"])
-        mend_output(deck)
+        correct_output(deck)
 
     def add_extreme_outputs(self) -> None:
         """What the extreme loads need beyond `add_outputs`."""

@@ -23,34 +23,36 @@ _FREE_YAW, _DRIVEN_YAW, _YAW_DAMPING = 0.2, 2.0, 0.1
 """A nacelle below the first frequency, Hz, has no drive. It gets one of the second, with this damping ratio."""
 
 
-def mend_control(deck: Deck, own_controller: bool, yaw: bool = False) -> None:
+def correct_control(deck: Deck, own_controller: bool, yaw: bool = False) -> None:
     """Lets a library command the pitch, the generator and the brake, and the yaw if `yaw` or the ROSCO file asks."""
     servo = deck.servo
     modes = {} if own_controller else {"PCMode": LIBRARY, "VSContrl": LIBRARY}
     for key, value in (modes | {"TPCOn": 0}).items():
         if servo.number(key) != value:
-            deck.mend(servo, key, value, "so that the controller has control from the start")
+            deck.correct(servo, key, value, "so that the controller has control from the start")
     for key in ("YCMode", "HSSBrMode", "AfCmode", "CCmode"):
         if servo.number(key, 0) == SIMULINK:
-            deck.mend(servo, key, 0, "since Simulink does not run this case")
+            deck.correct(servo, key, 0, "since Simulink does not run this case")
     if deck.main.flag("Linearize", False):
-        deck.mend(deck.main, "Linearize", False, "since OpenFAST cannot linearise a controller's library")
-    mend_coupling(deck)
-    _mend_contactor(deck)
+        deck.correct(deck.main, "Linearize", False, "since OpenFAST cannot linearise a controller's library")
+    correct_coupling(deck)
+    _correct_contactor(deck)
     if not own_controller and _has_spare_brake(deck):
         servo.set("HSSBrMode", LIBRARY)  # an open brake changes nothing, so there is nothing to tell
     if yaw or (deck.rosco and deck.rosco.number("Y_ControlMode", 0) == _YAW_RATE_CONTROL):
-        mend_yaw(deck, own_controller)
+        correct_yaw(deck, own_controller)
 
 
-def _mend_contactor(deck: Deck) -> None:
+def _correct_contactor(deck: Deck) -> None:
     servo = deck.servo
     if servo.number("TimGenOn"):
-        deck.mend(servo, "TimGenOn", 0, "so that the controller has control from the start")
+        deck.correct(servo, "TimGenOn", 0, "so that the controller has control from the start")
     if not servo.flag("GenTiStr"):
-        deck.mend(servo, "GenTiStr", True, "so that the generator is on from the start")
+        deck.correct(servo, "GenTiStr", True, "so that the generator is on from the start")
     if not servo.flag("GenTiStp", True):
-        deck.mend(servo, "GenTiStp", True, "since ServoDyn would open the generator for good at its first zero power")
+        deck.correct(
+            servo, "GenTiStp", True, "since ServoDyn would open the generator for good at its first zero power"
+        )
         if not deck.is_given("TimGenOf"):
             servo.set("TimGenOf", _NEVER)  # the deck did not use its value
 
@@ -68,24 +70,26 @@ def _has_spare_brake(deck: Deck) -> bool:
     return not _is_tight(deck) and deck.elasto.number("Method", 0) != _RUNGE_KUTTA
 
 
-def mend_yaw(deck: Deck, own_controller: bool = False) -> None:
+def correct_yaw(deck: Deck, own_controller: bool = False) -> None:
     """Lets a library's yaw rate turn the nacelle. A deck's own controller keeps its YCMode, unless it is ROSCO."""
     servo, elasto = deck.servo, deck.elasto
     why = "so that the controller can yaw the nacelle"
     if deck.rosco or not own_controller:
         if servo.number("YCMode") != LIBRARY:
-            deck.mend(servo, "YCMode", LIBRARY, why)
+            deck.correct(servo, "YCMode", LIBRARY, why)
             servo.set("TYCOn", 0)
         elif not is_timed(servo, "TYCOn"):
-            deck.mend(servo, "TYCOn", 0, why)
+            deck.correct(servo, "TYCOn", 0, why)
     if not elasto.flag("YawDOF"):
-        deck.mend(elasto, "YawDOF", True, why)
+        deck.correct(elasto, "YawDOF", True, why)
         servo.set("YawNeut", elasto.text("NacYaw"))  # or else the spring would throw the nacelle round
     inertia = elasto.positive("NacYIner")
     frequency = math.sqrt(stated(servo, "YawSpr") / inertia)
     if frequency < 2 * math.pi * _FREE_YAW:
         frequency = 2 * math.pi * _DRIVEN_YAW
-        deck.mend(servo, "YawSpr", f"{inertia * frequency**2:.4g}", "since ServoDyn turns the nacelle by this spring")
+        deck.correct(
+            servo, "YawSpr", f"{inertia * frequency**2:.4g}", "since ServoDyn turns the nacelle by this spring"
+        )
         servo.set("YawDamp", f"{2 * _YAW_DAMPING * inertia * frequency:.4g}")
     if not _is_tight(deck):
         _shorten_step(deck, _MAX_YAW_PHASE / frequency, "since the yaw spring diverges at a longer step")
@@ -97,14 +101,14 @@ def _shorten_step(deck: Deck, longest: float, why: str) -> None:
     if step <= longest:
         return
     step /= 2 ** math.ceil(math.log2(step / longest))
-    deck.mend(deck.main, "DT", step, why)
+    deck.correct(deck.main, "DT", step, why)
     for file in filter(None, (deck.elasto, deck.servo, deck.aero, deck.sub, *deck.beams)):
         for key in ("DT", "DTAero", "DTBeam", "SDdeltaT"):
             if key in file and not file.is_default(key):
                 file.set(key, min(step, file.number(key)))
 
 
-def mend_coupling(deck: Deck) -> None:
+def correct_coupling(deck: Deck) -> None:
     """Tight coupling where the loose kind is known to diverge."""
     main = deck.main
     if deck.is_given("ModCoupling") or main.number("ModCoupling", 0) != _LOOSE or main.number("DT") <= _MAX_LOOSE_STEP:
@@ -116,17 +120,17 @@ def mend_coupling(deck: Deck) -> None:
         why = "since OpenFAST 5's loose coupling of SubDyn can diverge where an older release's did not"
     else:
         return
-    deck.mend(main, "ModCoupling", _TIGHT, why)
+    deck.correct(main, "ModCoupling", _TIGHT, why)
     if deck.servo.number("HSSBrMode", 0):
-        deck.mend(deck.servo, "HSSBrMode", 0, "since OpenFAST has no brake with tight coupling")
+        deck.correct(deck.servo, "HSSBrMode", 0, "since OpenFAST has no brake with tight coupling")
 
 
-def mend_output(deck: Deck) -> None:
+def correct_output(deck: Deck) -> None:
     main = deck.main
     if main.number("TStart") > 0:
-        deck.mend(main, "TStart", 0, "so that the whole run is written; --skip leaves its start out of the figures")
+        deck.correct(main, "TStart", 0, "so that the whole run is written; --skip leaves its start out of the figures")
     if main.number("DT_Out", 0) > max(MAX_OUTPUT_STEP, main.number("DT")):
-        deck.mend(main, "DT_Out", '"default"', "since a coarser output would understate the DELs")
+        deck.correct(main, "DT_Out", '"default"', "since a coarser output would understate the DELs")
     # Doubles are kept only on request, since openfast-toolbox cannot read them.
     if not (deck.is_given("OutFileFmt") and main.number("OutFileFmt") == DOUBLES):
         main.set("OutFileFmt", _PACKED_BINARY)

@@ -9,11 +9,11 @@ from ...common._documents import Section
 from ...common._errors import InputError
 from ...controller._turbine import Turbine
 from .._decks.deck import Deck
+from .._decks.files import BLADES
 
 EventKind = Literal["start-up", "normal-stop", "emergency-stop", "grid-loss", "stuck-blade", "pitch-runaway"]
 BLADE_FAULTS = ("stuck-blade", "pitch-runaway")
 FAULTS = ("grid-loss", *BLADE_FAULTS)
-BLADES = (1, 2, 3)
 FAULT_DELAY = 0.2
 """The time that a baseline's supervisor is taken to need to notice a fault, s."""
 _CREEP = 0.001

@@ -3,7 +3,7 @@
 import contextlib
 import json
 import shutil
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 from ...bridge._launch import Launched, launch
@@ -14,12 +14,11 @@ from ...common._errors import RunError
 from ...controller._settings.schema import Settings
 from ...controller._turbine import Turbine
 from .._decks.staging import WorkingCopy
-from .._programs.programs import find_library, run_program
+from .._programs.programs import Progress, find_library, run_program
 from .._rosco.baselines import PITCH_ROUTINE, PITCH_ROUTINE_INPUT
 from .case import Case
 from .gauge_job import gauge_job
 
-Progress = Callable[[float], None]
 BRIDGE_INPUT = "towermpc.in"
 
 

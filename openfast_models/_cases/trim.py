@@ -1,7 +1,6 @@
 """The steady operation that a run starts in: estimated from the model, and then corrected by OpenFAST itself."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -21,10 +20,10 @@ from .._decks.editing import set_present
 from .._decks.files import PLATFORM_START, PLATFORM_SWITCHES
 from .._decks.release import Installed
 from .._decks.wind import wind_angles, wrapped
-from .._turbine.base_fit import BASE_CHANNELS
-from .._turbine.lighten import run_lightly
-from .._turbine.probe import fixed_speed_copy, part_of
-from .trim_base import Rest, linear_rest, measured_rest, platform_keys
+from .._programs.programs import Progress, no_progress
+from .._turbine.probe import fixed_speed_copy, part_of, run_coarse_probe
+from .._turbine.substructure_fit import PLATFORM_CHANNELS
+from .trim_substructure import Rest, linear_rest, measured_rest, platform_keys
 
 _LEAST_WIND = 3.0
 _SPEED_TOLERANCE = 0.1
@@ -163,7 +162,7 @@ def trim(
     start: Start,
     installed: Installed,
     logs: Path | None = None,
-    progress: Callable[[float], None] = lambda _: None,
+    progress: Progress = no_progress,
 ) -> None:
     """Corrects the deck's start by what OpenFAST gives at that speed and pitch, with its twist, drag and weight."""
     rotor = Operation(turbine).rotor
@@ -207,7 +206,7 @@ def _measured(
     start: Start,
     installed: Installed,
     logs: Path | None,
-    progress: Callable[[float], None],
+    progress: Progress,
 ) -> tuple[Start, Result]:
     """The start with OpenFAST's mean deflections, and the probe's result, over whole swings of the tower."""
     swing = 1 / float(bending_frequencies(turbine, 1)[0])
@@ -222,8 +221,8 @@ def _measured(
     blades = [] if deck.beams else [f"{name}{blade}" for name in ("OoPDefl", "IPDefl") for blade in (1, 2, 3)]
     probe.elasto.add_channels(["RotTorq", "TTDspFA", "TTDspSS", *blades])
     if turbine.base:
-        probe.elasto.add_channels(BASE_CHANNELS)
-    result = run_lightly(probe, installed, _STEP, progress, logs).after(_SETTLING_TIME)
+        probe.elasto.add_channels(PLATFORM_CHANNELS)
+    result = run_coarse_probe(probe, installed, _STEP, progress, logs).after(_SETTLING_TIME)
 
     def mean(*names: str) -> float:
         return float(np.mean([result[name] for name in names])) if names else 0.0

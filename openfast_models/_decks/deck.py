@@ -8,7 +8,7 @@ from .changes import MAIN, ROSCO, Changes
 from .editing import rename, set_present
 from .files import BEAMDYN, PLATFORM_START, PLATFORM_SWITCHES, SUPPORTS, DeckFiles
 from .inputs import InputFile, is_file
-from .migration import carry
+from .migration import migrate
 from .release import Installed
 
 _MODULES = (
@@ -37,13 +37,13 @@ class Deck(DeckFiles):
         self._open_all(path.absolute(), wanted)
         if changes:
             wanted.make(self.modules)
-        carry(self, installed)
+        migrate(self, installed)
         if changes:  # again, for the keywords that only the new layout has
             modules = [*self.modules, *((ROSCO, file) for file in [self.rosco] if file)]
             wanted.make(modules)
             wanted.check(modules)
         self._check_structure()
-        self._mend_structure()
+        self._correct_structure()
         self._clamp_unheld_platform()
 
     def _open_all(self, path: Path, wanted: Changes) -> None:
@@ -90,7 +90,7 @@ class Deck(DeckFiles):
             raise main.error("MirrorRotor", "needs one clockwise rotor")
         for key, wanted, file_key, module in _MODULES:
             if main.number(key) == 0 and is_file(main.location(file_key)) and not self.is_given(key):
-                self.mend(main, key, wanted, f"as {module} is needed")
+                self.correct(main, key, wanted, f"as {module} is needed")
             elif main.number(key) != wanted:
                 raise main.error(key, f"{module} is needed: set it to {wanted}, with its input file as {file_key}")
 
@@ -103,17 +103,17 @@ class Deck(DeckFiles):
         if elasto.number("NumBl") != 3:
             raise elasto.error("NumBl", "only three-bladed rotors are supported")
 
-    def _mend_structure(self) -> None:
+    def _correct_structure(self) -> None:
         elasto = self.elasto
         modes = ["TwFADOF1", "TwFADOF2"] + ["TwSSDOF1", "TwSSDOF2"] * (not elasto.flag("TwFADOF1"))
         for key in modes:
             if not elasto.flag(key, True) and not self.is_given(key):
-                self.mend(elasto, key, True, "since the tower's motion is what is controlled")
+                self.correct(elasto, key, True, "since the tower's motion is what is controlled")
         if not elasto.flag("GenDOF"):
-            self.mend(elasto, "GenDOF", True, "since a fixed speed cannot be controlled")
+            self.correct(elasto, "GenDOF", True, "since a fixed speed cannot be controlled")
         if offset := elasto.number("AzimB1Up", 0):
             elasto.set("Azimuth", f"{(elasto.number('Azimuth') - offset) % 360:g}")
-            self.mend(elasto, "AzimB1Up", 0, "since cyclic pitch counts the azimuth from blade 1 pointing up")
+            self.correct(elasto, "AzimB1Up", 0, "since cyclic pitch counts the azimuth from blade 1 pointing up")
 
     def _clamp_unheld_platform(self) -> None:
         """Without water or a substructure under it, a platform that is free to move would fall."""
@@ -131,7 +131,7 @@ class Deck(DeckFiles):
         starts = [start for key, start in zip(PLATFORM_SWITCHES, PLATFORM_START, strict=True) if key in switches]
         for file, key in [(main, "CompMooring"), *((elasto, start) for start in starts)]:
             if file.number(key, 0) and not self.is_given(key):
-                self.mend(file, key, 0, "since the platform is clamped")
+                self.correct(file, key, 0, "since the platform is clamped")
 
     @property
     def wind_file(self) -> Path | None:

@@ -15,7 +15,7 @@ from .deck import Deck
 from .editing import rename
 from .inputs import TOKEN, InputFile, is_file, quoted, unquoted
 from .layout import INFLOWWIND, patch
-from .layout_farm import carry_farm
+from .layout_farm import migrate_farm
 from .release import Installed
 from .staging import WorkingCopy
 
@@ -59,7 +59,7 @@ class Farm:
         self._change()
         self._check(installed)
         if installed:
-            self._carry(installed)
+            self._migrate(installed)
         self.kind = int(main.number("Mod_AmbWind"))
         self.places = self._read_table()
         self.inflow = self._open_inflow(installed) if self.kind in (ONE_FIELD, FIELD_EACH) else None
@@ -86,9 +86,9 @@ class Farm:
         if installed and installed.release < (5, 0) and main.number("Mod_AmbWind") == AMREX:
             raise main.error("Mod_AmbWind", f"this wind needs OpenFAST 5, and {installed.version} is installed")
 
-    def _carry(self, installed: Installed) -> None:
+    def _migrate(self, installed: Installed) -> None:
         before = len(self.main.lines)
-        carry_farm(self.main, installed.release)
+        migrate_farm(self.main, installed.release)
         if len(self.main.lines) != before:
             self.notices.append(
                 f"{self.main.path}: the working copy is in the layout of the installed FAST.Farm {installed.version}, "

@@ -1,6 +1,7 @@
 """The input files of a deck, held in memory so that they can be changed."""
 
 import copy
+import math
 import os
 from collections.abc import Iterable
 from pathlib import Path
@@ -11,12 +12,20 @@ from .changes import MAIN, Modules, plain_key
 from .inputs import InputFile, is_file, normal_key
 from .release import is_of_layout
 
+RPM = math.pi / 30
+"""In rad/s."""
+BLADES = (1, 2, 3)
 PLATFORM_SWITCHES: tuple[str, ...] = ("PtfmSgDOF", "PtfmSwDOF", "PtfmHvDOF", "PtfmRDOF", "PtfmPDOF", "PtfmYDOF")
 PLATFORM_START: tuple[str, ...] = ("PtfmSurge", "PtfmSway", "PtfmHeave", "PtfmRoll", "PtfmPitch", "PtfmYaw")
+SWITCH_OF: dict[str, str] = dict(zip(PLATFORM_START, PLATFORM_SWITCHES, strict=True))
 SUPPORTS: tuple[str, ...] = ("CompHydro", "CompSub", "CompMooring", "CompSoil")
 BEAMDYN = 2
 """The CompElast of BeamDyn's blades."""
 _MOORDYN = 3
+
+
+def each_blade(*keys: str) -> list[str]:
+    return [f"{key}({blade})" for key in keys for blade in BLADES]
 
 
 class DeckFiles:
@@ -68,9 +77,12 @@ class DeckFiles:
         """Whether the user set this keyword for the run, so that it must stay."""
         return normal_key(key) in self._given
 
-    def mend(self, file: InputFile, key: str, value: object, why: str) -> None:
+    def correct(self, file: InputFile, key: str, value: object, why: str) -> None:
+        """Changes a keyword in the working copy, with a notice."""
         self.notices.append(f"{file.where(key)}: {key} is {file.text(key)}; the working copy has {value}, {why}")
         file.set(key, value)
+
+    mend = correct  # its released name
 
     def explained(self, error: RunError) -> RunError:
         """A failure of OpenFAST, with the advice to get the deck's own release where the release may be its cause."""
@@ -81,11 +93,9 @@ class DeckFiles:
     @property
     def modules(self) -> Modules:
         """The .fst file, and then the files of its modules but the controller's."""
-        elasto = self.elasto
-        blades = self._existing(elasto, "BldFile(1)", "BldFile(2)", "BldFile(3)")
         files = {
             MAIN: [self.main],
-            "ElastoDyn": [elasto, self.tower, *blades],
+            "ElastoDyn": [self.elasto, self.tower, *self._existing(self.elasto, *each_blade("BldFile"))],
             "BeamDyn": [*self.beams, *(blade for beam in self.beams for blade in self._existing(beam, "BldFile"))],
             "ServoDyn": [self.servo, *self.dampers],
             "InflowWind": [self.inflow],
@@ -110,14 +120,17 @@ class DeckFiles:
         """BeamDyn's primary files, blade 1's first, or none if ElastoDyn has the blades."""
         if self.main.number("CompElast") != BEAMDYN:
             return []
-        return list(dict.fromkeys(self.open(self.main.file(f"BDBldFile({blade})")) for blade in (1, 2, 3)))
+        return list(dict.fromkeys(self.open(self.main.file(key)) for key in each_blade("BDBldFile")))
 
     @property
     def dampers(self) -> list[InputFile]:
         """The files of the structural controllers, such as tuned mass dampers."""
-        servo = self.servo
-        counts = {f"{place}StCfiles": int(servo.number(f"Num{place}StC", 0)) for place in "BNTS"}
-        return [self.open(path) for key, count in counts.items() if count > 0 for path in servo.files(key, count)]
+        return [damper for place in "BNTS" for damper in self.dampers_at(f"{place}StC")]
+
+    def dampers_at(self, place: str) -> list[InputFile]:
+        """`place` is ServoDyn's name for them: BStC, NStC, TStC or SStC."""
+        count = int(self.servo.number(f"Num{place}", 0))
+        return [self.open(path) for path in self.servo.files(f"{place}files", count)] if count > 0 else []
 
     @property
     def rosco(self) -> InputFile | None:

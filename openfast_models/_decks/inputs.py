@@ -229,6 +229,10 @@ class InputFile:
             raise self.error(key, "expected True or False")
         return letter[1] in "tT"
 
+    def value(self, key: str) -> float:
+        """A number, or a flag as 0 or 1."""
+        return float(self.flag(key)) if _LOGICAL.match(self.text(key)) else self.number(key)
+
     def location(self, key: str) -> Path:
         """The path that a key names, whether or not it exists."""
         return resolve(self.text(key).strip(), self.lines[self._entry(key).line].path.parent)

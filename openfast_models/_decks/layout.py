@@ -90,7 +90,7 @@ def patch(file: InputFile, additions: Sequence[Added], release: Release) -> None
             previous, heading = key, None
 
 
-def carry_main(main: InputFile, elasto: InputFile, release: Release) -> None:
+def migrate_main(main: InputFile, elasto: InputFile, release: Release) -> None:
     had_gravity = "Gravity" in main
     is_tight = "RhoInf" in main and "ModCoupling" not in main  # from when tight coupling had no switch yet
     patch(main, MAIN, release)
@@ -105,12 +105,12 @@ def carry_main(main: InputFile, elasto: InputFile, release: Release) -> None:
         remove_section(elasto, ["Gravity"])
 
 
-def carry_servodyn(servo: InputFile, release: Release) -> None:
+def migrate_servodyn(servo: InputFile, release: Release) -> None:
     remove_section(servo, ["CompNTMD", "NTMDfile", "CompTTMD", "TTMDfile"])
     patch(servo, SERVODYN, release)
 
 
-def carry_damper(damper: InputFile, release: Release) -> None:
+def migrate_damper(damper: InputFile, release: Release) -> None:
     patch(damper, DAMPER, release)
     is_newest = release >= (5, 0)
     old, new = ("StC_XY_M", "StC_Omni_M") if is_newest else ("StC_Omni_M", "StC_XY_M")
@@ -121,7 +121,7 @@ def carry_damper(damper: InputFile, release: Release) -> None:
         damper.set("StC_DOF_MODE", kinds.get(kind, kind))
 
 
-def carry_beamdyn(beam: InputFile, blade: InputFile, release: Release) -> None:
+def migrate_beamdyn(beam: InputFile, blade: InputFile, release: Release) -> None:
     actuator = Added((3, 0), "BldFile", "-- UsePitchAct=False PitchJ=0 PitchK=0 PitchC=0")
     if release < (5, 0):
         patch(beam, [actuator], release)

@@ -32,9 +32,9 @@ _POLAR_WAKES = 10
 """In release 3.5, WakeMod 10 to 12 were 0 to 2 in polar coordinates."""
 
 
-def carry_aerodyn(aero: InputFile, release: Release) -> None:
+def migrate_aerodyn(aero: InputFile, release: Release) -> None:
     if "WakeMod" in aero:
-        _carry_release_2(aero, release)
+        _migrate_release_2(aero, release)
     if release >= (3, 1):
         remove(aero, ["FluidDepth"])
     if release >= (4, 0) and "WakeMod" in aero:
@@ -48,7 +48,7 @@ def carry_aerodyn(aero: InputFile, release: Release) -> None:
         _widen_tower_table(aero)
 
 
-def _carry_release_2(aero: InputFile, release: Release) -> None:
+def _migrate_release_2(aero: InputFile, release: Release) -> None:
     patch(aero, _ADDED_EARLY, release)
     if "AFTabMod" not in aero and "InCol_Alfa" in aero:
         insert_before(aero, "InCol_Alfa", [("AFTabMod", 1)])

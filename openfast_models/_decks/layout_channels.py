@@ -29,7 +29,7 @@ _SIGNS = "-_mM"
 """Before a name, each of these turns the channel's sign."""
 
 
-def carry_channels(deck: DeckFiles, release: Release) -> None:
+def migrate_channels(deck: DeckFiles, release: Release) -> None:
     modules = [(deck.aero, _AERODYN), (deck.servo, _SERVODYN), (deck.hydro, _HYDRODYN)]
     for file, renamings in [*modules, *((beam, _BEAMDYN) for beam in deck.beams)]:
         rules = [(pattern, new) for since, pattern, new in renamings if since <= release]

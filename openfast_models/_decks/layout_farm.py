@@ -14,8 +14,8 @@ PLANES_PER_MEANDER = 15
 """Release 5 keeps this many wake planes for each C_Meander diameters of the wake's length."""
 
 
-def carry_farm(main: InputFile, release: Release) -> None:
-    _carry_super_controller(main, release)
+def migrate_farm(main: InputFile, release: Release) -> None:
+    _migrate_super_controller(main, release)
     patch(main, [_AMREX], release)
     planes_per_diameter = PLANES_PER_MEANDER / max(main.number("C_Meander", MEANDER), 1)
     if release >= (5, 0) and "NumPlanes" in main:
@@ -28,7 +28,7 @@ def carry_farm(main: InputFile, release: Release) -> None:
         remove(main, ["NumDFull", "NumDBuff"])
 
 
-def _carry_super_controller(main: InputFile, release: Release) -> None:
+def _migrate_super_controller(main: InputFile, release: Release) -> None:
     """Release 4.1 dropped it."""
     if release >= (4, 1):
         remove(main, ["UseSC"])

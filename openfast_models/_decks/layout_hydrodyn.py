@@ -44,11 +44,11 @@ _ANALYTICAL_BUOYANCY = "1"
 """The MHstLMod that was the only way before release 4. It follows a member's first seven columns."""
 
 
-def carry_seastate(sea: InputFile, release: Release) -> None:
+def migrate_seastate(sea: InputFile, release: Release) -> None:
     patch(sea, _SEASTATE, release)
 
 
-def carry_hydrodyn(hydro: InputFile, release: Release) -> None:
+def migrate_hydrodyn(hydro: InputFile, release: Release) -> None:
     if "NBody" not in hydro:
         _allow_several_bodies(hydro)
     label_by_place(hydro, _BODIES)

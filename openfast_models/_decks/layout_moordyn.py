@@ -31,7 +31,7 @@ def moordyn_without_counterpart(mooring: InputFile, release: Release) -> list[st
     ]
 
 
-def carry_moordyn(mooring: InputFile, release: Release) -> None:
+def migrate_moordyn(mooring: InputFile, release: Release) -> None:
     if release < _MOORDYN_2:
         return
     if "NTypes" in mooring:

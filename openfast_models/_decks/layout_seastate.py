@@ -6,7 +6,7 @@ import re
 from .editing import RULE, entry_text, remove, remove_section, table_values
 from .files import DeckFiles
 from .inputs import InputFile, Line
-from .layout import carry_main
+from .layout import migrate_main
 from .layout_channels import rename_channels
 from .release import Release
 
@@ -38,7 +38,7 @@ def split_off_seastate(deck: DeckFiles, hydro: InputFile) -> InputFile:
     """Removes the sea from HydroDyn's file, and returns it as a file in memory. Its lines keep their origins."""
     main = deck.main
     if "CompSeaSt" not in main:
-        carry_main(main, deck.elasto, FIRST_SEASTATE)
+        migrate_main(main, deck.elasto, FIRST_SEASTATE)
     water = {key: (main if hydro.is_default(key) else hydro).number(key) for key in _WATER.split()}
     moved = rename_channels(hydro, lambda name: "" if _ELEVATION_CHANNEL.fullmatch(name) else name)
 

@@ -33,7 +33,7 @@ _FREEDOMS = 6
 _ALL_MODES = -1
 
 
-def carry_subdyn(sub: InputFile, release: Release) -> None:
+def migrate_subdyn(sub: InputFile, release: Release) -> None:
     if release < (4, 0):
         return
     if not sub.flag("CBMod", True):
@@ -49,7 +49,7 @@ def carry_subdyn(sub: InputFile, release: Release) -> None:
     circles = "NPropSetsCyl" if "NPropSetsCyl" in sub else "NPropSets"
     if release >= _RECTANGLES and sub.index("NXPropSets") == table_end(sub, circles) + 1:
         _add_rectangles(sub, circles)
-    _carry_transition_pieces(sub, has_several=release >= (5, 0))
+    _migrate_transition_pieces(sub, has_several=release >= (5, 0))
 
 
 def _add_guyan_damping(sub: InputFile) -> None:
@@ -75,7 +75,7 @@ def _add_rectangles(sub: InputFile, circles: str) -> None:
     rewrite_rows(sub, "NXPropSets", lambda cells: [*cells[:10], cells[9]])
 
 
-def _carry_transition_pieces(sub: InputFile, has_several: bool) -> None:
+def _migrate_transition_pieces(sub: InputFile, has_several: bool) -> None:
     if "GuyanDampSize" not in sub:
         return
     start = sub.index("GuyanDampSize") + 1 + int(sub.number("GuyanDampSize"))

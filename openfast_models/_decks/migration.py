@@ -2,19 +2,19 @@
 
 from .files import DeckFiles
 from .inputs import TITLE_LINES, InputFile
-from .layout import ELASTODYN, INFLOWWIND, carry_beamdyn, carry_damper, carry_main, carry_servodyn, patch
-from .layout_aerodyn import UNSTEADY, carry_aerodyn, steady_round_sections
-from .layout_channels import carry_channels
-from .layout_hydrodyn import FORCE_FLAGS, carry_hydrodyn, carry_seastate
-from .layout_moordyn import carry_moordyn, moordyn_without_counterpart
+from .layout import ELASTODYN, INFLOWWIND, migrate_beamdyn, migrate_damper, migrate_main, migrate_servodyn, patch
+from .layout_aerodyn import UNSTEADY, migrate_aerodyn, steady_round_sections
+from .layout_channels import migrate_channels
+from .layout_hydrodyn import FORCE_FLAGS, migrate_hydrodyn, migrate_seastate
+from .layout_moordyn import migrate_moordyn, moordyn_without_counterpart
 from .layout_seastate import FIRST_SEASTATE, split_off_seastate
-from .layout_subdyn import LEVER_ARM, carry_subdyn
+from .layout_subdyn import LEVER_ARM, migrate_subdyn
 from .release import Installed, own_release
 
 _MODAL_DAMPING, _VORTEX_WAKE, _THREE_AXIS_DAMPER, _WAVES_AT_NODES = 2, 3, 3, "6"
 
 
-def carry(deck: DeckFiles, installed: Installed | None) -> None:
+def migrate(deck: DeckFiles, installed: Installed | None) -> None:
     """In memory. A deck that already has the layout is left as it is. Without an OpenFAST, only the sea is moved."""
     if installed is None:
         _find_the_sea(deck)
@@ -29,19 +29,19 @@ def carry(deck: DeckFiles, installed: Installed | None) -> None:
     before = [len(file.lines) for file in files]
     if "CompNTMD" in deck.servo:
         _give_titles(deck)
-    carry_main(deck.main, deck.elasto, release)
+    migrate_main(deck.main, deck.elasto, release)
     patch(deck.elasto, ELASTODYN, release)
-    carry_servodyn(deck.servo, release)
+    migrate_servodyn(deck.servo, release)
     patch(deck.inflow, INFLOWWIND, release)
     if release >= (4, 0) and deck.aero.number("AFAeroMod", 0) == UNSTEADY:
         steady_round_sections(deck)
-    carry_aerodyn(deck.aero, release)
+    migrate_aerodyn(deck.aero, release)
     for beam in deck.beams:
-        carry_beamdyn(beam, deck.open(beam.file("BldFile")), release)
+        migrate_beamdyn(beam, deck.open(beam.file("BldFile")), release)
     for damper in deck.dampers:
-        carry_damper(damper, release)
-    _carry_offshore(deck, installed)
-    carry_channels(deck, release)
+        migrate_damper(damper, release)
+    _migrate_offshore(deck, installed)
+    migrate_channels(deck, release)
     if before != [len(file.lines) for file in files]:
         deck.own_release = remedy
         deck.notices.append(
@@ -63,7 +63,7 @@ def _find_the_sea(deck: DeckFiles) -> None:
         deck.sea = split_off_seastate(deck, deck.hydro)
 
 
-def _carry_offshore(deck: DeckFiles, installed: Installed) -> None:
+def _migrate_offshore(deck: DeckFiles, installed: Installed) -> None:
     release, sub = installed.release, deck.sub
     if sub and release >= (4, 0) and "CBMod" in sub and not any(sub.flag(key, False) for key in LEVER_ARM):
         deck.notices.append(
@@ -71,10 +71,10 @@ def _carry_offshore(deck: DeckFiles, installed: Installed) -> None:
             "(GuyanLoadCorrection), and the installed OpenFAST always has it"
         )
     _find_the_sea(deck)
-    modules = [(deck.sea, carry_seastate), (deck.hydro, carry_hydrodyn), (sub, carry_subdyn)]
-    for file, carry_file in [*modules, (deck.moordyn, carry_moordyn)]:
+    modules = [(deck.sea, migrate_seastate), (deck.hydro, migrate_hydrodyn), (sub, migrate_subdyn)]
+    for file, migrate_file in [*modules, (deck.moordyn, migrate_moordyn)]:
         if file:
-            carry_file(file, release)
+            migrate_file(file, release)
 
 
 def _without_counterpart(deck: DeckFiles, installed: Installed) -> list[tuple[InputFile, str]]:

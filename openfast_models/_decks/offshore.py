@@ -62,12 +62,12 @@ def write_sea(deck: Deck, sea: Sea, duration: float) -> None:
         raise InputError(f"{key} is set, and so is the sea: give only one of them")
     record = {} if deck.is_given("WaveTMax") else {"WaveTMax": f"{max(duration, _SHORTEST_RECORD):g}"}
     set_present(file, values | record)
-    _mend_spectrum(deck, file, sea)
+    _correct_spectrum(deck, file, sea)
     if sea.height and hydro.number("PotMod", 0) and not hydro.number("ExctnMod", 1):
         deck.notices.append(f"{hydro.where('ExctnMod')}: ExctnMod is 0, so the waves put no load on the WAMIT body")
     for key in SECOND_ORDER_LOADS:
         if hydro.number(key, 0) and not deck.is_given(key) and not _has_heading(hydro, key, sea.direction):
-            deck.mend(hydro, key, 0, f"since its WAMIT file has no loads for waves at {sea.direction:g} degrees")
+            deck.correct(hydro, key, 0, f"since its WAMIT file has no loads for waves at {sea.direction:g} degrees")
 
 
 def notice_repeating_waves(deck: Deck) -> None:
@@ -80,12 +80,12 @@ def notice_repeating_waves(deck: Deck) -> None:
         )
 
 
-def _mend_spectrum(deck: Deck, file: InputFile, sea: Sea) -> None:
+def _correct_spectrum(deck: Deck, file: InputFile, sea: Sea) -> None:
     """The keys that would make the waves other than the sea's. Those that the user set for this run stay."""
 
     def mend(key: str, value: object, why: str) -> None:
         if not deck.is_given(key):
-            deck.mend(file, key, value, why)
+            deck.correct(file, key, value, why)
 
     if file.number("ConstWaveMod", 0):
         mend("ConstWaveMod", 0, "since the sea has no crest set into it")

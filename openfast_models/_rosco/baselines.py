@@ -10,19 +10,18 @@ from ...common._errors import InputError
 from ...controller._turbine import Turbine, nrel5mw
 from .._decks.deck import Deck
 from .._decks.inputs import InputFile, is_file
-from .._decks.servo import LIBRARY
+from .._decks.servo import LIBRARY, SIMPLE_LAW, YAW_RATE_CONTROL
 from .._turbine.limits import ROSCO_KEYS, is_nrel5mw
-from .._turbine.performance import read_performance
-from .._turbine.table_file import write_performance
+from .._turbine.performance import read_performance, write_performance
 from .keys import change_keys, check_counts, write_keys
 from .reference import ROSCO_VERSION, prepare_rosco, reference_input
 from .task_keys import rating_keys
 from .tuning import tuned_keys
-from .versions import YAW_RATE_CONTROL, update
+from .versions import update
 
 PITCH_ROUTINE, PITCH_ROUTINE_INPUT = 3, "pitch.ipt"
 """The PCMode of the routine that is built into ServoDyn, and the file that it reads beside the .fst file."""
-_SIMPLE_LAW, _TORQUE_ROUTINE = 1, 3
+_TORQUE_ROUTINE = 3
 _LIBRARY_SUFFIXES = (".so", ".dylib", ".dll")
 _TIME_CONSTANTS = 3
 _LEAST_HIGH_PASS = 0.05
@@ -97,7 +96,7 @@ def _has_table(rosco: InputFile) -> bool:
 def own_controller_fault(deck: Deck) -> str | None:
     """Why the deck's own controller cannot run here, or None if it can."""
     servo = deck.servo
-    modes = {"PCMode": (PITCH_ROUTINE, LIBRARY), "VSContrl": (_SIMPLE_LAW, _TORQUE_ROUTINE, LIBRARY)}
+    modes = {"PCMode": (PITCH_ROUTINE, LIBRARY), "VSContrl": (SIMPLE_LAW, _TORQUE_ROUTINE, LIBRARY)}
     for key, usable in modes.items():
         if servo.number(key) not in usable:
             return str(servo.error(key, "the deck has no controller of its own that OpenFAST can run alone"))

@@ -11,7 +11,7 @@ from ...controller._numerics.arrays import Array
 from ...controller._physics.operating import Operation
 from ...controller._turbine import Turbine
 from .._decks.inputs import InputFile
-from .versions import has_joint_torque_mode
+from .._decks.servo import has_constant_power
 
 SPEED_TABLE, RATIOS = 1, 2
 """Values of PRC_Mode."""
@@ -35,13 +35,6 @@ class Shares(NamedTuple):
     memory: float | None = None
     table: dict[str, list[float]] | None = None
     rest: str = ""
-
-
-def has_constant_power(rosco: InputFile) -> bool:
-    """Above rated wind, as against constant torque. Before 2.9 the odd modes of the torque law had it."""
-    return bool(
-        rosco.number("VS_ControlMode", 0) % 2 if has_joint_torque_mode(rosco) else rosco.number("VS_ConstPower", 0)
-    )
 
 
 def read_shares(rosco: InputFile, turbine: Turbine) -> Shares:

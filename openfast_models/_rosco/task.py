@@ -20,8 +20,9 @@ from ...controller._settings.supervision import YawSettings
 from ...controller._supervisor.timetable import course
 from ...controller._turbine import Turbine
 from .._decks.inputs import InputFile
-from .power_shares import FROM_FARM, RATIOS, has_constant_power, read_shares
-from .versions import AFTER_FIRST_STEP, YAW_BY_PITCH, YAW_RATE_CONTROL, has_joint_torque_mode
+from .._decks.servo import YAW_BY_PITCH, YAW_RATE_CONTROL, has_constant_power, has_joint_torque_mode
+from .power_shares import FROM_FARM, RATIOS, read_shares
+from .versions import AFTER_FIRST_STEP
 
 ACTUATOR_KEYS = {
     "max_torque": "VS_MaxTq",

@@ -11,10 +11,11 @@ from ...controller._supervisor.timetable import course
 from ...controller._turbine import Turbine
 from .._decks.deck import Deck
 from .._decks.inputs import InputFile
+from .._decks.servo import YAW_RATE_CONTROL, has_constant_power
 from .._turbine.limits import ROSCO_KEYS, stated_limits
-from .power_shares import BY_TIME, BY_WIND, CONSTANT, OPEN_LOOP, RATIOS, has_constant_power
+from .power_shares import BY_TIME, BY_WIND, CONSTANT, OPEN_LOOP, RATIOS
 from .task import file_task, has_open_loop_demands, is_given, with_task
-from .versions import AFTER_FIRST_STEP, YAW_RATE_CONTROL
+from .versions import AFTER_FIRST_STEP
 
 Keys = dict[str, object]
 STOP_PITCH_RATE = math.radians(4)

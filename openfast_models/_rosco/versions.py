@@ -6,6 +6,7 @@ The changes are those of ROSCO's api_change.rst, checked against its source from
 import math
 
 from .._decks.inputs import InputFile
+from .._decks.servo import YAW_BY_PITCH, has_joint_torque_mode
 
 _MODES_OFF = ("PRC", "SU", "SD", "Fl", "TRA", "Flp", "OL", "PA", "PF", "AWC", "Ext", "ZMQ", "CC", "StC")
 _NEUTRAL = {f"{name}_Mode": 0 for name in _MODES_OFF} | {
@@ -37,8 +38,6 @@ _IDLE = {
 _YAW_DEADBANDS = "4 8"
 """Of ROSCO's own files since 2.6, degrees."""
 _QUADRATIC_LAW, _POWER_TRACKING = 1, 3
-YAW_RATE_CONTROL, YAW_BY_PITCH = 1, 2
-"""Values of Y_ControlMode."""
 AFTER_FIRST_STEP = 1e-6
 """An SD_TimeActivate, s. A stop that begins in ROSCO's first step would ramp the pitch up from zero."""
 _SPEED_NOTCH, _TOWER_NOTCH = (1, 3), (2, 3)
@@ -50,11 +49,6 @@ def put(rosco: InputFile, key: str, value: object) -> None:
         rosco.set(key, value)
     else:
         rosco.splice(len(rosco.lines), len(rosco.lines), [f"{value}   ! {key}   - added by towermpc"])
-
-
-def has_joint_torque_mode(rosco: InputFile) -> bool:
-    """Whether VS_ControlMode also chooses constant power, as before 2.9."""
-    return "VS_ConstPower" not in rosco and "PRC_Mode" not in rosco
 
 
 def update(rosco: InputFile) -> bool:

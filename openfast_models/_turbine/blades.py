@@ -1,6 +1,7 @@
 """The blades' mass, inertia and bending modes, from ElastoDyn's or BeamDyn's files."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from ...common._errors import InputError
 from ...common._text import parse_row
 from ...controller._numerics.arrays import Array
 from .._decks.deck import Deck
+from .._decks.files import BLADES
 from .._decks.inputs import InputFile
 
 RIGID_FLAP_FREQUENCY = 2.0
@@ -19,7 +21,7 @@ RIGID_FLAP_FREQUENCY = 2.0
 MAX_STATIONS = 1000
 _SHAPE_TOLERANCE = 0.0015
 """ElastoDyn's own, on the sum of a shape's coefficients."""
-_BEAM_PLACES = (np.arange(400) + 0.5) / 400
+_BEAMDYN_ELEMENTS = 400
 _MATRIX_SIZE, _EDGE_BENDING, _FLAP_BENDING, _TORSION = 6, 3, 4, 5
 _STATION_ROWS = 1 + 2 * _MATRIX_SIZE
 """BeamDyn gives a station's place, its stiffness matrix and its mass matrix."""
@@ -37,19 +39,50 @@ class Blades(NamedTuple):
     """Hz, while they turn."""
 
 
-class Beam(NamedTuple):
-    """One blade, lumped at the middles of equal elements."""
+class LumpedBlade(NamedTuple):
+    """One blade, lumped at the middles of equal elements, as it bends flapwise or edgewise."""
 
-    places: Array
-    """As fractions of its length."""
+    hub: float
+    tip: float
+    """The radii of its ends, m."""
     density: Array
     stiffness: Array
-    """EI, flapwise or edgewise."""
+    """EI."""
     shapes: list[Polynomial]
     """The modes are mixes of these. A rigid blade has none."""
-    tip_mass: float
-    tuners: tuple[float, ...] = (1.0,)
+    tuners: Sequence[float] = (1.0,)
     """On each shape's stiffness."""
+    tip_mass: float = 0.0
+
+    @property
+    def masses(self) -> Array:
+        return self.density * (self.tip - self.hub) / len(self.density)
+
+    @property
+    def radii(self) -> Array:
+        return self.hub + middles(len(self.density)) * (self.tip - self.hub)
+
+    def modes(self, rotor_speed: float) -> tuple[Array, Array]:
+        """Each mode's omega^2, rising, and a column with its mix of the shapes, of modal mass 1.
+
+        They are found by Rayleigh and Ritz, with the stiffening of the centrifugal force.
+        """
+        places, length = middles(len(self.density)), self.tip - self.hub
+        shape, slope, bend = (np.array([s.deriv(n)(places) for s in self.shapes]) / length**n for n in range(3))
+        bend *= np.sqrt(self.tuners)[:, None]
+        element = length / len(places)
+        masses = self.density * element
+        shortening = cumulative_trapezoid(slope[:, None] * slope, places * length, initial=0)
+        stiffness = (bend * self.stiffness * element) @ bend.T + rotor_speed**2 * shortening @ (masses * self.radii)
+        try:
+            return eigh(stiffness, (shape * masses) @ shape.T + self.tip_mass)
+        except ValueError:
+            raise InputError("the blade's masses and stiffnesses give no bending mode: check their sizes") from None
+
+
+def middles(count: int) -> Array:
+    """Of this many equal elements, as fractions of their whole length."""
+    return (np.arange(count) + 0.5) / max(count, 1)
 
 
 def shape_coefficients(file: InputFile, name: str) -> list[float]:
@@ -60,8 +93,12 @@ def shape_coefficients(file: InputFile, name: str) -> list[float]:
     return values
 
 
+def mode_shape(file: InputFile, name: str) -> Polynomial:
+    return Polynomial([0, 0, *shape_coefficients(file, name)])
+
+
 def derive_blades(deck: Deck, rotor_speed: float) -> Blades:
-    masses, offsets, inertias, frequencies = np.array([_one_blade(deck, number, rotor_speed) for number in (1, 2, 3)]).T
+    masses, offsets, inertias, frequencies = np.array([_one_blade(deck, number, rotor_speed) for number in BLADES]).T
     offset = np.average(offsets, weights=masses)
     return Blades(float(masses.sum()), float(offset), float(inertias.sum()), float(frequencies.mean()))
 
@@ -74,20 +111,32 @@ def pitch_inertia(deck: Deck) -> float:
     return float(polar.mean()) * (deck.elasto.number("TipRad") - deck.elasto.number("HubRad"))
 
 
-def first_beam(deck: Deck, edgewise: bool) -> Beam:
-    """Blade 1, with every shape in which it bends that way."""
+def lumped_blade(deck: Deck, number: int, edgewise: bool = False) -> LumpedBlade:
+    """With every shape in which it bends that way. ElastoDyn's has that module's own lumping, and so its totals."""
     elasto = deck.elasto
+    ends = elasto.number("HubRad"), elasto.between("TipRad", 0.1, 1e3)
     if deck.beams:
-        return _beamdyn_beam(deck.open(deck.beams[0].file("BldFile")), _EDGE_BENDING if edgewise else _FLAP_BENDING)
-    blade = deck.open(elasto.file("BldFile(1)"))
-    beam = _elastodyn_beam(blade, elasto, 1)
-    if not edgewise:
-        return beam
-    if not elasto.flag("EdgeDOF", False):
-        return beam._replace(shapes=[])
-    stiffness = np.interp(beam.places, *blade.table("NBlInpSt", "BlFract", "EdgStff")) * blade.positive("AdjEdSt")
-    shape = Polynomial([0, 0, *shape_coefficients(blade, "BldEdgSh")])
-    return beam._replace(stiffness=stiffness, shapes=[shape], tuners=(1.0,))
+        file = deck.open(deck.open(deck.main.file(f"BDBldFile({number})")).file("BldFile"))
+        bending = _EDGE_BENDING if edgewise else _FLAP_BENDING
+        density, stiffness = _section_values(file, 1 + _MATRIX_SIZE, 0), _section_values(file, 1 + bending, bending)
+        blade = LumpedBlade(*ends, density, stiffness, [Polynomial.basis(power) for power in range(2, 7)])
+    else:
+        file = deck.open(elasto.file(_own(elasto, "BldFile", number)))
+        column, factor = ("EdgStff", "AdjEdSt") if edgewise else ("FlpStff", "AdjFlSt")
+        stations, density, stiffness = file.table("NBlInpSt", "BlFract", "BMassDen", column)
+        places = middles(min(int(elasto.positive("BldNodes")), MAX_STATIONS))
+        flaps = [mode for mode in (1, 2) if elasto.flag(f"FlapDOF{mode}", False)]
+        blade = LumpedBlade(
+            *ends,
+            np.interp(places, stations, density) * file.positive("AdjBlMs"),
+            np.interp(places, stations, stiffness) * file.positive(factor),
+            [mode_shape(file, "BldEdgSh")] if edgewise else [mode_shape(file, f"BldFl{mode}Sh") for mode in flaps],
+            [1.0] if edgewise else [file.positive(f"FlStTunr({mode})") for mode in flaps],
+            elasto.between(_own(elasto, "TipMass", number), 0, 1e6),
+        )
+    if not (0 <= blade.hub < blade.tip and len(blade.density) and min(*blade.density, *blade.stiffness) > 0):
+        raise InputError(f"{file.path}: the blade's length, masses and stiffnesses must be above 0")
+    return blade
 
 
 def _own(file: InputFile, name: str, number: int) -> str:
@@ -95,63 +144,15 @@ def _own(file: InputFile, name: str, number: int) -> str:
 
 
 def _one_blade(deck: Deck, number: int, rotor_speed: float) -> Blades:
-    elasto = deck.elasto
-    hub = elasto.number("HubRad")
-    tip = elasto.between("TipRad", 0.1, 1e3)
-    if deck.beams:
-        source = deck.open(deck.open(deck.main.file(f"BDBldFile({number})")).file("BldFile"))
-        beam = _beamdyn_beam(source)
-    else:
-        source = deck.open(elasto.file(_own(elasto, "BldFile", number)))
-        beam = _elastodyn_beam(source, elasto, number)
-        beam = beam._replace(shapes=beam.shapes[:1], tuners=beam.tuners[:1])
-    if not (0 <= hub < tip and len(beam.places) and beam.density.min() > 0 and beam.stiffness.min() > 0):
-        raise InputError(f"{source.path}: the blade's length, masses and stiffnesses must be above 0")
-    length = tip - hub
-    masses = beam.density * length / len(beam.places)
-    radii = hub + beam.places * length
-    cone = math.radians(elasto.number(_own(elasto, "PreCone", number)))
-    mass = float(masses.sum() + beam.tip_mass)
-    offset = float(masses @ radii + beam.tip_mass * tip) / mass * math.sin(cone)
-    inertia = float(masses @ radii**2 + beam.tip_mass * tip**2) * math.cos(cone) ** 2
-    frequency = RIGID_FLAP_FREQUENCY
-    if beam.shapes:
-        frequency = math.sqrt(bending_modes(beam, length, radii, rotor_speed)[0][0]) / math.tau
+    blade = lumped_blade(deck, number)
+    if not deck.beams:
+        blade = blade._replace(shapes=blade.shapes[:1], tuners=blade.tuners[:1])
+    cone = math.radians(deck.elasto.number(_own(deck.elasto, "PreCone", number)))
+    mass = float(blade.masses.sum() + blade.tip_mass)
+    offset = float(blade.masses @ blade.radii + blade.tip_mass * blade.tip) / mass * math.sin(cone)
+    inertia = float(blade.masses @ blade.radii**2 + blade.tip_mass * blade.tip**2) * math.cos(cone) ** 2
+    frequency = math.sqrt(blade.modes(rotor_speed)[0][0]) / math.tau if blade.shapes else RIGID_FLAP_FREQUENCY
     return Blades(mass, offset, inertia, frequency)
-
-
-def bending_modes(beam: Beam, length: float, radii: Array, rotor_speed: float) -> tuple[Array, Array]:
-    """Each mode's omega^2, rising, and a column with its mix of the shapes, of modal mass 1.
-
-    They are found by Rayleigh and Ritz, with the stiffening of the centrifugal force.
-    """
-    shape, slope, bend = (np.array([s.deriv(n)(beam.places) for s in beam.shapes]) / length**n for n in range(3))
-    bend *= np.sqrt(beam.tuners)[:, None]
-    element = length / len(beam.places)
-    masses = beam.density * element
-    shortening = cumulative_trapezoid(slope[:, None] * slope, beam.places * length, initial=0)
-    stiffness = (bend * beam.stiffness * element) @ bend.T + rotor_speed**2 * shortening @ (masses * radii)
-    mass = (shape * masses) @ shape.T + beam.tip_mass
-    try:
-        return eigh(stiffness, mass)
-    except ValueError:
-        raise InputError("the blade's masses and stiffnesses give no bending mode: check their sizes") from None
-
-
-def _elastodyn_beam(blade: InputFile, elasto: InputFile, number: int) -> Beam:
-    """ElastoDyn's own lumping, so that the totals are those that it simulates."""
-    stations, density, stiffness = blade.table("NBlInpSt", "BlFract", "BMassDen", "FlpStff")
-    count = min(int(elasto.positive("BldNodes")), MAX_STATIONS)
-    places = (np.arange(count) + 0.5) / max(count, 1)
-    modes = [mode for mode in (1, 2) if elasto.flag(f"FlapDOF{mode}", False)]
-    return Beam(
-        places,
-        np.interp(places, stations, density) * blade.positive("AdjBlMs"),
-        np.interp(places, stations, stiffness) * blade.positive("AdjFlSt"),
-        [Polynomial([0, 0, *shape_coefficients(blade, f"BldFl{mode}Sh")]) for mode in modes],
-        elasto.between(_own(elasto, "TipMass", number), 0, 1e6),
-        tuple(blade.positive(f"FlStTunr({mode})") for mode in modes),
-    )
 
 
 def _section_values(blade: InputFile, row: int, place: int) -> Array:
@@ -170,10 +171,4 @@ def _section_values(blade: InputFile, row: int, place: int) -> Array:
                 raise InputError(f"{line.where}: expected {'a row of a 6 by 6 matrix' if row else 'a station'}")
         return [values[place] for _, values in rows]
 
-    return np.interp(_BEAM_PLACES, column(0, 0), column(row, place))
-
-
-def _beamdyn_beam(blade: InputFile, bending: int = _FLAP_BENDING) -> Beam:
-    density = _section_values(blade, 1 + _MATRIX_SIZE, 0)
-    stiffness = _section_values(blade, 1 + bending, bending)
-    return Beam(_BEAM_PLACES, density, stiffness, [Polynomial.basis(power) for power in range(2, 7)], 0.0)
+    return np.interp(middles(_BEAMDYN_ELEMENTS), column(0, 0), column(row, place))

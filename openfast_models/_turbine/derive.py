@@ -1,9 +1,8 @@
 """From a deck, and the settings' `turbine` section, to the controller's turbine."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from ...controller._turbine import Performance, Turbine, nrel5mw
 from .._decks.deck import Deck
 from .._decks.offshore import has_moving_base, is_floating
 from .._decks.release import openfast_if_any
-from .base_probe import derive_base
+from .._programs.programs import Progress, no_progress
 from .blades import derive_blades
 from .flexibility import derive_flexibility
 from .ignored import notice_rows, notice_unknown
@@ -23,6 +22,7 @@ from .limits import ROSCO_KEYS, TIP_SPEEDS, assumed_limits, check_rating, pitch_
 from .performance import CUT_OUT, check_range, read_performance
 from .rotor_table import computed_table
 from .structure import air_density, derive_top, derive_tower, has_dynamic_wake
+from .substructure_probe import derive_substructure
 
 _FLAGS = {"rated_power": "--rated-power (such as 3.4MW)", "rated_speed": "--rated-speed (the generator's, as 1200rpm)"}
 
@@ -51,7 +51,7 @@ def offline_turbine(given: TurbineSettings) -> Turbine:
     return turbine
 
 
-def derive_turbine(deck: Deck, given: TurbineSettings, progress: Callable[[float], None] = lambda _: None) -> Turbine:
+def derive_turbine(deck: Deck, given: TurbineSettings, progress: Progress = no_progress) -> Turbine:
     """What was taken from where, or assumed, goes into the deck's notices. `progress` is of OpenFAST's probes."""
     elasto = deck.elasto
     limits = stated_limits(deck, _limits(given))
@@ -61,8 +61,7 @@ def derive_turbine(deck: Deck, given: TurbineSettings, progress: Callable[[float
         raise InputError(f"{deck.main.path}: rated_speed (PC_RefSpd) is {limits['rated_speed']:g}: expected rad/s")
     ratio = elasto.between("GBRatio", 1e-3, 1e4)
     blades = derive_blades(deck, limits["rated_speed"] / ratio)
-    content = limits | {
-        "name": deck.main.path.stem,
+    numbers = limits | {
         "air_density": air_density(deck),
         "rotor_radius": elasto.positive("TipRad"),
         "inertia": elasto.number("GenIner") + (blades.inertia + elasto.number("HubIner")) / ratio**2,
@@ -70,70 +69,66 @@ def derive_turbine(deck: Deck, given: TurbineSettings, progress: Callable[[float
         "gearbox_ratio": ratio,
         "gearbox_efficiency": elasto.positive("GBoxEff") / 100,
         "generator_efficiency": deck.servo.positive("GenEff") / 100,
+    }
+    content = numbers | {
+        "name": deck.main.path.stem,
         "pitch_actuator": pitch_actuator(deck),
         "top": derive_top(deck, blades),
         "tower": derive_tower(deck),
         "dynamic_wake": has_dynamic_wake(deck),
         "flexibility": derive_flexibility(deck, limits["rated_speed"] / ratio),
     }
-    check_rating(limits, content["generator_efficiency"], deck.main.path)
-    if has_moving_base(deck):
-        content["base"] = derive_base(deck, progress)
-    table = _table(deck, given, content, progress)
+    check_rating(limits, numbers["generator_efficiency"], deck.main.path)
+    substructure = derive_substructure(deck, progress).model_dump() if has_moving_base(deck) else None
+    table = _table(deck, given, numbers, progress)
     best_pitch = table.pitch_degrees[int(np.max(table.power, axis=0).argmax())]
     content |= assumed_limits(deck, limits, math.radians(best_pitch))
-    turbine = validate(content | {"performance": table}, Turbine, deck.main.path)
+    turbine = validate(content | {"base": substructure, "performance": table}, Turbine, deck.main.path)
     notice_rows(deck, Use.NOTICE)
     if deck.installed:  # only then has the deck the keywords of a current OpenFAST
         notice_unknown(deck)
     return turbine
 
 
-def _limits(given: TurbineSettings) -> dict[str, Any]:
+def _limits(given: TurbineSettings) -> dict[str, float]:
     return given.model_dump(include=set(ROSCO_KEYS), exclude_none=True)
 
 
-def _table(
-    deck: Deck, given: TurbineSettings, content: dict[str, Any], progress: Callable[[float], None]
-) -> Performance:
+def _table(deck: Deck, given: TurbineSettings, turbine: Mapping[str, float], progress: Progress) -> Performance:
     """The settings' table, or else the ROSCO file's or one computed by OpenFAST, as `table_source` chooses."""
-    if path := given.performance_table:
-        return _check_table(read_performance(path), path, content)
+
+    def read(path: Path) -> Performance:
+        return _check_table(read_performance(path), path, turbine)
+
+    def compute(reason: str) -> Performance:
+        if not (installed := deck.installed or openfast_if_any()):
+            remedy = "Install OpenFAST, which can compute a table, or give one as `turbine: {performance_table: FILE}`"
+            raise InputError(f"{reason}. {remedy}")
+        table = read(computed_table(deck, installed, turbine["air_density"], progress))
+        deck.notices.append(f"{reason}; Cp and Ct are computed from the deck's AeroDyn model")
+        return table
+
+    if given.performance_table:
+        return read(given.performance_table)
     if given.table_source == "aerodyn":
-        return _compute_table(deck, content, "`turbine.table_source` is aerodyn", progress)
+        return compute("`turbine.table_source` is aerodyn")
+    if not deck.rosco or "PerfFileName" not in deck.rosco:
+        return compute(f"{deck.main.path}: the deck has no table of Cp and Ct")
     try:
-        shipped = _shipped_table(deck, content)
-    except InputError as lack:
-        return _compute_table(deck, content, str(lack), progress)
+        shipped = read(deck.rosco.file("PerfFileName"))
+    except InputError as fault:
+        return compute(str(fault))
     if given.table_source == "auto" and has_moving_base(deck) and not is_floating(deck):
         # A shipped table can peak at another tip-speed ratio than the deck's rotor does, which costs energy.
         try:
-            return _compute_table(deck, content, f"{deck.main.path}: the base is fixed offshore", progress)
+            return compute(f"{deck.main.path}: the substructure is fixed to the sea bed")
         except InputError as error:
             deck.notices.append(f"{error}. The ROSCO file's table is used")
     notice_rows(deck, Use.ROTOR, Use.TABLE_NOTICE)
     return shipped
 
 
-def _shipped_table(deck: Deck, content: dict[str, Any]) -> Performance:
-    if not deck.rosco or "PerfFileName" not in deck.rosco:
-        raise InputError(f"{deck.main.path}: the deck has no table of Cp and Ct")
-    path = deck.rosco.file("PerfFileName")
-    return _check_table(read_performance(path), path, content)
-
-
-def _compute_table(deck: Deck, content: dict[str, Any], reason: str, progress: Callable[[float], None]) -> Performance:
-    installed = deck.installed or openfast_if_any()
-    if installed is None:
-        remedy = "Install OpenFAST, which can compute a table, or give one as `turbine: {performance_table: FILE}`"
-        raise InputError(f"{reason}. {remedy}")
-    path = computed_table(deck, installed, content["air_density"], progress)
-    table = _check_table(read_performance(path), path, content)
-    deck.notices.append(f"{reason}; Cp and Ct are computed from the deck's AeroDyn model")
-    return table
-
-
-def _check_table(table: Performance, source: Path, turbine: dict[str, Any]) -> Performance:
+def _check_table(table: Performance, source: Path, turbine: Mapping[str, float]) -> Performance:
     radius = turbine["rotor_radius"]
     wind_power = turbine["air_density"] * math.pi * radius**2 * CUT_OUT**3 / 2
     tip_speed = turbine["rated_speed"] / turbine["gearbox_ratio"] * radius

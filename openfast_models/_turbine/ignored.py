@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from .._decks.deck import Deck
 from .._decks.inputs import InputFile
 from .keyword_checks import is_on
-from .keywords import KEYWORDS, OTHER_ROTOR, Row, Use
+from .keywords import KEYWORDS, OTHER_ROTOR, Rule, Use
 
 _DIGITS = "123456"
 _DESCRIBED = re.compile(r"\s*\S+\s+([A-Za-z]\w*)(\(\d\))?\s+-")
@@ -15,7 +15,7 @@ _DESCRIBED = re.compile(r"\s*\S+\s+([A-Za-z]\w*)(\(\d\))?\s+-")
 
 
 @functools.cache
-def row_keys(row: Row) -> list[str]:
+def row_keys(row: Rule) -> list[str]:
     keys = row.keys.split()
     while any("#" in key for key in keys):
         keys = list(dict.fromkeys(key.replace("#", digit, 1) for key in keys for digit in _DIGITS))
@@ -34,11 +34,11 @@ def _files(deck: Deck) -> Iterator[tuple[str, InputFile]]:
             yield name, file
 
 
-def _is_odd(deck: Deck, file: InputFile, row: Row, key: str) -> bool:
+def _needs_notice(deck: Deck, file: InputFile, row: Rule, key: str) -> bool:
     if row.use is Use.ROTOR:
         return deck.is_given(key) or deck.is_given(f"{key[:-1]}({key[-1]})")
     try:
-        return row.is_odd is not None and row.is_odd(deck, file, key)
+        return row.needs_notice is not None and row.needs_notice(deck, file, key)
     except (ValueError, IndexError):  # what cannot be read here is for OpenFAST to refuse
         return False
 
@@ -54,7 +54,7 @@ def notice_rows(deck: Deck, *uses: Use) -> None:
     for name, file in _files(deck):
         for row in KEYWORDS[name]:
             if row.use in uses:
-                keys = [key for key in row_keys(row) if key in file and _is_odd(deck, file, row, key)]
+                keys = [key for key in row_keys(row) if key in file and _needs_notice(deck, file, row, key)]
                 _tell(deck, file, keys, row.notice or OTHER_ROTOR)
 
 
@@ -64,11 +64,11 @@ def notice_reduced(deck: Deck) -> None:
 
 
 def notice_unknown(deck: Deck) -> None:
-    """Keywords that the table lacks, as a later OpenFAST's, unless they are 0 or False. ROSCO skips such keys."""
+    """Rule that the table lacks, as a later OpenFAST's, unless they are 0 or False. ROSCO skips such keys."""
     for name, file in _files(deck):
         if name == "rosco":
             continue
         lines = [file.lines[entry.line].text for key, entry in file.entries.items() if key not in known_keys(name)]
         keys = [found[1] + (found[2] or "") for line in lines if (found := _DESCRIBED.match(line))]
-        unknown = [key for key in keys if key in file and _is_odd(deck, file, Row(Use.NOTICE, key, is_on), key)]
+        unknown = [key for key in keys if key in file and _needs_notice(deck, file, Rule(Use.NOTICE, key, is_on), key)]
         _tell(deck, file, unknown, "towermpc does not know this keyword, so the eMPC's model leaves it out")

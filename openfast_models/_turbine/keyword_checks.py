@@ -1,4 +1,4 @@
-"""The tests, named in the table of keywords, of whether a keyword is away from its neutral value."""
+"""The checks, named in the table of keywords, of whether a keyword is away from its neutral value."""
 
 import math
 from collections.abc import Callable
@@ -7,37 +7,31 @@ import numpy as np
 
 from .._decks.deck import Deck
 from .._decks.editing import row_cells, table_rows
-from .._decks.inputs import InputFile
-from .._decks.servo import is_timed
+from .._decks.files import SWITCH_OF
+from .._decks.inputs import TITLE_LINES, InputFile
+from .._decks.servo import has_constant_power, is_timed
 from .blades import derive_blades
 from .limits import pitch_lags
 from .structure import air_density, lumping_error
 
-Test = Callable[[Deck, InputFile, str], bool]
+KeywordCheck = Callable[[Deck, InputFile, str], bool]
 _ALIKE, _ROUGHLY_ALIKE = 0.02, 0.05
 _SOFT_SHAFT = 1.0
 """Hz. The plan's torque moves at up to about this frequency."""
-_HELD_BY = {"PtfmHeave": "PtfmHvDOF", "PtfmRoll": "PtfmRDOF", "PtfmPitch": "PtfmPDOF", "PtfmYaw": "PtfmYDOF"}
-_TITLE_LINES = 2
-
-
-def value(file: InputFile, key: str) -> float:
-    """A number, or a flag as 0 or 1."""
-    return float(file.flag(key)) if file.text(key).lstrip(".")[:1].lower() in ("t", "f") else file.number(key)
 
 
 def _differ(one: float, other: float, tolerance: float = _ALIKE) -> bool:
     return not math.isclose(one, other, rel_tol=tolerance)
 
 
-def outside(low: float, high: float) -> Test:
-    return lambda _, file, key: not low <= value(file, key) <= high
+def outside(low: float, high: float) -> KeywordCheck:
+    return lambda _, file, key: not low <= file.value(key) <= high
 
 
 is_on = outside(0, 0)
 
 
-def happens(deck: Deck, servo: InputFile, key: str) -> bool:
+def is_scheduled(deck: Deck, servo: InputFile, key: str) -> bool:
     return is_timed(servo, key)
 
 
@@ -53,7 +47,7 @@ def other_file(deck: Deck, file: InputFile, key: str) -> bool:
     paths = file.file(f"{key[:-1]}1"), file.file(key)
     if paths[0] == paths[1]:
         return False
-    first, other = ([line.text.split() for line in deck.open(path).lines[_TITLE_LINES:]] for path in paths)
+    first, other = ([line.text.split() for line in deck.open(path).lines[TITLE_LINES:]] for path in paths)
     return first != other
 
 
@@ -104,27 +98,20 @@ def yawed_and_rigid(deck: Deck, elasto: InputFile, key: str) -> bool:
 
 
 def held_offset(deck: Deck, elasto: InputFile, key: str) -> bool:
-    return not elasto.flag(_HELD_BY[key]) and bool(elasto.number(key))
+    return not elasto.flag(SWITCH_OF[key]) and bool(elasto.number(key))
 
 
 def active_damper(deck: Deck, servo: InputFile, key: str) -> bool:
-    count = int(servo.number(key))
-    paths = servo.files(f"{key.removeprefix('Num')}files", count) if count > 0 else []
-    return any(deck.open(path).number("StC_DOF_MODE", 0) for path in paths)
-
-
-def _holds_power(rosco: InputFile) -> bool:
-    """Before ROSCO 2.8, the odd values of VS_ControlMode held the power above rated wind, and not the torque."""
-    return bool(rosco.number("VS_ConstPower", rosco.number("VS_ControlMode", 0) % 2))
+    return any(damper.number("StC_DOF_MODE", 0) for damper in deck.dampers_at(key.removeprefix("Num")))
 
 
 def other_efficiency(deck: Deck, rosco: InputFile, key: str) -> bool:
-    return _holds_power(rosco) and _differ(rosco.number(key), deck.servo.number("GenEff"))
+    return has_constant_power(rosco) and _differ(rosco.number(key), deck.servo.number("GenEff"))
 
 
 def other_torque(deck: Deck, rosco: InputFile, key: str) -> bool:
     power = rosco.number(key) * rosco.number("PC_RefSpd") * deck.servo.number("GenEff") / 100
-    return not _holds_power(rosco) and _differ(power, rosco.number("VS_RtPwr"))
+    return not has_constant_power(rosco) and _differ(power, rosco.number("VS_RtPwr"))
 
 
 def other_air(deck: Deck, rosco: InputFile, key: str) -> bool:

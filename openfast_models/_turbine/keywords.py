@@ -6,7 +6,7 @@ A `#` in a keyword stands for a digit, with or without its parentheses.
 from enum import Enum, auto
 from typing import NamedTuple
 
-from . import keyword_checks as odd
+from . import keyword_checks as check
 
 
 class Use(Enum):
@@ -28,10 +28,12 @@ class Use(Enum):
     """Likewise, on the reduced plant."""
 
 
-class Row(NamedTuple):
+class Rule(NamedTuple):
+    """A row of the table: keywords that are treated alike."""
+
     use: Use
     keys: str
-    is_odd: odd.Test | None = None
+    needs_notice: check.KeywordCheck | None = None
     notice: str = ""
 
 
@@ -44,130 +46,135 @@ _NOT_REDUCED = "the reduced plant leaves this out"
 _OUTPUT = "Echo SumPrint OutFile TabDelim OutFmt TStart DecFact BldNd_BladesOut BldNd_BlOutNd"
 
 # fmt: off
-KEYWORDS: dict[str, list[Row]] = {
+KEYWORDS: dict[str, list[Rule]] = {
     "main": [
-        Row(MODEL, "AirDens CompElast EDFile BDBldFile# AeroFile ServoFile"),
-        Row(ROTOR, "KinVisc SpdSound"),
-        Row(CASE, """TMax DT ModCoupling NumCrctn NRotors MirrorRotor MHK CompInflow CompAero CompServo CompSeaSt
+        Rule(MODEL, "AirDens CompElast EDFile BDBldFile# AeroFile ServoFile"),
+        Rule(ROTOR, "KinVisc SpdSound"),
+        Rule(CASE, """TMax DT ModCoupling NumCrctn NRotors MirrorRotor MHK CompInflow CompAero CompServo CompSeaSt
             CompHydro CompSub CompMooring CompSoil InflowFile SeaStFile HydroFile SubFile MooringFile SoilFile WtrDens
             WtrDpth MSL2SWL DT_Out OutFileFmt Linearize"""),
-        Row(NOTICE, "Gravity", odd.outside(9.7, 9.9), "the eMPC's model has 9.81 m/s^2"),
-        Row(NOTICE, "CompIce", odd.is_on, _NO_FORCE),
-        Row(NOTHING, f"""{_OUTPUT} AbortLevel InterpOrder RhoInf ConvTol MaxConvIter DT_UJac UJacSclFact Patm Pvap
+        Rule(NOTICE, "Gravity", check.outside(9.7, 9.9), "the eMPC's model has 9.81 m/s^2"),
+        Rule(NOTICE, "CompIce", check.is_on, _NO_FORCE),
+        Rule(NOTHING, f"""{_OUTPUT} AbortLevel InterpOrder RhoInf ConvTol MaxConvIter DT_UJac UJacSclFact Patm Pvap
             IceFile SttsTime ChkptTime CalcSteady TrimCase TrimTol TrimGain Twr_Kdmp Bld_Kdmp NLinTimes LinTimes
             LinInputs LinOutputs LinOutJac LinOutMod WrVTK VTK_type VTK_fields VTK_fps"""),
     ],
     "elasto": [
-        Row(MODEL, """FlapDOF# PitchDOF TwFADOF2 TipRad HubRad PreCone# HubCM OverHang ShftTilt NacCMxn NacCMzn
+        Rule(MODEL, """FlapDOF# PitchDOF TwFADOF2 TipRad HubRad PreCone# HubCM OverHang ShftTilt NacCMxn NacCMzn
             Twr2Shft TowerHt TowerBsHt TipMass# PBrIner# BlPIner# HubMass HubIner GenIner NacMass YawBrMass BldNodes
             BldFile# GBoxEff GBRatio TwrFile"""),
-        Row(ROTOR, "TipRad HubRad PreCone#"),
-        Row(CASE, """Method DT GenDOF YawDOF TwFADOF1 NumBl AzimB1Up NacYIner NTwGages TwrGagNd OoPDefl IPDefl BlPitch#
+        Rule(ROTOR, "TipRad HubRad PreCone#"),
+        Rule(CASE, """Method DT GenDOF YawDOF TwFADOF1 NumBl AzimB1Up NacYIner NTwGages TwrGagNd OoPDefl IPDefl BlPitch#
             Azimuth RotSpeed NacYaw TTDspFA TTDspSS PtfmSgDOF PtfmSwDOF PtfmHvDOF PtfmRDOF PtfmPDOF PtfmYDOF PtfmSurge
             PtfmSway PtfmRefzt PtfmCMxt PtfmCMyt PtfmCMzt PtfmMass PtfmRIner PtfmPIner PtfmYIner PtfmXYIner PtfmYZIner
             PtfmXZIner YawFrctMod M_CSmax M_FCSmax M_MCSmax M_CD M_FCD M_MCD sig_v sig_v2 OmgCut"""),
-        Row(MODEL, "EdgeDOF DrTrDOF DTTorSpr DTTorDmp"),  # for the reduced plant
-        Row(FEEDBACK, "TwSSDOF2"),
-        Row(NOTICE, "TipMass2 TipMass3 PreCone2 PreCone3", odd.unlike_blade_1, _UNEQUAL_BLADES),
-        Row(NOTICE, "BldFile2 BldFile3", odd.other_structure, _UNEQUAL_BLADES),
-        Row(NOTICE, "PBrIner2 PBrIner3 BlPIner2 BlPIner3", odd.other_actuator, "the model has blade 1's actuator"),
-        Row(NOTICE, "PitchDOF", odd.second_lag, "the eMPC's model has only ROSCO's PA_Mode, or else BPCutoff"),
-        Row(NOTICE, "TipRad", odd.other_span, "AeroDyn's blade has another length, and the eMPC's model has this one"),
-        Row(NOTICE, "NacCMyn", odd.outside(-0.5, 0.5), "the eMPC's model has the nacelle's mass on its centre line"),
-        Row(NOTICE, "DTTorSpr", odd.soft_shaft, "the drivetrain's mode is below 1 Hz, and the model's shaft is rigid"),
-        Row(NOTICE, "TwrNodes", odd.coarse_tower,
+        Rule(MODEL, "EdgeDOF DrTrDOF DTTorSpr DTTorDmp"),  # for the reduced plant
+        Rule(FEEDBACK, "TwSSDOF2"),
+        Rule(NOTICE, "TipMass2 TipMass3 PreCone2 PreCone3", check.unlike_blade_1, _UNEQUAL_BLADES),
+        Rule(NOTICE, "BldFile2 BldFile3", check.other_structure, _UNEQUAL_BLADES),
+        Rule(NOTICE, "PBrIner2 PBrIner3 BlPIner2 BlPIner3", check.other_actuator, "the model has blade 1's actuator"),
+        Rule(NOTICE, "PitchDOF", check.second_lag, "the eMPC's model has only ROSCO's PA_Mode, or else BPCutoff"),
+        Rule(NOTICE, "TipRad", check.other_span,
+            "AeroDyn's blade has another length, and the eMPC's model has this one"),
+        Rule(NOTICE, "NacCMyn", check.outside(-0.5, 0.5), "the eMPC's model has the nacelle's mass on its centre line"),
+        Rule(NOTICE, "DTTorSpr", check.soft_shaft,
+            "the drivetrain's mode is below 1 Hz, and the model's shaft is rigid"),
+        Rule(NOTICE, "TwrNodes", check.coarse_tower,
             "the tower's mass or stiffness at these nodes is over 5% from its table's, which the eMPC's model has"),
-        Row(NOTICE, "TwSSDOF1", odd.yawed_and_rigid, "the eMPC's model has a tower that bends alike in any direction"),
-        Row(NOTICE, "PtfmHeave PtfmRoll PtfmPitch PtfmYaw", odd.held_offset,
-            "the base is held there, and the eMPC's model has it at 0"),
-        Row(NOTICE, "PtfmRefxt PtfmRefyt", odd.is_on, "the eMPC's model has the base's reference under the tower"),
-        Row(NOTICE, "Furling", odd.is_on, "the eMPC's model does not furl, and lacks the masses of that file"),
-        Row(REDUCED_NOTICE, "PitchDOF", odd.is_lag, _NOT_REDUCED),
-        Row(REDUCED_NOTICE, "NacYaw", odd.is_on, _NOT_REDUCED),
-        Row(NOTHING, f"""{_OUTPUT} NBlGages BldGagNd ShftGagL NcIMUxn NcIMUyn NcIMUzn FurlFile TeetDOF TeetDefl UndSling
-            Delta3 HubIner_Teeter TeetMod TeetDmpP TeetDmp TeetCDmp TeetSStP TeetHStP TeetSSSp TeetHSSp"""),
+        Rule(NOTICE, "TwSSDOF1", check.yawed_and_rigid,
+            "the eMPC's model has a tower that bends alike in any direction"),
+        Rule(NOTICE, "PtfmHeave PtfmRoll PtfmPitch PtfmYaw", check.held_offset,
+            "the platform is held there, and the eMPC's model has it at 0"),
+        Rule(NOTICE, "PtfmRefxt PtfmRefyt", check.is_on,
+            "the eMPC's model has the platform's reference under the tower"),
+        Rule(NOTICE, "Furling", check.is_on, "the eMPC's model does not furl, and lacks the masses of that file"),
+        Rule(REDUCED_NOTICE, "PitchDOF", check.is_lag, _NOT_REDUCED),
+        Rule(REDUCED_NOTICE, "NacYaw", check.is_on, _NOT_REDUCED),
+        Rule(NOTHING, f"""{_OUTPUT} NBlGages BldGagNd ShftGagL NcIMUxn NcIMUyn NcIMUzn FurlFile TeetDOF TeetDefl
+            UndSling Delta3 HubIner_Teeter TeetMod TeetDmpP TeetDmp TeetCDmp TeetSStP TeetHStP TeetSSSp TeetHSSp"""),
     ],
     "tower": [
-        Row(MODEL, "NTwInpSt TwrFADmp# FAStTunr# AdjTwMa AdjFASt TwFAM#Sh# NTwCMass"),
-        Row(FEEDBACK, "TwrSSDmp# TwSSM#Sh# SSStTunr2"),
-        Row(NOTICE, "AdjSSSt SSStTunr1", odd.oval_tower,
+        Rule(MODEL, "NTwInpSt TwrFADmp# FAStTunr# AdjTwMa AdjFASt TwFAM#Sh# NTwCMass"),
+        Rule(FEEDBACK, "TwrSSDmp# TwSSM#Sh# SSStTunr2"),
+        Rule(NOTICE, "AdjSSSt SSStTunr1", check.oval_tower,
             "the tower's side-side stiffness is over 5% from its fore-aft one, which the eMPC's model has both ways"),
     ],
     "blade": [
-        Row(MODEL, "NBlInpSt FlStTunr# AdjBlMs AdjFlSt BldFl#Sh#"),
-        Row(MODEL, "BldFlDmp# BldEdDmp1 AdjEdSt BldEdgSh#"),  # for the reduced plant
-        Row(NOTICE, "BldFlDmp1", odd.outside(0, 10), "only the air damps the blades in the eMPC's model"),
+        Rule(MODEL, "NBlInpSt FlStTunr# AdjBlMs AdjFlSt BldFl#Sh#"),
+        Rule(MODEL, "BldFlDmp# BldEdDmp1 AdjEdSt BldEdgSh#"),  # for the reduced plant
+        Rule(NOTICE, "BldFlDmp1", check.outside(0, 10), "only the air damps the blades in the eMPC's model"),
     ],
     "servo": [
-        Row(MODEL, """GenEff PitSpr# PitDamp# BPCutoff DLL_InFile VS_RtGnSp VS_RtTq Ptch_SetPnt Ptch_Min Ptch_Max
+        Rule(MODEL, """GenEff PitSpr# PitDamp# BPCutoff DLL_InFile VS_RtGnSp VS_RtTq Ptch_SetPnt Ptch_Min Ptch_Max
             PtchRate_Min PtchRate_Max GenSpd_MinOM GenSpd_Dem GenTrq_Dem GenPwr_Dem"""),
-        Row(CASE, """DT PCMode TPCOn VSContrl GenTiStr GenTiStp TimGenOn HSSBrMode HSSBrDT HSSBrTqF YCMode TYCOn YawNeut
-            YawSpr YawDamp DLL_FileName DLL_ProcName DLL_DT DLL_Ramp NacYaw_North Ptch_Cntrl PitManRat# BlPitchF#
-            YawManRat NacYawF"""),
-        Row(NOTICE, "PitSpr2 PitSpr3 PitDamp2 PitDamp3", odd.other_actuator, "the model has blade 1's actuator"),
-        Row(NOTICE, "BPCutoff", odd.second_lag, "the eMPC's model has only the lag of ROSCO's PA_Mode"),
-        Row(NOTICE, "NumBStC NumNStC NumTStC NumSStC", odd.active_damper,
+        Rule(CASE, """DT PCMode TPCOn VSContrl GenTiStr GenTiStp TimGenOn HSSBrMode HSSBrDT HSSBrTqF YCMode TYCOn
+            YawNeut YawSpr YawDamp DLL_FileName DLL_ProcName DLL_DT DLL_Ramp NacYaw_North Ptch_Cntrl PitManRat#
+            BlPitchF# YawManRat NacYawF"""),
+        Rule(NOTICE, "PitSpr2 PitSpr3 PitDamp2 PitDamp3", check.other_actuator, "the model has blade 1's actuator"),
+        Rule(NOTICE, "BPCutoff", check.second_lag, "the eMPC's model has only the lag of ROSCO's PA_Mode"),
+        Rule(NOTICE, "NumBStC NumNStC NumTStC NumSStC", check.active_damper,
             "this damper acts in OpenFAST, but is not in the eMPC's model. Its force makes the observer's gauges less "
             "true, which --gauges measured avoids"),
-        Row(NOTICE, "AfCmode", odd.is_on, "the eMPC neither moves the blades' flaps nor has them in its model"),
-        Row(NOTICE, "CCmode", odd.is_on, "the eMPC leaves the cables at their length"),
-        Row(REDUCED_NOTICE, "TPitManS# TimGenOf TYawManS", odd.happens, _NOT_REDUCED),
-        Row(REDUCED_NOTICE, "BPCutoff", odd.is_lag, _NOT_REDUCED),
-        Row(REDUCED_NOTICE, "THSSBrDp", odd.brakes, _NOT_REDUCED),
-        Row(NOTHING, f"""{_OUTPUT} PitNeut# GenModel SpdGenOn VS_Rgn2K VS_SlPc SIG_SlPc SIG_SySp SIG_RtTq SIG_PORt
+        Rule(NOTICE, "AfCmode", check.is_on, "the eMPC neither moves the blades' flaps nor has them in its model"),
+        Rule(NOTICE, "CCmode", check.is_on, "the eMPC leaves the cables at their length"),
+        Rule(REDUCED_NOTICE, "TPitManS# TimGenOf TYawManS", check.is_scheduled, _NOT_REDUCED),
+        Rule(REDUCED_NOTICE, "BPCutoff", check.is_lag, _NOT_REDUCED),
+        Rule(REDUCED_NOTICE, "THSSBrDp", check.brakes, _NOT_REDUCED),
+        Rule(NOTHING, f"""{_OUTPUT} PitNeut# GenModel SpdGenOn VS_Rgn2K VS_SlPc SIG_SlPc SIG_SySp SIG_RtTq SIG_PORt
             TEC_Freq TEC_NPol TEC_SRes TEC_RRes TEC_VLL TEC_SLR TEC_RLR TEC_MR AfC_Mean AfC_Amp AfC_Phase BStCfiles
             NStCfiles TStCfiles SStCfiles Gain_OM GenSpd_MaxOM DLL_NumTrq"""),
     ],
     "aero": [
-        Row(MODEL, "AirDens TwrAero NumTwrNds Wake_Mod WakeMod DBEMT_Mod"),
-        Row(ROTOR, """KinVisc SpdSound BEM_Mod TipLoss HubLoss TanInd AIDrag TIDrag AFTabMod InCol_Alfa InCol_Cl
+        Rule(MODEL, "AirDens TwrAero NumTwrNds Wake_Mod WakeMod DBEMT_Mod"),
+        Rule(ROTOR, """KinVisc SpdSound BEM_Mod TipLoss HubLoss TanInd AIDrag TIDrag AFTabMod InCol_Alfa InCol_Cl
             InCol_Cd NumAFfiles AFNames ADBlFile#"""),
-        Row(FEEDBACK, """TwrPotent TwrShadow Skew_Mod SkewMomCorr SkewRedistr_Mod SkewRedistrFactor SectAvg
+        Rule(FEEDBACK, """TwrPotent TwrShadow Skew_Mod SkewMomCorr SkewRedistr_Mod SkewRedistrFactor SectAvg
             SectAvgWeighting SectAvgNPoints SectAvgPsiBwd SectAvgPsiFwd tau1_const AoA34 UA_Mod FLookup
             UAStartRad UAEndRad UseBlCm InCol_Cm AFAeroMod SkewMod SkewModFactor UAMod"""),
-        Row(NOTICE, "Wake_Mod WakeMod", odd.outside(1, 2), "the eMPC's Cp and Ct are those of blade-element momentum"),
-        Row(NOTICE, "NacelleDrag TFinAero", odd.is_on, _NO_FORCE),
-        Row(NOTICE, "ADBlFile2 ADBlFile3", odd.other_file, _UNEQUAL_BLADES),
-        Row(TABLE_NOTICE, "TipLoss TanInd", odd.outside(1, 1), OTHER_ROTOR),
-        Row(NOTHING, f"""{_OUTPUT} DTAero IndToler MaxIter IntegrationMethod FrozenWake CavitCheck Patm Pvap InCol_Cpmin
-            CompAA AA_InputFile OLAFInputFileName Buoyancy VolHub HubCenBx VolNac NacCenB NacArea NacCd NacDragAC
-            TFinFile NBlOuts BlOutNd NTwOuts TwOutNd"""),
+        Rule(NOTICE, "Wake_Mod WakeMod", check.outside(1, 2),
+            "the eMPC's Cp and Ct are those of blade-element momentum"),
+        Rule(NOTICE, "NacelleDrag TFinAero", check.is_on, _NO_FORCE),
+        Rule(NOTICE, "ADBlFile2 ADBlFile3", check.other_file, _UNEQUAL_BLADES),
+        Rule(TABLE_NOTICE, "TipLoss TanInd", check.outside(1, 1), OTHER_ROTOR),
+        Rule(NOTHING, f"""{_OUTPUT} DTAero IndToler MaxIter IntegrationMethod FrozenWake CavitCheck Patm Pvap
+            InCol_Cpmin CompAA AA_InputFile OLAFInputFileName Buoyancy VolHub HubCenBx VolNac NacCenB NacArea NacCd
+            NacDragAC TFinFile NBlOuts BlOutNd NTwOuts TwOutNd"""),
     ],
     "inflow": [
-        Row(CASE, """WindType PropagationDir VFlowAng NWindVel WindVziList HWindSpeed RefHt PLexp Filename_Uni RefHt_Uni
-            RefLength FileName_BTS FileNameRoot URef RefHt_Hawc WindProfile PLExp_Hawc Z0 SensorType NumBeam
+        Rule(CASE, """WindType PropagationDir VFlowAng NWindVel WindVziList HWindSpeed RefHt PLexp Filename_Uni
+            RefHt_Uni RefLength FileName_BTS FileNameRoot URef RefHt_Hawc WindProfile PLExp_Hawc Z0 SensorType NumBeam
             FocalDistanceX FocalDistanceY FocalDistanceZ RotorApexOffsetPos MeasurementInterval ConsiderHubMotion"""),
-        Row(FEEDBACK, """TowerFile FileName_u FileName_v FileName_w nx ny nz dx dy dz ScaleMethod SFx SFy SFz SigmaFx
+        Rule(FEEDBACK, """TowerFile FileName_u FileName_v FileName_w nx ny nz dx dy dz ScaleMethod SFx SFy SFz SigmaFx
             SigmaFy SigmaFz XOffset"""),
-        Row(REDUCED_NOTICE, "PropagationDir VFlowAng", odd.is_on, _NOT_REDUCED),
-        Row(NOTHING, f"""{_OUTPUT} VelInterpCubic WindVxiList WindVyiList NumPulseGate PulseSpacing URefLid
+        Rule(REDUCED_NOTICE, "PropagationDir VFlowAng", check.is_on, _NOT_REDUCED),
+        Rule(NOTHING, f"""{_OUTPUT} VelInterpCubic WindVxiList WindVyiList NumPulseGate PulseSpacing URefLid
             LidRadialVel"""),
     ],
     "sea": [
-        Row(CASE, "WtrDens WtrDpth MSL2SWL WaveMod WaveTMax WaveHs WaveTp WavePkShp WaveDir WaveSeed# NWaveElev"),
-        Row(FEEDBACK, """WaveStMod WvCrntMod WvLowCOff WvHiCOff WaveNDAmp WaveDirSpread WaveNDir WaveDirRange WvKinFile
+        Rule(CASE, "WtrDens WtrDpth MSL2SWL WaveMod WaveTMax WaveHs WaveTp WavePkShp WaveDir WaveSeed# NWaveElev"),
+        Rule(FEEDBACK, """WaveStMod WvCrntMod WvLowCOff WvHiCOff WaveNDAmp WaveDirSpread WaveNDir WaveDirRange WvKinFile
             WvLowCOffD WvHiCOffD WvLowCOffS WvHiCOffS CrestHmax CrestTime CrestXi CrestYi CurrSSV0 CurrSSDir CurrNSRef
             CurrNSV0 CurrNSDir CurrDIV CurrDIDir MCFD"""),
-        Row(REDUCED_NOTICE, "WaveDirMod WvDiffQTF WvSumQTF ConstWaveMod CurrMod", odd.is_on, _NOT_REDUCED),
-        Row(NOTHING, f"""{_OUTPUT} X_HalfWidth Y_HalfWidth Z_Depth NX NY NZ WaveDT SeaStSum OutSwtch OutSFmt WaveElevxi
+        Rule(REDUCED_NOTICE, "WaveDirMod WvDiffQTF WvSumQTF ConstWaveMod CurrMod", check.is_on, _NOT_REDUCED),
+        Rule(NOTHING, f"""{_OUTPUT} X_HalfWidth Y_HalfWidth Z_Depth NX NY NZ WaveDT SeaStSum OutSwtch OutSFmt WaveElevxi
             WaveElevyi NWaveKin WaveKinxi WaveKinyi WaveKinzi"""),
     ],
     "rosco": [
-        Row(MODEL, """VS_RtPwr PC_RefSpd VS_MinOMSpd VS_MaxTq VS_MaxRat PC_FinePit PC_MinPit PC_MaxPit PC_MaxRat
+        Rule(MODEL, """VS_RtPwr PC_RefSpd VS_MinOMSpd VS_MaxTq VS_MaxRat PC_FinePit PC_MinPit PC_MaxPit PC_MaxRat
             PC_MinRat PA_Mode PA_CornerFreq PA_Damping PerfFileName"""),
         # The task: both controllers have it, or the comparison says that it is unequal.
-        Row(CASE, """PC_ControlMode VS_ControlMode VS_FBP Y_ControlMode Y_uSwitch Y_ErrThresh Y_Rate Y_MErrSet F_YawErr
+        Rule(CASE, """PC_ControlMode VS_ControlMode VS_FBP Y_ControlMode Y_uSwitch Y_ErrThresh Y_Rate Y_MErrSet F_YawErr
             PRC_Mode PRC_Comm PRC_R_Torque PRC_R_Speed PRC_R_Pitch SU_Mode SU_StartTime SD_Mode SD_TimeActivate
             SD_EnablePitch SD_EnableYawError SD_EnableGenSpeed SD_EnableTime SD_MaxPit SD_MaxYawError SD_MaxGenSpd
             SD_Time Flp_Mode OL_Mode PF_Mode AWC_Mode Ext_Mode ZMQ_Mode CC_Mode StC_Mode VS_MinTq VS_ConstPower PRC_n
             PRC_WindSpeeds PRC_GenSpeeds PRC_LPF_Freq OL_Filename OL_BP_Mode OL_BP_FiltFreq Ind_Breakpoint Ind_BldPitch
             Ind_GenTq Ind_YawRate Ind_Azimuth Ind_CableControl Ind_StructControl Ind_R_Speed Ind_R_Torque Ind_R_Pitch
             PF_Offsets PF_TimeStuck"""),
-        Row(NOTICE, "VS_GenEff", odd.other_efficiency, _UNEQUAL_POWER),
-        Row(NOTICE, "VS_RtTq", odd.other_torque, _UNEQUAL_POWER),
-        Row(NOTICE, "WE_RhoAir", odd.other_air, "ROSCO's wind estimate is tuned for other air than the deck has"),
-        Row(TABLE_NOTICE, "WE_BladeRadius", odd.other_radius, OTHER_ROTOR),
-        Row(NOTHING, """LoggingLevel DT_Out Ext_Interface Echo F_LPFType F_LPFCornerFreq F_LPFDamping F_NumNotchFilts
+        Rule(NOTICE, "VS_GenEff", check.other_efficiency, _UNEQUAL_POWER),
+        Rule(NOTICE, "VS_RtTq", check.other_torque, _UNEQUAL_POWER),
+        Rule(NOTICE, "WE_RhoAir", check.other_air, "ROSCO's wind estimate is tuned for other air than the deck has"),
+        Rule(TABLE_NOTICE, "WE_BladeRadius", check.other_radius, OTHER_ROTOR),
+        Rule(NOTHING, """LoggingLevel DT_Out Ext_Interface Echo F_LPFType F_LPFCornerFreq F_LPFDamping F_NumNotchFilts
             F_NotchFreqs F_NotchBetaNum F_NotchBetaDen F_GenSpdNotch_N F_GenSpdNotch_Ind F_TwrTopNotch_N
             F_TwrTopNotch_Ind F_SSCornerFreq F_WECornerFreq F_FlCornerFreq F_FlHighPassFreq F_FlpCornerFreq
             F_VSRefSpdCornerFreq PC_GS_n PC_GS_angles PC_GS_KP PC_GS_KI PC_GS_KD PC_GS_TF PC_Switch IPC_ControlMode

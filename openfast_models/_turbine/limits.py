@@ -1,12 +1,13 @@
 """A turbine's rated values, limits and pitch actuator, from wherever its deck has them."""
 
 import math
-from typing import Any
+from collections.abc import Mapping
 
 from ...common._errors import InputError
 from ...controller._turbine import nrel5mw
 from .._decks.deck import Deck
-from .._decks.servo import stated
+from .._decks.files import RPM
+from .._decks.servo import SIMPLE_LAW, stated
 from .blades import pitch_inertia
 
 ROSCO_KEYS = {
@@ -19,7 +20,7 @@ ROSCO_KEYS = {
     "max_pitch": "PC_MaxPit",
     "max_pitch_rate": "PC_MaxRat",
 }
-RPM, DEGREE = math.pi / 30, math.pi / 180
+DEGREE = math.pi / 180
 _BLADED_KEYS = {
     "rated_power": ("GenPwr_Dem", 1.0),
     "rated_speed": ("GenSpd_Dem", RPM),
@@ -29,7 +30,6 @@ _BLADED_KEYS = {
 }
 # From Jonkman et al., NREL/TP-500-38060.
 _NREL_5MW = {"TipRad": 63, "HubRad": 1.5, "GBRatio": 97, "GenIner": 534.116, "HubMass": 56780, "HubIner": 115926}
-_SIMPLE_LAW = 1
 _ROUNDING = 0.99
 TIP_SPEEDS = (20.0, 150.0)
 """The least and the greatest that a turbine has at rated speed, m/s."""
@@ -44,7 +44,7 @@ def is_nrel5mw(deck: Deck) -> bool:
 def stated_limits(deck: Deck, given: dict[str, float]) -> dict[str, float]:
     """Those that are given, and then those of each source in turn. Any source but a ROSCO file gets a notice."""
     limits = _from_rosco(deck) | given
-    law_is_on = deck.servo.number("VSContrl") == _SIMPLE_LAW
+    law_is_on = deck.servo.number("VSContrl") == SIMPLE_LAW
     sources: list[tuple[str, dict[str, float]]] = [
         ("ServoDyn's simple torque law", _from_simple_law(deck) if law_is_on else {}),
         ("ServoDyn's Bladed records", _from_bladed_records(deck)),
@@ -80,7 +80,7 @@ def assumed_limits(deck: Deck, limits: dict[str, float], best_pitch: float) -> d
     return assumed
 
 
-def check_rating(limits: dict[str, Any], efficiency: float, source: object) -> None:
+def check_rating(limits: Mapping[str, float], efficiency: float, source: object) -> None:
     """A new rating leaves the other limits as they were, so it can ask for more torque than the generator has."""
     needed = limits["rated_power"] / (efficiency * limits["rated_speed"])
     if limits.get("max_torque", math.inf) < _ROUNDING * needed:
@@ -135,10 +135,10 @@ def _from_bladed_records(deck: Deck) -> dict[str, float]:
     return limits
 
 
-def pitch_lags(deck: Deck) -> dict[str, dict[str, Any]]:
+def pitch_lags(deck: Deck) -> dict[str, dict[str, float]]:
     """The deck's lags from a pitch demand to the pitch, by their keywords, in the order that a demand meets them."""
     rosco, elasto, servo = deck.rosco, deck.elasto, deck.servo
-    lags: dict[str, dict[str, Any]] = {}
+    lags: dict[str, dict[str, float]] = {}
     # ROSCO simulates its lag itself, so the controller must too. OpenFAST's lags act on any controller.
     if rosco and (order := int(rosco.number("PA_Mode", 0))):
         frequency, damping = rosco.positive("PA_CornerFreq"), rosco.number("PA_Damping", 0)
@@ -150,12 +150,12 @@ def pitch_lags(deck: Deck) -> dict[str, dict[str, Any]]:
         inertia, spring = elasto.number("PBrIner(1)") + pitch_inertia(deck), servo.positive("PitSpr(1)")
         if inertia > spring / (2 * math.pi * SLOW_PITCH_FILTER) ** 2:
             damping = servo.number("PitDamp(1)") / (2 * math.sqrt(spring * inertia))
-            lag = {"order": 2, "frequency": math.sqrt(spring / inertia), "damping": damping}
+            lag: dict[str, float] = {"order": 2, "frequency": math.sqrt(spring / inertia), "damping": damping}
             lags["PitchDOF"] = lag | {"simulated": False, "rate_feedforward": True}
     return lags
 
 
-def pitch_actuator(deck: Deck) -> dict[str, Any] | None:
+def pitch_actuator(deck: Deck) -> dict[str, float] | None:
     """The model has one lag, which is the deck's first."""
     lags = pitch_lags(deck)
     if deck.rosco and "PA_Mode" in lags:

@@ -62,14 +62,27 @@ def check_range(performance: Performance, source: Path, tip_speed: float, min_pi
     """Refuses a table that misses part of operation. `needed_cp` gives rated power at cut-out."""
     ratios, pitches, power = performance.tip_speed_ratio, performance.pitch_degrees, np.array(performance.power)
     best, lowest = np.unravel_index(power.argmax(), power.shape)[0], tip_speed / CUT_OUT
-    covered = (
-        f"{source}: tip-speed ratios {ratios[0]:g} to {ratios[-1]:g} and pitches {pitches[0]:g} to {pitches[-1]:g}"
-    )
+    covered = f"tip-speed ratios {ratios[0]:g} to {ratios[-1]:g} and pitches {pitches[0]:g} to {pitches[-1]:g}"
+    misses = f"{source}: {covered} miss the operating range"
     if best in (0, len(ratios) - 1):
-        raise InputError(f"{covered} miss the operating range: the ratios must reach past the peak of Cp")
+        raise InputError(f"{misses}: the ratios must reach past the peak of Cp")
     if ratios[0] > lowest * (1 + CUT_OUT_MARGIN):
-        raise InputError(f"{covered} miss the operating range: {CUT_OUT:g} m/s needs a ratio of {lowest:.1f}")
+        raise InputError(f"{misses}: {CUT_OUT:g} m/s needs a ratio of {lowest:.1f}")
     if pitches[0] > np.degrees(min_pitch) + 1e-3:
-        raise InputError(f"{covered} miss the operating range: the fine pitch is {np.degrees(min_pitch):g} degrees")
+        raise InputError(f"{misses}: the fine pitch is {np.degrees(min_pitch):g} degrees")
     if np.interp(lowest, ratios, power[:, -1]) > needed_cp:
-        raise InputError(f"{covered} miss the operating range: no pitch there holds rated power at {CUT_OUT:g} m/s")
+        raise InputError(f"{misses}: no pitch there holds rated power at {CUT_OUT:g} m/s")
+
+
+def write_performance(path: Path, table: Performance) -> None:
+    """ROSCO reads the file by position, so the blank lines and the comments count."""
+    torque = np.array(table.power) / np.array(table.tip_speed_ratio)[:, None]
+    with open(path, "w", encoding="utf-8") as file:
+        file.write("# Rotor performance, computed by towermpc from the deck's AeroDyn model\n")
+        file.write("# The rotor is rigid and faces a steady wind without shear\n\n")
+        np.savetxt(file, [table.pitch_degrees], "%.6f", header="Pitches, deg")
+        np.savetxt(file, [table.tip_speed_ratio], "%.6f", header="Tip-speed ratios")
+        file.write("# Wind speed, not used\n0")
+        for name, values in (("Power", table.power), ("Thrust", table.thrust), ("Torque", torque)):
+            file.write(f"\n\n# {name} coefficient\n\n")
+            np.savetxt(file, values, "%.6f")

@@ -6,24 +6,23 @@ operating point: the wind steps through the tip-speed ratios again and again, wh
 
 import math
 import tempfile
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from ...common._cache import cached, digest, files_digest
+from ...common._cache import cached
 from ...common._errors import InputError, RunError
 from ...controller._turbine import Performance
 from .._decks.deck import Deck
 from .._decks.editing import set_present
-from .._decks.files import PLATFORM_START, PLATFORM_SWITCHES, SUPPORTS
-from .._decks.migration import carry
+from .._decks.files import PLATFORM_START, PLATFORM_SWITCHES, SUPPORTS, each_blade
+from .._decks.migration import migrate
 from .._decks.offshore import has_moving_base
 from .._decks.release import Installed
-from .._decks.staging import WorkingCopy
-from .probe import fixed_speed_copy, make_blades_rigid, run_probe
-from .table_file import write_performance
+from .._programs.programs import Progress
+from .performance import write_performance
+from .probe import fixed_speed_copy, make_blades_rigid, probe_digest, run_probe
 
 RATIOS = np.arange(1.5, 16.1, 0.5)
 PITCHES = np.arange(-5.0, 36.0)
@@ -47,12 +46,11 @@ _NO_CONTROL = dict.fromkeys(("PCMode", "YCMode", "HSSBrMode", "AfCmode", "CCmode
 _NO_TORQUE = {"VSContrl": 1, "VS_RtGnSp": 1, "VS_RtTq": 0, "VS_Rgn2K": 0, "VS_SlPc": 10, "DT": '"default"'}
 
 
-def computed_table(deck: Deck, installed: Installed, air_density: float, progress: Callable[[float], None]) -> Path:
+def computed_table(deck: Deck, installed: Installed, air_density: float, progress: Progress) -> Path:
     """The table in ROSCO's format, from the cache if this rotor has been through before."""
     with tempfile.TemporaryDirectory() as scratch:
         rigid = _rigid_copy(deck, installed, Path(scratch))
-        WorkingCopy(rigid, Path(scratch) / "copy").add(rigid.main.path)
-        name = digest(files_digest(sorted((Path(scratch) / "copy").iterdir())), installed.version)
+        name = probe_digest(rigid, installed)
 
         def make(path: Path) -> None:
             write_performance(path, _tabulate(rigid, installed, air_density, progress))
@@ -70,7 +68,7 @@ def _rigid_copy(deck: Deck, installed: Installed, scratch: Path) -> Deck:
     step = math.ceil(4 * 2 * math.pi * deck.elasto.positive("TipRad") / TIP_SPEED) / 4  # exact in binary
     duration = _STEPS * step
     rigid = fixed_speed_copy(deck, duration)
-    carry(rigid, installed)
+    migrate(rigid, installed)
     if has_moving_base(rigid) or rigid.sea:
         _put_ashore(rigid)
     make_blades_rigid(rigid, scratch)
@@ -80,15 +78,10 @@ def _rigid_copy(deck: Deck, installed: Installed, scratch: Path) -> Deck:
     if rigid.aero.number("UA_Mod", rigid.aero.number("UAMod", 0)) not in _INDICIAL_STALL:
         set_present(rigid.aero, {"UA_Mod": 0, "AFAeroMod": 1})
     set_present(rigid.servo, _NO_CONTROL | _NO_TORQUE | dict.fromkeys(("TYawManS", "TimGenOf"), 2 * duration))
-    for blade in (1, 2, 3):
-        rigid.elasto.set(f"BlPitch({blade})", PITCHES[0] - 1)
-        ramp = {
-            "PitNeut": PITCHES[0] - 1,
-            "TPitManS": 0,
-            "PitManRat": _SWEEPS / duration,
-            "BlPitchF": PITCHES[0] - 1 + _SWEEPS,
-        }
-        set_present(rigid.servo, {f"{key}({blade})": value for key, value in ramp.items()})
+    first = PITCHES[0] - 1
+    set_present(rigid.elasto, dict.fromkeys(each_blade("BlPitch"), first))
+    ramp = {"PitNeut": first, "TPitManS": 0, "PitManRat": _SWEEPS / duration, "BlPitchF": first + _SWEEPS}
+    set_present(rigid.servo, {key: value for name, value in ramp.items() for key in each_blade(name)})
 
     # Each speed is held across its time step, so that a rounded time still finds it.
     steps = np.arange(_STEPS + 2)
@@ -106,12 +99,12 @@ def _tip_speed(rigid: Deck) -> float:
     return rigid.elasto.number("RotSpeed") * math.pi / 30 * rigid.elasto.number("TipRad")
 
 
-def _tabulate(rigid: Deck, installed: Installed, air_density: float, progress: Callable[[float], None]) -> Performance:
+def _tabulate(rigid: Deck, installed: Installed, air_density: float, progress: Progress) -> Performance:
     try:
         result = run_probe(rigid, installed, progress)
     except RunError as error:
         raise InputError(
-            f"{rigid.main.path}: Cp and Ct could not be computed, since OpenFAST stopped: {error}. Mend that, or give "
+            f"{rigid.main.path}: Cp and Ct could not be computed, since OpenFAST stopped: {error}. Fix that, or give "
             "a table as `turbine: {performance_table: FILE}` in the settings"
         ) from None
     radius = rigid.elasto.number("TipRad")

@@ -2,10 +2,8 @@
 
 import math
 import re
-from typing import Any
 
 import numpy as np
-from numpy.polynomial import Polynomial
 
 from ...common._errors import InputError
 from ...common._text import parse_row
@@ -13,7 +11,7 @@ from ...controller._numerics.arrays import Array
 from ...controller._turbine import GRAVITY
 from .._decks.deck import Deck
 from .._decks.editing import entry_text, table_rows
-from .blades import MAX_STATIONS, Blades, shape_coefficients
+from .blades import MAX_STATIONS, Blades, middles, mode_shape, shape_coefficients
 
 FLAP_SHARE = 0.3
 """Of the blades' mass, in the flap mode that all of the thrust is taken to drive."""
@@ -40,7 +38,7 @@ def has_dynamic_wake(deck: Deck) -> bool:
     return wake == _VORTEX_WAKE or (wake == _MOMENTUM_WAKE and aero.number("DBEMT_Mod", 0) > 0)
 
 
-def derive_top(deck: Deck, blades: Blades) -> dict[str, Any]:
+def derive_top(deck: Deck, blades: Blades) -> dict[str, object]:
     elasto = deck.elasto
     tilt = -math.radians(elasto.number("ShftTilt"))
     nacelle, bearing, hub = elasto.positive("NacMass"), elasto.number("YawBrMass"), elasto.number("HubMass")
@@ -61,7 +59,7 @@ def derive_top(deck: Deck, blades: Blades) -> dict[str, Any]:
     }
 
 
-def derive_tower(deck: Deck) -> dict[str, Any]:
+def derive_tower(deck: Deck) -> dict[str, object]:
     tower, elasto, aero = deck.tower, deck.elasto, deck.aero
     listed, density, stiffness = tower.table("NTwInpSt", "HtFract", "TMassDen", "TwFAStif")
     base, modes = elasto.number("TowerBsHt"), (1, 2) if elasto.flag("TwFADOF2") else (1,)
@@ -89,12 +87,7 @@ def derive_tower(deck: Deck) -> dict[str, Any]:
 
 def _nodes(deck: Deck) -> Array:
     """The middles of ElastoDyn's elements, as fractions of the tower."""
-    count = int(deck.elasto.between("TwrNodes", 1, math.inf))
-    return _middles(min(count, MAX_STATIONS))
-
-
-def _middles(count: int) -> Array:
-    return (np.arange(count) + 0.5) / count
+    return middles(min(int(deck.elasto.between("TwrNodes", 1, math.inf)), MAX_STATIONS))
 
 
 def _has_concentrated_masses(deck: Deck) -> bool:
@@ -134,11 +127,10 @@ def _with_concentrated_masses(deck: Deck, stations: Array, density: Array, lengt
 def lumping_error(deck: Deck) -> float:
     """How far the tower's mass, or its first mode's stiffness, is at ElastoDyn's nodes from that of its table."""
     stations, density, stiffness = deck.tower.table("NTwInpSt", "HtFract", "TMassDen", "TwFAStif")
-    bend = Polynomial([0, 0, *shape_coefficients(deck.tower, "TwFAM1Sh")]).deriv(2)
+    bend = mode_shape(deck.tower, "TwFAM1Sh").deriv(2)
 
     def totals(places: Array) -> Array:
-        return np.mean(
-            [np.interp(places, stations, density), np.interp(places, stations, stiffness) * bend(places) ** 2], 1
-        )
+        mass, rigidity = (np.interp(places, stations, column) for column in (density, stiffness))
+        return np.mean([mass, rigidity * bend(places) ** 2], axis=1)
 
-    return float(np.abs(totals(_nodes(deck)) / totals(_middles(MAX_STATIONS)) - 1).max())
+    return float(np.abs(totals(_nodes(deck)) / totals(middles(MAX_STATIONS)) - 1).max())

@@ -13,14 +13,7 @@ from support import cli
 from towermpc import InputError, Result, read_result
 from towermpc.analysis._damage.ageing import LONGEST_LIFE, Tube
 from towermpc.analysis._damage.bearings import bearing_wear
-from towermpc.analysis._damage.circumference import (
-    ANGLES,
-    Gauge,
-    damage_around,
-    moments_at,
-    over_the_rose,
-    read_gauges,
-)
+from towermpc.analysis._damage.circumference import ANGLES, Gauge, damage_around, moments_at, over_the_rose, read_gauges
 from towermpc.analysis._damage.curves import OwnCurve, find_curve
 from towermpc.scripts._commands.results import equivalent_loads
 

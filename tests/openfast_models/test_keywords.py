@@ -27,7 +27,7 @@ WRITERS = {
     "sea": "SeaState",
 }
 # For each row of notices: changes to the NREL 5 MW, of which the first is the keyword that is named.
-ODD = """Gravity=3.7; CompIce=1; TipMass(2)=500; PreCone(3)=0; BldFile(2)=NRELOffshrBsline5MW_BeamDyn.dat;
+NOT_NEUTRAL = """Gravity=3.7; CompIce=1; TipMass(2)=500; PreCone(3)=0; BldFile(2)=NRELOffshrBsline5MW_BeamDyn.dat;
     PBrIner(2)=9 PitchDOF=True; PitchDOF=True PBrIner(1)=1e7 BPCutoff=1; TipRad=70; NacCMyn=2; DTTorSpr=1e8;
     TwrNodes=1; TwSSDOF1=False NacYaw=30; PtfmPitch=3; PtfmRefxt=5; Furling=True; NacYaw=8; AdjSSSt=2;
     SSStTunr(1)=0.5; BldFlDmp(1)=30; PitDamp(3)=1 PitchDOF=True; BPCutoff=1 PA_Mode=1; AfCmode=1; CCmode=5;
@@ -83,13 +83,13 @@ def test_a_deck_that_openfast_runs_has_no_other_keyword_and_no_notice(openfast, 
 
 def test_every_row_of_notices_names_its_keyword_and_its_line(deck):
     told = set()
-    for text in ODD.split(";"):
+    for text in NOT_NEUTRAL.split(";"):
         pairs = dict(pair.split("=") for pair in text.split())
-        key, odd = next(iter(pairs)), changed(deck, pairs)
-        notice_rows(odd, *NOTICES)
-        name = next(name for name in reversed(KEYWORDS) if getattr(odd, name) and key in getattr(odd, name))
-        start = f"{getattr(odd, name).where(key)}: {key} is {pairs[key]}"
-        assert [notice for notice in odd.notices if plain(notice).startswith(plain(start))], (text, odd.notices)
+        key, other = next(iter(pairs)), changed(deck, pairs)
+        notice_rows(other, *NOTICES)
+        name = next(name for name in reversed(KEYWORDS) if getattr(other, name) and key in getattr(other, name))
+        start = f"{getattr(other, name).where(key)}: {key} is {pairs[key]}"
+        assert [notice for notice in other.notices if plain(notice).startswith(plain(start))], (text, other.notices)
         told.add(plain(key))
     told |= {"numtstc", "currmod"}  # the dampers' test has the first, and the next test the second
     rows = [row for rows in KEYWORDS.values() for row in rows if row.use in NOTICES]

@@ -15,15 +15,15 @@ from towermpc.controller._physics.natural import NaturalModes
 from towermpc.controller._settings.schema import TurbineSettings
 from towermpc.environment._sea import Sea
 from towermpc.openfast_models._decks.editing import row_cells, set_present, table_rows
-from towermpc.openfast_models._decks.migration import carry
+from towermpc.openfast_models._decks.migration import migrate
 from towermpc.openfast_models._decks.offshore import write_sea
 from towermpc.openfast_models._decks.pile import add_pile_gauges
 from towermpc.openfast_models._decks.release import find_openfast
 from towermpc.openfast_models._decks.staging import WorkingCopy
 from towermpc.openfast_models._rosco.reference import open_deck, rosco_folder
-from towermpc.openfast_models._turbine.base_probe import calm_copy
 from towermpc.openfast_models._turbine.derive import derive_turbine
 from towermpc.openfast_models._turbine.probe import run_probe
+from towermpc.openfast_models._turbine.substructure_probe import parked_copy
 
 pytestmark = pytest.mark.usefixtures("openfast")
 
@@ -43,7 +43,7 @@ def decay_frequency(result, channel, band, others=()):
 def free_decay(name, duration, start):
     """Of the parked deck, beside the frequencies of the model under a rigid rotor."""
     installed = find_openfast()
-    deck = calm_copy(open_deck(name, installed=installed), installed, duration)
+    deck = parked_copy(open_deck(name, installed=installed), installed, duration)
     set_present(deck.elasto, start)
     deck.elasto.add_channels(["TTDspFA"])
     return run_probe(deck, installed), NaturalModes(towermpc.load_turbine(name)).frequencies / math.tau
@@ -129,7 +129,7 @@ def test_the_copy_has_the_files_that_a_root_name_or_a_table_names(tmp_path):
 def test_a_piles_gauges_share_their_members_row():
     """SubDyn refuses a list of outputs with more rows than the pile has members."""
     installed = find_openfast()
-    deck = calm_copy(open_deck("iea15-monopile", installed=installed), installed, 0.2)
+    deck = parked_copy(open_deck("iea15-monopile", installed=installed), installed, 0.2)
     deck.sub.set("NDiv", 4)
     gauges = add_pile_gauges(deck, np.arange(-30, -20, 1.25))
     assert len(gauges) == 8
@@ -141,8 +141,8 @@ def test_a_piles_gauges_share_their_members_row():
 @pytest.mark.skipif("OPENFAST_4" not in os.environ, reason="OPENFAST_4 does not name an OpenFAST 4")
 def test_a_monopile_carried_from_version_4_keeps_its_motion():
     old, new = find_openfast(Path(os.environ["OPENFAST_4"])), find_openfast()
-    deck = calm_copy(open_deck("iea15-monopile", {"DT": "0.005", "ModCoupling": "1"}, old), old, 2)
+    deck = parked_copy(open_deck("iea15-monopile", {"DT": "0.005", "ModCoupling": "1"}, old), old, 2)
     set_present(deck.elasto, {"TTDspFA": 0.3})
     before = run_probe(deck, old)["PtfmPitch"]
-    carry(deck, new)
+    migrate(deck, new)
     assert run_probe(deck, new)["PtfmPitch"] == pytest.approx(before, abs=0.02 * np.ptp(before))

@@ -10,7 +10,7 @@ from towermpc.controller._fhocp.model import Model
 from towermpc.controller._settings.schema import Settings
 from towermpc.controller._values import Command, Forecast, Orders, State
 from towermpc.openfast_models._decks.editing import set_present
-from towermpc.openfast_models._decks.migration import carry
+from towermpc.openfast_models._decks.migration import migrate
 from towermpc.openfast_models._decks.release import openfast_if_any
 from towermpc.openfast_models._rosco.reference import open_deck
 from towermpc.openfast_models._turbine.probe import fixed_speed_copy, run_probe
@@ -28,7 +28,7 @@ def probed_moment(wind, rpm, pitch):
     installed, moments = openfast_if_any(), []
     for step in (0, 1):
         probe = fixed_speed_copy(deck, START + LENGTH)
-        carry(probe, installed)
+        migrate(probe, installed)
         set_present(probe.main, {"CompServo": 1})
         set_present(probe.inflow, {"WindType": 1, "HWindSpeed": wind, "PLexp": 0})
         set_present(

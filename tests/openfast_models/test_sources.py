@@ -14,8 +14,8 @@ from towermpc.controller._settings.schema import TurbineSettings
 from towermpc.environment._wind.winds import read_wind
 from towermpc.openfast_models._decks.deck import Deck
 from towermpc.openfast_models._decks.inputs import InputFile
-from towermpc.openfast_models._decks.layout import carry_damper
-from towermpc.openfast_models._decks.layout_aerodyn import carry_aerodyn
+from towermpc.openfast_models._decks.layout import migrate_damper
+from towermpc.openfast_models._decks.layout_aerodyn import migrate_aerodyn
 from towermpc.openfast_models._decks.staging import WorkingCopy
 from towermpc.openfast_models._programs.messages import failure_cause
 from towermpc.openfast_models._rosco.baselines import change_keys, own_controller_fault
@@ -141,9 +141,9 @@ def test_every_damper_on_a_line_is_copied_and_noticed(deck_path, tmp_path, line)
 
 def test_a_liquid_damper_keeps_its_kind_through_version_5s_new_numbers(tmp_path):
     damper = input_file(tmp_path, "StC_DOF_MODE=3 StC_XY_M=7")
-    carry_damper(damper, (5, 0))
+    migrate_damper(damper, (5, 0))
     assert (damper.number("StC_DOF_MODE"), damper.number("StC_Omni_M")) == (5, 7)
-    carry_damper(damper, (4, 1))
+    migrate_damper(damper, (4, 1))
     assert (damper.number("StC_DOF_MODE"), damper.number("StC_XY_M")) == (3, 7)
 
 
@@ -162,7 +162,7 @@ def test_a_liquid_damper_keeps_its_kind_through_version_5s_new_numbers(tmp_path)
 )
 def test_aerodyns_options_keep_their_meaning(tmp_path, old, new):
     aero = input_file(tmp_path, f"{old} SkewModFactor=default MaxIter=9 DBEMT_Mod=2 UAMod=3")
-    carry_aerodyn(aero, (5, 0))
+    migrate_aerodyn(aero, (5, 0))
     assert {key: aero.text(key) for key in new} == new
 
 

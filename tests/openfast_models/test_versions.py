@@ -9,7 +9,7 @@ import towermpc
 from towermpc.common._cache import cache_folder
 from towermpc.common._errors import InputError, RunError
 from towermpc.openfast_models._decks.deck import Deck
-from towermpc.openfast_models._decks.migration import carry
+from towermpc.openfast_models._decks.migration import migrate
 from towermpc.openfast_models._decks.offshore import deck_sea
 from towermpc.openfast_models._decks.release import find_openfast
 from towermpc.openfast_models._decks.staging import WorkingCopy
@@ -118,8 +118,8 @@ def test_a_deck_that_was_opened_without_openfast_has_its_sea_and_can_still_be_ca
     main, installed = semi_of_3_5(tmp_path / "semi", 1), find_openfast()
     late, early = Deck(main), Deck(main, None, installed)
     assert (deck_sea(late).height, deck_sea(late).period) == (4.5, 9)
-    carry(late, installed)
-    carry(early, installed)
+    migrate(late, installed)
+    migrate(early, installed)
     for (_, ours), (_, theirs) in zip(late.modules, early.modules, strict=True):
         assert [line.text for line in ours.lines] == [line.text for line in theirs.lines]
     assert "OpenFAST 3.1 to 3.5" in late.own_release

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from deck_support import plug_script, reference_deck
 from support import set_key
-from towermpc.openfast_models._cases.corrections import mend_control
+from towermpc.openfast_models._cases.corrections import correct_control
 from towermpc.openfast_models._decks.deck import Deck
 from towermpc.openfast_models._decks.editing import keep_channels
 from towermpc.openfast_models._decks.release import find_openfast
@@ -20,7 +20,7 @@ def add(deck_path, name, pairs):
 
 def test_openfast_obeys_the_contactor_the_brake_and_the_yaw_rate(openfast, tmp_path):
     deck = reference_deck("nrel5mw", "TMax=4 GenTiStp=False NacYaw=10 WindType=1 HWindSpeed=8", find_openfast(openfast))
-    mend_control(deck, own_controller=False, yaw=True)
+    correct_control(deck, own_controller=False, yaw=True)
     script = "R(35) = !(t > 1 && t < 2); R(36) = t > 2 && t < 3; R(47) = 20000; R(48) = 0.01;"
     plug_script(deck, tmp_path, f"{script} R(42) = R(43) = R(44) = 0;")
     keep_channels(deck.elasto, ["NacYaw", "HSSBrTq"])
@@ -49,7 +49,7 @@ def test_the_library_gets_only_a_brake_that_openfast_can_simulate(deck_path, fil
     add(deck_path, file, pairs)
     add(deck_path, "servo.dat", "HSSBrMode=0 THSSBrDp=9999.9 HSSBrTqF=28116")
     deck = Deck(deck_path)
-    mend_control(deck, own_controller=False)
+    correct_control(deck, own_controller=False)
     assert (deck.servo.number("HSSBrMode"), deck.notices) == (mode, [])
 
 
@@ -57,7 +57,7 @@ def test_a_time_that_the_deck_did_not_use_does_not_open_the_generator(deck_path)
     add(deck_path, "servo.dat", "GenTiStp=False")
     set_key(deck_path.with_name("servo.dat"), "TimGenOf", 0)
     deck = Deck(deck_path)
-    mend_control(deck, own_controller=True)
+    correct_control(deck, own_controller=True)
     assert deck.servo.flag("GenTiStp")
     assert deck.servo.number("TimGenOf") > 1e6
     assert ["GenTiStp is False" in notice for notice in deck.notices] == [True]
@@ -69,6 +69,6 @@ def test_the_yaw_is_driven_only_on_request_and_a_free_nacelle_gets_a_spring(deck
     add(deck_path, "servo.dat", "YCMode=0 TYCOn=9999.9 YawNeut=0 YawSpr=0 YawDamp=0")
     add(deck_path, "elasto.dat", "YawDOF=False NacYIner=2.6e6")
     deck = Deck(deck_path)
-    mend_control(deck, own_controller=False, yaw=asked)
+    correct_control(deck, own_controller=False, yaw=asked)
     assert deck.servo.number("YCMode") == mode
     assert deck.elasto.flag("YawDOF") == (deck.servo.number("YawSpr") > 0) == bool(mode)

@@ -1,7 +1,7 @@
-"""The base's matrices and its wave loads, by least squares on OpenFAST's channels."""
+"""The substructure's matrices and its wave loads, by least squares on OpenFAST's channels."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from ...analysis._results.results import Result
 from ...controller._numerics.arrays import Array
 
 
-class Plane(NamedTuple):
+class PlaneChannels(NamedTuple):
     """ElastoDyn's names for one vertical plane. Each pair is of the shift and the tilt."""
 
     switches: tuple[str, str]
@@ -26,7 +26,7 @@ class Plane(NamedTuple):
 
 
 PLANES = {
-    "fore_aft": Plane(
+    "fore_aft": PlaneChannels(
         ("PtfmSgDOF", "PtfmPDOF"),
         ("PtfmSurge", "PtfmPitch"),
         ("PtfmTVxi", "PtfmRVyi"),
@@ -34,7 +34,7 @@ PLANES = {
         ("TwrBsFxt", "TwrBsMyt"),
         1.0,
     ),
-    "side": Plane(
+    "side": PlaneChannels(
         ("PtfmSwDOF", "PtfmRDOF"),
         ("PtfmSway", "PtfmRoll"),
         ("PtfmTVyi", "PtfmRVxi"),
@@ -43,25 +43,25 @@ PLANES = {
         -1.0,
     ),
 }
-BASE_CHANNELS = ["PtfmHeave", "TwrBsFzt", *(name for plane in PLANES.values() for name in plane.channels)]
+PLATFORM_CHANNELS = ["PtfmHeave", "TwrBsFzt", *(name for plane in PLANES.values() for name in plane.channels)]
 _KILO = 1e3
 _FIRST_SECONDS = 1.0
 """They are left out, since OpenFAST's solvers start roughly."""
 _LOCKED_STIFFNESS = 1e11
 """N/m at the tower's top, for a direction that the deck has switched off. It is a hundred times a monopile's."""
 _LEAST_MASS = 1e4
-"""kg. A light base's inertia is lost in the fit's noise."""
+"""kg. A light substructure's inertia is lost in the fit's noise."""
 _ENTRIES = np.array([[[1, 0], [0, 0]], [[0, 1], [1, 0]], [[0, 0], [0, 1]]])
 """A symmetric matrix is a sum of these."""
 
 
-class BaseRecord:
+class PlaneRecord:
     """One plane of a run, as (time, 2) arrays in SI units.
 
     The tilt is counted as the motion that it gives the tower's top, so that both columns are alike in size.
     """
 
-    def __init__(self, result: Result, plane: Plane, foot_arm: float, top_arm: float) -> None:
+    def __init__(self, result: Result, plane: PlaneChannels, foot_arm: float, top_arm: float) -> None:
         """The arms are the heights of the tower's foot and top over the platform's reference point, m."""
         self.time = result.time
         self.scale = np.array([1.0, top_arm])
@@ -72,19 +72,19 @@ class BaseRecord:
         )
         self.motion = [values * self.scale for values in (acceleration, velocity, position)]
         shear, moment = (result[name] for name in plane.tower_loads)
-        # The tower's loads are in axes that tilt with the base.
+        # The tower's loads are in axes that tilt with the platform.
         level_force = shear * np.cos(position[:, 1]) + result["TwrBsFzt"] * np.sin(position[:, 1])
         self.loads = _KILO * np.column_stack([level_force, plane.sense * moment + foot_arm * shear]) / self.scale
 
 
 class PlaneFit(NamedTuple):
-    matrices: dict[str, Any]
+    matrices: dict[str, list[list[float]]]
     """The mass, damping and stiffness for (shift in m, tilt in rad)."""
     unexplained: float
     """The share of the tower's load, in root mean square, that they leave."""
 
 
-def fit_plane(record: BaseRecord, moves: Sequence[bool]) -> PlaneFit:
+def fit_plane(record: PlaneRecord, moves: Sequence[bool]) -> PlaneFit:
     """`moves` tells which of the shift and the tilt is switched on."""
     free = np.array(moves)
     used = record.time > _FIRST_SECONDS
@@ -113,10 +113,10 @@ def _at_least(matrix: Array, least: float) -> Array:
 
 
 def wave_loads(
-    record: BaseRecord, plane: dict[str, Any], elevation: Array, band: tuple[float, float]
+    record: PlaneRecord, fit: PlaneFit, elevation: Array, band: tuple[float, float]
 ) -> list[tuple[float, ...]]:
     """The rows of `base.waves`. The record spans one period of repeating waves, whose frequencies are in `band`."""
-    matrices = [np.array(plane[name]) for name in ("mass", "damping", "stiffness")]
+    matrices = [np.array(fit.matrices[name]) for name in ("mass", "damping", "stiffness")]
     own = sum(values / record.scale @ matrix for values, matrix in zip(record.motion, matrices, strict=True))
     loads = np.asarray(own - record.loads * record.scale)
     # A floater drifts, and a step between the record's ends would leak into every frequency.

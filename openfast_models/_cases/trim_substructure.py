@@ -10,7 +10,7 @@ from ...controller._numerics.arrays import Array
 from ...controller._physics.base import BASE_POSITIONS, side_view, tilt_arm
 from ...controller._physics.natural import NaturalModes
 from ...controller._turbine import Turbine
-from .._turbine.base_fit import PLANES
+from .._turbine.substructure_fit import PLANES
 
 _FAR_SHIFT = 2.0
 """Beyond it moorings are taken to stiffen, m."""

@@ -1,41 +1,45 @@
-"""Asks OpenFAST how a deck's base answers the tower and the waves, whichever modules make up that base.
+"""Asks OpenFAST how a deck's substructure answers the tower and the waves, whichever modules it is made of.
 
-In each vertical plane the base obeys M q'' + D q' + K q = the tower's loads + the waves', with q = (shift, tilt).
+In each vertical plane it obeys M q'' + D q' + K q = the tower's loads + the waves', with q = (shift, tilt).
 A free decay in still water gives M, D and K by least squares. What they leave unexplained in waves is the waves' load.
 """
 
 import copy
 import math
 import tempfile
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ...analysis._results.results import Result
-from ...common._cache import cached, digest, files_digest
+from ...common._cache import cached
 from ...common._errors import InputError
-from ...controller._numerics.arrays import Array
 from ...controller._turbine import Base
 from .._decks.deck import Deck
 from .._decks.editing import keep_channels, set_present
-from .._decks.files import PLATFORM_START
-from .._decks.migration import carry
+from .._decks.files import PLATFORM_START, each_blade
+from .._decks.migration import migrate
 from .._decks.offshore import is_floating
 from .._decks.pile import pile_sections
 from .._decks.release import Installed, openfast_if_any
-from .._decks.staging import WorkingCopy
-from .base_fit import BASE_CHANNELS, PLANES, BaseRecord, fit_plane, wave_loads
-from .lighten import lightened, run_lightly
-from .probe import fixed_speed_copy, make_blades_rigid, part_of, set_duration
+from .._programs.programs import Progress
+from .probe import (
+    coarse_copy,
+    fixed_speed_copy,
+    make_blades_rigid,
+    part_of,
+    probe_digest,
+    run_coarse_probe,
+    set_duration,
+)
+from .substructure_fit import PLANES, PLATFORM_CHANNELS, PlaneFit, PlaneRecord, fit_plane, wave_loads
 
 _STEP = 0.05
 """s. The fit needs only that the loads balance at each step, and not that the step resolves the quick modes."""
 _DECAY_TIMES = {True: 80.0, False: 12.0}
-"""s, of a floater and of a fixed base."""
+"""s, of a floater and of a fixed substructure."""
 _NACELLE_SHIFT = 0.1
-"""In rotor radii, downwind and aside. The weight then tilts any base about as a quarter of rated thrust would."""
+"""In rotor radii, downwind and aside. The weight then tilts any platform about as a quarter of rated thrust would."""
 _DRIFT = 0.025
 """A floater starts this far from rest, in water depths."""
 _MOST_DRIFT = 6.0
@@ -54,39 +58,37 @@ _WAVE_SETTLING = 8.0
 """s."""
 _WHITE_NOISE = 3
 _PARKED = dict.fromkeys(("RotSpeed", "Azimuth", "NacYaw", "OoPDefl", "IPDefl", "TTDspFA", "TTDspSS"), 0)
-_NO_AIR = {"CompAero": 0, "CompInflow": 0, "CompIce": 0} | dict.fromkeys(
-    ("InflowFile", "AeroFile", "ServoFile", "IceFile"), '"unused"'
-)
-_SOURCES = [Path(__file__), Path(__file__).with_name("base_fit.py")]
+_PARKED |= dict.fromkeys((*PLATFORM_START, *each_blade("BlPitch")), 0)
+_NO_AIR = {"CompAero": 0, "CompInflow": 0, "CompIce": 0}
+_NO_AIR_FILES = dict.fromkeys(("InflowFile", "AeroFile", "ServoFile", "IceFile"), '"unused"')
+_SOURCES = [Path(__file__), Path(__file__).with_name("substructure_fit.py")]
 
 
 class _Decay(NamedTuple):
-    planes: dict[str, Any]
+    fits: dict[str, PlaneFit]
     heave: float
     unexplained: float
 
 
-def derive_base(deck: Deck, progress: Callable[[float], None]) -> dict[str, Any]:
+def derive_substructure(deck: Deck, progress: Progress) -> Base:
     """The `base` of the deck's turbine, from the cache if this structure has been through before."""
     _check_tower_bends(deck)
     installed = deck.installed or openfast_if_any()
     if installed is None:
         raise InputError(
-            f"{deck.main.path}: the model of a moving base is measured in OpenFAST. Install it, or give the "
+            f"{deck.main.path}: the model of a substructure is measured in OpenFAST. Install it, or give the "
             "turbine.yaml that `towermpc init` wrote elsewhere as `turbine: {file: FILE}`, without the deck"
         )
     with tempfile.TemporaryDirectory() as scratch:
-        parked = calm_copy(deck, installed, _DECAY_TIMES[is_floating(deck)])
+        parked = parked_copy(deck, installed, _DECAY_TIMES[is_floating(deck)])
         make_blades_rigid(parked, Path(scratch))
-        folder = Path(scratch) / "copy"
-        WorkingCopy(lightened(parked, _STEP), folder).add(parked.main.path)
-        name = digest(files_digest([*sorted(folder.iterdir()), *_SOURCES]), installed.version)
+        name = probe_digest(coarse_copy(parked, _STEP), installed, *_SOURCES)
 
         def make(path: Path) -> None:
             path.write_text(_measured(parked, installed, progress).model_dump_json(), encoding="utf-8")
 
         base = Base.model_validate_json(cached(f"bases/{name}.json", make).read_bytes())
-    return base.model_dump() | {"pile_foot": min(pile_sections(deck), default=None)}
+    return base.model_copy(update={"pile_foot": min(pile_sections(deck), default=None)})
 
 
 def _check_tower_bends(deck: Deck) -> None:
@@ -108,17 +110,18 @@ def _check_tower_bends(deck: Deck) -> None:
         )
 
 
-def _measured(parked: Deck, installed: Installed, progress: Callable[[float], None]) -> Base:
+def _measured(parked: Deck, installed: Installed, progress: Progress) -> Base:
     duration = parked.main.number("TMax")
     has_waves = bool(parked.sea and parked.hydro)
     share = duration / (duration + has_waves * (_WAVE_SETTLING + _WAVE_PERIOD))
     decay = _best_decay(parked, installed, part_of(progress, 0, share))
-    content = {"reference_height": parked.elasto.number("PtfmRefzt"), "heave": decay.heave} | decay.planes
+    content: dict[str, object] = {name: fit.matrices for name, fit in decay.fits.items()}
+    content |= {"reference_height": parked.elasto.number("PtfmRefzt"), "heave": decay.heave}
     if has_waves:
-        rough = run_lightly(_wave_copy(parked), installed, _STEP, part_of(progress, share, 1))
+        rough = run_coarse_probe(_wave_copy(parked), installed, _STEP, part_of(progress, share, 1))
         last_period = rough.after(_WAVE_SETTLING)
-        record = BaseRecord(last_period, PLANES["fore_aft"], *_arms(parked))
-        content["waves"] = wave_loads(record, decay.planes["fore_aft"], last_period["Wave1Elev"], _wave_band(parked))
+        record = PlaneRecord(last_period, PLANES["fore_aft"], *_arms(parked))
+        content["waves"] = wave_loads(record, decay.fits["fore_aft"], last_period["Wave1Elev"], _wave_band(parked))
     return Base.model_validate(content)
 
 
@@ -128,7 +131,7 @@ def _arms(deck: Deck) -> tuple[float, float]:
     return deck.elasto.number("TowerBsHt") - reference, deck.elasto.number("TowerHt") - reference
 
 
-def _best_decay(parked: Deck, installed: Installed, progress: Callable[[float], None]) -> _Decay:
+def _best_decay(parked: Deck, installed: Installed, progress: Progress) -> _Decay:
     """A floater is released far out, as the wind holds it, unless it is linear only near rest, as on tendons."""
     drift = min(_DRIFT * parked.main.number("WtrDpth"), _MOST_DRIFT) if is_floating(parked) else 0.0
     best = _decay(parked, installed, drift, progress)
@@ -137,14 +140,14 @@ def _best_decay(parked: Deck, installed: Installed, progress: Callable[[float], 
         best = best if best.unexplained < near.unexplained else near
     if not best.unexplained < _WORST_FIT:
         raise InputError(
-            f"{parked.main.path}: a linear base leaves {best.unexplained:.0%} of the tower's load unexplained in a "
+            f"{parked.main.path}: a linear model leaves {best.unexplained:.0%} of the tower's load unexplained in a "
             "free decay. Check that the deck rests calmly in still water, or switch the platform's DOFs off to clamp "
             "the tower"
         )
     return best
 
 
-def _decay(parked: Deck, installed: Installed, drift: float, progress: Callable[[float], None]) -> _Decay:
+def _decay(parked: Deck, installed: Installed, drift: float, progress: Progress) -> _Decay:
     """From `drift` metres downwind and aside, with the nacelle's weight off the axis."""
     decay = copy.copy(parked)
     elasto = decay.elasto
@@ -152,28 +155,23 @@ def _decay(parked: Deck, installed: Installed, drift: float, progress: Callable[
     inertia = elasto.number("NacYIner") + 2 * elasto.number("NacMass") * shift**2  # ElastoDyn wants at least m r^2
     set_present(elasto, {"NacCMxn": shift, "NacCMyn": shift, "NacYIner": inertia})
     set_present(elasto, {plane.position[0]: drift * elasto.flag(plane.switches[0]) for plane in PLANES.values()})
-    result = run_lightly(decay, installed, _STEP, progress)
+    result = run_coarse_probe(decay, installed, _STEP, progress)
     fits = {
-        name: fit_plane(BaseRecord(result, plane, *_arms(decay)), [elasto.flag(key) for key in plane.switches])
+        name: fit_plane(PlaneRecord(result, plane, *_arms(decay)), [elasto.flag(key) for key in plane.switches])
         for name, plane in PLANES.items()
     }
-    planes = {name: fit.matrices for name, fit in fits.items()}
-    return _Decay(planes, _mean_heave(result), max(fit.unexplained for fit in fits.values()))
+    window = np.hanning(len(result.time))  # the record need not hold whole periods
+    heave = float(np.average(result["PtfmHeave"], weights=window))
+    return _Decay(fits, heave, max(fit.unexplained for fit in fits.values()))
 
 
-def _mean_heave(result: Result) -> float:
-    window: Array = np.hanning(len(result.time))  # the record need not hold whole swings
-    return float(np.average(result["PtfmHeave"], weights=window))
-
-
-def calm_copy(deck: Deck, installed: Installed, duration: float) -> Deck:
+def parked_copy(deck: Deck, installed: Installed, duration: float) -> Deck:
     """The parked turbine in still air and still water, at the deck's undisplaced position."""
     calm = fixed_speed_copy(deck, duration)
-    carry(calm, installed)
-    set_present(calm.main, _NO_AIR)
-    set_present(calm.elasto, _PARKED | dict.fromkeys(PLATFORM_START, 0) | {"NTwGages": 0, "TwrGagNd": 1})
-    set_present(calm.elasto, {f"BlPitch({blade})": 0 for blade in (1, 2, 3)})
-    calm.elasto.add_channels(BASE_CHANNELS)
+    migrate(calm, installed)
+    set_present(calm.main, _NO_AIR | _NO_AIR_FILES)
+    set_present(calm.elasto, _PARKED | {"NTwGages": 0, "TwrGagNd": 1})
+    calm.elasto.add_channels(PLATFORM_CHANNELS)
     return calm
 
 

@@ -15,9 +15,9 @@ from towermpc.openfast_models._decks.offshore import deck_sea, notice_repeating_
 from towermpc.openfast_models._decks.release import find_openfast
 from towermpc.openfast_models._decks.wind import samples_below_grid
 from towermpc.openfast_models._rosco.reference import open_deck
-from towermpc.openfast_models._turbine import lighten
-from towermpc.openfast_models._turbine.base_probe import calm_copy, derive_base
+from towermpc.openfast_models._turbine import probe
 from towermpc.openfast_models._turbine.probe import run_probe
+from towermpc.openfast_models._turbine.substructure_probe import derive_substructure, parked_copy
 
 pytestmark = pytest.mark.usefixtures("openfast")
 
@@ -26,8 +26,8 @@ def reference(name, **changes):
     return open_deck(name, {key: str(value) for key, value in changes.items()}, find_openfast())
 
 
-def base_of(deck):
-    return derive_base(deck, lambda _: None)
+def substructure_of(deck):
+    return derive_substructure(deck, lambda _: None).model_dump()
 
 
 def test_a_tension_leg_platform_has_a_pendulums_stiffness(tmp_path):
@@ -47,14 +47,14 @@ def test_a_tension_leg_platform_has_a_pendulums_stiffness(tmp_path):
     deck.main.set("MooringFile", tmp_path / "tendons.dat")
     heave_row = deck.hydro.index("AddF0") + 2
     deck.hydro.splice(heave_row, heave_row + 1, [f"{tension - chains + 1.6e6:g}"])
-    base = base_of(deck)
+    base = substructure_of(deck)
     for plane in ("fore_aft", "side"):
         assert base[plane]["stiffness"][0][0] == pytest.approx(tension / length, rel=0.15)
 
 
-def test_fine_numerics_leave_the_base_as_it_is_and_a_damaged_one_is_measured_again(tmp_path, monkeypatch):
+def test_fine_numerics_leave_the_substructure_as_it_is_and_a_damaged_one_is_measured_again(tmp_path, monkeypatch):
     """With its own BeamDyn blades, step and mesh, this deck's probes would take hours."""
-    plain = base_of(reference("iea15-monopile"))
+    plain = substructure_of(reference("iea15-monopile"))
     deck = reference("iea15-monopile", CompElast=2, DT=0.0002, ModCoupling=1)
     (row,) = table_rows(deck.hydro, "NMembers")
     cells = row_cells(deck.hydro, row)
@@ -63,13 +63,13 @@ def test_fine_numerics_leave_the_base_as_it_is_and_a_damaged_one_is_measured_aga
     assert "MDivSize" in deck.notices[-1]
     monkeypatch.setenv("TOWERMPC_CACHE", str(tmp_path))
     seen = []
-    fine = derive_base(deck, seen.append)
+    fine = derive_substructure(deck, seen.append).model_dump()
     assert seen == sorted(seen) and len(seen) > 20 and seen[-1] == 1
     assert np.array(fine["fore_aft"]["stiffness"]) == pytest.approx(np.array(plain["fore_aft"]["stiffness"]), rel=0.02)
     assert fine["heave"] == pytest.approx(plain["heave"], rel=0.01)
     (entry,) = tmp_path.glob("bases/*.json")
     entry.write_bytes(entry.read_bytes()[:100])
-    assert base_of(deck) == fine
+    assert substructure_of(deck) == fine
 
 
 @pytest.mark.parametrize(
@@ -77,22 +77,22 @@ def test_fine_numerics_leave_the_base_as_it_is_and_a_damaged_one_is_measured_aga
     [("_TOLERANCE", 1e-4, 0.05), ("_TOLERANCE", 0, 0.025), ("_IMPLICIT", {"ModCoupling": 9}, 0.025)],
     ids=["sound", "unconverged", "refused"],
 )
-def test_a_light_probe_that_fails_gives_way_to_the_decks_own_numerics(monkeypatch, name, value, step):
-    monkeypatch.setattr(lighten, name, value)
+def test_a_coarse_probe_that_fails_gives_way_to_the_decks_own_numerics(monkeypatch, name, value, step):
+    monkeypatch.setattr(probe, name, value)
     installed = find_openfast()
-    result = lighten.run_lightly(calm_copy(reference("nrel5mw"), installed, 0.5), installed, 0.05, lambda _: None)
+    result = probe.run_coarse_probe(parked_copy(reference("nrel5mw"), installed, 0.5), installed, 0.05, lambda _: None)
     assert np.diff(result.time) == pytest.approx(step)
 
 
 @pytest.mark.parametrize("changes", [{"TowerBsHt": 144}, {"TowerBsHt": 125}, {"TowerBsHt": 70, "AdjFASt": 1e4}])
 def test_a_tower_that_is_all_in_subdyn_is_refused(changes):
     with pytest.raises(InputError, match=r"TowerBsHt .* all but rigid.* move the tower into ElastoDyn"):
-        base_of(reference("iea15-monopile", TwFADOF2=True, **changes))
+        substructure_of(reference("iea15-monopile", TwFADOF2=True, **changes))
 
 
 def test_a_sea_has_its_spectrum_whatever_the_deck_had():
     installed, sea, duration = find_openfast(), Sea(height=4, period=6), 300
-    deck = calm_copy(reference("iea15-monopile"), installed, duration)
+    deck = parked_copy(reference("iea15-monopile"), installed, duration)
     other = {"WavePkShp": 1, "ConstWaveMod": 2, "CrestHmax": 12, "WaveDT": 2, "WvLowCOff": 0.8, "WvHiCOff": 1.2}
     set_present(deck.sea, other | {"WaveNDAmp": False})
     write_sea(deck, sea, 10)
@@ -136,10 +136,10 @@ def test_a_curtailed_run_starts_steady():
     assert result["RotSpeed"] == pytest.approx(12.1, rel=0.02)
 
 
-def test_a_moving_bases_probe_is_coupled_tightly_at_any_step():
+def test_a_substructures_probe_is_coupled_tightly_at_any_step():
     """OpenFAST 5's loose coupling diverges on the IEA 10 MW's monopile, which version 4 runs."""
     deck = reference("iea15-monopile", DT=0.01, ModCoupling=1)
-    assert lighten.lightened(deck, 0.01).main.number("ModCoupling") == 3
+    assert probe.coarse_copy(deck, 0.01).main.number("ModCoupling") == 3
 
 
 def test_a_towers_foot_at_the_still_water_needs_wind_once_it_can_heave(turbine):
