@@ -1,7 +1,7 @@
 """A tube's damage over the years, as its wall thins.
 
 A *stage* is one wall thickness with one S-N curve. A load's damage is summed for every stage, since it then adds up
-over runs like any other figure. A *rate* is the damage of a year, with the stages as its last axis.
+over runs like any other metric. A *rate* is the damage of a year, with the stages as its last axis.
 """
 
 import math

@@ -22,14 +22,16 @@ _SAME_HEIGHT = 0.05
 """A gauge this near stands for the height itself, m."""
 
 
-class Gauge(NamedTuple):
+class SectionMoments(NamedTuple):
+    """The bending moments at one height, against time."""
+
     metres: float
     fore_aft: Array
     side: Array
     """Both are in N m, in the nacelle's axes."""
 
 
-def read_gauges(result: Result) -> list[Gauge]:
+def read_gauges(result: Result) -> list[SectionMoments]:
     """Those of a run's summary, from the lowest up. A side-side moment that the plant lacks is 0."""
     assert result.summary
     yaw = channel(result, "NacYaw")
@@ -40,7 +42,7 @@ def read_gauges(result: Result) -> list[Gauge]:
         if entry["channel"].endswith("MKye"):  # SubDyn's axes, and so its signs, follow each member's direction
             moments = _along(np.real(moments), np.real(base)) + 1j * _along(np.imag(moments), np.imag(base))
         turned = moments * turn
-        gauges.append(Gauge(entry["metres"], np.imag(turned), np.real(turned)))
+        gauges.append(SectionMoments(entry["metres"], np.imag(turned), np.real(turned)))
     return sorted(gauges, key=lambda gauge: gauge.metres)
 
 
@@ -66,7 +68,7 @@ def _along(moment: Array, reference: Array) -> Array:
     return -moment if (moment - moment.mean()) @ reference < 0 else moment
 
 
-def moments_at(gauges: list[Gauge], metres: float) -> Gauge:
+def moments_at(gauges: list[SectionMoments], metres: float) -> SectionMoments:
     """On the straight line through the two gauges around a height, or else through the nearest two."""
     nearest = min(gauges, key=lambda gauge: abs(gauge.metres - metres))
     if abs(nearest.metres - metres) <= _SAME_HEIGHT:
@@ -75,10 +77,12 @@ def moments_at(gauges: list[Gauge], metres: float) -> Gauge:
     beyond = [gauge for gauge in others if (gauge.metres > metres) != (nearest.metres > metres)]
     other = min(beyond or others, key=lambda gauge: abs(gauge.metres - metres))
     share = (metres - nearest.metres) / (other.metres - nearest.metres)
-    return Gauge(metres, *(near + share * (far - near) for near, far in zip(nearest[1:], other[1:], strict=True)))
+    return SectionMoments(
+        metres, *(near + share * (far - near) for near, far in zip(nearest[1:], other[1:], strict=True))
+    )
 
 
-def damage_around(tube: Tube, gauge: Gauge) -> Array:
+def damage_around(tube: Tube, gauge: SectionMoments) -> Array:
     """(angles from the wind, stages)."""
     moments = (gauge.fore_aft * np.cos(angle) + gauge.side * np.sin(angle) for angle in np.radians(ANGLES))
     return np.array([tube.damages(*count_cycles(moment)) for moment in moments])

@@ -23,7 +23,6 @@ _DETAIL_CATEGORIES = (36, 40, 45, 50, 56, 63, 71, 80, 90, 100, 112, 125, 140, 16
 """Those of EN 1993-1-9: the stress range that lasts two million cycles, MPa."""
 _EUROCODE_THICKNESS_EXPONENT = 0.2
 """That of a transverse butt weld."""
-_ENVIRONMENTS = {"air": "in air", "protected": "with cathodic protection", "corroding": "freely corroding"}
 _LEAST_STRESS = 1e-6
 """MPa. Less does no damage, and would overflow the count of cycles that it lasts."""
 
@@ -81,13 +80,12 @@ def find_curve(given: str | OwnCurve, environment: Environment = "air") -> Curve
 def _dnv(name: str, environment: Environment) -> Curve:
     from pCrunch import fatigue  # slow to import
 
-    tables = {
-        "air": fatigue.dnv_in_air,
-        "protected": fatigue.dnv_in_seawater_cathodic,
-        "corroding": fatigue.dnv_in_seawater,
-    }
-    label = f"DNV-RP-C203 {name}, {_ENVIRONMENTS[environment]}"
-    return Curve(label, tables[environment](name, "MPa"), _DNV_THICKNESS_EXPONENTS[name])
+    label, table = {
+        "air": ("in air", fatigue.dnv_in_air),
+        "protected": ("with cathodic protection", fatigue.dnv_in_seawater_cathodic),
+        "corroding": ("freely corroding", fatigue.dnv_in_seawater),
+    }[environment]
+    return Curve(f"DNV-RP-C203 {name}, {label}", table(name, "MPa"), _DNV_THICKNESS_EXPONENTS[name])
 
 
 def _eurocode(given: str) -> Curve:

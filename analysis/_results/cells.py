@@ -12,7 +12,7 @@ DAY = 86400.0
 _HOUR = 3600.0
 _MISSING = {"", "-", "--", "na", "n/a", "#n/a", "#nv", "nat", "null", "none"}
 _GROUPING = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3})")
-_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 """Such as 1,234, whose mark may be decimal or may part thousands."""
 _GROUPED = {
     decimal: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{group}\d{{3}})+(\{decimal}\d*)?") for decimal, group in (".,", ",.")
@@ -33,7 +33,7 @@ def number(cell: str, decimal: str | None = ".") -> float | None:
     cell = _GROUPING.sub("", unicodedata.normalize("NFKC", cell).strip().replace("\N{MINUS SIGN}", "-"))
     if cell.lower() in _MISSING:
         return math.nan
-    if _EITHER_WAY.fullmatch(cell):
+    if _AMBIGUOUS.fullmatch(cell):
         if decimal is None:
             return None
     else:
@@ -49,7 +49,7 @@ def number(cell: str, decimal: str | None = ".") -> float | None:
 def _own_decimal_mark(cell: str) -> str | None:
     """The last mark, unless it comes more than once."""
     marks = re.findall("[.,]", cell)
-    if not marks or _EITHER_WAY.fullmatch(cell):
+    if not marks or _AMBIGUOUS.fullmatch(cell):
         return None
     return marks[-1] if marks.count(marks[-1]) == 1 else ",."[marks[-1] == ","]
 
@@ -69,8 +69,8 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
     return marks
 
 
-def is_either_way(cell: str) -> bool:
-    return bool(_EITHER_WAY.fullmatch(cell.strip()))
+def is_ambiguous(cell: str) -> bool:
+    return bool(_AMBIGUOUS.fullmatch(cell.strip()))
 
 
 class Timestamp(NamedTuple):

@@ -10,7 +10,7 @@ from ...common._errors import ResultError
 from .cells import is_number, timestamp
 from .units import conversion, name_and_unit, plain_unit
 
-Line = tuple[int, str]
+NumberedLine = tuple[int, str]
 """With its number."""
 COMMENT_MARKS = ("#", "!", "%")
 _DELIMITERS = ("\t", ";", ",", "|", None)
@@ -35,7 +35,7 @@ _ROSCO_UNITS = {"GenSpeed": "rad/s", "RotSpeed": "rad/s", "GenTq": "N-m"}
 """ROSCO's .dbg2 has no units, and these channels have OpenFAST's names but not its units."""
 
 
-class Header(NamedTuple):
+class TableHeader(NamedTuple):
     delimiter: str | None
     names: list[str]
     units: list[str]
@@ -68,11 +68,11 @@ def fitted(cells: list[str], count: int) -> list[str]:
     return cells[:count] if len(cells) > count and not "".join(cells[count:]).strip() else cells
 
 
-def read_header(path: Path, lines: Iterator[Line]) -> tuple[Header, list[Line]]:
+def read_header(path: Path, lines: Iterator[NumberedLine]) -> tuple[TableHeader, list[NumberedLine]]:
     """Also returns the lines below it that have been read. The header is the last one above the first row."""
     candidates: list[_Candidate] = []
     title = heading = misfit = ""
-    below: list[Line] = []
+    below: list[NumberedLine] = []
     for place, line in lines:
         title = title or line
         for candidate in candidates:
@@ -151,8 +151,13 @@ def _spaced(line: str, heading: str) -> list[str]:
 
 
 def _header(
-    path: Path, candidate: _Candidate, columns: tuple[int, int | None], row: list[str], heading: str, below: list[Line]
-) -> Header:
+    path: Path,
+    candidate: _Candidate,
+    columns: tuple[int, int | None],
+    row: list[str],
+    heading: str,
+    below: list[NumberedLine],
+) -> TableHeader:
     time, date = columns
     count = len(candidate.cells)
     pairs = [name_and_unit(cell, column == time) for column, cell in enumerate(candidate.cells)]
@@ -177,4 +182,4 @@ def _header(
                 break
     names = [re.sub(r"\( (?=\d)", "(", name) for name, _ in pairs]
     names = [cell if names.count(name) > 1 else name for name, cell in zip(names, candidate.cells, strict=True)]
-    return Header(candidate.delimiter, names, [unit for _, unit in pairs], time, date, lines)
+    return TableHeader(candidate.delimiter, names, [unit for _, unit in pairs], time, date, lines)

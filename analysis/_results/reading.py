@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from ...common._errors import ResultError
-from .header import Line
+from .header import NumberedLine
 from .text_table import Columns, read_table
 
 MAX_LINE_CHARACTERS = 2**24
@@ -90,7 +90,7 @@ def _read_binary(path: Path, file: io.BufferedReader, size: int) -> Columns:
     return Columns(words[: channels + 1], units, data, None, [])
 
 
-def _filled_lines(path: Path, text: io.TextIOWrapper, limit: int) -> Iterator[Line]:
+def _filled_lines(path: Path, text: io.TextIOWrapper, limit: int) -> Iterator[NumberedLine]:
     """Each line that is not blank, with its number and its line end."""
     total = 0
     for number, line in enumerate(iter(lambda: text.readline(MAX_LINE_CHARACTERS), ""), 1):

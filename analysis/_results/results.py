@@ -35,9 +35,44 @@ def _is_invalid(unit: str) -> bool:
 
 @dataclass
 class Result:
-    """A column for each channel, time first. `lines` gives each row's line in a text file.
+    """The channels of a run or a file, against time.
 
-    A result that was read from a run's folder has that run's `summary`.
+    `towermpc.run`, `towermpc.simulate` and `towermpc.read_result` return one. ``result["GenPwr"]`` is a channel's
+    values, in any letter case, and ``list(result)`` has the channels' names. Each channel keeps its file's unit.
+    A run's are OpenFAST's, such as kW, kN-m, rpm and deg.
+
+    Parameters
+    ----------
+    path : Path
+        The file that the channels are from.
+    names, units : list of str
+        Of each channel. The first is the time, in s.
+    data : ndarray
+        A row for each time step, and a column for each channel.
+    lines : ndarray, optional
+        Each row's line in a text file.
+    notices : list of str, optional
+        What the reader filled in or left out.
+    summary : dict, optional
+        The content of a run's ``summary.json``, with its metrics under ``"figures"``. None for a bare file.
+    turbines : dict of str to Result, optional
+        A farm's turbines, by their names: T1, T2 and so on.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import numpy as np
+    >>> from towermpc import Result
+    >>> data = np.array([[0.0, 4800.0], [1.0, 4900.0], [2.0, 5000.0]])
+    >>> result = Result(Path("run.outb"), ["Time", "GenPwr"], ["s", "kW"], data)
+    >>> result.has("genpwr"), result.name("genpwr"), result.unit("genpwr")
+    (True, 'GenPwr', 'kW')
+    >>> result.after(1)["GenPwr"]
+    array([4900., 5000.])
+    >>> list(result.to_dataframe())
+    ['Time_[s]', 'GenPwr_[kW]']
+    >>> result.where(2)
+    'run.outb, at 2 s'
     """
 
     path: Path
@@ -48,10 +83,10 @@ class Result:
     notices: list[str] = field(default_factory=list)
     summary: dict[str, Any] | None = None
     turbines: dict[str, "Result"] = field(default_factory=dict)
-    """A farm's turbines, by their names: T1, T2 and so on."""
 
     @property
     def time(self) -> Array:
+        """The time of each row, in s."""
         return self.data[:, 0]
 
     def __iter__(self) -> Iterator[str]:
@@ -62,7 +97,18 @@ class Result:
         return isinstance(name, str) and name.lower() in map(str.lower, self.names)
 
     def has(self, name: str) -> bool:
-        """Whether the channel is there, and OpenFAST has not marked it as invalid."""
+        """Tell whether a channel can be read.
+
+        Parameters
+        ----------
+        name : str
+            The channel, in any letter case.
+
+        Returns
+        -------
+        bool
+            True if it is there, and OpenFAST has not marked it as invalid.
+        """
         pairs = zip(self.names, self.units, strict=True)
         return any(known.lower() == name.lower() and not _is_invalid(unit) for known, unit in pairs)
 
@@ -74,14 +120,47 @@ class Result:
         return values
 
     def unit(self, name: str) -> str:
+        """Give a channel's unit.
+
+        Parameters
+        ----------
+        name : str
+            The channel, in any letter case.
+
+        Returns
+        -------
+        str
+            As the file spells it, such as ``"kN-m"``. It is empty if the file gives none.
+        """
         return self.units[self._column(name)]
 
     def name(self, name: str) -> str:
-        """As the file spells it."""
+        """Give a channel's name as the file spells it.
+
+        Parameters
+        ----------
+        name : str
+            The channel, in any letter case.
+
+        Returns
+        -------
+        str
+        """
         return self.names[self._column(name)]
 
     def after(self, skip: float) -> "Result":
-        """Without the samples before the time `skip`."""
+        """Leave out the start of the record, as for a start-up transient.
+
+        Parameters
+        ----------
+        skip : float
+            The first time to keep, in s. At least two samples must be left.
+
+        Returns
+        -------
+        Result
+            It shares its data with this one, and its `summary` is not computed again.
+        """
         if not 0 <= skip < math.inf:
             raise ResultError(f"cannot skip {skip:g} s: expected 0 or more")
         first = int(np.searchsorted(self.time, skip - 1e-6)) if skip else 0
@@ -91,17 +170,33 @@ class Result:
         return replace(self, data=self.data[first:], lines=lines)
 
     def to_dataframe(self) -> "pandas.DataFrame":
-        """A copy, with openfast-toolbox's column names, such as `GenPwr_[kW]`. An invalid channel is NaN."""
+        """Copy the channels into a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            With openfast-toolbox's column names, such as ``GenPwr_[kW]``. An invalid channel is NaN.
+        """
         import pandas  # slow to import
 
         units = [re.sub(r"[()\[\]]", "", unit).replace("sec", "s") for unit in self.units]
         data = np.where([_is_invalid(unit) for unit in units], np.nan, self.data)
-        return pandas.DataFrame(
-            data, columns=[f"{name}_[{unit}]" for name, unit in zip(self.names, units, strict=True)]
-        )
+        columns = [f"{name}_[{unit}]" for name, unit in zip(self.names, units, strict=True)]
+        return pandas.DataFrame(data, columns=columns)
 
     def where(self, row: int) -> str:
-        """The file, and a row's line or time, for a message."""
+        """Say where a sample is, for a message.
+
+        Parameters
+        ----------
+        row : int
+            Its row in `data`, from 0.
+
+        Returns
+        -------
+        str
+            The file, and the row's line in a text file or else its time.
+        """
         return f"{self.path}, at {self.time[row]:g} s" if self.lines is None else f"{self.path}:{self.lines[row]}"
 
     def _column(self, name: str) -> int:
@@ -128,7 +223,37 @@ class Result:
 
 
 def read_result(path: str | os.PathLike[str]) -> Result:
-    """A run's folder, an output file of OpenFAST, one of its modules or ROSCO, or a CSV file with a time column."""
+    """Read the channels of a run, or of a file from OpenFAST, ROSCO, a spreadsheet or a logger.
+
+    Parameters
+    ----------
+    path : str or path
+        A run's folder; an ``.outb`` or ``.out`` file of OpenFAST or one of its modules; a ``.dbg`` file of ROSCO;
+        or a CSV file with a time column. The content tells the format. A file may have 1 GiB.
+
+    Returns
+    -------
+    Result
+        With the time in s, and each other channel in the file's unit. A run's folder also gives it a `summary`.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, has fewer than two time steps, or has a time that does not rise.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> from towermpc import read_result
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "mast.csv")
+    ...     _ = path.write_text("Time (ms),Base moment (kN m)\\n0,410\\n500,395\\n1000,402\\n")
+    ...     result = read_result(path)
+    >>> result.time
+    array([0. , 0.5, 1. ])
+    >>> result["Base moment"], result.unit("Base moment")
+    (array([410., 395., 402.]), 'kN m')
+    """
     path = Path(path)
     if os.path.isdir(path):
         return _read_folder(path)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ...common._errors import InputError
 from ...common._text import read_text
-from .cells import decimal_marks, is_either_way, number
+from .cells import decimal_marks, is_ambiguous, number
 from .header import split
 
 MAX_TABLE_BYTES = 2**20
@@ -94,6 +94,6 @@ def _decimal_mark(path: Path, cells: list[str]) -> str:
     marks = decimal_marks(cells)
     if len(marks) > 1:
         raise InputError(f"{path}: it has both decimal points and decimal commas: save it with one of them")
-    if not marks and (doubt := next((cell for cell in cells if is_either_way(cell) and "," in cell), None)):
-        raise InputError(f"{path}: in {doubt}, the comma may be decimal or may part thousands: save it without")
+    if not marks and (unclear := next((cell for cell in cells if is_ambiguous(cell) and "," in cell), None)):
+        raise InputError(f"{path}: in {unclear}, the comma may be decimal or may part thousands: save it without")
     return marks.pop() if marks else "."

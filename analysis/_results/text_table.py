@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...common._errors import ResultError
-from .cells import DAY, day_numbers, decimal_marks, is_either_way, is_number, number, timestamp
-from .header import COMMENT_MARKS, Header, Line, fitted, read_header, split
+from .cells import DAY, day_numbers, decimal_marks, is_ambiguous, is_number, number, timestamp
+from .header import COMMENT_MARKS, NumberedLine, TableHeader, fitted, read_header, split
 from .units import conversion
 
 MOST_MISSING = 0.05
@@ -22,7 +22,7 @@ MOST_MISSING = 0.05
 _SAMPLE_LINES = 100
 """From which the way that a file writes its numbers is learnt."""
 _MAX_FOOTER_ROWS = 20
-_LOGGERS_BLANKS = (-99999, -9999, -9999.9, -7999, -6999, -999, -999.9, 9999, 99999)
+_NO_DATA_VALUES = (-99999, -9999, -9999.9, -7999, -6999, -999, -999.9, 9999, 99999)
 """What loggers write for no value."""
 _EPOCH_SECONDS = 1e8
 """A later time counts from 1970, and not from the record's start."""
@@ -36,7 +36,7 @@ class Columns(NamedTuple):
     notices: list[str]
 
 
-def read_table(path: Path, lines: Iterator[Line]) -> Columns:
+def read_table(path: Path, lines: Iterator[NumberedLine]) -> Columns:
     header, first = read_header(path, lines)
     sample = [*first, *itertools.islice(lines, _SAMPLE_LINES)]
     rows = _Rows(path, header, sample)
@@ -48,7 +48,7 @@ def read_table(path: Path, lines: Iterator[Line]) -> Columns:
 class _Rows:
     """Gathers the numbers, line by line, in little more memory than they take."""
 
-    def __init__(self, path: Path, header: Header, sample: Sequence[Line]) -> None:
+    def __init__(self, path: Path, header: TableHeader, sample: Sequence[NumberedLine]) -> None:
         self._path = path
         self._header = header
         self._values = array.array("d")
@@ -57,7 +57,7 @@ class _Rows:
         self._date_of_row = array.array("q")
         self._period = DAY
         self._text_columns = set[int]()
-        self._strays: list[int] = []
+        self._untimed: list[int] = []
         """The lines since the last row that have numbers but no time."""
         self._notices: list[str] = []
 
@@ -73,16 +73,16 @@ class _Rows:
     def _has_time(self, cells: Sequence[str]) -> bool:
         return any(is_number(cell) or timestamp(cell) for cell in cells[self._header.time :][:1])
 
-    def _decimal_mark(self, rows: Sequence[Line]) -> str | None:
+    def _decimal_mark(self, rows: Sequence[NumberedLine]) -> str | None:
         """None where the rows do not tell. A lone point is then decimal, as is a comma between semicolons."""
         marks = decimal_marks(cell for _, line in rows for cell in self._cells(line))
         if len(marks) == 1:
             return marks.pop()
-        doubts = [(place, cell.strip()) for place, line in rows for cell in self._cells(line) if is_either_way(cell)]
-        used = {mark for _, cell in doubts for mark in ".," if mark in cell}
+        unclear = [(place, cell.strip()) for place, line in rows for cell in self._cells(line) if is_ambiguous(cell)]
+        used = {mark for _, cell in unclear for mark in ".," if mark in cell}
         if used == {","} and self._header.delimiter == ";" and not marks:
             return ","
-        for place, cell in doubts if marks or "," in used else ():
+        for place, cell in unclear if marks or "," in used else ():
             raise ResultError(
                 f"{self._path}:{place}: in {cell}, the mark may be decimal or may part thousands. Save the file with "
                 "one decimal mark, and without thousands separators"
@@ -99,13 +99,13 @@ class _Rows:
         time, date = self._time(cells)
         if not math.isfinite(time):
             if line not in header.lines and not line.startswith(COMMENT_MARKS) and _has_numbers(cells, header):
-                self._strays.append(place)
-                if self._places and len(self._strays) > _MAX_FOOTER_ROWS:
+                self._untimed.append(place)
+                if self._places and len(self._untimed) > _MAX_FOOTER_ROWS:
                     raise self._without_time()
             return
-        if self._strays and self._places:
+        if self._untimed and self._places:
             raise self._without_time()
-        self._leave_out_strays()
+        self._leave_out_untimed()
         if len(cells) != len(header.names):
             raise ResultError(f"{self._path}:{place}: {len(cells)} values for {len(header.names)} channels")
         cells[header.time] = "0"
@@ -157,18 +157,18 @@ class _Rows:
 
     def _without_time(self) -> ResultError:
         name = self._header.names[self._header.time]
-        return ResultError(f"{self._path}:{self._strays[0]}: this row has numbers, but its {name} cannot be read")
+        return ResultError(f"{self._path}:{self._untimed[0]}: this row has numbers, but its {name} cannot be read")
 
-    def _leave_out_strays(self) -> None:
+    def _leave_out_untimed(self) -> None:
         """Above the first row or below the last, such as a spreadsheet's totals."""
-        if self._strays:
-            count, first = len(self._strays), self._strays[0]
+        if self._untimed:
+            count, first = len(self._untimed), self._untimed[0]
             self._notices.append(f"{self._path}:{first}: {count} line(s) with numbers but no time are left out")
-            self._strays.clear()
+            self._untimed.clear()
 
     def columns(self) -> Columns:
         header = self._header
-        self._leave_out_strays()
+        self._leave_out_untimed()
         data = np.frombuffer(self._values).reshape(-1, len(header.names))
         places = np.frombuffer(self._places, np.int64)
         time = data[:, header.time]
@@ -192,8 +192,8 @@ class _Rows:
         factor = conversion(unit, "s")
         if factor is None:
             # Milliseconds since 1970, or a spreadsheet's days since 1900, would pass for seconds.
-            is_odd = time[0] > 1e3 * _EPOCH_SECONDS or (time[0] > 1e4 and abs(time[1] - time[0]) < 1e-4)
-            if unit.strip("-") or is_odd:
+            is_implausible = time[0] > 1e3 * _EPOCH_SECONDS or (time[0] > 1e4 and abs(time[1] - time[0]) < 1e-4)
+            if unit.strip("-") or is_implausible:
                 raise ResultError(
                     f"{self._path}: the unit of {name}, {unit or 'which is not given'}, is not known. Head the "
                     "column Time (s), or likewise with ms, min, h or d"
@@ -224,7 +224,7 @@ class _Rows:
         time = data[:, self._header.time]
         for column in columns:
             values = data[:, column]
-            missing = np.isnan(values) | _is_blank(values)
+            missing = np.isnan(values) | _is_no_data(values)
             if not missing.any() or missing.all():
                 continue
             where = f"{self._path}:{places[missing.argmax()]}"
@@ -237,16 +237,16 @@ class _Rows:
                 self._notices.append(f"{where}: {lack}; straight lines bridge them, so a peak may be lost")
 
 
-def _is_blank(values: NDArray[np.float64]) -> NDArray[np.bool_]:
+def _is_no_data(values: NDArray[np.float64]) -> NDArray[np.bool_]:
     """A logger's number for no value, where it lies farther from the other values than they spread."""
-    suspect = np.isin(values, _LOGGERS_BLANKS)
+    suspect = np.isin(values, _NO_DATA_VALUES)
     others = values[~suspect & np.isfinite(values)]
     if not suspect.any() or not len(others):
         return np.zeros(len(values), bool)
     return suspect & ((values < others.min() - np.ptp(others)) | (values > others.max() + np.ptp(others)))
 
 
-def _has_numbers(cells: Sequence[str], header: Header) -> bool:
+def _has_numbers(cells: Sequence[str], header: TableHeader) -> bool:
     """Between spaces, a number may be a word of a sentence."""
     count = sum(map(is_number, cells))
     return count > 0 if header.delimiter else 2 * count >= len(cells)

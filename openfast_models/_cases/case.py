@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from ...common._errors import InputError
@@ -15,15 +14,14 @@ from ...environment._wind.bladed import is_bladed
 from ...environment._wind.table import RotorPlacement, WindTable
 from .._decks.deck import Deck
 from .._decks.editing import set_present
-from .._decks.files import BLADES
+from .._decks.files import BLADES, RPM, WIND_FILES, each_blade
 from .._decks.gauges import MAX_DECK_GAUGES, TowerGauges
 from .._decks.offshore import add_offshore_outputs
 from .._decks.pile import add_pile_gauges
 from .._decks.wind import wind_angles, wrapped
 from .corrections import correct_control, correct_output
 from .lidar import add_lidar
-from .trim import Start, estimate_start, unsteady_key, write_start
-from .trim_substructure import linear_rest, platform_keys
+from .trim import Start, estimate_start, idling_start, unsteady_key, write_start
 
 _MOTIONS = ["Azimuth", "RotSpeed", "GenSpeed", "TTDspFA", "YawBrTAxp", "YawBrTAyp", "NcIMURAys"]
 _LOADS = ["LSShftFxa", "LSSTipMys", "YawBrMyn", "RotTorq", "TwrBsMxt", "TwrBsMyt"]
@@ -32,8 +30,6 @@ _TIMED_BRAKES = (1, 3)
 """The values of HSSBrMode with which THSSBrDp closes the brake."""
 _IDLING_SPEED, _IDLING_PITCH = 0.3, 45.0
 """A rotor idles if it is below this share of rated speed, with every blade past this pitch in degrees."""
-_FEATHERED_SPEED = 0.04
-"""The share of rated speed from which a start-up begins."""
 
 
 class Case:
@@ -59,8 +55,8 @@ class Case:
     def set_duration(self, duration: float) -> None:
         servo = self.deck.servo
         self.deck.main.set("TMax", duration)
-        timed = ["TimGenOf", *(f"TPitManS({blade})" for blade in BLADES), "TYawManS"]
-        for key in timed + ["THSSBrDp"] * (servo.number("HSSBrMode", 0) in _TIMED_BRAKES):
+        timed = ["TimGenOf", *each_blade("TPitManS"), "TYawManS"]
+        for key in [*timed, "THSSBrDp"] if servo.number("HSSBrMode", 0) in _TIMED_BRAKES else timed:
             if servo.number(key, math.inf) < duration:
                 self.notices.append(f"{servo.where(key)}: {key} takes over from the controller at {servo.text(key)} s")
 
@@ -77,10 +73,8 @@ class Case:
         else:
             values = {"WindType": 2, "Filename_Uni": wind.absolute()}
         # The files of the deck's own wind are large, and no longer part of the case.
-        set_present(inflow, dict.fromkeys(("Filename_Uni", "FileName_BTS", "FileName_u", "FileName_v"), '"unused"'))
-        set_present(inflow, dict.fromkeys(("FileName_w", "FileNameRoot"), '"unused"'))
-        for key, value in values.items():
-            inflow.set(key, value)
+        set_present(inflow, dict.fromkeys((*WIND_FILES, "FileNameRoot"), '"unused"'))
+        inflow.update(values)
         self._sample_within_the_rotor()
 
     def set_wind_table(self, table: WindTable, path: Path) -> None:
@@ -114,21 +108,13 @@ class Case:
     def is_idling(self) -> bool:
         """Whether the deck starts with a slow, feathered rotor, so that the controller must start the turbine."""
         elasto, turbine = self.deck.elasto, self._turbine
-        speed = elasto.number("RotSpeed") * math.pi / 30 * turbine.gearbox_ratio
-        pitch = min(elasto.number(f"BlPitch({blade})") for blade in BLADES)
+        speed = elasto.number("RotSpeed") * RPM * turbine.gearbox_ratio
+        pitch = min(map(elasto.number, each_blade("BlPitch")))
         return speed < _IDLING_SPEED * turbine.rated_speed and pitch >= _IDLING_PITCH
 
     def start_idling(self) -> None:
-        """Feathered and all but at rest, on a tower and a base that migrate no thrust."""
-        turbine = self._turbine
-        speed = _FEATHERED_SPEED * turbine.rated_speed / turbine.gearbox_ratio
-        start = Start(0, 0, speed, turbine.max_pitch, turbine.max_pitch, fore_aft=0, side_side=0, out_of_plane=0)
-        if turbine.base:
-            rest = linear_rest(turbine, 0, 0, math.radians(self.deck.elasto.number("NacYaw")))
-            fore_aft, side_side = rest.bending.tolist()
-            start = replace(start, fore_aft=fore_aft, side_side=side_side, platform=platform_keys(turbine, rest))
         self.start = None
-        write_start(self.deck, start)
+        write_start(self.deck, idling_start(self.deck, self._turbine))
 
     def start_steady(self, wind: float, always: bool, controller: str | None = None) -> None:
         """Starts in steady operation: always, or only where the deck's own start is far from it.
@@ -146,12 +132,8 @@ class Case:
         write_start(self.deck, start)
 
     def use_library(self, library: Path, input_file: Path) -> None:
-        for key, value in (
-            ("DLL_FileName", library),
-            ("DLL_InFile", input_file.absolute()),
-            ("DLL_ProcName", '"DISCON"'),
-        ):
-            self.deck.servo.set(key, value)
+        self.deck.servo.update({"DLL_FileName": library, "DLL_InFile": input_file.absolute()})
+        self.deck.servo.set("DLL_ProcName", '"DISCON"')
 
     def suit_empc(self) -> None:
         """What the eMPC needs of the deck."""
@@ -172,9 +154,8 @@ class Case:
             add_lidar(deck, self._turbine, settings.lidar)
 
     def controller_gauges(self) -> list[tuple[float, str]]:
-        """The true height and the channel of each of the controller's gauges. The top has a channel of its own."""
-        numbers = [None if height == 1 else self.gauges.near(height) for height in self._settings.model.gauges]
-        gauges = [(1.0, "TTDspFA") if n is None else (self.gauges.heights[n - 1], f"TwHt{n}TDxt") for n in numbers]
+        """The true height and the channel of each of the controller's gauges."""
+        gauges = [self.gauges.place(height) for height in self._settings.model.gauges]
         TowerModes(self._turbine, max(self._settings.model.modes, 1)).projection([height for height, _ in gauges])
         return gauges
 

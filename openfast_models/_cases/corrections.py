@@ -1,10 +1,10 @@
-"""What only the working copy needs, mended alike for every controller, each with its notice."""
+"""What only the working copy needs, corrected alike for every controller, each with its notice."""
 
 import math
 
 from .._decks.deck import Deck
 from .._decks.editing import set_present
-from .._decks.servo import LIBRARY, SIMULINK, is_timed, stated
+from .._decks.servo import LIBRARY, SIMULINK, YAW_RATE_CONTROL, is_timed, stated
 from .._turbine.probe import DOUBLES
 
 MAX_OUTPUT_STEP = 0.025
@@ -15,8 +15,6 @@ _MAX_LOOSE_STEP = 0.002
 """s. The drivetrain of ROSCO's BAR_10 deck diverges within ten steps of 0.01 s."""
 _RUNGE_KUTTA = 1
 _NEVER = 9999999.9
-_YAW_RATE_CONTROL = 1
-"""ROSCO's Y_ControlMode. Its other mode yaws a free nacelle by pitch."""
 _MAX_YAW_PHASE = 0.75
 """rad of the yaw spring's cycle in one time step. The NREL 5 MW runs at 0.74 and diverges at 1.47."""
 _FREE_YAW, _DRIVEN_YAW, _YAW_DAMPING = 0.2, 2.0, 0.1
@@ -39,7 +37,7 @@ def correct_control(deck: Deck, own_controller: bool, yaw: bool = False) -> None
     _correct_contactor(deck)
     if not own_controller and _has_spare_brake(deck):
         servo.set("HSSBrMode", LIBRARY)  # an open brake changes nothing, so there is nothing to tell
-    if yaw or (deck.rosco and deck.rosco.number("Y_ControlMode", 0) == _YAW_RATE_CONTROL):
+    if yaw or (deck.rosco and deck.rosco.number("Y_ControlMode", 0) == YAW_RATE_CONTROL):
         correct_yaw(deck, own_controller)
 
 
@@ -128,7 +126,7 @@ def correct_coupling(deck: Deck) -> None:
 def correct_output(deck: Deck) -> None:
     main = deck.main
     if main.number("TStart") > 0:
-        deck.correct(main, "TStart", 0, "so that the whole run is written; --skip leaves its start out of the figures")
+        deck.correct(main, "TStart", 0, "so that the whole run is written; --skip leaves its start out of the metrics")
     if main.number("DT_Out", 0) > max(MAX_OUTPUT_STEP, main.number("DT")):
         deck.correct(main, "DT_Out", '"default"', "since a coarser output would understate the DELs")
     # Doubles are kept only on request, since openfast-toolbox cannot read them.

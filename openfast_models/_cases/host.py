@@ -73,7 +73,7 @@ class _OpenFast:
         self._library.FAST_End(self._turbine, byref(c_bool(False)))
 
 
-class _Motion:
+class _GaugeAxis:
     """A gauge along one of the tower's axes. ElastoDyn outputs its deflection; the modes' rates give its velocity."""
 
     def __init__(self, channels: list[str], deflection: str, rate: str, shapes: Sequence[float]) -> None:
@@ -89,13 +89,13 @@ class _Gauges:
 
     def __init__(self, job: dict[str, Any], channels: list[str]) -> None:
         gauges = job["gauges"]
-        self._along_x = [_Motion(channels, gauge["channel"], "qd_tfa", gauge["shapes"]) for gauge in gauges]
-        self._along_y: list[_Motion] = []
+        self._along_x = [_GaugeAxis(channels, gauge["channel"], "qd_tfa", gauge["shapes"]) for gauge in gauges]
+        self._along_y: list[_GaugeAxis] = []
         self._yaw: int | None = None
         if "side_channel" in gauges[0]:
             self._yaw = channels.index("nacyaw")
             self._along_y = [
-                _Motion(channels, gauge["side_channel"], "qd_tss", gauge["side_shapes"]) for gauge in gauges
+                _GaugeAxis(channels, gauge["side_channel"], "qd_tss", gauge["side_shapes"]) for gauge in gauges
             ]
         self.count = len(gauges)
         self.values = (c_double * (3 * self.count))()

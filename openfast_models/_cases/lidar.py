@@ -1,9 +1,9 @@
 """Sets up InflowWind's lidar."""
 
-import math
 from fractions import Fraction
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from ...controller._estimation.preview import beam_offsets
 from ...controller._numerics.arrays import Array
@@ -28,16 +28,13 @@ def add_lidar(deck: Deck, turbine: Turbine, lidar: LidarSettings) -> None:
     offset = np.zeros(3) if follows_hub else _turn(deck.elasto.number("NacYaw"), 0) @ hub - hub
     values |= {"ConsiderHubMotion": int(follows_hub), "RotorApexOffsetPos": _listed(offset)}
     values |= {"SensorType": 1, "NumBeam": len(up), "MeasurementInterval": repr(_interval(deck))}
-    for key, value in values.items():
-        deck.inflow.set(key, value)
+    deck.inflow.update(values)
     deck.inflow.add_channels([f"WindMeas{beam + 1}" for beam in range(len(up))])
 
 
 def _turn(anticlockwise: float, upward: float) -> Array:
     """The rotation that takes the x axis to this direction, in degrees."""
-    (cos, sin), (cos_up, sin_up) = ((math.cos(x), math.sin(x)) for x in map(math.radians, (anticlockwise, upward)))
-    about_vertical = np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
-    return about_vertical @ [[cos_up, 0, -sin_up], [0, 1, 0], [sin_up, 0, cos_up]]
+    return Rotation.from_euler("ZY", [anticlockwise, -upward], degrees=True).as_matrix()
 
 
 def _listed(metres: Array) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from ...common._errors import InputError
 from ...common._text import to_number
-from .._decks.editing import COLUMNS
+from .._decks.editing import COLUMNS, parse_entries
 from .._decks.farm import LEAST_WAKE_SPEED, Farm
 from .._decks.inputs import InputFile, Line, quoted
 from .._decks.layout_farm import MEANDER, PLANES_PER_MEANDER
@@ -27,25 +27,6 @@ _WAKE_SPACING = _DIAMETER / 8
 _MARGIN, _LEAST_HALF_WIDTH, _HEIGHT = 1.5, 2.0, 2.0
 """The wakes' grid, in diameters: beyond the outermost hub, to each side of the row's middle, and upwards."""
 _RADIAL_STEP, _RADII = 7.0, 28
-_DEFAULT_KEYS = """
-    C_HWkDfl_O C_HWkDfl_OY C_HWkDfl_x C_HWkDfl_xY C_NearWake k_vAmb k_vShr Mod_WakeDiam C_WakeDiam Mod_Meander C_Meander
-    -- Swirl k_VortexDecay NumVortices sigma_D FilterInit k_vCurl Mod_Projection"""
-_TEMPLATE = """
-    -- Echo=False AbortLevel=FATAL TMax={duration} Mod_AmbWind=2 Mod_WaveField=1 Mod_SharedMooring=0
-    -- SharedMoorFile="unused" DT_Mooring={fine_step} WrMooringVis=False
-    -- DT_Low_VTK=1 DT_High_VTK=1 WindFilePath="unused" ChkWndFiles=False
-    -- DT_Low={step:g} DT_High={fine_step} NX_Low={nodes[0]} NY_Low={nodes[1]} NZ_Low={nodes[2]}
-    X0_Low={origin[0]:g} Y0_Low={origin[1]:g} Z0_Low={origin[2]:g} dX_Low={spacing} dY_Low={spacing} dZ_Low={spacing}
-    NX_High={fine[0]} NY_High={fine[1]} NZ_High={fine[2]} InflowFile
-    -- WindDirPrefix="unused" DirStartIndex=0 DT_Low_AMReX=1 DT_High_AMReX=1
-    -- NumTurbines={count}
-    -- Mod_Wake=1 RotorDiamRef={diameter} dr={radial_step} NumRadii={radii} NumDFull={length} NumDBuff
-    f_c={cut_off:.3g} {defaults}
-    -- WAT=0 WAT_BoxFile="unused" WAT_NxNyNz=2,2,2 WAT_DxDyDz=5,5,5 WAT_ScaleBox WAT_k_Def WAT_k_Grad
-    -- WrDisWind=False NOutDisWindXY=0 OutDisWindZ=0 NOutDisWindYZ=0 OutDisWindX=0 NOutDisWindXZ=0 OutDisWindY=0 WrDisDT
-    -- SumPrint=False ChkptTime=999999 TStart=0 OutFileFmt=1 TabDelim=True OutFmt="ES10.3E2" OutAllPlanes
-    NOutRadii=0 OutRadii=0 NOutDist=0 OutDist=0 NWindVel=0 WindVelX=0 WindVelY=0 WindVelZ=0"""
-"""FAST.Farm 5's lines, in their order. A `--` is a heading, and a keyword without a value has its default."""
 _DURATION = 300.0
 
 
@@ -55,29 +36,8 @@ def open_row(name: str, wind: float, changes: Mapping[str, str], installed: Inst
     spacing, offset = (_DIAMETER * _layout(key, changes) for key in _LAYOUT)
     count, deck = ROWS[name], open_deck(ROW_TURBINE)
     positions = [(index * spacing, index * offset - (count - 1) / 2 * offset) for index in range(count)]
-    half_width = max(_LEAST_HALF_WIDTH * _DIAMETER, abs(positions[0][1]) + _MARGIN * _DIAMETER)
-    sizes = positions[-1][0] + 2 * _MARGIN * _DIAMETER, 2 * half_width, _HEIGHT * _DIAMETER
-    step = min(_STEPS, key=lambda step: abs(math.log(step * wind * _STEPS_PER_MEANDER / (MEANDER * _DIAMETER))))
-    planes = sizes[0] / (LEAST_WAKE_SPEED * wind * step)
-    text = _TEMPLATE.format(
-        duration=_DURATION,
-        step=step,
-        fine_step=_FINE_STEP,
-        nodes=[math.ceil(size / _WAKE_SPACING) + 1 for size in sizes],
-        origin=(-_MARGIN * _DIAMETER, -half_width, _FINE_ORIGIN[2]),
-        spacing=_WAKE_SPACING,
-        fine=_FINE_NODES,
-        count=count,
-        diameter=_DIAMETER,
-        radial_step=_RADIAL_STEP,
-        radii=_RADII,
-        length=math.ceil(max(sizes[0] / _DIAMETER, planes * MEANDER / PLANES_PER_MEANDER)),
-        cut_off=1.28 * wind / (_DIAMETER / 2),
-        defaults=_DEFAULT_KEYS,
-    )
     lines = ["------ FAST.Farm input file ------", f"{name}, written by towermpc"]
-    for word in text.split():
-        key, _, value = word.partition("=")
+    for key, value in parse_entries(_entries(positions, wind)):
         lines.append("------" if key == "--" else f"{value or 'DEFAULT'}   {key}")
         if key == "NumTurbines":
             lines += [*COLUMNS, *(_table_row(x, y, quoted(deck.main.path)) for x, y in positions)]
@@ -86,6 +46,35 @@ def open_row(name: str, wind: float, changes: Mapping[str, str], installed: Inst
     main = InputFile(path, [Line(line, path, number) for number, line in enumerate(lines, 1)])
     main.set("InflowFile", deck.inflow.path)
     return Farm(main, changes, installed)
+
+
+def _entries(positions: list[tuple[float, float]], wind: float) -> str:
+    """FAST.Farm 5's lines, in their order. A keyword without a value has its default."""
+    half_width = max(_LEAST_HALF_WIDTH * _DIAMETER, abs(positions[0][1]) + _MARGIN * _DIAMETER)
+    sizes = positions[-1][0] + 2 * _MARGIN * _DIAMETER, 2 * half_width, _HEIGHT * _DIAMETER
+    nodes = [math.ceil(size / _WAKE_SPACING) + 1 for size in sizes]
+    step = min(_STEPS, key=lambda step: abs(math.log(step * wind * _STEPS_PER_MEANDER / (MEANDER * _DIAMETER))))
+    planes = sizes[0] / (LEAST_WAKE_SPEED * wind * step)
+    length = math.ceil(max(sizes[0] / _DIAMETER, planes * MEANDER / PLANES_PER_MEANDER))
+    cut_off = 1.28 * wind / (_DIAMETER / 2)
+    return f"""
+    -- Echo=False AbortLevel=FATAL TMax={_DURATION} Mod_AmbWind=2 Mod_WaveField=1 Mod_SharedMooring=0
+    -- SharedMoorFile="unused" DT_Mooring={_FINE_STEP} WrMooringVis=False
+    -- DT_Low_VTK=1 DT_High_VTK=1 WindFilePath="unused" ChkWndFiles=False
+    -- DT_Low={step:g} DT_High={_FINE_STEP} NX_Low={nodes[0]} NY_Low={nodes[1]} NZ_Low={nodes[2]}
+    X0_Low={-_MARGIN * _DIAMETER:g} Y0_Low={-half_width:g} Z0_Low={_FINE_ORIGIN[2]:g}
+    dX_Low={_WAKE_SPACING} dY_Low={_WAKE_SPACING} dZ_Low={_WAKE_SPACING}
+    NX_High={_FINE_NODES[0]} NY_High={_FINE_NODES[1]} NZ_High={_FINE_NODES[2]} InflowFile
+    -- WindDirPrefix="unused" DirStartIndex=0 DT_Low_AMReX=1 DT_High_AMReX=1
+    -- NumTurbines={len(positions)}
+    -- Mod_Wake=1 RotorDiamRef={_DIAMETER} dr={_RADIAL_STEP} NumRadii={_RADII} NumDFull={length} NumDBuff
+    f_c={cut_off:.3g} C_HWkDfl_O C_HWkDfl_OY C_HWkDfl_x C_HWkDfl_xY C_NearWake k_vAmb k_vShr Mod_WakeDiam C_WakeDiam
+    Mod_Meander C_Meander
+    -- Swirl k_VortexDecay NumVortices sigma_D FilterInit k_vCurl Mod_Projection
+    -- WAT=0 WAT_BoxFile="unused" WAT_NxNyNz=2,2,2 WAT_DxDyDz=5,5,5 WAT_ScaleBox WAT_k_Def WAT_k_Grad
+    -- WrDisWind=False NOutDisWindXY=0 OutDisWindZ=0 NOutDisWindYZ=0 OutDisWindX=0 NOutDisWindXZ=0 OutDisWindY=0 WrDisDT
+    -- SumPrint=False ChkptTime=999999 TStart=0 OutFileFmt=1 TabDelim=True OutFmt="ES10.3E2" OutAllPlanes
+    NOutRadii=0 OutRadii=0 NOutDist=0 OutDist=0 NWindVel=0 WindVelX=0 WindVelY=0 WindVelZ=0"""
 
 
 def _layout(key: str, changes: dict[str, str]) -> float:

@@ -24,25 +24,24 @@ BRIDGE_INPUT = "towermpc.in"
 
 def run_deck(case: Case, openfast: Path, folder: Path, progress: Progress, in_place: tuple[str, ...] = ()) -> None:
     """Under whatever controller the case names. `in_place` are the keys whose files are not copied."""
-    stage = WorkingCopy(case.deck, folder, in_place)
+    copy = WorkingCopy(case.deck, folder, in_place)
     if case.deck.servo.number("PCMode") == PITCH_ROUTINE:
         shutil.copyfile(case.deck.main.path.with_name(PITCH_ROUTINE_INPUT), folder / PITCH_ROUTINE_INPUT)
-    _run(case, [str(openfast), stage.add(case.deck.main.path).name], folder, progress)
+    _run(case, [str(openfast), copy.add(case.deck.main.path).name], folder, progress)
 
 
 def run_with_service(
     case: Case, turbine: Turbine, settings: Settings, gauges: Gauges, openfast: Path, folder: Path, progress: Progress
 ) -> Launched:
     """Under the eMPC. Returns its service, which has ended. The controller's trace is left in the folder."""
-    job, placed = None, case.controller_gauges()
-    if gauges == "measured":
-        job = gauge_job(case.deck.elasto, case.deck.tower, placed, find_library(openfast), bridge_path())
+    if gauges != "measured":
+        with serving(case, turbine, settings, gauges, folder) as service:
+            run_deck(case, openfast, folder, progress)
+        return service
+    job = gauge_job(case.deck.elasto, case.deck.tower, case.controller_gauges(), find_library(openfast), bridge_path())
     with serving(case, turbine, settings, gauges, folder) as service:
-        deck = _stage(case, folder)
-        command = [str(openfast), deck]
-        if job:
-            command = [*python_command("towermpc.openfast_models._cases.host"), json.dumps(job | {"deck": deck})]
-        _run(case, command, folder, progress)
+        job["deck"] = WorkingCopy(case.deck, folder).add(case.deck.main.path).name
+        _run(case, [*python_command("towermpc.openfast_models._cases.host"), json.dumps(job)], folder, progress)
     return service
 
 
@@ -63,7 +62,3 @@ def _run(case: Case, command: list[str], folder: Path, progress: Progress) -> No
         run_program(command, folder / "openfast.log", progress)
     except RunError as error:
         raise case.deck.explained(error) from None
-
-
-def _stage(case: Case, folder: Path) -> str:
-    return WorkingCopy(case.deck, folder).add(case.deck.main.path).name

@@ -53,9 +53,7 @@ def _is_bridge(library: Path) -> bool:
 
 def _place_gauges(elasto: InputFile) -> list[tuple[float, str]]:
     """At the default heights, or as near as the deck allows. A service takes gauges at any heights."""
-    gauges = TowerGauges(elasto)
-    numbers = dict.fromkeys(gauges.near(height) for height in Settings().model.gauges if height < 1)
-    return [*((gauges.heights[number - 1], f"TwHt{number}TDxt") for number in numbers), (1.0, "TTDspFA")]
+    return list(dict.fromkeys(map(TowerGauges(elasto).place, (*Settings().model.gauges, 1.0))))
 
 
 def _run(main: InputFile, servo: InputFile, library: Path) -> None:
@@ -74,9 +72,7 @@ def _run(main: InputFile, servo: InputFile, library: Path) -> None:
     main_copy = main.path.with_suffix(f".towermpc-{os.getpid()}")
     elasto_copy = main.path.with_name(f"ElastoDyn.towermpc-{os.getpid()}-gauges")
     main.set("EDFile", Path(elasto_copy.name))
-    for key in _ELASTODYN_FILES:
-        if key in elasto:
-            elasto.set(key, elasto.location(key).absolute())
+    elasto.update({key: elasto.location(key).absolute() for key in _ELASTODYN_FILES if key in elasto})
 
     with contextlib.ExitStack() as copies:
         for file, path in ((main, main_copy), (elasto, elasto_copy)):

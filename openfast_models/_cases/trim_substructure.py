@@ -1,4 +1,4 @@
-"""Where a moving base rests under the rotor's loads: estimated from the model, and corrected by a probe."""
+"""Where a substructure rests under the rotor's loads: estimated from the model, and corrected by a probe."""
 
 import math
 from typing import NamedTuple
@@ -18,7 +18,7 @@ _LEAST_HARDENING = -0.2
 """Times the shift. A softer mooring would have no position of rest."""
 
 
-class Rest(NamedTuple):
+class Equilibrium(NamedTuple):
     """Each is a pair, downwind and aside, along the tower's own axes."""
 
     shift: Array
@@ -29,7 +29,7 @@ class Rest(NamedTuple):
     """Of the tower's top, m."""
 
 
-def linear_rest(turbine: Turbine, thrust: float, torque: float, yaw: float) -> Rest:
+def linear_equilibrium(turbine: Turbine, thrust: float, torque: float, yaw: float) -> Equilibrium:
     """Under the thrust (N), the generator's torque (N m) and the top's weight, with the nacelle at this yaw (rad)."""
     planes = []
     for view, force, moment in (
@@ -44,10 +44,10 @@ def linear_rest(turbine: Turbine, thrust: float, torque: float, yaw: float) -> R
         bending = natural.tower.top @ rest[structure.layout.indices(structure.tower_positions)]
         planes.append([shift, tilt / tilt_arm(turbine), bending])
     turn = np.array([[math.cos(yaw), -math.sin(yaw)], [math.sin(yaw), math.cos(yaw)]])
-    return Rest(*(turn @ planes).T)
+    return Equilibrium(*(turn @ planes).T)
 
 
-def measured_rest(turbine: Turbine, result: Result, linear: Rest) -> Rest:
+def measured_equilibrium(turbine: Turbine, result: Result, linear: Equilibrium) -> Equilibrium:
     """From a probe that is too short for a floater to settle: its mean acceleration tells how far it has to go."""
     planes = []
     for view, plane, linear_shift in zip((turbine, side_view(turbine)), PLANES.values(), linear.shift, strict=True):
@@ -65,12 +65,15 @@ def measured_rest(turbine: Turbine, result: Result, linear: Rest) -> Rest:
             hardening = max((linear_shift - shift) / position[0] ** 2 * linear_shift, _LEAST_HARDENING)
             shift = 2 * linear_shift / (1 + math.sqrt(1 + 4 * hardening))
         planes.append([shift, tilt / tilt_arm(turbine)])
-    bending = np.array([result[name].mean() for name in ("TTDspFA", "TTDspSS")])
     shifts, tilts = np.array(planes).T
-    return Rest(shifts, tilts, bending)
+    return Equilibrium(shifts, tilts, mean_bending(result))
 
 
-def platform_keys(turbine: Turbine, rest: Rest) -> dict[str, float]:
+def mean_bending(result: Result) -> Array:
+    return np.array([result[name].mean() for name in ("TTDspFA", "TTDspSS")])
+
+
+def platform_keys(turbine: Turbine, rest: Equilibrium) -> dict[str, float]:
     """ElastoDyn's initial conditions."""
     assert turbine.base
     values = {"PtfmHeave": turbine.base.heave}

@@ -1,1 +1,1 @@
-"""Reading and editing a deck's files, and carrying them between versions."""
+"""Reading and editing a deck's files, and migrating them between versions."""

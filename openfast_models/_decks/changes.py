@@ -62,6 +62,6 @@ class Changes:
                 problem = f"{name} means different things in {' and '.join(owners)}"
                 raise InputError(f"{deck}: {problem}. Say which, as {' or '.join(ways)}")
             if not self._made[name]:
-                prefix = "." in name
-                known = [f"{module.lower()}." * prefix + key for module, file in modules for key in file.entries]
+                keys = [(module.lower(), key) for module, file in modules for key in file.entries]
+                known = [f"{module}.{key}" if "." in name else key for module, key in keys]
                 raise InputError(f"{deck}: the deck has no keyword {name}. {suggestion(name, known)[:200]}")

@@ -1,4 +1,4 @@
-"""A deck's files, what is mended before anything is derived from them, and the reasons to refuse one."""
+"""A deck's files, what is corrected before anything is derived from them, and the reasons to refuse one."""
 
 from pathlib import Path
 
@@ -6,7 +6,7 @@ from ...common._errors import InputError
 from . import labels
 from .changes import MAIN, ROSCO, Changes
 from .editing import rename, set_present
-from .files import BEAMDYN, PLATFORM_START, PLATFORM_SWITCHES, SUPPORTS, DeckFiles
+from .files import BEAMDYN, PLATFORM_START, PLATFORM_SWITCHES, SUPPORTS, SWITCH_OF, DeckFiles
 from .inputs import InputFile, is_file
 from .migration import migrate
 from .release import Installed
@@ -105,10 +105,10 @@ class Deck(DeckFiles):
 
     def _correct_structure(self) -> None:
         elasto = self.elasto
-        modes = ["TwFADOF1", "TwFADOF2"] + ["TwSSDOF1", "TwSSDOF2"] * (not elasto.flag("TwFADOF1"))
-        for key in modes:
-            if not elasto.flag(key, True) and not self.is_given(key):
-                self.correct(elasto, key, True, "since the tower's motion is what is controlled")
+        side_modes = () if elasto.flag("TwFADOF1") else ("TwSSDOF1", "TwSSDOF2")
+        for key in ("TwFADOF1", "TwFADOF2", *side_modes):
+            if not elasto.flag(key, True):
+                self.correct_unless_given(elasto, key, True, "since the tower's motion is what is controlled")
         if not elasto.flag("GenDOF"):
             self.correct(elasto, "GenDOF", True, "since a fixed speed cannot be controlled")
         if offset := elasto.number("AzimB1Up", 0):
@@ -122,16 +122,16 @@ class Deck(DeckFiles):
         if not switches or any(main.number(module, 0) for module in SUPPORTS if module != "CompMooring"):
             return
         for key in filter(self.is_given, switches):
-            remedy = "switch it off to clamp the base, or switch on SubDyn or HydroDyn"
+            remedy = "switch it off to clamp the tower, or switch on SubDyn or HydroDyn"
             raise elasto.error(key, f"nothing holds this moving platform: {remedy}")
         why = "since neither SubDyn nor HydroDyn holds the platform, which is therefore clamped"
         self.notices.append(f"{elasto.where(switches[0])}: the working copy has {', '.join(switches)} off, {why}")
         set_present(elasto, dict.fromkeys(switches, False))
         # A start that is left would tilt or shift the clamped tower for good.
-        starts = [start for key, start in zip(PLATFORM_SWITCHES, PLATFORM_START, strict=True) if key in switches]
-        for file, key in [(main, "CompMooring"), *((elasto, start) for start in starts)]:
-            if file.number(key, 0) and not self.is_given(key):
-                self.correct(file, key, 0, "since the platform is clamped")
+        starts = [(elasto, start) for start in PLATFORM_START if SWITCH_OF[start] in switches]
+        for file, key in [(main, "CompMooring"), *starts]:
+            if file.number(key, 0):
+                self.correct_unless_given(file, key, 0, "since the platform is clamped")
 
     @property
     def wind_file(self) -> Path | None:

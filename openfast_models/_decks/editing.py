@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from ...common._text import list_items, parse_row
 from .inputs import InputFile
 
+Entries = Iterable[tuple[str, object]]
+"""Keywords with their values."""
 RULE = "--"
 """In place of a keyword: a section's heading, which positional readers count as a line."""
 _ADDED = "- added by towermpc"
-_HEADING_LINES = 2
 COLUMNS = ["Columns", "(-)"]
 """In place of a table's headings and units."""
 
@@ -17,23 +18,26 @@ def entry_text(key: str, value: object) -> str:
     return "====== Section added by towermpc ======" if key == RULE else f"{value}   {key}   {_ADDED}"
 
 
+def parse_entries(text: str) -> list[tuple[str, str]]:
+    """Of words such as `keyword=value`, or `--` for a section's heading. A keyword alone gets an empty value."""
+    return [(key, value) for key, _, value in (word.partition("=") for word in text.split())]
+
+
 def is_own(file: InputFile, key: str) -> bool:
     """Whether the user's file has this keyword, and not just its working copy."""
     return key in file and not file.lines[file.index(key)].text.endswith(_ADDED)
 
 
-def is_rule(file: InputFile, index: int) -> bool:
-    return index < len(file.lines) and file.lines[index].text.lstrip().startswith(("--", "=="))
-
-
-def insert_after(file: InputFile, anchor: str, entries: Iterable[tuple[str, object]]) -> None:
-    index = file.index(anchor) + 1
+def insert(file: InputFile, index: int, entries: Entries) -> None:
     file.splice(index, index, [entry_text(key, value) for key, value in entries])
 
 
-def insert_before(file: InputFile, anchor: str, entries: Iterable[tuple[str, object]]) -> None:
-    index = file.index(anchor)
-    file.splice(index, index, [entry_text(key, value) for key, value in entries])
+def insert_after(file: InputFile, anchor: str, entries: Entries) -> None:
+    insert(file, file.index(anchor) + 1, entries)
+
+
+def replace_entry(file: InputFile, key: str, entries: Entries) -> None:
+    file.replace(file.index(key), *(entry_text(*entry) for entry in entries))
 
 
 def rename(file: InputFile, names: Mapping[str, str]) -> None:
@@ -45,20 +49,24 @@ def rename(file: InputFile, names: Mapping[str, str]) -> None:
 def remove(file: InputFile, keys: Iterable[str]) -> None:
     for key in keys:
         if key in file:
-            file.splice(file.index(key), file.index(key) + 1, [])
+            file.replace(file.index(key))
 
 
-def remove_section(file: InputFile, keys: Sequence[str], with_heading: bool = True) -> None:
-    if with_heading and keys[0] in file and is_rule(file, heading := file.index(keys[0]) - 1):
-        file.splice(heading, heading + 1, [])
+def remove_section(file: InputFile, keys: Sequence[str]) -> None:
+    if keys[0] in file and file.lines[heading := file.index(keys[0]) - 1].is_heading:
+        file.replace(heading)
     remove(file, keys)
 
 
 def set_present(file: InputFile, values: Mapping[str, object]) -> None:
     """Sets those of the keys that this file's release has."""
-    for key, value in values.items():
-        if key in file:
-            file.set(key, value)
+    file.update({key: value for key, value in values.items() if key in file})
+
+
+def add_module_channels(file: InputFile, names: list[str]) -> None:
+    """For SeaState and SubDyn, whose channels reach OpenFAST's own output only with an OutSwtch of 2 or 3."""
+    file.set("OutSwtch", max(int(file.number("OutSwtch")), 2))
+    file.add_channels(names)
 
 
 def keep_channels(file: InputFile, names: list[str]) -> None:
@@ -69,12 +77,11 @@ def keep_channels(file: InputFile, names: list[str]) -> None:
 
 def table_rows(file: InputFile, count_key: str, with_headings: bool = False) -> list[int]:
     """The lines of the table whose length a key gives, and which starts with its headings and its units."""
-    wanted = _HEADING_LINES + int(file.between(count_key, 0, len(file.lines)))
-    following = range(file.index(count_key) + 1, len(file.lines))
-    rows = [index for index in following if file.lines[index].text.lstrip()[:1] not in "!#%"][:wanted]
-    if len(rows) < wanted or any(is_rule(file, index) for index in rows[_HEADING_LINES:]):
+    wanted = len(COLUMNS) + int(file.between(count_key, 0, len(file.lines)))
+    rows = file.filled(file.index(count_key) + 1)[:wanted]
+    if len(rows) < wanted or any(file.lines[index].is_heading for index in rows[len(COLUMNS) :]):
         raise file.error(count_key, "its table has fewer rows")
-    return rows if with_headings else rows[_HEADING_LINES:]
+    return rows if with_headings else rows[len(COLUMNS) :]
 
 
 def row_cells(file: InputFile, index: int) -> list[str]:
@@ -99,15 +106,11 @@ def add_empty_table(file: InputFile, after: str, key: str) -> None:
     file.splice(end, end, [entry_text(RULE, ""), entry_text(key, 0), *COLUMNS])
 
 
-def rewrite_rows(file: InputFile, key: str, change: Callable[[list[str]], list[str]]) -> None:
-    change_rows(file, key, table_rows(file, key), change)
-
-
-def change_rows(file: InputFile, key: str, rows: list[int], change: Callable[[list[str]], list[str]]) -> None:
-    """Of these lines, which messages count to the table of a key."""
-    for index in rows:
+def rewrite_rows(file: InputFile, key: str, change: Callable[[list[str]], list[str]], rows: Sequence[int] = ()) -> None:
+    """Those of a key's table, or else the lines `rows`, which messages count to that table."""
+    for index in rows or table_rows(file, key):
         try:
             cells = change(row_cells(file, index))
         except IndexError:
             raise file.error(key, f"its row at {file.lines[index].where} has too few columns") from None
-        file.splice(index, index + 1, ["  ".join(cells)])
+        file.replace(index, "  ".join(cells))

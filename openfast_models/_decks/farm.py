@@ -13,6 +13,7 @@ from . import labels
 from .changes import plain_key
 from .deck import Deck
 from .editing import rename
+from .files import WIND_FILES
 from .inputs import TOKEN, InputFile, is_file, quoted, unquoted
 from .layout import INFLOWWIND, patch
 from .layout_farm import migrate_farm
@@ -29,8 +30,6 @@ _STEPS = {VTK: "DT_Low_VTK", ONE_FIELD: "DT_Low", FIELD_EACH: "DT_Low", AMREX: "
 _HYPHENATED = re.compile(r"\b(DT_(?:Low|High))-(VTK|AMReX)\b", re.IGNORECASE)
 """A keyword ends at a hyphen, so these get an underscore."""
 _IN_PLACE = ("WindFilePath", "WindDirPrefix", "WAT_BoxFile")
-_WIND_FOLDERS = ("Filename_Uni", "FileName_BTS", "FileName_u", "FileName_v", "FileName_w")
-"""With a field for each turbine, these keys name folders."""
 _NAME_COLUMN, _GRID_COLUMNS = 3, 6
 
 
@@ -100,7 +99,7 @@ class Farm:
         main = self.main
         count, first = int(main.between("NumTurbines", 1, MAX_TURBINES)), main.index("NumTurbines") + 3
         has_grids = self.kind in (ONE_FIELD, FIELD_EACH)
-        wanted = _NAME_COLUMN + _GRID_COLUMNS * has_grids
+        wanted = _NAME_COLUMN + _GRID_COLUMNS if has_grids else _NAME_COLUMN
         places = []
         for number, index in enumerate(range(first, first + count), 1):
             line = main.lines[min(index, len(main.lines) - 1)]
@@ -108,7 +107,7 @@ class Farm:
             words = cells[:_NAME_COLUMN] + cells[_NAME_COLUMN + 1 :]
             numbers = [value for value in map(fortran_number, words) if value is not None]
             if index >= len(main.lines) or len(cells) <= wanted or len(numbers) < wanted:
-                grids = ", and the six numbers of its grid" * has_grids
+                grids = ", and the six numbers of its grid" if has_grids else ""
                 raise InputError(f"{line.where}: expected turbine {number} of {count}: x, y, z, its .fst file{grids}")
             deck = resolve(unquoted(cells[_NAME_COLUMN]), line.path.parent)
             if not is_file(deck):
@@ -155,6 +154,7 @@ class Farm:
         for place, path in zip(self.places, staged_decks, strict=True):
             cells = TOKEN.findall(main.lines[place.line].text)
             cells[_NAME_COLUMN] = quoted(path.relative_to(folder).as_posix())
-            main.splice(place.line, place.line + 1, ["  ".join(cells)])
-        in_place = _IN_PLACE + _WIND_FOLDERS * (self.kind == FIELD_EACH)
+            main.replace(place.line, "  ".join(cells))
+        # With a field for each turbine, InflowWind's keys name folders.
+        in_place = _IN_PLACE + WIND_FILES if self.kind == FIELD_EACH else _IN_PLACE
         return WorkingCopy(holder, folder, in_place).add(main.path)

@@ -19,6 +19,7 @@ PLATFORM_SWITCHES: tuple[str, ...] = ("PtfmSgDOF", "PtfmSwDOF", "PtfmHvDOF", "Pt
 PLATFORM_START: tuple[str, ...] = ("PtfmSurge", "PtfmSway", "PtfmHeave", "PtfmRoll", "PtfmPitch", "PtfmYaw")
 SWITCH_OF: dict[str, str] = dict(zip(PLATFORM_START, PLATFORM_SWITCHES, strict=True))
 SUPPORTS: tuple[str, ...] = ("CompHydro", "CompSub", "CompMooring", "CompSoil")
+WIND_FILES = ("Filename_Uni", "FileName_BTS", "FileName_u", "FileName_v", "FileName_w")
 BEAMDYN = 2
 """The CompElast of BeamDyn's blades."""
 _MOORDYN = 3
@@ -47,7 +48,7 @@ class DeckFiles:
         self._given = set(map(plain_key, given))
         self.notices: list[str] = []
         self.own_release = ""
-        """How to get the OpenFAST that the deck was written for, if it was carried to another."""
+        """How to get the OpenFAST that the deck was written for, if it was migrated to another."""
 
     def open(self, path: Path) -> InputFile:
         """Each file is read once, so that changes to it are kept."""
@@ -73,6 +74,11 @@ class DeckFiles:
         twin.notices = []
         return twin
 
+    @property
+    def yaw(self) -> float:
+        """The nacelle's at the start, rad."""
+        return math.radians(self.elasto.number("NacYaw"))
+
     def is_given(self, key: str) -> bool:
         """Whether the user set this keyword for the run, so that it must stay."""
         return normal_key(key) in self._given
@@ -83,6 +89,10 @@ class DeckFiles:
         file.set(key, value)
 
     mend = correct  # its released name
+
+    def correct_unless_given(self, file: InputFile, key: str, value: object, why: str) -> None:
+        if not self.is_given(key):
+            self.correct(file, key, value, why)
 
     def explained(self, error: RunError) -> RunError:
         """A failure of OpenFAST, with the advice to get the deck's own release where the release may be its cause."""

@@ -35,6 +35,13 @@ class TowerGauges:
             self._elasto.set("TwrGagNd", ", ".join(map(str, self._nodes)))
         return 1 + min(range(len(self._nodes)), key=lambda index: abs(self.heights[index] - height))
 
+    def place(self, height: float) -> tuple[float, str]:
+        """The true height and the fore-aft channel of the gauge nearest a height. The top has a channel of its own."""
+        if height == 1:
+            return 1.0, "TTDspFA"
+        number = self.near(height)
+        return self.heights[number - 1], f"TwHt{number}TDxt"
+
     def misses(self, heights: Sequence[float]) -> list[str]:
         """A notice for each height that a full list keeps more than half an element from its gauge."""
         numbers = {height: self.near(height) for height in heights}

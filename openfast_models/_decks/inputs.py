@@ -1,7 +1,10 @@
 """One OpenFAST or ROSCO input file, read and changed by keyword, so that its version does not matter."""
 
 import copy
+import itertools
+import os
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple, Self
 
@@ -13,7 +16,7 @@ from ...controller._numerics.arrays import Array
 
 MAX_INCLUDE_DEPTH, MAX_INCLUDES = 8, 1000
 TITLE_LINES = 2
-_MAX_FILES_ON_A_LINE = 100
+_MAX_FILES_ON_A_LINE, _MAX_WORDS_IN_A_NAME = 100, 8
 TOKEN = re.compile(r"(?:\"[^\"]*\")+|(?:'[^']*')+|[^\s,;]+")
 """A word, or a text in quotes, within which a quote is doubled."""
 _KEYWORD = re.compile(r"!?([A-Za-z_]\w*(?:\(\d+\))?)", re.ASCII)
@@ -33,8 +36,12 @@ class Line(NamedTuple):
     def where(self) -> str:
         return f"{self.path}:{self.number}"
 
+    @property
+    def is_heading(self) -> bool:
+        return self.text.lstrip().startswith(("--", "=="))
 
-class _Entry(NamedTuple):
+
+class _ValueSpan(NamedTuple):
     line: int
     end: int
     """Where the value's text ends."""
@@ -78,35 +85,53 @@ def _read_lines(path: Path, depth: int, budget: list[int]) -> list[Line]:
 
 
 def is_file(path: Path) -> bool:
-    try:
-        return path.is_file()
-    except OSError:  # such as a name that is too long to be one
-        return False
+    """Unlike `Path.is_file`, it also answers for a name that is too long to be one."""
+    return os.path.isfile(path)
 
 
 def _file_at_start(text: str, folder: Path) -> tuple[Path, int] | None:
     """The existing file that the text starts by naming, and where the name ends. It may have unquoted spaces."""
-    start = len(text) - len(text.lstrip())
-    for count, token in enumerate(TOKEN.finditer(text)):
-        name = unquoted(text[start : token.end()])
-        if count == 8 or token.group() in ("-", "!"):
+    for token in itertools.islice(TOKEN.finditer(text), _MAX_WORDS_IN_A_NAME):
+        if token.group() in ("-", "!"):
             break
         # Fortran passes over the blanks that end a file's name.
-        if name.strip() and is_file(path := resolve(name.strip(), folder)):
+        if (name := unquoted(text[: token.end()]).strip()) and is_file(path := resolve(name, folder)):
             return path, token.end()
-        if text[start] in "\"'":
+        if text.lstrip()[0] in "\"'":
             break
     return None
 
 
-def _files_at_start(text: str, folder: Path) -> list[tuple[Path, int]]:
-    """As `_file_at_start`, for a line that lists several files."""
-    found, start = [], 0
-    while len(found) < _MAX_FILES_ON_A_LINE and (named := _file_at_start(text[start:], folder)):
+def _named_files(line: Line) -> list[tuple[Path, int]]:
+    """As `_file_at_start`, for each file that a line lists."""
+    text, found, start = line.text, [], 0
+    first = TOKEN.search(text)
+    if not first or fortran_number(first.group()) is not None or first.group().startswith(("!", "#", "--", "==")):
+        return []
+    while len(found) < _MAX_FILES_ON_A_LINE and (named := _file_at_start(text[start:], line.path.parent)):
         end = start + named[1]
         found.append((named[0], end))
         start = len(text) - len(text[end:].lstrip(",; \t"))
     return found
+
+
+def _keyword(line: Line) -> tuple[str, int]:
+    """The line's keyword, which is empty if it has none, and where its value ends."""
+    first = TOKEN.search(line.text)
+    if not first or line.text.lstrip().startswith(("!", "#", "%", "--", "==")):
+        return "", 0
+    end = named[-1][1] if (named := _named_files(line)) else first.end()
+    for token in TOKEN.finditer(line.text, first.end()):
+        word = token.group()
+        if word == "-":
+            break
+        if token.end() <= end or word in ("!", "="):
+            continue
+        if not _is_value(word):
+            keyword = _KEYWORD.match(word)
+            return keyword.group(1) if keyword else "", end
+        end = token.end()
+    return "", end
 
 
 class InputFile:
@@ -116,7 +141,7 @@ class InputFile:
         """With `lines`, the file exists in memory alone."""
         self.path = path
         self.lines = _read_lines(path, 0, [MAX_TEXT_BYTES, MAX_INCLUDES]) if lines is None else lines
-        self._entries: dict[str, _Entry] | None = None
+        self._entries: dict[str, _ValueSpan] | None = None
 
     def __copy__(self) -> Self:
         twin = type(self)(self.path, list(self.lines))
@@ -124,52 +149,33 @@ class InputFile:
         return twin
 
     @property
-    def entries(self) -> dict[str, _Entry]:
+    def entries(self) -> dict[str, _ValueSpan]:
         if self._entries is None:
             self._entries = {}
             for index, line in enumerate(self.lines):
-                is_title = (
-                    index < TITLE_LINES and line.path == self.path and self.lines[0].text.lstrip().startswith("--")
-                )
-                if not is_title and (found := self._keyword(line))[0]:
-                    self._entries.setdefault(normal_key(found[0]), _Entry(index, found[1]))
+                may_be_title = index < TITLE_LINES and line.path == self.path
+                if not (may_be_title and self.lines[0].text.lstrip().startswith("--")):
+                    self._enter(index)
         return self._entries
 
-    @staticmethod
-    def _keyword(line: Line) -> tuple[str, int]:
-        """The line's keyword, which is empty if it has none, and where its value ends."""
-        if line.text.lstrip().startswith(("!", "#", "%", "--", "==")):
-            return "", 0
-        tokens = TOKEN.finditer(line.text)
-        first = next(tokens, None)
-        end = first.end() if first else 0
-        if first and fortran_number(first.group()) is None and (named := _files_at_start(line.text, line.path.parent)):
-            end = named[-1][1]
-        for token in tokens:
-            word = token.group()
-            if word == "-":
-                break
-            if token.end() <= end or word in ("!", "="):
-                continue
-            if not _is_value(word):
-                keyword = _KEYWORD.match(word)
-                return keyword.group(1) if keyword else "", end
-            end = token.end()
-        return "", end
+    def _enter(self, index: int) -> None:
+        key, end = _keyword(self.lines[index])
+        if key:
+            self.entries.setdefault(normal_key(key), _ValueSpan(index, end))
 
     def label(self, index: int) -> str:
-        return self._keyword(self.lines[index])[0]
+        return _keyword(self.lines[index])[0]
 
     def set_label(self, index: int, key: str) -> None:
         """Gives a line another keyword, and keeps its value."""
         line = self.lines[index]
-        self.lines[index] = line._replace(text=f"{line.text[: self._keyword(line)[1]]}   {key}")
+        self.lines[index] = line._replace(text=f"{line.text[: _keyword(line)[1]]}   {key}")
         self._entries = None
 
     def __contains__(self, key: str) -> bool:
         return normal_key(key) in self.entries
 
-    def _entry(self, key: str) -> _Entry:
+    def _entry(self, key: str) -> _ValueSpan:
         if key not in self:
             raise InputError(f"{self.path}: no line has the keyword {key} after a value")
         return self.entries[normal_key(key)]
@@ -261,9 +267,7 @@ class InputFile:
         else:
             raise self.error(count_key, f"no table follows with the columns {', '.join(columns)}")
         places, rows = [headings.index(name) for name in wanted], []
-        for line in body:
-            if line.text.lstrip().startswith(("--", "==")):
-                break
+        for line in itertools.takewhile(lambda line: not line.is_heading, body):
             row = parse_row(line.text, line.where, count=max(places) + 1)
             if len(row) <= max(places):
                 raise InputError(f"{line.where}: this row has too few columns")
@@ -279,13 +283,17 @@ class InputFile:
         self.lines[entry.line] = line._replace(text=text + line.text[entry.end :])
         self.entries[normal_key(key)] = entry._replace(end=len(text))
 
+    def update(self, values: Mapping[str, object]) -> None:
+        for key, value in values.items():
+            self.set(key, value)
+
     def put_values_first(self) -> None:
         """OpenFAST's newer readers also take a keyword before its value."""
         for index, line in enumerate(self.lines[: self.channel_list()]):
             words = TOKEN.findall(line.text.partition(" - ")[0].partition("!")[0])
             is_pair = len(words) == 2 and _KEYWORD.fullmatch(words[0]) and _is_value(words[1])
             if index >= TITLE_LINES and is_pair and not _is_value(words[0]) and not self.named_files(index):
-                self.splice(index, index + 1, [f"{words[1]}   {words[0]}"])
+                self.replace(index, f"{words[1]}   {words[0]}")
 
     def splice(self, start: int, stop: int, texts: list[str]) -> None:
         """Replaces these lines. For messages, the new ones count as the line where they begin."""
@@ -293,11 +301,19 @@ class InputFile:
         new = [near._replace(text=text) for text in texts]
         shift = len(new) - len(self.lines[start:stop])
         kept = [(key, entry) for key, entry in self.entries.items() if not start <= entry.line < stop]
-        self._entries = {key: _Entry(line + shift * (line >= stop), end) for key, (line, end) in kept}
+        self._entries = {key: _ValueSpan(line + shift * (line >= stop), end) for key, (line, end) in kept}
         self.lines[start:stop] = new
-        for index, line in enumerate(new, start):
-            if (found := self._keyword(line))[0]:
-                self._entries.setdefault(normal_key(found[0]), _Entry(index, found[1]))
+        for index in range(start, start + len(new)):
+            self._enter(index)
+
+    def replace(self, index: int, *texts: str) -> None:
+        """Puts any number of lines in the place of one."""
+        self.splice(index, index + 1, list(texts))
+
+    def filled(self, start: int, stop: int | None = None) -> list[int]:
+        """The lines of this span that are neither blank nor comments."""
+        span = enumerate(self.lines[start:stop], start)
+        return [index for index, line in span if line.text.strip()[:1] not in "!#%"]
 
     def named_file(self, index: int) -> tuple[Path, int] | None:
         """The file that a line names, if it does, and where the name ends."""
@@ -305,31 +321,27 @@ class InputFile:
 
     def named_files(self, index: int) -> list[tuple[Path, int]]:
         """As `named_file`, with every file that the line lists."""
-        line = self.lines[index]
-        first = TOKEN.search(line.text)
-        if not first or fortran_number(first.group()) is not None or first.group().startswith(("!", "#", "--", "==")):
-            return []
-        return _files_at_start(line.text, line.path.parent)
+        return _named_files(self.lines[index])
 
     def channel_list(self) -> int:
         """The line after which the first OutList starts, or else the file's end."""
-        starts = (index for index, line in enumerate(self.lines) if _OUTLIST.match(line.text))
-        if (start := next(starts, None)) is not None:
-            return start
         # SeaState, HydroDyn and SubDyn start theirs after a heading.
-        headings = [index for index, line in enumerate(self.lines) if _CHANNELS_HEADING.match(line.text)]
-        return headings[0] if headings else len(self.lines)
+        marks = (_OUTLIST, _CHANNELS_HEADING)
+        starts = (index for mark in marks for index, line in enumerate(self.lines) if mark.match(line.text))
+        return next(starts, len(self.lines))
+
+    def listed_channels(self, index: int) -> list[str]:
+        """The names on a line of an OutList."""
+        first = TOKEN.search(self.lines[index].text)
+        return re.findall(r"[^\s,;]+", unquoted(first.group())) if first else []
 
     def add_channels(self, names: list[str]) -> None:
         """Adds to the first OutList those that it lacks."""
-        start, have = self.channel_list(), set()
-        for index in range(start + 1, len(self.lines)):
-            line = self.lines[index]
-            first = TOKEN.search(line.text)
-            listed = unquoted(first.group()).lower() if first else ""
-            if listed.startswith("end"):
-                new = [name for name in dict.fromkeys(names) if name.lower() not in have]
-                self.splice(index, index, [f'"{name}"' for name in new])
+        have = set()
+        for index in range(self.channel_list() + 1, len(self.lines)):
+            listed = [name.lower() for name in self.listed_channels(index)]
+            if listed and listed[0].startswith("end"):
+                self.splice(index, index, [f'"{name}"' for name in dict.fromkeys(names) if name.lower() not in have])
                 return
-            have.update(re.split(r"[\s,;]+", listed))
+            have.update(listed)
         raise InputError(f"{self.path}: no OutList that closes with END")

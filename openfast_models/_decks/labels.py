@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from difflib import SequenceMatcher
 
-from .editing import is_rule
 from .inputs import TITLE_LINES, InputFile, normal_key
 
 # The keywords in the order of OpenFAST's readers, from v2.0.0 to v5.0.0. Not every release has those with a `?`.
@@ -55,8 +54,8 @@ def label_by_place(file: InputFile, order: str) -> None:
     keys = {normal_key(key.rstrip("?")): key for key in _RANGE.sub(_each_of, order).split()}
     if all(key in file or spelt.endswith("?") for key, spelt in keys.items()):
         return
-    lines = range(TITLE_LINES, min(file.channel_list(), _MAX_LINES))
-    rows = [index for index in lines if file.lines[index].text.strip()[:1] not in "!#%" and not is_rule(file, index)]
+    filled = file.filled(TITLE_LINES, min(file.channel_list(), _MAX_LINES))
+    rows = [index for index in filled if not file.lines[index].is_heading]
     labels = [normal_key(file.label(index)) for index in rows]
     counts, expected = Counter(labels), list(keys)
     for kind, start, stop, first, last in SequenceMatcher(None, labels, expected, autojunk=False).get_opcodes():

@@ -1,13 +1,14 @@
-"""Carries a deck's files into the layout of the installed OpenFAST, by keyword.
+"""Migrates a deck's files to the layout of the installed OpenFAST, by keyword.
 
 The changes are those of OpenFAST's api_change.rst, checked against its readers from v2.0.0 to v5.0.0.
-Nothing depends on the deck's own release, so decks from between two releases are carried too.
+Nothing depends on the deck's own release, so decks from between two releases are migrated too.
 """
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .editing import RULE, entry_text, insert_after, remove, remove_section
+from .editing import RULE, insert, insert_after, parse_entries, remove, remove_section, replace_entry
+from .files import each_blade
 from .inputs import InputFile
 from .release import Release
 
@@ -18,14 +19,11 @@ class Added(NamedTuple):
     since: Release
     after: str
     entries: str
-    """`keyword=value`, or a `--` for a section's heading, with spaces between."""
-
-    def pairs(self) -> list[tuple[str, str]]:
-        return [(key, value) for key, _, value in (word.partition("=") for word in self.entries.split())]
+    """As `parse_entries` reads them."""
 
 
 def _each_blade(*keys: str) -> str:
-    return " ".join(f"{key}({blade})=0" for key in keys for blade in (1, 2, 3))
+    return " ".join(f"{key}=0" for key in each_blade(*keys))
 
 
 MAIN = (
@@ -65,6 +63,7 @@ INFLOWWIND = (
     Added((3, 5), "FocalDistanceX", "FocalDistanceY=0 FocalDistanceZ=0 RotorApexOffsetPos=0,0,0 URefLid=17"),
     Added((3, 5), "URefLid", "MeasurementInterval=0.25 LidRadialVel=False ConsiderHubMotion=1"),
 )
+SEASTATE = (Added((5, 0), "WaveStMod", "WvCrntMod=0"),)
 DAMPER = (
     Added((3, 1), "StC_Z_DSP", 'StC_Z_PreLd="none"'),
     Added((3, 1), "StC_CMODE", "StC_CChan=0"),
@@ -77,10 +76,10 @@ _DAMPER_KINDS = {3: 5, 4: 6, 5: 7}
 def patch(file: InputFile, additions: Sequence[Added], release: Release) -> None:
     """Adds the lines that the release reads and the file lacks, and removes those that it does not know yet."""
     for addition in additions:
-        pairs = addition.pairs()
+        pairs = parse_entries(addition.entries)
         heading = pairs.pop(0) if pairs[0][0] == RULE else None
         if addition.since > release:
-            remove_section(file, [key for key, _ in pairs], with_heading=bool(heading))
+            (remove_section if heading else remove)(file, [key for key, _ in pairs])
             continue
         previous = addition.after
         for key, value in pairs:
@@ -99,15 +98,10 @@ def migrate_main(main: InputFile, elasto: InputFile, release: Release) -> None:
     if release < (5, 0):
         remove(main, ["NRotors"])
     elif "NRotors" not in main:
-        main.splice(main.index("CompElast"), main.index("CompElast"), [entry_text("NRotors", 1)])
+        insert(main, main.index("CompElast"), [("NRotors", 1)])
     if release >= (3, 1) and "Gravity" in elasto and "Gravity" in main and not had_gravity:
         main.set("Gravity", elasto.text("Gravity"))
         remove_section(elasto, ["Gravity"])
-
-
-def migrate_servodyn(servo: InputFile, release: Release) -> None:
-    remove_section(servo, ["CompNTMD", "NTMDfile", "CompTTMD", "TTMDfile"])
-    patch(servo, SERVODYN, release)
 
 
 def migrate_damper(damper: InputFile, release: Release) -> None:
@@ -115,7 +109,7 @@ def migrate_damper(damper: InputFile, release: Release) -> None:
     is_newest = release >= (5, 0)
     old, new = ("StC_XY_M", "StC_Omni_M") if is_newest else ("StC_Omni_M", "StC_XY_M")
     if old in damper:
-        damper.splice(damper.index(old), damper.index(old) + 1, [entry_text(new, damper.text(old))])
+        replace_entry(damper, old, [(new, damper.text(old))])
         kinds = _DAMPER_KINDS if is_newest else {now: before for before, now in _DAMPER_KINDS.items()}
         kind = int(damper.number("StC_DOF_MODE"))
         damper.set("StC_DOF_MODE", kinds.get(kind, kind))
@@ -127,8 +121,7 @@ def migrate_beamdyn(beam: InputFile, blade: InputFile, release: Release) -> None
         patch(beam, [actuator], release)
         remove_section(blade, ["n_modes", "zeta"])
         return
-    remove_section(beam, [key for key, _ in actuator.pairs()[1:]])
+    remove_section(beam, [key for key, _ in parse_entries(actuator.entries)[1:]])
     if "n_modes" not in blade:
         # A heading, two lines of titles and the coefficients follow the kind of damping, whatever it is named.
-        index = blade.index("station_total") + 6
-        blade.splice(index, index, [entry_text(*pair) for pair in ((RULE, ""), ("n_modes", 1), ("zeta", 0))])
+        insert(blade, blade.index("station_total") + 6, parse_entries("-- n_modes=1 zeta=0"))

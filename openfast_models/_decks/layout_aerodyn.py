@@ -1,9 +1,9 @@
-"""Carries an AeroDyn file into the installed layout. Release 4 renamed its options, and changed their meanings."""
+"""Migrates an AeroDyn file to the installed layout. Release 4 renamed its options, and changed their meanings."""
 
 import math
 
 from ...common._text import parse_row
-from .editing import RULE, entry_text, insert_after, insert_before, remove, row_cells
+from .editing import COLUMNS, RULE, entry_text, insert, insert_after, parse_entries, remove, replace_entry, row_cells
 from .files import DeckFiles
 from .inputs import InputFile
 from .layout import Added, patch
@@ -51,13 +51,9 @@ def migrate_aerodyn(aero: InputFile, release: Release) -> None:
 def _migrate_release_2(aero: InputFile, release: Release) -> None:
     patch(aero, _ADDED_EARLY, release)
     if "AFTabMod" not in aero and "InCol_Alfa" in aero:
-        insert_before(aero, "InCol_Alfa", [("AFTabMod", 1)])
+        insert(aero, aero.index("InCol_Alfa"), [("AFTabMod", 1)])
     if "TwrShadow" in aero and aero.text("TwrShadow").lstrip(".")[:1].isalpha():
         aero.set("TwrShadow", int(aero.flag("TwrShadow")))  # 1 is Powles's model, the only one before 2.6
-
-
-def _replace(aero: InputFile, key: str, entries: list[tuple[str, object]]) -> None:
-    aero.splice(aero.index(key), aero.index(key) + 1, [entry_text(*entry) for entry in entries])
 
 
 def _translate_options(aero: InputFile) -> None:
@@ -66,14 +62,13 @@ def _translate_options(aero: InputFile) -> None:
     unsteady = aero.number("AFAeroMod") == UNSTEADY
     skew = int(aero.number("SkewMod")) - 1
     factor = aero.text("SkewModFactor")
-    _replace(aero, "WakeMod", [("Wake_Mod", 1 if wake == _DYNAMIC_WAKE else wake)])
+    replace_entry(aero, "WakeMod", [("Wake_Mod", 1 if wake == _DYNAMIC_WAKE else wake)])
     if wake not in (_DYNAMIC_WAKE, _VORTEX_WAKE):
         aero.set("DBEMT_Mod", 0)
-    _replace(aero, "UAMod", [("AoA34", unsteady), ("UA_Mod", aero.text("UAMod") if unsteady else 0)])
-    _replace(
-        aero, "SkewMod", [("BEM_Mod", 2 if is_polar else 1), (RULE, ""), ("Skew_Mod", skew), ("SkewMomCorr", False)]
-    )
-    _replace(aero, "SkewModFactor", [("SkewRedistr_Mod", 1), ("SkewRedistrFactor", factor), (RULE, "")])
+    replace_entry(aero, "UAMod", [("AoA34", unsteady), ("UA_Mod", aero.text("UAMod") if unsteady else 0)])
+    momentum = f"BEM_Mod={2 if is_polar else 1} -- Skew_Mod={skew} SkewMomCorr=False"
+    replace_entry(aero, "SkewMod", parse_entries(momentum))
+    replace_entry(aero, "SkewModFactor", [("SkewRedistr_Mod", 1), ("SkewRedistrFactor", factor), (RULE, "")])
     sectors = [(f"SectAvg{name}", "default") for name in ("Weighting", "NPoints", "PsiBwd", "PsiFwd")]
     insert_after(aero, "MaxIter", [(RULE, ""), ("SectAvg", False), *sectors])
     remove(aero, ["AFAeroMod", "FrozenWake"])
@@ -81,13 +76,11 @@ def _translate_options(aero: InputFile) -> None:
 
 def _widen_tower_table(aero: InputFile) -> None:
     """Each release reads the columns that it knows and passes over the rest, so all get the newest's."""
-    rows = [
-        i for i in range(aero.index("NumTwrNds") + 1, len(aero.lines)) if aero.lines[i].text.strip()[:1] not in "!#%"
-    ]
-    for index in rows[2 : 2 + int(aero.number("NumTwrNds"))]:
+    rows = aero.filled(aero.index("NumTwrNds") + 1)[len(COLUMNS) :]
+    for index in rows[: int(aero.number("NumTwrNds"))]:
         values = row_cells(aero, index)
         if missing := list(_TOWER_COLUMNS.values())[len(values) :]:
-            aero.splice(index, index + 1, ["  ".join(map(str, values + missing))])
+            aero.replace(index, "  ".join(map(str, values + missing)))
 
 
 def steady_round_sections(deck: DeckFiles) -> None:
@@ -104,11 +97,9 @@ def steady_round_sections(deck: DeckFiles) -> None:
 
 def _greatest_lift(airfoil: InputFile, aero: InputFile) -> float:
     """In the first table."""
-    lines = [line for line in airfoil.lines[airfoil.index("NumAlf") + 1 :] if line.text.strip()[:1] not in "!#%"]
-    column = int(aero.positive("InCol_Cl")) - 1
-    rows = [
-        parse_row(line.text, line.where, count=column + 1)[column:] for line in lines[: int(airfoil.number("NumAlf"))]
-    ]
+    lines = [airfoil.lines[index] for index in airfoil.filled(airfoil.index("NumAlf") + 1)]
+    column, count = int(aero.positive("InCol_Cl")) - 1, int(airfoil.number("NumAlf"))
+    rows = [parse_row(line.text, line.where, count=column + 1)[column:] for line in lines[:count]]
     return max((abs(lift) for row in rows for lift in row), default=math.inf)
 
 
@@ -116,4 +107,4 @@ def _switch_off_stall(airfoil: InputFile) -> None:
     """In every table. AeroDyn takes a lift slope of 0 to mean a section without dynamic stall."""
     for index in reversed(range(len(airfoil.lines))):
         if [word.lower() for word in airfoil.lines[index].text.split()[1:2]] == ["incluadata"]:
-            airfoil.splice(index, index + 1, [entry_text("InclUAdata", True), entry_text("C_nalpha", 0)])
+            airfoil.replace(index, entry_text("InclUAdata", True), entry_text("C_nalpha", 0))

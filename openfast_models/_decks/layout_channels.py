@@ -1,10 +1,10 @@
-"""Carries the names of output channels. Most modules stop OpenFAST at a name that they do not know."""
+"""Migrates the names of output channels. Most modules stop OpenFAST at a name that they do not know."""
 
 import re
 from collections.abc import Callable
 
 from .files import DeckFiles
-from .inputs import TOKEN, InputFile, quoted, unquoted
+from .inputs import InputFile, quoted
 from .release import Release
 
 _GONE = ""
@@ -51,8 +51,7 @@ def rename_channels(file: InputFile, new_name: Callable[[str], str]) -> dict[str
     """In all the file's lists, the nodal ones too. An empty name drops the channel. Returns the changes."""
     changed: dict[str, str] = {}
     for index in reversed(range(file.channel_list() + 1, len(file.lines))):
-        first = TOKEN.search(file.lines[index].text)
-        names = re.findall(r"[^\s,;]+", unquoted(first.group())) if first else []
+        names = file.listed_channels(index)
         if new := {name: new_name(name) for name in names if new_name(name) != name}:
             kept = ", ".join(filter(None, map(new_name, names)))
             file.splice(index, index + 1, [quoted(kept)] if kept else [])

@@ -1,8 +1,8 @@
-"""Carries FAST.Farm's own input file between the layouts of releases 4.0, 4.1 to 4.2, and 5.0."""
+"""Migrates FAST.Farm's own input file between the layouts of releases 4.0, 4.1 to 4.2, and 5.0."""
 
 import math
 
-from .editing import RULE, insert_after, remove, remove_section
+from .editing import RULE, insert_after, remove, remove_section, replace_entry
 from .inputs import InputFile
 from .layout import Added, patch
 from .release import Release
@@ -20,12 +20,11 @@ def migrate_farm(main: InputFile, release: Release) -> None:
     planes_per_diameter = PLANES_PER_MEANDER / max(main.number("C_Meander", MEANDER), 1)
     if release >= (5, 0) and "NumPlanes" in main:
         length = max(math.ceil(main.number("NumPlanes") / planes_per_diameter), _FULL_WAKE)
-        insert_after(main, "NumPlanes", [("NumDFull", length), ("NumDBuff", _WAKE_BUFFER)])
-        remove(main, ["NumPlanes"])
+        replace_entry(main, "NumPlanes", [("NumDFull", length), ("NumDBuff", _WAKE_BUFFER)])
     elif release < (5, 0) and "NumDFull" in main:
         length = main.number("NumDFull", _FULL_WAKE) + main.number("NumDBuff", _WAKE_BUFFER)
-        insert_after(main, "NumDFull", [("NumPlanes", math.ceil(length * planes_per_diameter))])
-        remove(main, ["NumDFull", "NumDBuff"])
+        replace_entry(main, "NumDFull", [("NumPlanes", math.ceil(length * planes_per_diameter))])
+        remove(main, ["NumDBuff"])
 
 
 def _migrate_super_controller(main: InputFile, release: Release) -> None:

@@ -1,20 +1,20 @@
-"""Carries HydroDyn's and SeaState's files into the installed layout.
+"""Migrates a HydroDyn file to the installed layout.
 
-The changes are checked against those modules' readers from v2.0.0 to v5.0.0, since api_change.rst omits some.
+The changes are checked against its readers from v2.0.0 to v5.0.0, since api_change.rst omits some.
 """
 
 from .editing import (
     COLUMNS,
     RULE,
     add_empty_table,
-    change_rows,
     entry_text,
+    insert,
     insert_after,
-    insert_before,
+    parse_entries,
     remove,
     remove_section,
     rewrite_rows,
-    table_rows,
+    table_end,
 )
 from .inputs import InputFile
 from .labels import label_by_place
@@ -23,7 +23,6 @@ from .release import Release
 
 FORCE_FLAGS = ("PtfmSgF", "PtfmSwF", "PtfmHvF", "PtfmRF", "PtfmPF", "PtfmYF")
 """Before release 2.6, each switched one component of the potential flow's load."""
-_SEASTATE = (Added((5, 0), "WaveStMod", "WvCrntMod=0"),)
 _HYDRODYN = (
     Added((4, 0), "ExctnMod", "ExctnDisp=0 ExctnCutOff=10"),  # the waves act where the body is at rest, as before
     Added((4, 0), "ExctnCutOff", "PtfmYMod=0 PtfmRefY=0 PtfmYCutOff=0.01 NExctnHdg=36"),
@@ -42,10 +41,6 @@ _CYLINDER = ["1", "0"]
 """A member's MSecGeom and MSpinOrient, which follow its first five columns."""
 _ANALYTICAL_BUOYANCY = "1"
 """The MHstLMod that was the only way before release 4. It follows a member's first seven columns."""
-
-
-def migrate_seastate(sea: InputFile, release: Release) -> None:
-    patch(sea, _SEASTATE, release)
 
 
 def migrate_hydrodyn(hydro: InputFile, release: Release) -> None:
@@ -71,13 +66,13 @@ def _allow_several_bodies(hydro: InputFile) -> None:
     insert_after(hydro, "WAMITULEN", [(f"PtfmRef{axis}", 0) for axis in ("xt", "yt", "zt", "ztRot")])
     remove_section(hydro, FORCE_FLAGS)
     first, *others = hydro.numbers("AddF0")[: len(FORCE_FLAGS)]
-    hydro.splice(hydro.index("AddF0"), hydro.index("AddF0") + 1, [entry_text("AddF0", first), *map(str, others)])
+    hydro.replace(hydro.index("AddF0"), entry_text("AddF0", first), *map(str, others))
     _add_coefficient(hydro, _BEFORE_AXIAL_DRAG, "0", keeps_rest=True)
 
 
 def _add_strip_options(hydro: InputFile) -> None:
     """Those of release 4: the waves and the added mass act where a member is at rest, and it has its full buoyancy."""
-    insert_before(hydro, "NAxCoef", [("WaveDisp", 0), ("AMMod", 0), (RULE, "")])
+    insert(hydro, hydro.index("NAxCoef"), parse_entries("WaveDisp=0 AMMod=0 --"))
     _add_coefficient(hydro, _BEFORE_BUOYANCY, "1", keeps_rest=False)
     rewrite_rows(hydro, "NMembers", lambda cells: [*cells[:7], _ANALYTICAL_BUOYANCY, cells[7]])
 
@@ -87,16 +82,14 @@ def _add_coefficient(hydro: InputFile, after: int, value: str, keeps_rest: bool)
         place, new = first + after * ends, [value] * 2 * ends
 
         def widened(cells: list[str], place: int = place, new: list[str] = new) -> list[str]:
-            return [*cells[: place - 1], cells[place - 1], *new, *cells[place:] * keeps_rest]
+            return [*cells[: place - 1], cells[place - 1], *new, *(cells[place:] if keeps_rest else [])]
 
-        rows = table_rows(hydro, key) if key else [_simple_row(hydro)]
-        change_rows(hydro, key or "NCoefDpth", rows, widened)
+        rewrite_rows(hydro, key or "NCoefDpth", widened, () if key else [_simple_row(hydro)])
 
 
 def _simple_row(hydro: InputFile) -> int:
     """The simple coefficients have no keyword. They follow the cross-sections, a heading, and their names and units."""
-    following = range(table_rows(hydro, "NPropSets", with_headings=True)[-1] + 1, hydro.index("NCoefDpth"))
-    rows = [index for index in following if hydro.lines[index].text.strip()[:1] not in "!#%"]
+    rows = hydro.filled(table_end(hydro, "NPropSets"), hydro.index("NCoefDpth"))
     if len(rows) <= len(COLUMNS) + 1:
         raise hydro.error("NCoefDpth", "the table of simple coefficients must come before it")
     return rows[len(COLUMNS) + 1]

@@ -1,17 +1,16 @@
-"""Carries a MoorDyn file into the layout that MoorDyn 2 has had since OpenFAST 3.3."""
+"""Migrates a MoorDyn file to the layout that MoorDyn 2 has had since OpenFAST 3.3."""
 
 from ...common._text import fortran_number
-from .editing import is_rule, row_cells, table_rows
+from .editing import COLUMNS, rewrite_rows, row_cells, table_end, table_rows
 from .inputs import TOKEN, InputFile
 from .release import Release
 
 _MOORDYN_2: Release = (3, 3)
 _FREE_POINT = ("connect", "con")
 """The older names of a point that is neither fixed nor on the vessel."""
-_NO_BENDING = -1
-# Each table's count and heading, and the old column of each new one.
+# Each table's count and heading, and the old column of each new one. The bending stiffness is new, and is 0.
 _TABLES = (
-    ("NTypes", "LINE TYPES", (0, 1, 2, 3, 4, _NO_BENDING, 7, 5, 8, 6)),
+    ("NTypes", "LINE TYPES", (0, 1, 2, 3, 4, None, 7, 5, 8, 6)),
     ("NConnects", "POINTS", (0, 1, 2, 3, 4, 5, 6, 10, 11)),
     ("NLines", "LINES", (0, 1, 4, 5, 2, 3, 6)),
 )
@@ -39,22 +38,18 @@ def migrate_moordyn(mooring: InputFile, release: Release) -> None:
     for index, line in enumerate(mooring.lines if release >= (4, 0) else []):
         words = TOKEN.findall(line.text)
         if len(words) > 1 and words[0].isdigit() and words[1].lower() in _FREE_POINT:
-            mooring.splice(index, index + 1, [line.text.replace(words[1], "Free", 1)])
+            mooring.replace(index, line.text.replace(words[1], "Free", 1))
 
 
 def _rewrite(mooring: InputFile) -> None:
     """MoorDyn 1 counted each table's rows. MoorDyn 2 finds its sections by their headings."""
-    options = table_rows(mooring, "NLines", with_headings=True)[-1] + 1
-    outputs = next((index for index in range(options + 1, len(mooring.lines)) if is_rule(mooring, index)), None)
+    options = table_end(mooring, "NLines")
+    outputs = next((index for index in mooring.filled(options + 1) if mooring.lines[index].is_heading), None)
     if outputs is None:
         raise mooring.error("NLines", "the solver's options and the list of outputs must follow its table")
-    texts = ["------- MoorDyn input file -------", "Carried over by towermpc"]
+    texts = ["------- MoorDyn input file -------", "Migrated by towermpc"]
     for key, heading, columns in _TABLES:
-        texts += [f"------- {heading} -------", "Columns", "(-)"]
-        for index in table_rows(mooring, key):
-            cells = row_cells(mooring, index)
-            if len(cells) <= max(columns):
-                raise mooring.error(key, f"its row at {mooring.lines[index].where} has too few columns")
-            texts.append("  ".join("0" if column == _NO_BENDING else cells[column] for column in columns))
-    mooring.splice(outputs, outputs + 1, ["------- OUTPUTS -------"])
+        rewrite_rows(mooring, key, lambda cells, order=columns: ["0" if at is None else cells[at] for at in order])
+        texts += [f"------- {heading} -------", *COLUMNS, *(mooring.lines[at].text for at in table_rows(mooring, key))]
+    mooring.replace(outputs, "------- OUTPUTS -------")
     mooring.splice(0, options + 1, [*texts, "------- OPTIONS -------"])

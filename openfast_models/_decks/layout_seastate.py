@@ -3,7 +3,7 @@
 import math
 import re
 
-from .editing import RULE, entry_text, remove, remove_section, table_values
+from .editing import RULE, entry_text, parse_entries, remove, remove_section, table_values
 from .files import DeckFiles
 from .inputs import InputFile, Line
 from .layout import migrate_main
@@ -46,8 +46,7 @@ def split_off_seastate(deck: DeckFiles, hydro: InputFile) -> InputFile:
         return hydro.lines[0]._replace(text=text)
 
     lines = [added("------- SeaState input file -------"), added("Made by towermpc from the HydroDyn file")]
-    for word in _LAYOUT.format(grid=_grid(hydro, water["WtrDpth"] + water["MSL2SWL"])).split():
-        key, _, value = word.partition("=")
+    for key, value in parse_entries(_LAYOUT.format(grid=_grid(hydro, water["WtrDpth"] + water["MSL2SWL"]))):
         lines.append(added(entry_text(key, value)) if value or key == RULE else hydro.lines[hydro.index(key)])
     lines += map(added, ["------- OUTPUT CHANNELS -------", *(f'"{name}"' for name in moved), "END"])
 
@@ -55,8 +54,7 @@ def split_off_seastate(deck: DeckFiles, hydro: InputFile) -> InputFile:
         remove_section(hydro, section.split())
     remove(hydro, _ELEVATIONS.split())
     sea = deck.hold(InputFile(hydro.path.with_name(f"{hydro.path.stem}_SeaState.dat"), lines))
-    for key, value in (water | {"CompSeaSt": 1, "SeaStFile": sea.path}).items():
-        main.set(key, value)
+    main.update(water | {"CompSeaSt": 1, "SeaStFile": sea.path})
     return sea
 
 

@@ -1,20 +1,10 @@
-"""Carries a SubDyn file into the installed layout.
+"""Migrates a SubDyn file to the installed layout.
 
 The changes are checked against its readers from v2.0.0 to v5.0.0, since api_change.rst omits some.
 """
 
-from .editing import (
-    COLUMNS,
-    RULE,
-    add_empty_table,
-    entry_text,
-    remove,
-    rename,
-    rewrite_rows,
-    row_cells,
-    table_end,
-    table_rows,
-)
+from . import editing
+from .editing import COLUMNS, RULE, add_empty_table, entry_text, rewrite_rows, row_cells, table_end, table_rows
 from .inputs import InputFile
 from .release import Release
 
@@ -38,8 +28,8 @@ def migrate_subdyn(sub: InputFile, release: Release) -> None:
         return
     if not sub.flag("CBMod", True):
         sub.set("Nmodes", _ALL_MODES)
-    remove(sub, [*LEVER_ARM, "CBMod"])
-    rename(sub, _SPELLINGS)
+    editing.remove(sub, [*LEVER_ARM, "CBMod"])
+    editing.rename(sub, _SPELLINGS)
     if "GuyanDampMod" not in sub:
         _add_guyan_damping(sub)
     if any(len(row_cells(sub, index)) < _JOINT_COLUMNS for index in table_rows(sub, "NJoints")[:1]):

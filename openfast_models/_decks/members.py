@@ -45,7 +45,7 @@ def coarsen(hydro: InputFile, most_nodes: int) -> None:
     column = _size_column(hydro)
     for index, size in zip(table_rows(hydro, "NMembers"), sizes, strict=True):
         cells = row_cells(hydro, index)
-        hydro.splice(index, index + 1, ["  ".join([*cells[:column], f"{max(size, least):.4f}", *cells[column + 1 :]])])
+        hydro.replace(index, "  ".join([*cells[:column], f"{max(size, least):.4f}", *cells[column + 1 :]]))
 
 
 def notice_fine_mesh(deck: Deck) -> None:

@@ -1,15 +1,18 @@
-"""Carries a whole deck to the installed OpenFAST, or refuses what has no counterpart there."""
+"""Migrates a whole deck to the installed OpenFAST, or refuses what has no counterpart there."""
 
+from collections.abc import Iterable, Iterator
+
+from .editing import remove_section
 from .files import DeckFiles
 from .inputs import TITLE_LINES, InputFile
-from .layout import ELASTODYN, INFLOWWIND, migrate_beamdyn, migrate_damper, migrate_main, migrate_servodyn, patch
+from .layout import ELASTODYN, INFLOWWIND, SEASTATE, SERVODYN, migrate_beamdyn, migrate_damper, migrate_main, patch
 from .layout_aerodyn import UNSTEADY, migrate_aerodyn, steady_round_sections
 from .layout_channels import migrate_channels
-from .layout_hydrodyn import FORCE_FLAGS, migrate_hydrodyn, migrate_seastate
+from .layout_hydrodyn import FORCE_FLAGS, migrate_hydrodyn
 from .layout_moordyn import migrate_moordyn, moordyn_without_counterpart
 from .layout_seastate import FIRST_SEASTATE, split_off_seastate
 from .layout_subdyn import LEVER_ARM, migrate_subdyn
-from .release import Installed, own_release
+from .release import Installed, Release, own_release
 
 _MODAL_DAMPING, _VORTEX_WAKE, _THREE_AXIS_DAMPER, _WAVES_AT_NODES = 2, 3, 3, "6"
 
@@ -21,8 +24,8 @@ def migrate(deck: DeckFiles, installed: Installed | None) -> None:
         return
     release = installed.release
     remedy = own_release(deck.main, installed)
-    for file, key in _without_counterpart(deck, installed):
-        raise file.error(key, f"this cannot be carried over. {remedy}")
+    for file, key in _without_counterpart(deck, release):
+        raise file.error(key, f"this cannot be migrated. {remedy}")
     if deck.hydro and "CompSeaSt" not in deck.main and release < FIRST_SEASTATE:
         raise deck.main.error("CompHydro", f"offshore decks need OpenFAST 4 or 5, and {installed.version} is installed")
     files = [file for _, file in deck.modules]
@@ -31,7 +34,8 @@ def migrate(deck: DeckFiles, installed: Installed | None) -> None:
         _give_titles(deck)
     migrate_main(deck.main, deck.elasto, release)
     patch(deck.elasto, ELASTODYN, release)
-    migrate_servodyn(deck.servo, release)
+    remove_section(deck.servo, ["CompNTMD", "NTMDfile", "CompTTMD", "TTMDfile"])
+    patch(deck.servo, SERVODYN, release)
     patch(deck.inflow, INFLOWWIND, release)
     if release >= (4, 0) and deck.aero.number("AFAeroMod", 0) == UNSTEADY:
         steady_round_sections(deck)
@@ -55,7 +59,7 @@ def _give_titles(deck: DeckFiles) -> None:
     for file in filter(None, (deck.servo, deck.inflow, deck.aero, deck.hydro)):
         for index, line in enumerate(file.lines[:TITLE_LINES]):
             if line.text.strip()[:1] in "!#%":
-                file.splice(index, index + 1, ["Untitled"])
+                file.replace(index, "Untitled")
 
 
 def _find_the_sea(deck: DeckFiles) -> None:
@@ -71,38 +75,44 @@ def _migrate_offshore(deck: DeckFiles, installed: Installed) -> None:
             "(GuyanLoadCorrection), and the installed OpenFAST always has it"
         )
     _find_the_sea(deck)
-    modules = [(deck.sea, migrate_seastate), (deck.hydro, migrate_hydrodyn), (sub, migrate_subdyn)]
-    for file, migrate_file in [*modules, (deck.moordyn, migrate_moordyn)]:
+    if deck.sea:
+        patch(deck.sea, SEASTATE, release)
+    for file, migrate_file in ((deck.hydro, migrate_hydrodyn), (sub, migrate_subdyn), (deck.moordyn, migrate_moordyn)):
         if file:
             migrate_file(file, release)
 
 
-def _without_counterpart(deck: DeckFiles, installed: Installed) -> list[tuple[InputFile, str]]:
+def _without_counterpart(deck: DeckFiles, release: Release) -> Iterator[tuple[InputFile, str]]:
     """The keywords in use that the installed release lacks, or models in another way."""
-    release, aero, elasto = installed.release, deck.aero, deck.elasto
-    used = [(deck.servo, key) for key in ("CompNTMD", "CompTTMD") if deck.servo.flag(key, False)]
+    aero = deck.aero
+    yield from _switched_on([deck.servo], "CompNTMD", "CompTTMD")
     if hydro := deck.hydro:
-        used += [(hydro, key) for key in FORCE_FLAGS if not hydro.is_default(key) and not hydro.flag(key)]
-        used += [(hydro, "WaveMod")] * ("WaveMod" in hydro and hydro.text("WaveMod") == _WAVES_AT_NODES)
+        yield from ((hydro, key) for key in FORCE_FLAGS if not hydro.is_default(key) and not hydro.flag(key))
+        if "WaveMod" in hydro and hydro.text("WaveMod") == _WAVES_AT_NODES:
+            yield hydro, "WaveMod"
     if mooring := deck.moordyn:
-        used += [(mooring, key) for key in moordyn_without_counterpart(mooring, release)]
-    if release >= (3, 4) and aero.number("WakeMod", 0) == _VORTEX_WAKE:
-        wake = deck.open(aero.file("OLAFInputFileName"))
-        used += [(wake, "WakeLength")] * ("WakeLength" in wake)
-    if release >= (4, 0):
-        used += [(aero, "CompAA")] * ("WakeMod" in aero and aero.flag("CompAA", False))
-    else:
-        used += [(aero, "Wake_Mod")] * ("Wake_Mod" in aero)
-    used += [(deck.tower, "NTwCMass")] * (release < (4, 2) and deck.tower.number("NTwCMass", 0) > 0)
+        yield from ((mooring, key) for key in moordyn_without_counterpart(mooring, release))
+    has_old_vortex_wake = release >= (3, 4) and aero.number("WakeMod", 0) == _VORTEX_WAKE
+    if has_old_vortex_wake and "WakeLength" in (wake := deck.open(aero.file("OLAFInputFileName"))):
+        yield wake, "WakeLength"
+    if release >= (4, 0) and "WakeMod" in aero:
+        yield from _switched_on([aero], "CompAA")
+    if release < (4, 0) and "Wake_Mod" in aero:
+        yield aero, "Wake_Mod"
+    if release < (4, 2):
+        yield from _switched_on([deck.tower], "NTwCMass")
     if release >= (5, 0):
-        return used + [(beam, "UsePitchAct") for beam in deck.beams if beam.flag("UsePitchAct", False)]
-    used += [(deck.sea, "WvCrntMod")] if deck.sea and deck.sea.number("WvCrntMod", 0) else []
-    if hydro and "NAddDOF" in hydro:
-        used += [(hydro, "NAddDOF")] * any(hydro.numbers("NAddDOF"))
-    used += [(deck.main, "CompSoil")] if deck.main.number("CompSoil", 0) else []
-    used += [(elasto, "PitchDOF")] * elasto.flag("PitchDOF", False)
-    used += [(elasto, key) for key in ("PtfmRefxt", "PtfmRefyt") if elasto.number(key, 0)]
+        yield from _switched_on(deck.beams, "UsePitchAct")
+        return
+    yield from _switched_on([deck.sea], "WvCrntMod")
+    if hydro and "NAddDOF" in hydro and any(hydro.numbers("NAddDOF")):
+        yield hydro, "NAddDOF"
+    yield from _switched_on([deck.main, deck.elasto], "CompSoil", "PitchDOF", "PtfmRefxt", "PtfmRefyt")
     blades = [deck.open(beam.file("BldFile")) for beam in deck.beams]
-    used += [(blade, "damp_type") for blade in blades if blade.number("damp_type", 0) == _MODAL_DAMPING]
+    yield from ((blade, "damp_type") for blade in blades if blade.number("damp_type", 0) == _MODAL_DAMPING)
     omni = [damper for damper in deck.dampers if "StC_Omni_M" in damper]
-    return used + [(damper, "StC_DOF_MODE") for damper in omni if damper.number("StC_DOF_MODE") == _THREE_AXIS_DAMPER]
+    yield from ((damper, "StC_DOF_MODE") for damper in omni if damper.number("StC_DOF_MODE") == _THREE_AXIS_DAMPER)
+
+
+def _switched_on(files: Iterable[InputFile | None], *keys: str) -> list[tuple[InputFile, str]]:
+    return [(file, key) for file in files for key in keys if file and not file.is_default(key) and file.value(key)]

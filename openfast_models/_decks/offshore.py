@@ -1,5 +1,6 @@
-"""What a deck says of its base and its sea, and how a run's sea is written into it."""
+"""What a deck says of its substructure and its sea, and how a run's sea is written into it."""
 
+import functools
 import math
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from ...common._errors import InputError
 from ...environment._sea import Sea
 from .deck import Deck
-from .editing import set_present
+from .editing import add_module_channels, set_present
 from .files import PLATFORM_START, PLATFORM_SWITCHES
 from .inputs import InputFile
 from .wind import wind_angles, wrapped
@@ -24,8 +25,6 @@ _SAMPLES_PER_WAVE = 12
 """SeaState interpolates linearly in time, which lowers a wave of this many samples by 2%."""
 _SHORTEST_RECORD = 300.0
 """s. A shorter one would have too few frequencies across the spectrum's peak."""
-_TO_THE_RESULT = 2
-"""The OutSwtch that writes a module's channels into OpenFAST's own output."""
 
 
 def has_moving_base(deck: Deck) -> bool:
@@ -83,28 +82,24 @@ def notice_repeating_waves(deck: Deck) -> None:
 def _correct_spectrum(deck: Deck, file: InputFile, sea: Sea) -> None:
     """The keys that would make the waves other than the sea's. Those that the user set for this run stay."""
 
-    def mend(key: str, value: object, why: str) -> None:
-        if not deck.is_given(key):
-            deck.correct(file, key, value, why)
-
+    correct = functools.partial(deck.correct_unless_given, file)
     if file.number("ConstWaveMod", 0):
-        mend("ConstWaveMod", 0, "since the sea has no crest set into it")
+        correct("ConstWaveMod", 0, "since the sea has no crest set into it")
     if not sea.height:
         return
     if not file.is_default("WavePkShp"):
-        mend("WavePkShp", '"DEFAULT"', "which is the sea's JONSWAP peak, by IEC 61400-3")
+        correct("WavePkShp", '"DEFAULT"', "which is the sea's JONSWAP peak, by IEC 61400-3")
     if file.number("WaveDT") > sea.period / _SAMPLES_PER_WAVE:
-        mend("WaveDT", f"{sea.period / _SAMPLES_PER_WAVE:g}", "to resolve the sea's waves")
+        correct("WaveDT", f"{sea.period / _SAMPLES_PER_WAVE:g}", "to resolve the sea's waves")
     low, high = (factor * math.tau / sea.period for factor in _SPECTRUM_BAND)
     clipping = {"WvLowCOff": low} if file.number("WvLowCOff") > low else {}
     clipping |= {"WvHiCOff": high} if file.number("WvHiCOff") < high else {}
     for key, edge in clipping.items():
         if deck.hydro and deck.hydro.number("PotMod", 0):  # its WAMIT files may end at the cut-off
-            deck.notices.append(
-                f"{file.where(key)}: {key} cuts into the sea's spectrum, which reaches {edge:.2f} rad/s"
-            )
+            reach = f"which reaches {edge:.2f} rad/s"
+            deck.notices.append(f"{file.where(key)}: {key} cuts into the sea's spectrum, {reach}")
         else:
-            mend(key, f"{edge:.3f}", "so that the sea's spectrum is whole")
+            correct(key, f"{edge:.3f}", "so that the sea's spectrum is whole")
 
 
 def _has_heading(hydro: InputFile, key: str, direction: float) -> bool:
@@ -126,5 +121,4 @@ def add_offshore_outputs(deck: Deck) -> None:
     if sea := deck.sea:
         if not sea.number("NWaveElev"):
             set_present(sea, {"NWaveElev": 1, "WaveElevxi": 0, "WaveElevyi": 0})
-        sea.set("OutSwtch", max(int(sea.number("OutSwtch")), _TO_THE_RESULT))
-        sea.add_channels(["Wave1Elev"])
+        add_module_channels(sea, ["Wave1Elev"])

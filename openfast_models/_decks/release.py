@@ -48,7 +48,7 @@ def openfast_if_any() -> Installed | None:
 
 
 def own_release(main: InputFile, installed: Installed) -> str:
-    """The remedy for what cannot be carried from a deck's release to the installed one."""
+    """The remedy for what cannot be migrated from a deck's release to the installed one."""
     series, package = next(((s, p) for key, s, p in _MARKS if is_own(main, key)), ("3.0 or older", ""))
     versions = f"The deck is for OpenFAST {series}, and {installed.version} is installed"
     if not package:

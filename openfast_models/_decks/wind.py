@@ -15,7 +15,7 @@ from .deck import Deck
 _STEADY, _UNIFORM, _HAWC, _NATIVE_BLADED = 1, 2, 5, 7
 _LOGARITHMIC, _POWER_LAW = 1, 2
 _MOST_HEAVE = 8.0
-"""m. A moving base carries the tower's nodes this far up or down."""
+"""m. A moving platform takes the tower's nodes this far up or down."""
 _GRID_RADII = 2.7
 
 

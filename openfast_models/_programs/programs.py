@@ -1,5 +1,6 @@
 """Finds OpenFAST, its library and TurbSim, and runs them."""
 
+import functools
 import os
 import re
 import shutil
@@ -7,7 +8,7 @@ import subprocess
 from collections import deque
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from subprocess import DEVNULL, PIPE, STDOUT
 
 from ...bridge._process import child_environment
 from ...common._errors import InputError, RunError
@@ -77,13 +78,8 @@ def version(program: Path) -> str:
 def run_program(command: list[str], log: Path, progress: Progress = no_progress) -> None:
     """Runs in the log's folder. The process is gone when this returns or raises."""
     last: deque[str] = deque(maxlen=200)
-    options: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-    with (
-        open(log, "w", encoding="utf-8") as file,
-        subprocess.Popen(
-            command, cwd=log.parent, env=child_environment(), text=True, errors="replace", **options
-        ) as process,
-    ):
+    pipes = functools.partial(subprocess.Popen, stdin=DEVNULL, stdout=PIPE, stderr=STDOUT, errors="replace")
+    with open(log, "w", encoding="utf-8") as file, pipes(command, cwd=log.parent, env=child_environment()) as process:
         try:
             for line in process.stdout or ():
                 if time := _TIME.search(line):

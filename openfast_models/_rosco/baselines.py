@@ -35,7 +35,7 @@ def rosco_input(deck: Deck, turbine: Turbine, tuned: bool, keys: Mapping[str, st
             f"{deck.servo.where('DLL_FileName')}: ROSCO {ROSCO_VERSION} runs in place of this library; "
             "--controller deck runs the deck's own"
         )
-    rosco = deck.rosco or _stand_in(deck, turbine)
+    rosco = deck.rosco or _substitute_file(deck, turbine)
     check_counts(rosco, [key for key in rosco.entries if deck.is_given(key)])
     if rosco.number("Y_ControlMode", 0) == YAW_RATE_CONTROL and "Y_uSwitch" not in rosco:
         deck.notices.append(
@@ -69,7 +69,7 @@ def _notice_long_memory(deck: Deck, rosco: InputFile) -> None:
         )
 
 
-def _stand_in(deck: Deck, turbine: Turbine) -> InputFile:
+def _substitute_file(deck: Deck, turbine: Turbine) -> InputFile:
     """For a deck without a ROSCO file: ROSCO's own for the NREL 5 MW, retuned if this is another turbine."""
     where = deck.servo.where("DLL_InFile")
     deck.servo.set("DLL_InFile", reference_input())

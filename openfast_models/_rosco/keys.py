@@ -44,8 +44,8 @@ _TEXT_KEYS = ("perffilename", "ol_filename", "dll_filename", "dll_infile", "dll_
 def write_keys(rosco: InputFile, keys: Mapping[str, object]) -> None:
     """Each value is a path, a number or a list of numbers."""
     for key, value in keys.items():
-        is_path = isinstance(value, Path)
-        put(rosco, key, quoted(value) if is_path else " ".join(f"{x:.10g}" for x in np.ravel(np.asarray(value))))
+        text = quoted(value) if isinstance(value, Path) else " ".join(f"{x:.10g}" for x in np.ravel(np.asarray(value)))
+        put(rosco, {key: text})
 
 
 def change_keys(rosco: InputFile, keys: Mapping[str, str]) -> None:

@@ -32,7 +32,7 @@ class Shares(NamedTuple):
     speed: float = 1.0
     storm: tuple[float, float] | None = None
     storm_shares: tuple[float, float] | None = None
-    memory: float | None = None
+    wind_time: float | None = None
     table: dict[str, list[float]] | None = None
     rest: str = ""
 
@@ -103,7 +103,7 @@ def _from_table(winds: Array, powers: Array, speeds: Array, corner: float, turbi
             end = float(np.interp(-_LEAST_SPEED, -speeds[knee : last + 1], winds[knee : last + 1]))
         power, speed = (float(np.interp(end, winds, values)) for values in (powers, speeds))
         storm = float(winds[knee]), end
-        shares = shares._replace(storm=storm, storm_shares=(power, speed), memory=1 / corner if corner > 0 else None)
+        shares = shares._replace(storm=storm, storm_shares=(power, speed), wind_time=1 / corner if corner > 0 else None)
         expected = [np.interp(winds, storm, (level.power, power)), np.interp(winds, storm, (level.speed, speed))]
     # A table that still rises above rated wind is judged there too, though it may have no row there.
     checked = np.union1d(winds, [rated := Operation(turbine).rated_wind + 1])

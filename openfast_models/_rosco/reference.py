@@ -59,6 +59,5 @@ def prepare_rosco(deck: Deck, tuned: bool) -> InputFile:
     if tuned:
         for key, factor in (("PC_GS_KP", 0.5), ("PC_GS_KI", 0.25)):
             rosco.set(key, " ".join(f"{gain * factor:.4e}" for gain in rosco.numbers(key)))
-        for key, value in {"TD_Mode": 1, "FA_KI": 0.04, "FA_HPFCornerFreq": 0.2, "FA_IntSat": 0.0873}.items():
-            put(rosco, key, value)
+        put(rosco, {"TD_Mode": 1, "FA_KI": 0.04, "FA_HPFCornerFreq": 0.2, "FA_IntSat": 0.0873})
     return rosco

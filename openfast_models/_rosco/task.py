@@ -5,6 +5,7 @@ The meaning of each key is that in ROSCO 2.10's ControllerBlocks.f90 and Control
 
 import contextlib
 import math
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,15 +22,11 @@ from ...controller._supervisor.timetable import course
 from ...controller._turbine import Turbine
 from .._decks.inputs import InputFile
 from .._decks.servo import YAW_BY_PITCH, YAW_RATE_CONTROL, has_constant_power, has_joint_torque_mode
+from .._turbine.limits import ROSCO_KEYS
 from .power_shares import FROM_FARM, RATIOS, read_shares
 from .versions import AFTER_FIRST_STEP
 
-ACTUATOR_KEYS = {
-    "max_torque": "VS_MaxTq",
-    "max_torque_rate": "VS_MaxRat",
-    "max_pitch": "PC_MaxPit",
-    "max_pitch_rate": "PC_MaxRat",
-}
+_ACTUATOR_LIMITS = ("max_torque", "max_torque_rate", "max_pitch", "max_pitch_rate")
 _NEVER = 9999.0
 """The time that ROSCO's files give to what does not happen, s."""
 _NO_CHANGE = 1e-6
@@ -45,7 +42,7 @@ _ONLY_ROSCO = {
 _OPEN_LOOP_DEMANDS = ("Ind_BldPitch", "Ind_GenTq", "Ind_YawRate", "Ind_Azimuth")
 
 
-class Asked(NamedTuple):
+class FileSetting(NamedTuple):
     """One of our settings, as a ROSCO file gives it."""
 
     section: str
@@ -55,41 +52,38 @@ class Asked(NamedTuple):
     """ROSCO's."""
 
 
-def asked_by(rosco: InputFile, turbine: Turbine) -> list[Asked]:
+def file_settings(rosco: InputFile, turbine: Turbine) -> Iterator[FileSetting]:
     """Of a file of any version."""
     shares = read_shares(rosco, turbine)
-    asked = [
-        Asked("setpoints", "power", shares.power, "PRC_Mode"),
-        Asked("setpoints", "speed", shares.speed, "PRC_Mode"),
-    ]
+    yield FileSetting("setpoints", "power", shares.power, "PRC_Mode")
+    yield FileSetting("setpoints", "speed", shares.speed, "PRC_Mode")
     if shares.table:
-        asked.append(Asked("setpoints", "table", shares.table, "OL_Filename"))
-    if shares.storm:
-        asked.append(Asked("supervisor", "storm", shares.storm, "PRC_Mode"))
-        asked.append(Asked("supervisor", "storm_shares", shares.storm_shares, "PRC_Mode"))
-        if shares.memory:
-            asked.append(Asked("supervisor", "wind_time", shares.memory, "PRC_Mode"))
+        yield FileSetting("setpoints", "table", shares.table, "OL_Filename")
+    for name in ("storm", "storm_shares", "wind_time"):
+        if value := getattr(shares, name):
+            yield FileSetting("supervisor", name, value, "PRC_Mode")
     if rosco.number("SU_Mode", 0):
-        asked.append(Asked("supervisor", "start_time", rosco.number("SU_StartTime", 0), "SU_Mode"))
-    return asked + _stops(rosco, turbine) + _yaw_control(rosco) + _farm(rosco)
+        yield FileSetting("supervisor", "start_time", rosco.number("SU_StartTime", 0), "SU_Mode")
+    if stops := list(_stops(rosco, turbine)):
+        yield from (*stops, FileSetting("supervisor", "restart_delay", None, "SD_Mode"))
+    if rosco.number("Y_ControlMode", 0) == YAW_RATE_CONTROL:
+        yield from _yaw_control(rosco)
+    if rosco.number("ZMQ_Mode", 0):
+        yield from _farm(rosco)
 
 
-def _farm(rosco: InputFile) -> list[Asked]:
-    if not rosco.number("ZMQ_Mode", 0):
-        return []
+def _farm(rosco: InputFile) -> Iterator[FileSetting]:
     ratios = "power" if has_constant_power(rosco) else "torque"
     if (rosco.number("PRC_Mode", 0), rosco.number("PRC_Comm", 0)) != (RATIOS, FROM_FARM):
         ratios = "ignored"
-    return [
-        Asked("farm", "address", rosco.text("ZMQ_CommAddress"), "ZMQ_CommAddress"),
-        Asked("farm", "id", int(rosco.number("ZMQ_ID", 0)), "ZMQ_ID" if "ZMQ_ID" in rosco else "ZMQ_Mode"),
-        Asked("farm", "period", rosco.positive("ZMQ_UpdatePeriod"), "ZMQ_UpdatePeriod"),
-        Asked("farm", "ratios", ratios, "ZMQ_Mode"),
-    ]
+    yield FileSetting("farm", "address", rosco.text("ZMQ_CommAddress"), "ZMQ_CommAddress")
+    yield FileSetting("farm", "id", int(rosco.number("ZMQ_ID", 0)), "ZMQ_ID" if "ZMQ_ID" in rosco else "ZMQ_Mode")
+    yield FileSetting("farm", "period", rosco.positive("ZMQ_UpdatePeriod"), "ZMQ_UpdatePeriod")
+    yield FileSetting("farm", "ratios", ratios, "ZMQ_Mode")
 
 
 def _refuse_foreign_address(rosco: InputFile, address: str) -> None:
-    """A deck may be a stranger's, and must not send a run's signals away or take its orders from elsewhere."""
+    """A deck may be a stranger's, and must not send a run's signals away or take its set-points from elsewhere."""
     try:
         validate({"address": address}, FarmSettings)
     except InputError as error:
@@ -102,38 +96,32 @@ def _refuse_foreign_address(rosco: InputFile, address: str) -> None:
         )
 
 
-def _stops(rosco: InputFile, turbine: Turbine) -> list[Asked]:
+def _stops(rosco: InputFile, turbine: Turbine) -> Iterator[FileSetting]:
     if not rosco.number("SD_Mode", 0):
-        return []
-    asked = []
+        return
     if rosco.number("SD_EnableTime", 0):
         time = max(rosco.number("SD_Time"), rosco.number("SD_TimeActivate", 0))
-        asked.append(Asked("supervisor", "stop_time", time, "SD_Time"))
+        yield FileSetting("supervisor", "stop_time", time, "SD_Time")
     if rosco.number("SD_EnablePitch", 1) and "SD_MaxPit" in rosco:  # the only trigger before 2.10
-        asked.append(Asked("supervisor", "stop_pitch", rosco.number("SD_MaxPit"), "SD_MaxPit"))
+        yield FileSetting("supervisor", "stop_pitch", rosco.number("SD_MaxPit"), "SD_MaxPit")
     if rosco.number("SD_EnableGenSpeed", 0):
         speed = rosco.number("SD_MaxGenSpd") / turbine.rated_speed
-        asked.append(Asked("supervisor", "trip_speed", speed, "SD_MaxGenSpd"))
+        yield FileSetting("supervisor", "trip_speed", speed, "SD_MaxGenSpd")
     if rosco.number("SD_EnableYawError", 0):
         error = math.radians(rosco.number("SD_MaxYawError"))
-        asked.append(Asked("supervisor", "trip_yaw_error", error, "SD_MaxYawError"))
-    return [*asked, Asked("supervisor", "restart_delay", None, "SD_Mode")] if asked else []
+        yield FileSetting("supervisor", "trip_yaw_error", error, "SD_MaxYawError")
 
 
-def _yaw_control(rosco: InputFile) -> list[Asked]:
-    if rosco.number("Y_ControlMode", 0) != YAW_RATE_CONTROL:
-        return []
-    asked = [Asked("yaw", "enabled", True, "Y_ControlMode")]
-    asked.append(Asked("yaw", "rate", rosco.number("Y_Rate", YawSettings().rate), "Y_Rate"))
+def _yaw_control(rosco: InputFile) -> Iterator[FileSetting]:
+    yield FileSetting("yaw", "enabled", True, "Y_ControlMode")
+    yield FileSetting("yaw", "rate", rosco.number("Y_Rate", YawSettings().rate), "Y_Rate")
     if "Y_uSwitch" not in rosco:  # before 2.6 the offset was in radians, and the threshold an integral
-        return [*asked, Asked("setpoints", "yaw_offset", -rosco.number("Y_MErrSet", 0), "Y_MErrSet")]
+        yield FileSetting("setpoints", "yaw_offset", -rosco.number("Y_MErrSet", 0), "Y_MErrSet")
+        return
     offset = 0.0 if rosco.number("ZMQ_Mode", 0) else rosco.number("Y_MErrSet", 0)  # the farm's takes its place
-    return [
-        *asked,
-        Asked("setpoints", "yaw_offset", -math.radians(offset), "Y_MErrSet"),
-        Asked("yaw", "threshold", math.radians(rosco.numbers("Y_ErrThresh")[-1]), "Y_ErrThresh"),
-        Asked("yaw", "memory", 1 / rosco.positive("F_YawErr"), "F_YawErr"),
-    ]
+    yield FileSetting("setpoints", "yaw_offset", -math.radians(offset), "Y_MErrSet")
+    yield FileSetting("yaw", "threshold", math.radians(rosco.numbers("Y_ErrThresh")[-1]), "Y_ErrThresh")
+    yield FileSetting("yaw", "memory", 1 / rosco.positive("F_YawErr"), "F_YawErr")
 
 
 def is_given(settings: Settings, section: str, name: str) -> bool:
@@ -145,7 +133,7 @@ def is_given(settings: Settings, section: str, name: str) -> bool:
 def with_task(settings: Settings, rosco: InputFile, turbine: Turbine, notices: list[str]) -> Settings:
     """The settings, with the file's task wherever they have their defaults."""
     given = settings
-    for section, name, value, key in asked_by(rosco, turbine):
+    for section, name, value, key in list(file_settings(rosco, turbine)):
         if is_given(given, section, name) or value == getattr(getattr(given, section), name):
             continue
         if (section, name) == ("farm", "address"):
@@ -165,7 +153,7 @@ def settings_task(settings: Settings, turbine: Turbine, is_idling: bool) -> Task
     """The eMPC's."""
     supervisor, points = settings.supervisor, settings.setpoints
     task = _setpoints_task(points, turbine.rated_power, turbine.rated_speed) | {"farm": settings.farm.address}
-    task |= {name: getattr(turbine, name) for name in ACTUATOR_KEYS}
+    task |= {name: getattr(turbine, name) for name in _ACTUATOR_LIMITS}
     task |= supervisor.model_dump(include={"stop_time", "emergency_time", "stop_pitch", "trip_speed", "cut_in"})
     has_yaw_trip = is_given(settings, "supervisor", "trip_yaw_error")
     storm = (supervisor.storm[0], *supervisor.storm_shares) if supervisor.storm else (None, None, None)
@@ -193,7 +181,7 @@ def _setpoints_task(points: SetPoints, power: float, speed: float) -> Task:
 
 def file_task(rosco: InputFile, turbine: Turbine, ramp: float) -> Task:
     """ROSCO's, with this file on this turbine. Its table is described as the eMPC with this `power_ramp` meets it."""
-    asked = {name: value for _, name, value, _ in asked_by(rosco, turbine)}
+    asked = {name: value for _, name, value, _ in file_settings(rosco, turbine)}
     speed = rosco.number("PC_RefSpd")
     power = rosco.number("VS_RtTq") * speed
     if has_constant_power(rosco):
@@ -202,7 +190,7 @@ def file_task(rosco: InputFile, turbine: Turbine, ramp: float) -> Task:
     points = SetPoints.model_construct(table=asked.get("table"), power_ramp=ramp)
     task = _setpoints_task(points, power * turbine.generator_efficiency * asked["power"], speed * asked["speed"])
     task["farm"] = asked.get("address")
-    task |= {name: rosco.number(key) for name, key in ACTUATOR_KEYS.items()}
+    task |= {name: rosco.number(ROSCO_KEYS[name]) for name in _ACTUATOR_LIMITS}
     names = ("start_time", "stop_time", "stop_pitch", "trip_speed", "trip_yaw_error", "yaw_offset")
     task |= {name: asked.get(name) for name in (*names, "emergency_time", "cut_in", "cut_out")}
     storm = (asked["storm"][0], *asked["storm_shares"]) if "storm" in asked else (None, None, None)
@@ -237,7 +225,7 @@ def only_in_rosco(rosco: InputFile, turbine: Turbine) -> list[tuple[str, str]]:
         -rosco.number("PC_MinRat"), rosco.number("PC_MaxRat"), rel_tol=TOLERANCE
     ):
         doings["PC_MinRat"] = "has another pitch rate towards fine than towards feather"
-    triggers = {asked.name for asked in _stops(rosco, turbine)} - {"stop_time", "restart_delay"}
+    triggers = {stop.name for stop in _stops(rosco, turbine)} - {"stop_time"}
     if triggers and rosco.number("SD_TimeActivate", 0) > AFTER_FIRST_STEP:
         doings["SD_TimeActivate"] = "waits before it arms its stops"
     if rest := read_shares(rosco, turbine).rest:

@@ -74,11 +74,8 @@ def task_keys(rosco: InputFile, given: Settings, turbine: Turbine, is_idling: bo
         threshold = math.degrees(settings.yaw.threshold)
         keys |= {"Y_ControlMode": YAW_RATE_CONTROL, "Y_Rate": settings.yaw.rate, "F_YawErr": 1 / settings.yaw.memory}
         keys |= {"Y_ErrThresh": (threshold, threshold), "Y_MErrSet": -math.degrees(settings.setpoints.yaw_offset)}
-    lowest = (
-        _SPEED_RANGE
-        * turbine.rated_speed
-        * min(_shares(settings)[-1], float(course(settings.setpoints)["speed"].min()))
-    )
+    least_share = min(_shares(settings)[-1], float(course(settings.setpoints)["speed"].min()))
+    lowest = _SPEED_RANGE * turbine.rated_speed * least_share
     if lowest < _SPEED_RANGE * turbine.rated_speed or given.turbine.rated_speed:
         keys["VS_MinOMSpd"] = min(rosco.number("VS_MinOMSpd"), lowest)
     return keys
@@ -140,15 +137,9 @@ def _open_loop(rosco: InputFile, heading: str, rows: list[tuple[float, ...]], pa
     lines = [f"{point:.12g} {speed:.8g} {_torque_ratio(rosco, power, speed):.8g}" for point, power, speed in rows]
     path.write_text("\n".join([f"! {heading}, ratio of the speed, ratio of the torque", *lines, ""]), encoding="utf-8")
     keys: Keys = {"OL_Mode": 1, "OL_Filename": path.absolute(), "PRC_Comm": OPEN_LOOP, "Ind_Breakpoint": 1}
-    keys |= {
-        "Ind_R_Speed": 2,
-        "Ind_R_Torque": 3,
-        "Ind_R_Pitch": 0,
-        "Ind_BldPitch": (0, 0, 0),
-        "Ind_GenTq": 0,
-        "Ind_YawRate": 0,
-    }
-    return keys | _power_control(rosco)
+    keys |= {"Ind_R_Speed": 2, "Ind_R_Torque": 3}
+    unused = {"Ind_R_Pitch": 0, "Ind_BldPitch": (0, 0, 0), "Ind_GenTq": 0, "Ind_YawRate": 0}
+    return keys | unused | _power_control(rosco)
 
 
 def _start(rosco: InputFile, settings: Settings, turbine: Turbine, is_idling: bool) -> Keys:
@@ -159,7 +150,7 @@ def _start(rosco: InputFile, settings: Settings, turbine: Turbine, is_idling: bo
     if has_own:
         return {"SU_StartTime": settings.supervisor.start_time}
     power, speed, *_ = _shares(settings)
-    return _brisk_from_feather(rosco, turbine) | {
+    return _unfeathering_gain(rosco, turbine) | {
         "SU_Mode": 1,
         "SU_StartTime": settings.supervisor.start_time,
         "SU_FW_MinDuration": FREE_WHEEL_SECONDS,
@@ -172,7 +163,7 @@ def _start(rosco: InputFile, settings: Settings, turbine: Turbine, is_idling: bo
     }
 
 
-def _brisk_from_feather(rosco: InputFile, turbine: Turbine) -> Keys:
+def _unfeathering_gain(rosco: InputFile, turbine: Turbine) -> Keys:
     """ROSCO leaves feather by its integral gain alone, so a low one gets a further row, past production's pitches."""
     count = int(rosco.positive("PC_GS_n"))
     table = {key: rosco.numbers(f"PC_GS_{key}")[:count] for key in ("angles", "KP", "KI", "KD", "TF")}
@@ -222,11 +213,5 @@ def _stops(rosco: InputFile, given: Settings, settings: Settings, turbine: Turbi
         "SD_MaxPitchRate": min(rosco.number("PC_MaxRat"), STOP_PITCH_RATE),
         "SD_MaxTorqueRate": min(rosco.number("VS_MaxRat"), turbine.rated_torque / STOP_TORQUE_SECONDS),
     }
-    return {
-        "SD_Mode": 1,
-        "SD_TimeActivate": AFTER_FIRST_STEP,
-        **dict.fromkeys(_TRIGGERS, 0),
-        **corners,
-        **ramps,
-        **keys,
-    }
+    switches = {"SD_Mode": 1, "SD_TimeActivate": AFTER_FIRST_STEP} | dict.fromkeys(_TRIGGERS, 0)
+    return {**switches, **corners, **ramps, **keys}

@@ -4,12 +4,14 @@ The changes are those of ROSCO's api_change.rst, checked against its source from
 """
 
 import math
+from collections.abc import Mapping
 
 from .._decks.inputs import InputFile
 from .._decks.servo import YAW_BY_PITCH, has_joint_torque_mode
 
-_MODES_OFF = ("PRC", "SU", "SD", "Fl", "TRA", "Flp", "OL", "PA", "PF", "AWC", "Ext", "ZMQ", "CC", "StC")
-_NEUTRAL = {f"{name}_Mode": 0 for name in _MODES_OFF} | {
+_MODES = ("PRC", "SU", "SD", "Fl", "TRA", "Flp", "OL", "PA", "PF", "AWC", "Ext", "ZMQ", "CC", "StC")
+_MODES_OFF = {f"{name}_Mode": 0 for name in _MODES}
+_NEUTRAL = {
     "DT_Out": 0,
     "Echo": 0,
     "Ext_Interface": 1,
@@ -43,12 +45,13 @@ AFTER_FIRST_STEP = 1e-6
 _SPEED_NOTCH, _TOWER_NOTCH = (1, 3), (2, 3)
 
 
-def put(rosco: InputFile, key: str, value: object) -> None:
-    """Sets a key, or adds it. Since 2.8 ROSCO finds its keys in any order."""
-    if key in rosco:
-        rosco.set(key, value)
-    else:
-        rosco.splice(len(rosco.lines), len(rosco.lines), [f"{value}   ! {key}   - added by towermpc"])
+def put(rosco: InputFile, values: Mapping[str, object]) -> None:
+    """Sets keys, or adds them. Since 2.8 ROSCO finds its keys in any order."""
+    for key, value in values.items():
+        if key in rosco:
+            rosco.set(key, value)
+        else:
+            rosco.splice(len(rosco.lines), len(rosco.lines), [f"{value}   ! {key}   - added by towermpc"])
 
 
 def update(rosco: InputFile) -> bool:
@@ -57,22 +60,20 @@ def update(rosco: InputFile) -> bool:
     was_old = "F_VSRefSpdCornerFreq" not in rosco
     if has_joint_torque_mode(rosco):
         _split_torque_mode(rosco)
-    for key, value in (_NEUTRAL | _IDLE).items():
-        if key not in rosco and (was_old or key.endswith("_Mode")):
-            put(rosco, key, value)
+    neutral = _MODES_OFF | _NEUTRAL | _IDLE if was_old else _MODES_OFF
+    put(rosco, {key: value for key, value in neutral.items() if key not in rosco})
     if was_old:
         _filter_speed_reference(rosco)
     if "F_NotchType" in rosco and "F_NumNotchFilts" not in rosco:
         _list_notches(rosco)
     if "TD_Mode" not in rosco:
-        put(rosco, "TD_Mode", int(rosco.number("FA_KI", 0) > 0))
+        put(rosco, {"TD_Mode": int(rosco.number("FA_KI", 0) > 0)})
     if "Fl_n" not in rosco:
-        put(rosco, "Fl_n", 1)
-        put(rosco, "Fl_U", 0)
+        put(rosco, {"Fl_n": 1, "Fl_U": 0})
     if "IPC_KP" not in rosco:
-        put(rosco, "IPC_KP", "0 0")
+        put(rosco, {"IPC_KP": "0 0"})
     if "IPC_Vramp" not in rosco:
-        put(rosco, "IPC_Vramp", "0 0.1")  # it was on in any wind
+        put(rosco, {"IPC_Vramp": "0 0.1"})  # it was on in any wind
     if "Ind_BldPitch" in rosco and len(columns := rosco.numbers("Ind_BldPitch")) == 1:
         rosco.set("Ind_BldPitch", " ".join([f"{columns[0]:g}"] * 3))
     if "SD_CornerFreq" in rosco and "SD_EnablePitch" not in rosco:
@@ -85,8 +86,7 @@ def update(rosco: InputFile) -> bool:
 def _split_torque_mode(rosco: InputFile) -> None:
     """Before 2.9, modes 0 and 1 were the quadratic law, 2 and 3 tracked the best ratio, and odd was constant power."""
     mode = int(rosco.number("VS_ControlMode"))
-    rosco.set("VS_ControlMode", _QUADRATIC_LAW + mode // 2)
-    put(rosco, "VS_ConstPower", mode % 2)
+    put(rosco, {"VS_ControlMode": _QUADRATIC_LAW + mode // 2, "VS_ConstPower": mode % 2})
 
 
 def _filter_speed_reference(rosco: InputFile) -> None:
@@ -96,16 +96,15 @@ def _filter_speed_reference(rosco: InputFile) -> None:
         corner = "VS_PwrFiltF" if "VS_PwrFiltF" in rosco else corner
         # The constant was for electrical power, and is now for mechanical.
         rosco.set("VS_Rgn2K", f"{rosco.number('VS_Rgn2K') / (rosco.positive('VS_GenEff') / 100):.6e}")
-    put(rosco, "F_VSRefSpdCornerFreq", rosco.text(corner))
+    put(rosco, {"F_VSRefSpdCornerFreq": rosco.text(corner)})
 
 
 def _yaw_by_deadband(rosco: InputFile) -> None:
     """Before 2.6 an integral of the error started the nacelle. No deadband equals it, so only the task is kept."""
-    put(rosco, "Y_uSwitch", 0)
-    put(rosco, "Y_ErrThresh", _YAW_DEADBANDS)
-    put(rosco, "Y_MErrSet", f"{math.degrees(rosco.number('Y_MErrSet', 0)):.8g}")
+    offset = math.degrees(rosco.number("Y_MErrSet", 0))
+    put(rosco, {"Y_uSwitch": 0, "Y_ErrThresh": _YAW_DEADBANDS, "Y_MErrSet": f"{offset:.8g}"})
     if rosco.number("Y_ControlMode") == YAW_BY_PITCH:
-        put(rosco, "F_YawErr", rosco.text("Y_IPC_omegaLP"))
+        put(rosco, {"F_YawErr": rosco.text("Y_IPC_omegaLP")})
 
 
 def _list_notches(rosco: InputFile) -> None:
@@ -116,8 +115,7 @@ def _list_notches(rosco: InputFile) -> None:
     entries |= {"F_NotchBetaNum": numerator, "F_NotchBetaDen": denominator}
     for signal, kinds in (("GenSpd", _SPEED_NOTCH), ("TwrTop", _TOWER_NOTCH)):
         entries |= {f"F_{signal}Notch_N": int(kind in kinds), f"F_{signal}Notch_Ind": int(kind in kinds)}
-    for key, value in entries.items():
-        put(rosco, key, value)
+    put(rosco, entries)
 
 
 def _shut_down_by_pitch(rosco: InputFile) -> None:
@@ -126,5 +124,4 @@ def _shut_down_by_pitch(rosco: InputFile) -> None:
     trigger = {"SD_TimeActivate": AFTER_FIRST_STEP, "SD_PitchCornerFreq": rosco.text("SD_CornerFreq")}
     stages = {"SD_Method": 1, "SD_Stage_N": 1, "SD_StageTime": 1e6, "SD_StagePitch": rosco.text("PC_MaxPit")}
     rates = {"SD_MaxPitchRate": rosco.text("PC_MaxRat"), "SD_MaxTorqueRate": rosco.text("VS_MaxRat")}
-    for key, value in (triggers | trigger | stages | rates).items():
-        put(rosco, key, value)
+    put(rosco, triggers | trigger | stages | rates)

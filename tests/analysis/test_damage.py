@@ -13,7 +13,14 @@ from support import cli
 from towermpc import InputError, Result, read_result
 from towermpc.analysis._damage.ageing import LONGEST_LIFE, Tube
 from towermpc.analysis._damage.bearings import bearing_wear
-from towermpc.analysis._damage.circumference import ANGLES, Gauge, damage_around, moments_at, over_the_rose, read_gauges
+from towermpc.analysis._damage.circumference import (
+    ANGLES,
+    SectionMoments,
+    damage_around,
+    moments_at,
+    over_the_rose,
+    read_gauges,
+)
 from towermpc.analysis._damage.curves import OwnCurve, find_curve
 from towermpc.scripts._commands.results import equivalent_loads
 
@@ -104,7 +111,7 @@ def test_the_years_are_the_integral_over_a_thinning_wall(loss):
 def test_the_damage_follows_the_moments_direction_and_the_rose():
     tube = Tube(4, 0.02, find_curve("D", "corroding"))
     # Seen from above with x downwind, the top swings to the right of downwind: M_y and M_x are both positive.
-    around = tube.today(damage_around(tube, Gauge(0, 1e7 * WAVE * math.cos(math.pi / 6), 1e7 * WAVE / 2)))
+    around = tube.today(damage_around(tube, SectionMoments(0, 1e7 * WAVE * math.cos(math.pi / 6), 1e7 * WAVE / 2)))
     peak = 100 * (20 / modulus(4, 0.02)) ** 3 / 10**11.687
     assert around == pytest.approx(peak * abs(np.cos(np.radians(ANGLES - 30))) ** 3, abs=1e-12)
     assert ANGLES[(over_the_rose({270: 1}, ANGLES) @ around).argmax()] == 120

@@ -35,7 +35,7 @@ def test_a_step_with_no_short_exact_multiple_is_reported(deck_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "key", "value", "mended"),
+    ("name", "key", "value", "corrected"),
     [
         ("servo", "PCMode", 0, "5"),
         ("servo", "VSContrl", 1, "5"),
@@ -53,12 +53,12 @@ def test_a_step_with_no_short_exact_multiple_is_reported(deck_path):
         ("elasto", "BlPitch(1)", 90, "0."),
     ],
 )
-def test_a_misleading_setting_is_reported_with_its_line(deck_path, name, key, value, mended):
+def test_a_misleading_setting_is_reported_with_its_line(deck_path, name, key, value, corrected):
     file = "main.fst" if name == "main" else f"{name}.dat"
     line = set_key(deck_path.parent / file, key, value)
     case = prepared(deck_path)
     assert [f"{file}:{line}: {key}" in notice for notice in case.notices] == [True]
-    assert getattr(case.deck, name).text(key).startswith(mended)
+    assert getattr(case.deck, name).text(key).startswith(corrected)
 
 
 @pytest.mark.parametrize(
@@ -70,7 +70,7 @@ def test_a_misleading_setting_is_reported_with_its_line(deck_path, name, key, va
         ("DT", 0.25, "0.1 s or less"),
     ],
 )
-def test_what_the_user_sets_is_refused_and_not_mended(deck_path, key, value, cause):
+def test_what_the_user_sets_is_refused_and_not_corrected(deck_path, key, value, cause):
     with pytest.raises(InputError, match=rf":\d+: .*{cause}"):
         prepared(deck_path, changes={key: str(value)})
 

@@ -131,11 +131,11 @@ def test_turbulence_has_the_categorys_deviation_and_meanders(turbsim, farm_text,
 
 @pytest.mark.parametrize("first", RELEASES)
 @pytest.mark.parametrize("second", RELEASES)
-def test_a_file_of_any_release_is_carried_to_any_other(farm_text, tmp_path, first, second):
-    carried = Farm(InputFile(written(tmp_path, farm_text(first))), {}, RELEASES[second]).main
+def test_a_file_of_any_release_is_migrated_to_any_other(farm_text, tmp_path, first, second):
+    migrated = Farm(InputFile(written(tmp_path, farm_text(first))), {}, RELEASES[second]).main
     own = open_row(ROW, 10, {}, RELEASES[second]).main
-    assert [carried.label(n) for n in range(2, len(own.lines))] == [own.label(n) for n in range(2, len(own.lines))]
-    assert len(carried.lines) == len(own.lines)
+    assert [migrated.label(n) for n in range(2, len(own.lines))] == [own.label(n) for n in range(2, len(own.lines))]
+    assert len(migrated.lines) == len(own.lines)
 
 
 def test_each_turbine_starts_in_its_own_precursor(farm_text, tmp_path):
@@ -166,7 +166,7 @@ def test_keywords_go_to_the_farm_to_all_turbines_or_to_one(farm_text, tmp_path):
     assert farm.main.number("Mod_Wake") == 2 and members[2].place.position == (14 * 126, 0, 0)
 
 
-def test_the_figures_wait_for_the_wake(farm_text, tmp_path):
+def test_the_metrics_wait_for_the_wake(farm_text, tmp_path):
     _, members = prepared(ROW, tmp_path, wind="10")
     assert members[1].job.skip == 630 / 5
 

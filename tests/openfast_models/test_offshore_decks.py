@@ -73,7 +73,7 @@ def test_the_semis_frequencies_are_those_of_a_free_decay():
         ("iea15-semi", "aerodyn", 9),
     ],
 )
-def test_the_table_is_computed_on_a_fixed_base_or_where_asked(deck, choice, best_ratio):
+def test_the_table_is_computed_on_a_fixed_substructure_or_where_asked(deck, choice, best_ratio):
     """The rotor is designed for a tip-speed ratio of 9 (NREL/TP-5000-75698), and the shipped table peaks below it."""
     table = derive_turbine(open_deck(deck), TurbineSettings(table_source=choice)).performance
     assert table.tip_speed_ratio[np.max(table.power, axis=1).argmax()] == best_ratio
@@ -139,7 +139,7 @@ def test_a_piles_gauges_share_their_members_row():
 
 
 @pytest.mark.skipif("OPENFAST_4" not in os.environ, reason="OPENFAST_4 does not name an OpenFAST 4")
-def test_a_monopile_carried_from_version_4_keeps_its_motion():
+def test_a_monopile_migrated_from_version_4_keeps_its_motion():
     old, new = find_openfast(Path(os.environ["OPENFAST_4"])), find_openfast()
     deck = parked_copy(open_deck("iea15-monopile", {"DT": "0.005", "ModCoupling": "1"}, old), old, 2)
     set_present(deck.elasto, {"TTDspFA": 0.3})

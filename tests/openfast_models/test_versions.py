@@ -114,7 +114,7 @@ def test_a_floater_of_3_5_moves_as_in_its_own_version(tmp_path):
         assert ours == pytest.approx(values, abs=0.02 * np.ptp(result[name])), name
 
 
-def test_a_deck_that_was_opened_without_openfast_has_its_sea_and_can_still_be_carried(tmp_path):
+def test_a_deck_that_was_opened_without_openfast_has_its_sea_and_can_still_be_migrated(tmp_path):
     main, installed = semi_of_3_5(tmp_path / "semi", 1), find_openfast()
     late, early = Deck(main), Deck(main, None, installed)
     assert (deck_sea(late).height, deck_sea(late).period) == (4.5, 9)
@@ -171,7 +171,7 @@ def test_hydrodyn_2_and_moordyn_1_give_what_their_successors_do(tmp_path):
         (hydro, "True PtfmHvF", "False PtfmHvF", "PtfmHvF"),
     ]:
         edit(path, (old_text, text))
-        with pytest.raises(InputError, match=f"{key} is .* cannot be carried over"):
+        with pytest.raises(InputError, match=f"{key} is .* cannot be migrated"):
             open_loop(main)
 
 
