@@ -53,7 +53,7 @@ def _is_bridge(library: Path) -> bool:
 
 def _place_gauges(elasto: InputFile) -> list[tuple[float, str]]:
     """At the default heights, or as near as the deck allows. A service takes gauges at any heights."""
-    return list(dict.fromkeys(map(TowerGauges(elasto).place, (*Settings().model.gauges, 1.0))))
+    return sorted(set(map(TowerGauges(elasto).place, (*Settings().model.gauges, 1.0))))
 
 
 def _run(main: InputFile, servo: InputFile, library: Path) -> None:
