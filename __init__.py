@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from .analysis._results.results import Result, read_result
     from .common._errors import InputError, RunError
     from .controller._controller import Controller
-    from .controller._fhocp.outlook import Outlook
+    from .controller._fhocp.linearisation import Linearisation as Outlook
     from .controller._fhocp.plan import Plan
     from .controller._fhocp.stage import Stage
     from .controller._fhocp.term import Term, TermSettings
@@ -55,7 +55,7 @@ _HOMES = {
     "common._errors": ("InputError", "RunError"),
     "controller._controller": ("Controller",),
     "controller._settings.schema": ("Settings",),
-    "controller._fhocp.outlook": ("Outlook",),
+    "_compat.controller": ("Outlook",),
     "controller._fhocp.plan": ("Plan",),
     "controller._fhocp.stage": ("Stage",),
     "controller._fhocp.term": ("Term", "TermSettings"),

@@ -4,6 +4,9 @@ A program can reach the engine's own objects, such as `controller.planner`, so t
 engine's classes. A class whose arguments have changed is a subclass.
 """
 
+import dataclasses
+import functools
+import inspect
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -11,17 +14,18 @@ import numpy as np
 
 from ..controller import _values as new
 from ..controller._actuation.actuators import Actuators
+from ..controller._controller import Controller
 from ..controller._estimation import state as estimation
+from ..controller._estimation import wind_filter
 from ..controller._estimation.forecast import TiltFilter, phasor
-from ..controller._fhocp import problem, schedule, stages
+from ..controller._fhocp import problem, schedule, stages, terms
 from ..controller._fhocp.envelope import Envelope
-from ..controller._fhocp.linearisation import Lineariser
+from ..controller._fhocp.lineariser import Lineariser
 from ..controller._fhocp.model import Model
 from ..controller._fhocp.planner import Planner
 from ..controller._fhocp.scaling import RATED_SWAY
-from ..controller._numerics.arrays import Array
-from ..controller._numerics.layout import Coordinate, Layout
-from ..controller._numerics.running_mean import RunningMean
+from ..controller._fhocp.term import Linearisation, Term
+from ..controller._numerics import Array, Coordinate, Layout, RunningMean
 from ..controller._physics.base import BASE_LOADS
 from ..controller._physics.structure import Structure
 from ..controller._settings.schema import Settings
@@ -30,6 +34,29 @@ from ..controller._supervisor.fallback import Fallback
 from .controller_values import Forecast, State, Targets
 
 Further = Mapping[str, Any] | None
+Outlook = Linearisation
+RIPPLE, RIPPLE_LAG, RIPPLE_DECAY = wind_filter.THREE_P, wind_filter.THREE_P_LAG, wind_filter.THREE_P_DECAY
+END_WEIGHT, FLOOR_GIVE, SPEED_LIMIT_WEIGHT = terms.StoredEnergy.weight, terms.SpeedRange.give, terms.SpeedRange.weight
+RATE_LIMIT_WEIGHT, THRUST_LIMIT_WEIGHT = terms.RotorPowerRate.limit_weight, terms.ThrustBound.weight
+_OLD_FIELDS = {"variations": "swings", "variation_weights": "swing_weights", "max_variation": "max_swing"}
+_OLD_ARGUMENTS = {"params": "given", "linear": "outlook", "references": "orders"} | _OLD_FIELDS
+
+
+def _take_old_arguments(kind: type, method: str) -> None:
+    function, new_names = getattr(kind, method), {old: name for name, old in _OLD_ARGUMENTS.items()}
+
+    @functools.wraps(function)
+    def call(*arguments: Any, **keywords: Any) -> Any:
+        return function(*arguments, **{new_names.get(name, name): value for name, value in keywords.items()})
+
+    signature = inspect.signature(function)
+    renamed = [entry.replace(name=_OLD_ARGUMENTS.get(name, name)) for name, entry in signature.parameters.items()]
+    vars(call)["__signature__"] = signature.replace(parameters=renamed)
+    setattr(kind, method, call)
+
+
+def _alias(name: str) -> property:
+    return property(lambda self: getattr(self, name), lambda self, value: setattr(self, name, value))
 
 
 def _member_of(kind: type) -> Callable[[Any], None]:
@@ -44,13 +71,14 @@ def _ramp(name: str, read: Callable[[new.Command], float], spell: Callable[[floa
 
 
 for _kind, _name, _member in [
-    (Model, "heaviness", property(lambda self: self.inertia_ratio)),
+    *((problem.Instance, old, _alias(name)) for name, old in _OLD_FIELDS.items()),
+    (Model, "heaviness", _alias("inertia_ratio")),
     (Model, "rated_moment", RATED_SWAY),
-    (Structure, "retreat", property(lambda self: self.rotor_velocity)),
+    (Structure, "retreat", _alias("rotor_velocity")),
     (RunningMean, "update", lambda self, value: np.asarray(self.add(value))),
-    (TiltFilter, "SWING_TIME", new.HUB_SWING_TIME),
-    (Lineariser, "times", property(lambda self: self.outlook.times)),
-    (Lineariser, "middles", property(lambda self: self.outlook.middles)),
+    (TiltFilter, "SWING_TIME", new.HUB_VARIATION_TIME),
+    (Lineariser, "times", property(lambda self: self.linear.times)),
+    (Lineariser, "middles", property(lambda self: self.linear.middles)),
     (Actuators, "torque", _ramp("torque", lambda command: command.torque)),
     (Actuators, "pitch", _ramp("pitch", lambda command: command.pitch)),
     (Actuators, "cyclic", _ramp("cyclic", lambda command: command.cyclic.tilt, new.Axes)),
@@ -59,6 +87,10 @@ for _kind, _name, _member in [
     (problem.Design, "cyclic", property(lambda self: self.layout["cyclic_pitch"] if self.settings.protect else None)),
 ]:
     setattr(_kind, _name, _member)
+for _name in ("prepare", "update", "stage_form", "cvxpy_form"):
+    _take_old_arguments(Term, _name)
+for _kind, _name in [(Linearisation, "begin"), (Controller, "follow_farm"), (problem.Instance, "__init__")]:
+    _take_old_arguments(_kind, _name)
 
 
 def _targets(command: new.Command) -> Targets:
@@ -66,7 +98,7 @@ def _targets(command: new.Command) -> Targets:
 
 
 def _situation(lineariser: Lineariser, state: State, forecast: Forecast, further: Further) -> tuple[Any, ...]:
-    model = lineariser.outlook.model
+    model = lineariser.linear.model
 
     def given(name: str, default: float = 0.0) -> Any:
         return (further or {}).get(name, default)
@@ -86,11 +118,11 @@ def _situation(lineariser: Lineariser, state: State, forecast: Forecast, further
     whole_forecast = new.Forecast(
         *Forecast._make(forecast),
         hub_mean=new.Axes(given("mean_tilt"), given("mean_yaw")),
-        hub_swing=new.Axes(given("tilt_swing"), given("yaw_swing")),
+        hub_variation=new.Axes(given("tilt_swing"), given("yaw_swing")),
         water=tuple(given(load.name) for load in BASE_LOADS if model.turbine.base),
         side_forcing=tuple(given(f"{name}_forcing") for name in sides),
     )
-    return whole_state, whole_forecast, new.Orders()
+    return whole_state, whole_forecast, new.References()
 
 
 @_member_of(Model)
@@ -102,8 +134,8 @@ def max_moment(self: Model, turbulence: float) -> float:
 def instance(
     self: Lineariser, state: State, forecast: Forecast, plan: Array | None, further_states: Further = None
 ) -> problem.Instance:
-    whole_state, whole_forecast, orders = _situation(self, state, forecast, further_states)
-    return self.linearise(whole_state, whole_forecast, orders, plan)
+    whole_state, whole_forecast, references = _situation(self, state, forecast, further_states)
+    return self.linearise(whole_state, whole_forecast, references, plan)
 
 
 @_member_of(Planner)
@@ -155,42 +187,18 @@ class StageBuilder(stages.StageBuilder):
         super().__init__(design)
 
 
+@dataclasses.dataclass(frozen=True)
 class Design(problem.Design):
-    def __init__(
-        self,
-        settings: Settings,
-        steps: Array,
-        states: int,
-        velocities: Array,
-        terminal_states: tuple[int, ...],
-        rated_energy: float,
-        max_energy: float,
-        efficiency: float,
-        max_pitch: float,
-        max_pitch_rate: float,
-        layout: Layout | None = None,
-        platform_period: float = 0.0,
-        tilt_degrees: float = 0.0,
-        weights: problem.FixedWeights | None = None,
-    ) -> None:
-        layout = layout or _numbered_layout(settings, states)
-        offshore = schedule.offshore_factors(settings, platform_period > 0, "pitch" in layout)
-        weights = weights or schedule.fixed_weights(
-            settings, offshore if "base_tilt" in layout else schedule.BaseFactors()
-        )
-        limits = rated_energy, max_energy, efficiency, max_pitch, max_pitch_rate
-        super().__init__(
-            settings,
-            steps,
-            states,
-            velocities,
-            terminal_states,
-            *limits,
-            layout,
-            platform_period,
-            tilt_degrees,
-            weights,
-        )
+    layout: Any = None
+    platform_period: float = 0.0
+    tilt_degrees: float = 0.0
+    weights: Any = None
+
+    def __post_init__(self) -> None:
+        layout = self.layout or _numbered_layout(self.settings, self.states)
+        offshore = schedule.offshore_factors(self.settings, self.platform_period > 0, "pitch" in layout)
+        factors = offshore if "base_tilt" in layout else schedule.BaseFactors()
+        vars(self).update(layout=layout, weights=self.weights or schedule.fixed_weights(self.settings, factors))
 
 
 def _numbered_layout(settings: Settings, count: int) -> Layout:

@@ -3,18 +3,8 @@
 import struct
 from typing import NamedTuple
 
-from ..bridge._wire import (
-    BEAM,
-    GAUGE,
-    HEADER,
-    MAGIC,
-    Header,
-    Kind,
-    WireError,
-    decode_fixed_sample,
-    decode_header,
-    encode_demands,
-)
+from ..bridge import _wire as wire
+from ..bridge._wire import BEAM, GAUGE, HEADER, MAGIC, Kind, WireError, WireHeader
 from ..controller._signals import Demand, Measurement
 
 VERSION = 1
@@ -30,12 +20,12 @@ class Request(NamedTuple):
 
 
 def decode_request(message: bytes) -> Request:
-    header = decode_header(message)
+    header = wire.decode_header(message)
     if header.version != VERSION:
         raise WireError(f"the message has wire version {header.version}, and this service speaks {VERSION}")
     if header.kind == Kind.STOP and len(message) == HEADER.size:
         return Request(header.session, header.sequence)
-    return Request(header.session, header.sequence, *decode_fixed_sample(header, message))
+    return Request(header.session, header.sequence, *wire.decode_fixed_sample(header, message))
 
 
 def encode_request(request: Request) -> bytes:
@@ -51,8 +41,8 @@ def encode_request(request: Request) -> bytes:
 def encode_reply(request: Request, demand: Demand | None) -> bytes:
     """A demand or, without one, the answer to a stop."""
     header = _header(request)
-    return header.reply(Kind.DEMAND, encode_demands(VERSION, [demand])) if demand else header.reply(Kind.DONE)
+    return header.reply(Kind.DEMAND, wire.encode_demands(VERSION, [demand])) if demand else header.reply(Kind.DONE)
 
 
-def _header(request: Request) -> Header:
-    return Header(MAGIC, VERSION, Kind.SAMPLE, request.session, request.sequence, 0, 0)
+def _header(request: Request) -> WireHeader:
+    return WireHeader(MAGIC, VERSION, Kind.SAMPLE, request.session, request.sequence, 0, 0)

@@ -2,8 +2,8 @@
 
 import math
 
-from ..controller._signals import OFFSHORE_SIGNALS, SIGNALS, Signal
 from ..controller._turbine import Turbine
+from ._records import OFFSHORE_SIGNALS, SIGNALS, Signal
 
 PLATFORM_YAW = "platform_yaw"
 _PAIRS = (

@@ -110,7 +110,7 @@ def _steady_value(values: list[float], tolerance: float) -> float:
     return middle if high - low <= 2 * tolerance * middle else 0.0
 
 
-class LidarCheck:
+class LidarSetUpCheck:
     """A lidar that never measures again would pass for a wind without gusts.
 
     This finds a host whose lidar is set up wrongly. One that has measured and then freezes is the supervisor's matter.
@@ -132,9 +132,9 @@ class LidarCheck:
             )
         first = self._first = self._first or measurement
         wind = measurement.sensors.wind
-        is_witness = wind > 0 and abs(wind - (self._last_wind or wind)) < ANEMOMETER_JUMP
+        is_sound = wind > 0 and abs(wind - (self._last_wind or wind)) < ANEMOMETER_JUMP
         self._last_wind = wind
-        if measurement.beams != first.beams or not is_witness:
+        if measurement.beams != first.beams or not is_sound:
             self._passed = True
             return
         foreseen = sum(beam.speed for beam in first.beams) / len(first.beams)

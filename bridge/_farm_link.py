@@ -103,12 +103,12 @@ class FarmLink:
         try:
             if len(frames) > 1:
                 raise ReplyError("it comes in several parts")
-            orders, cut = decode_reply(frames[0], settings)
+            references, cut = decode_reply(frames[0], settings)
         except ReplyError as error:
             self._enter("malformed", f"the farm's reply is malformed, {_KEPT}: {error}")
             return
         self._enter("", "the farm's controller is followed again")
-        self._controller.follow_farm(orders)
+        self._controller.follow_farm(references)
         for name in [name for name in cut if name not in self._told_cuts]:
             self._told_cuts.add(name)
             self._controller.report(f"the farm's {name} is beyond what the turbine may do, and is cut to that")

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from ..common._text import to_number
 from ..controller._settings.setpoints import LEAST_SPEED, MOST_YAW_OFFSET, FarmSettings
-from ..controller._signals import ROOT_MOMENTS, Measurement
+from ..controller._signals import ROOT_MOMENTS, Measurement, all_signals
 from ..controller._turbine import Turbine
-from ..controller._values import FarmOrders
+from ..controller._values import FarmReferences
 from ._axes import turn_to_tower
 
 FIRST, RUNNING, LAST = 0, 1, -1
@@ -47,7 +47,7 @@ _OFFSETS = 5
 
 def encode_request(number: int, status: int, time: float, measurement: Measurement, turbine: Turbine) -> bytes:
     """The 17 values of this turbine. The heading and the vane are in degrees, and the rest in SI units."""
-    signals = measurement.sensors._asdict() | measurement.others
+    signals = all_signals(measurement)
     turn_to_tower(signals)
     speed, torque = signals["generator_speed"], signals.get("generator_torque", 0.0)
     rotor_speed = signals.get("rotor_speed", speed / turbine.gearbox_ratio)
@@ -62,8 +62,8 @@ def encode_request(number: int, status: int, time: float, measurement: Measureme
     return ",".join(f"{value:.6e}" for value in values).encode().ljust(MESSAGE_BYTES, b"\0")
 
 
-def decode_reply(message: bytes, settings: FarmSettings) -> tuple[FarmOrders, list[str]]:
-    """The orders, and the names of the values that were cut to what can be followed. Raises `ReplyError`."""
+def decode_reply(message: bytes, settings: FarmSettings) -> tuple[FarmReferences, list[str]]:
+    """The references, and the names of the values that were cut to what can be followed. Raises `ReplyError`."""
     text = message.partition(b"\0")[0].decode("latin-1")
     if len(text) > MESSAGE_BYTES:
         raise ReplyError(f"it is longer than {MESSAGE_BYTES} bytes")
@@ -78,9 +78,10 @@ def decode_reply(message: bytes, settings: FarmSettings) -> tuple[FarmOrders, li
         if not field.sound[0] <= value <= field.sound[1]:
             raise ReplyError(f"{field.name} is {value:g}, outside {field.sound[0]:.3g} to {field.sound[1]:.3g}")
         values.append(min(max(value, field.followed[0]), field.followed[1]))
-        cut += [field.name] * (values[-1] != value)
+        if values[-1] != value:
+            cut.append(field.name)
     _, yaw, first, second, third, *ratios = values
     speed, torque, capture = ratios or (1.0, 1.0, 1.0)
     power = torque * speed if settings.ratios == "torque" else torque
     # ROSCO adds its offset to the vane's reading, so the yaw error that it keeps has the other sign.
-    return FarmOrders(power, speed, capture, -math.radians(yaw), (first, second, third)), cut
+    return FarmReferences(power, speed, capture, -math.radians(yaw), (first, second, third)), cut

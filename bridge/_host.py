@@ -11,9 +11,10 @@ from typing import Self
 import numpy as np
 
 from ..common._errors import InputError, RunError
-from ..controller._signals import OFFSHORE_SIGNALS, SIGNALS, Demand, Gauge, Measurement
+from ..controller._signals import Demand, Gauge, Measurement
 from ..controller._turbine import GRAVITY, Turbine
 from ._axes import turn_to_tower
+from ._records import OFFSHORE_SIGNALS
 
 _RECORD_COUNT = 3300
 _TEXT_BYTES = 1024
@@ -164,7 +165,7 @@ class DisconHost:
         return Demand(torque, (first, second, third), generator=generator, brake=brake, yaw_rate=yaw_rate)
 
     def _set(self, signal: str, value: float) -> None:
-        for record in (SIGNALS.get(signal) or OFFSHORE_SIGNALS[signal]).records:
+        for record in OFFSHORE_SIGNALS[signal].records:
             self._records[record] = value
 
     def _write(self, measurement: Measurement) -> None:

@@ -4,20 +4,12 @@ import contextlib
 import itertools
 import tempfile
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from ..common._fallbacks import many_fallbacks
 from ..controller._controller import Controller
 from ..controller._trace import Trace
-
-
-@dataclass
-class _Run:
-    path: Path | None = None
-    trace: Trace | None = None
-    files: contextlib.ExitStack = field(default_factory=contextlib.ExitStack)
 
 
 class RunLog:
@@ -29,7 +21,7 @@ class RunLog:
         self._folder = folder
         self._publish = publish
         self._notify = notify
-        self._runs: dict[Controller, _Run] = {}
+        self._traces: dict[Controller, Trace | None] = {}
         self._numbers = itertools.count(1)
         if folder:
             folder.mkdir(parents=True, exist_ok=True)
@@ -39,25 +31,25 @@ class RunLog:
         """After each solve. A full disk ends the trace, and not the runs."""
         if self._folder is None:
             return
-        is_new = controller not in self._runs
-        run = self._runs[controller] = _Run() if is_new else self._runs[controller]
         try:
-            if is_new:
-                run.path = self._claim_file(self._folder)
-                run.trace = run.files.enter_context(Trace(run.path))
-            if run.trace:
-                run.trace.add(controller)
+            if controller not in self._traces:
+                path = self._claim_file(self._folder)
+                self._traces[controller] = Trace(path, f"{path.stem}.")
+            if trace := self._traces[controller]:
+                trace.add(controller)
         except OSError as error:
-            self._give_up(run, error)
+            self._give_up(controller, error)
 
     def end(self, controller: Controller) -> None:
         summary = controller.summary() | {"events": controller.events}
-        if run := self._runs.pop(controller, None):
-            try:
-                run.files.close()
-            except OSError as error:
-                self._give_up(run, error)
-            summary["trace"] = str(run.path) if run.trace else None
+        try:
+            if trace := self._traces.get(controller):
+                trace.close()
+        except OSError as error:
+            self._give_up(controller, error)
+        if controller in self._traces:
+            trace = self._traces.pop(controller)
+            summary["trace"] = trace and str(trace.path)
         if controller.count:  # a run that was refused at its first sample has nothing to report
             self._publish(summary)
         if warning := many_fallbacks(summary):
@@ -71,8 +63,9 @@ class RunLog:
                 path.touch(exist_ok=False)
                 return path
 
-    def _give_up(self, run: _Run, error: OSError) -> None:
+    def _give_up(self, controller: Controller, error: OSError) -> None:
         self._notify(f"WARNING: a trace in {self._folder} is incomplete: {error.strerror or error}")
-        run.trace = None
-        with contextlib.suppress(OSError):
-            run.files.close()
+        if trace := self._traces.get(controller):
+            with contextlib.suppress(OSError):
+                trace.close()
+        self._traces[controller] = None

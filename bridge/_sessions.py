@@ -15,9 +15,9 @@ from ..controller._signals import Measurement
 from ..controller._turbine import Turbine
 from . import _wire as wire
 from ._axes import recorded_signals
-from ._checks import LidarCheck, TurbineCheck, check_identity
+from ._checks import LidarSetUpCheck, TurbineCheck, check_identity
 from ._farm_link import FarmLink
-from ._wire import HEADER, Header, Kind, WireError
+from ._wire import HEADER, Kind, WireError, WireHeader
 
 MAX_SESSIONS = 64
 IDLE_SECONDS = 600.0
@@ -32,7 +32,7 @@ class _Session:
     version: int
     time_step: float
     controller: Controller
-    checks: list[LidarCheck | TurbineCheck]
+    checks: list[LidarSetUpCheck | TurbineCheck]
     farm: FarmLink | None
     sequence: int = -1
     reply: bytes = b""
@@ -62,7 +62,7 @@ class Sessions:
         self._on_solve = on_solve
         self._on_end = on_end
         self._notify = notify
-        self._layout = wire.Layout(recorded_signals(turbine))
+        self._layout = wire.SampleFormat(recorded_signals(turbine))
         self._sessions: dict[tuple[bytes, int], _Session] = {}
         self._answered: Controller | None = None
 
@@ -100,7 +100,7 @@ class Sessions:
         if session.farm:
             session.farm.close()
 
-    def _act(self, key: tuple[bytes, int], header: Header, message: bytes) -> bytes:
+    def _act(self, key: tuple[bytes, int], header: WireHeader, message: bytes) -> bytes:
         session = self._sessions.get(key) or self._open(header, message)
         if header.version != session.version:
             raise WireError(f"the message has wire version {header.version}, and its session {session.version}")
@@ -125,7 +125,7 @@ class Sessions:
         self._sessions[key] = session
         return reply
 
-    def _open(self, header: Header, message: bytes) -> _Session:
+    def _open(self, header: WireHeader, message: bytes) -> _Session:
         if header.sequence or header.kind == Kind.STOP:
             raise WireError("unknown session: the service was restarted, or the run was idle for too long")
         if self._settings.yaw.enabled and header.version < wire.SWITCHES_SINCE:
@@ -145,9 +145,9 @@ class Sessions:
         if len(self._sessions) >= MAX_SESSIONS:
             raise WireError(f"the service already has its limit of {MAX_SESSIONS} runs")
         lidar = self._settings.lidar
-        checks: list[LidarCheck | TurbineCheck] = [TurbineCheck(self._turbine, is_identified)]
+        checks: list[LidarSetUpCheck | TurbineCheck] = [TurbineCheck(self._turbine, is_identified)]
         if lidar.enabled and not lidar.record:
-            checks.append(LidarCheck())
+            checks.append(LidarSetUpCheck())
         controller = Controller(self._turbine, self._settings, time_step, is_late=header.version == wire.LATE_VERSION)
         farm = FarmLink(controller) if self._settings.farm.address else None
         return _Session(header.version, time_step, controller, checks, farm)

@@ -10,9 +10,10 @@ from collections.abc import Mapping, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
-from ..controller._settings.schema import MAX_GAUGES
-from ..controller._signals import Beam, Demand, Gauge, Measurement, Sensors, Signal
+from ..controller._settings.model import MAX_GAUGES
+from ..controller._signals import Beam, Demand, Gauge, Measurement, Sensors, from_signals
 from ._axes import turn_to_nacelle
+from ._records import Signal
 
 MAGIC = b"TMPC"
 MAX_DEMANDS = {1: 1, 2: 120, 3: 72, 4: 72}
@@ -48,7 +49,7 @@ class WireError(ValueError):
     """A message that the service will not act on."""
 
 
-class Header(NamedTuple):
+class WireHeader(NamedTuple):
     magic: bytes
     version: int
     kind: int
@@ -69,10 +70,10 @@ class Hello(NamedTuple):
     """The `turbine` line of the bridge's input file."""
 
 
-def decode_header(message: bytes) -> Header:
+def decode_header(message: bytes) -> WireHeader:
     if len(message) < HEADER.size or not message.startswith(MAGIC):
         raise WireError("not a towermpc message")
-    header = Header._make(HEADER.unpack_from(message))
+    header = WireHeader._make(HEADER.unpack_from(message))
     if header.version not in MAX_DEMANDS:
         raise WireError(
             f"the message has wire version {header.version}, and this service speaks 1 to {max(MAX_DEMANDS)}"
@@ -80,7 +81,7 @@ def decode_header(message: bytes) -> Header:
     return header
 
 
-def decode_hello(header: Header, message: bytes) -> Hello:
+def decode_hello(header: WireHeader, message: bytes) -> Hello:
     end = HEADER.size + _HELLO.size
     if header.kind != Kind.HELLO or not end <= len(message) <= end + MAX_IDENTITY_BYTES:
         raise WireError(f"malformed message: a session of wire version {header.version} opens with a hello")
@@ -88,7 +89,7 @@ def decode_hello(header: Header, message: bytes) -> Hello:
     return Hello(time_step, extent, message[end:].decode(errors="replace"))
 
 
-def decode_fixed_sample(header: Header, message: bytes) -> tuple[float, Measurement]:
+def decode_fixed_sample(header: WireHeader, message: bytes) -> tuple[float, Measurement]:
     """The time step and the measurement in a sample of version 1."""
     values, gauges, beams = _split_sample(header, message, (1 + len(Sensors._fields),))
     return values[0], Measurement(Sensors._make(values[1:]), gauges, beams)
@@ -103,11 +104,11 @@ def encode_demands(version: int, demands: Sequence[Demand]) -> bytes:
 
 def encode_refusal(message: bytes, reason: str, version: int = 1) -> bytes:
     """Echoes whatever the message has in the place of a session and a sequence number."""
-    header = Header._make(HEADER.unpack_from(message.ljust(HEADER.size, b"\0")))
+    header = WireHeader._make(HEADER.unpack_from(message.ljust(HEADER.size, b"\0")))
     return header._replace(version=version).reply(Kind.REFUSAL, reason.encode(errors="replace")[:_MAX_REASON_BYTES])
 
 
-class Layout:
+class SampleFormat:
     """Which records a sample carries from version 2 on, and how they become a measurement."""
 
     def __init__(self, signals: Mapping[str, Signal]) -> None:
@@ -126,7 +127,7 @@ class Layout:
                 raise WireError(f"{name} needs record {max(signal.records)}, and avrSWAP ends at {hello.extent:g}")
         return struct.pack(f"<{len(self._records)}H", *self._records)
 
-    def decode_sample(self, header: Header, message: bytes) -> Measurement:
+    def decode_sample(self, header: WireHeader, message: bytes) -> Measurement:
         counts = tuple(self._places) if header.version == 2 else (len(self._records),)
         values, gauges, beams = _split_sample(header, message, counts)
         signals = {
@@ -134,7 +135,7 @@ class Layout:
             for name, places in self._places[len(values)]
         }
         turn_to_nacelle(signals)
-        return Measurement(Sensors._make(map(signals.pop, Sensors._fields)), gauges, beams, signals)
+        return from_signals(signals, gauges, beams)
 
 
 def _records(signals: Mapping[str, Signal]) -> list[int]:
@@ -142,7 +143,7 @@ def _records(signals: Mapping[str, Signal]) -> list[int]:
 
 
 def _split_sample(
-    header: Header, message: bytes, counts: Sequence[int]
+    header: WireHeader, message: bytes, counts: Sequence[int]
 ) -> tuple[tuple[float, ...], tuple[Gauge, ...], tuple[Beam, ...]]:
     """Its values, whose number must be one of `counts`, its gauges and its beams."""
     beams_start = len(message) - header.beams * BEAM.size

@@ -13,7 +13,7 @@ from ._estimation.state import Estimates
 from ._estimation.wind_filter import start_wind
 from ._fhocp.model import Model
 from ._fhocp.planner import Planner
-from ._numerics.arrays import Array
+from ._numerics import Array
 from ._qp.solvers import SolveError
 from ._sensing.errors import believed_turbine
 from ._sensing.sensing import Sensing
@@ -24,7 +24,7 @@ from ._statistics import SolverStatistics
 from ._supervisor.fallback import Fallback
 from ._supervisor.supervisor import Supervisor
 from ._turbine import Turbine
-from ._values import Axes, Command, FarmOrders, Phase
+from ._values import Axes, Command, Decision, FarmReferences, Feedback, Phase
 
 MAX_TIME_STEP = 0.1
 ESTIMATOR_PERIOD = 0.05
@@ -38,11 +38,28 @@ _BELIEVED_PITCH = 1.6
 
 
 class Controller:
-    """signals -> checks -> supervisor -> the eMPC or a simple law -> actuators -> demands
+    """The controller of one run: signals -> checks -> supervisor -> the eMPC or a simple law -> actuators -> demands.
 
-    It checks and estimates at least every 50 ms, solves every `model.period`, and ramps the demands in between.
-    The first one that a process builds loads the compiled code, or compiles it if the disk has none.
-    With `is_late` it allows for a plant that applies each demand one time step after it was made.
+    It checks and estimates at least every 50 ms, solves `horizon.solves` times a sample, and ramps the demands between.
+
+    Parameters
+    ----------
+    turbine : Turbine
+    settings : Settings
+    time_step : float
+        The time between calls of `step`, in s. It is at most 0.1.
+    is_late : bool, default False
+        Whether the plant applies each demand one time step after it was made.
+
+    Examples
+    --------
+    >>> import towermpc
+    >>> turbine, settings = towermpc.load_turbine(), towermpc.Settings()
+    >>> plant = towermpc.reduced_plant(turbine, settings, wind=14, tmax=1)
+    >>> controller = towermpc.Controller(turbine, settings, settings.plant.time_step)
+    >>> plant.advance(controller.step(plant.measure()))
+    >>> controller.state, round(float(controller.last_plan()["generator_power"][-1]) / 1e6, 1)
+    ('production', 5.0)
     """
 
     def __init__(self, turbine: Turbine, settings: Settings, time_step: float, *, is_late: bool = False) -> None:
@@ -62,7 +79,7 @@ class Controller:
         believed = believed_turbine(turbine, settings.errors)
         self.model = Model(believed, settings, steps_per_sample * time_step, self.steps_per_solve * time_step)
         self.model.modes.projection(settings.model.gauges)  # refuses bad gauges now
-        Actuators(self.model, time_step, 0.0, 0.0)  # likewise a damper that the turbine has no figures for
+        Actuators(self.model, time_step, 0.0, 0.0)  # likewise a damper that the turbine has no data for
         self.planner = Planner(self.model)
         self.statistics = SolverStatistics()
         self.estimates: Estimates | None = None
@@ -73,6 +90,8 @@ class Controller:
         self._monitor = Monitor(self.model, self._period)
         self._supervisor = Supervisor(self.model, self._monitor, self._period)
         self._fallback = Fallback(self.model.operation, self.model.period)
+        self._decision = Decision()
+        self._turbulence, self._stop_has_failed = 0.0, False
         self._seconds = 0.0
         self._fault = ""
         self._pending: tuple[Measurement, float, Axes] | None = None
@@ -94,7 +113,7 @@ class Controller:
     @property
     def state(self) -> str:
         """The supervisor's: idling, start-up, production, normal stop or emergency stop."""
-        return self._supervisor.state.value
+        return self._supervisor.mode.state
 
     @property
     def events(self) -> list[dict[str, Any]]:
@@ -102,7 +121,13 @@ class Controller:
         return self._supervisor.events
 
     def stop(self, emergency: bool = False) -> None:
-        """Stops the turbine until `start` is called."""
+        """Stops the turbine until `start` is called.
+
+        Parameters
+        ----------
+        emergency : bool, default False
+            Whether the blades feather at once, and the brake closes, instead of a planned stop.
+        """
         self._supervisor.hold(emergency)
 
     def start(self) -> None:
@@ -120,34 +145,60 @@ class Controller:
         return self._supervisor.ratings.power * self.model.turbine.rated_power
 
     def set_points(self, **changes: Any) -> None:
-        """Changes these keys of the settings' `setpoints` from the next step on, as in `set_points(power=0.7)`."""
+        """Changes the set-points from the next step on, as in `set_points(power=0.7)`.
+
+        Parameters
+        ----------
+        **changes
+            Keys of the settings' `setpoints`, such as `power` and `speed` (fractions of rated) and `yaw_offset` (rad).
+        """
         ratings = self._supervisor.ratings
         ratings.take(validate(dict(ratings.setpoints) | changes, SetPoints))
 
-    def follow_farm(self, orders: FarmOrders) -> None:
+    def follow_farm(self, references: FarmReferences) -> None:
         """Takes a farm controller's set-points, which must have been checked. They hold until the next."""
-        self._supervisor.ratings.farm = orders
+        self._supervisor.ratings.take_farm(references)
 
     def report(self, cause: str) -> None:
         """Adds an event of the caller's to `events`."""
         self._supervisor.report(cause)
 
     def summary(self) -> dict[str, Any]:
-        """A control step's time is that of one solve and of every estimate and demand since the last."""
+        """The solver's statistics so far.
+
+        Returns
+        -------
+        dict
+            Its `name`, the counts `steps` and `fallbacks`, the cause of the `first_fallback`, and `median_ms` and
+            `p99_ms`: the time of one solve with every estimate and demand since the last.
+        """
         return self.statistics.summary() | {"name": self.planner.solver_name}
 
     def last_plan(self) -> dict[str, Array]:
         """The last solve's values by name, in SI units. It is empty while no plan is in control.
 
-        It always has `time` (s from that solve), `wind`, `generator_speed`, `generator_power`, `generator_torque`,
-        `pitch` and `tower_top_displacement`. Each has a value at each stage's start and at the horizon's end. The wind
-        and the inputs are held from one time to the next, so their last values repeat. `moment_Z` is the tower's
-        moment at each weighted height Z, and `cost_NAME` is a term's scaled cost in the stage that ends at each time.
+        Returns
+        -------
+        dict of arrays
+            Each has a value at each stage's start and at the horizon's end: `time` (s from that solve), `wind`,
+            `thrust`, `generator_speed`, `generator_power`, `generator_torque`, `pitch`, `tower_top_displacement` and
+            the model's states. The wind's and the inputs' last values repeat. `moment_Z` is the tower's moment at each
+            weighted height Z, and `cost_NAME` is a term's scaled cost in the stage that ends at each time.
         """
         return self.planner.last_plan()
 
     def step(self, measurement: Measurement) -> Demand:
-        """The demand is always finite and within the actuators' limits."""
+        """Advances one time step.
+
+        Parameters
+        ----------
+        measurement : Measurement
+
+        Returns
+        -------
+        Demand
+            It is always finite, and within the actuators' limits.
+        """
         self.catch_up()
         start = time.perf_counter()
         self._solved = self.count % self.steps_per_solve == 0
@@ -186,39 +237,24 @@ class Controller:
 
     def _control(self, measurement: Measurement) -> None:
         """Once a period: checks the signals, lets the supervisor decide, and aims the actuators when that is due."""
-        now, supervisor, monitor, estimates = (
-            self.count * self._time_step,
-            self._supervisor,
-            self._monitor,
-            self.estimates,
-        )
-        measurement = self._sensing.read(measurement, now)
-        last = self.actuators and self.actuators.applied
-        measurement = monitor.read(
-            measurement, last, supervisor.ratings.wind, estimates.thrust_error if estimates else 0.0
-        )
-        is_first = self.actuators is None
-        command = self.actuators.command if self.actuators else Command(0.0, self._first_pitch(measurement.sensors))
-        was_planned = supervisor.plans and not is_first
-        supervisor.update(now, measurement, command, estimates.wind if estimates else None)
-
-        if supervisor.plans and not monitor.lost_loads:
-            wind = estimates.wind if estimates else None if is_first else supervisor.ratings.wind
-            measurement = self._sensing.completed(
-                measurement, wind, self.actuators.whole_pitch if self.actuators else None
-            )
+        was_planned = self._decision.is_planned
+        measurement, decision = self._supervise(measurement)
+        self._decision, self._stop_has_failed = decision, False
+        monitor = self._monitor
+        if decision.is_planned and not monitor.lost_loads:
+            measurement = self._completed(measurement)
         else:
-            self.estimates = self.planner.states = None
+            self.estimates = None
+            self.planner.rest()
             self._sensing.rest()
         usable = self._is_usable(measurement)
         self._usable_sensors = measurement.sensors if usable else None
-        actuators = self.actuators = self.actuators or self._take_over(measurement.sensors, usable and supervisor.plans)
-        actuators.switch(supervisor.generator, supervisor.brake, supervisor.yaw_rate)
-        actuators.is_curtailed = supervisor.plans and supervisor.ratings.power < 1
-        actuators.offsets.aim(supervisor.pitch_offsets, supervisor.ratings.spare_wind, self._period)
+        self.actuators = self.actuators or self._take_over(measurement.sensors, usable and decision.is_planned)
+        actuators = self.actuators
+        actuators.follow(decision, self._period)
 
-        if not supervisor.plans:
-            actuators.ramp_to(supervisor.command(actuators.command, measurement), self._stride)
+        if not decision.is_planned:
+            actuators.ramp_to(self._supervisor.command(actuators.command, measurement), self._stride)
             return
         if not was_planned:
             self._fault = ""
@@ -232,6 +268,22 @@ class Controller:
         if self._solved:
             self._estimate()
             actuators.ramp_to(self._plan(measurement, actuators), self.steps_per_solve)
+
+    def _supervise(self, measurement: Measurement) -> tuple[Measurement, Decision]:
+        """The measurement as it is believed, and what the supervisor makes of it."""
+        now, actuators, estimates = self.count * self._time_step, self.actuators, self.estimates
+        wind, thrust_error = (estimates.wind, estimates.thrust_error) if estimates else (None, 0.0)
+        sensed, last = self._sensing.read(measurement, now), actuators and actuators.applied
+        checked = self._monitor.read(sensed, last, self._supervisor.ratings.wind, thrust_error)
+        command = actuators.command if actuators else Command(0.0, self._first_pitch(checked.sensors))
+        feedback = Feedback(command, wind, self._turbulence, self._stop_has_failed)
+        return checked, self._supervisor.update(now, checked, feedback)
+
+    def _completed(self, measurement: Measurement) -> Measurement:
+        if self.actuators is None:
+            return self._sensing.completed(measurement, None, None)
+        wind = self.estimates.wind if self.estimates else self._supervisor.ratings.wind
+        return self._sensing.completed(measurement, wind, self.actuators.whole_pitch)
 
     def _is_usable(self, measurement: Measurement) -> bool:
         speed = measurement.sensors.generator_speed / self.model.turbine.rated_speed
@@ -252,10 +304,8 @@ class Controller:
             if (share := self._supervisor.ratings.power) < 1:
                 torque = min(torque, share * turbine.rated_power / (turbine.generator_efficiency * speed))
             power = torque * speed * turbine.generator_efficiency
-        actuators = Actuators(self.model, self._time_step, self._first_pitch(sensors), torque)
-        actuators.command = actuators.command._replace(power=power)
-        self._supervisor.manoeuvres.law.acceleration = self._supervisor.manoeuvres.law.braking(torque)
-        return actuators
+        self._supervisor.manoeuvres.law.take_over(torque)
+        return Actuators(self.model, self._time_step, self._first_pitch(sensors), torque, power)
 
     def _estimate(self) -> None:
         if self._pending is None:
@@ -274,7 +324,7 @@ class Controller:
 
     def _plan(self, measurement: Measurement, actuators: Actuators) -> Command:
         """The command at the next solve, from the FHOCP or else from the fallback law."""
-        supervisor, orders, now = self._supervisor, self._supervisor.orders(), actuators.command
+        supervisor, references, now = self._supervisor, self._supervisor.references(), actuators.command
         fault, self._fault = self._fault, ""
         target = None
         if self.estimates and not fault:
@@ -282,21 +332,21 @@ class Controller:
                 # The plan starts when the signals were true, and the next ramp catches up with it.
                 delay = min(self._delay, self.model.period)
                 state, forecast = self.estimates.situation(measurement, actuators.command_before(delay))
-                supervisor.ratings.available.turbulence = forecast.turbulence
+                self._turbulence = forecast.turbulence
                 state = actuators.offsets.hidden(state, self.estimates.wind)
-                target = self.planner.solve(state, forecast, orders, delay)
+                target = self.planner.solve(state, forecast, references, delay)
                 self._fallback.rest()
             except InputError:
                 raise
             except (SolveError, ArithmeticError, ValueError) as error:  # the last two follow from absurd signals
                 fault = str(error)
         if target is None:
-            self.planner.states = None
-            if orders.phase is Phase.STOP:  # the simple law finishes it
-                supervisor.plans = False
+            self.planner.rest()
+            if references.phase is Phase.STOP:  # the simple law finishes it
+                self._stop_has_failed = True
                 return now
             self.statistics.count_fallback(self.count * self._time_step, fault)
-            shares = float(np.ravel(orders.power)[0]), float(np.ravel(orders.speed)[0])
+            shares = float(np.ravel(references.power)[0]), float(np.ravel(references.speed)[0])
             target = self._fallback.command(self._monitor.speed, now.pitch, now.torque, *shares)
         if not self.model.settings.supervisor.safety:
             return target

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..common._errors import InputError
-from ._numerics.arrays import Array
+from ._numerics import Array
 from ._physics.natural import platform_period, side_modes
 from ._physics.operating import Operation
 from ._physics.rotor import CYCLIC_LAG
@@ -60,16 +60,20 @@ def stage_lengths(horizon: HorizonSettings) -> Array:
     return np.array(lengths, dtype=float)
 
 
+def lowest_height(turbine: Turbine) -> float:
+    """As a fraction of the tower. A monopile's foot is below 0."""
+    foot = turbine.base and turbine.base.pile_foot
+    return 0.0 if foot is None else (foot - turbine.tower.base_height) / turbine.tower.length
+
+
 def protected_heights(turbine: Turbine, settings: Settings) -> list[float]:
-    """The protected sections as fractions of the tower. Those on a monopile are negative."""
-    tower = turbine.tower
-    pile_foot = turbine.base.pile_foot if turbine.base else None
-    foot = tower.base_height if pile_foot is None else pile_foot
+    """The protected sections as fractions of the tower."""
+    tower, lowest = turbine.tower, lowest_height(turbine)
     heights = []
     for section in settings.protect:
         height = section.fraction if section.metres is None else (section.metres - tower.base_height) / tower.length
-        if height is None or not (foot - tower.base_height) / tower.length <= height <= 1:
-            top = tower.base_height + tower.length
+        if height is None or not lowest <= height <= 1:
+            foot, top = (tower.base_height + end * tower.length for end in (lowest, 1))
             raise InputError(f"protect: {section.metres:g} m is not on the tower, {foot:g} to {top:g} m")
         heights.append(height)
     return heights

@@ -148,7 +148,7 @@ class _PitchActuator(Section):
 _Matrix = tuple[tuple[_Large, _Large], tuple[_Large, _Large]]
 
 
-class _BasePlane(Section):
+class _SubstructurePlane(Section):
     """M q'' + D q' + K q = the force and the moment of the tower and the waves, in one vertical plane.
 
     q is the reference point's shift (m) and the tilt (rad) that moves the tower's top the same way. The water's added
@@ -169,13 +169,13 @@ class _BasePlane(Section):
         return self
 
 
-class Base(Section):
+class Substructure(Section):
     """A monopile, a jacket or a floater. Heights are over the still water, m."""
 
     reference_height: Offset
     """Of the point whose motion ElastoDyn gives."""
-    fore_aft: _BasePlane
-    side: _BasePlane
+    fore_aft: _SubstructurePlane
+    side: _SubstructurePlane
     heave: Offset = 0.0
     """At rest, m."""
     pile_foot: Offset | None = None
@@ -192,16 +192,40 @@ class Base(Section):
 
 
 class Turbine(Section):
-    """Speeds, torques and the inertia are those of the generator's shaft."""
+    """What the controller knows of a turbine. `towermpc.load_turbine` derives one from a deck, or reads its file.
+
+    Parameters
+    ----------
+    name : str
+    air_density, rotor_radius : float
+        In kg/m^3 and m.
+    inertia, generator_inertia : float
+        Of the whole drivetrain, and optionally of the generator alone, at the generator's shaft, in kg m^2.
+    gearbox_ratio, gearbox_efficiency, generator_efficiency : float
+    rated_power, rated_speed, min_speed, max_torque, max_torque_rate : float
+        The generator's, in W, rad/s, rad/s, N m and N m/s.
+    min_pitch, max_pitch, max_pitch_rate : float
+        In rad and rad/s.
+    top, tower, performance
+        The masses and places of the nacelle and the rotor, the tower as a beam, and the tables of Cp and Ct.
+    pitch_actuator, base, flexibility : optional
+        The pitch's lag, the substructure of a tower that is not clamped, and the reduced plant's shaft and blades.
+    dynamic_wake : bool, default False
+        Whether the wake lags the rotor's loading, as it does with AeroDyn's DBEMT or OLAF.
+
+    Examples
+    --------
+    >>> import towermpc
+    >>> round(towermpc.load_turbine().rated_torque)
+    43094
+    """
 
     format: Literal[1] = 1
     name: str
     air_density: PositiveFloat
     rotor_radius: PositiveFloat
     inertia: PositiveFloat
-    """J, of rotor and generator, kg m^2."""
     generator_inertia: NonNegativeFloat | None = None
-    """J_g, its generator's part, kg m^2. Only the shaft's damper needs it."""
     gearbox_ratio: PositiveFloat
     gearbox_efficiency: Efficiency
     generator_efficiency: Efficiency
@@ -217,10 +241,8 @@ class Turbine(Section):
     top: Top
     tower: Tower
     performance: Performance
-    base: Base | None = None
-    """Without one the tower is clamped."""
+    base: Substructure | None = None
     dynamic_wake: bool = False
-    """Whether the wake lags the rotor's loading, as it does with AeroDyn's DBEMT or OLAF."""
     flexibility: Flexibility | None = None
     """Without it the reduced plant's drivetrain is rigid, and its three blades flap as one mass."""
 

@@ -1,12 +1,13 @@
 """What passes from the estimators and the supervisor to the planner, and on to the actuators. All is in SI units."""
 
+import math
 from enum import Enum, auto
 from typing import NamedTuple
 
-from ._numerics.arrays import Array
+from ._numerics import Array
 
-HUB_SWING_TIME = 12.0
-"""The time constant with which a forecast lets the swing of the hub's moments die, s."""
+HUB_VARIATION_TIME = 12.0
+"""The time constant with which a forecast lets the variation of the hub's moments die, s."""
 
 
 class Axes(NamedTuple):
@@ -57,6 +58,8 @@ class State(NamedTuple):
     """The displacement (m) and the velocity (m/s) of each of the model's side modes."""
     wake: float | None = None
     """The wind that the wake induces at the rotor, m/s. Without it the wake has settled."""
+    root_moment: float = math.nan
+    """The mean of the blades' root moments, where they are measured, N m."""
 
 
 class Forecast(NamedTuple):
@@ -76,10 +79,10 @@ class Forecast(NamedTuple):
     """How fast the wind now changes, m/s^2."""
     hub_mean: Axes = Axes()
     """The steady part of the wind's moments on the hub, N m."""
-    hub_swing: Axes = Axes()
+    hub_variation: Axes = Axes()
     """The part of them that will die away, N m."""
     water: tuple[Array | float, ...] = ()
-    """The force (N) and the moment (N m) on a moving base."""
+    """The force (N) and the moment (N m) on a substructure."""
     side_forcing: tuple[Array | float, ...] = ()
     """The acceleration that the waves give each side mode, m/s^2."""
 
@@ -92,7 +95,31 @@ class Phase(Enum):
     STOP = auto()
 
 
-class Orders(NamedTuple):
+class Feedback(NamedTuple):
+    """What the supervisor is told of the rest of the controller."""
+
+    command: Command
+    wind: float | None
+    """The filter's, while there is one, m/s."""
+    turbulence: float
+    stop_has_failed: bool
+    """Whether no plan was found for a stop, which the simple law must then finish."""
+
+
+class Decision(NamedTuple):
+    """The supervisor's, for one period. The switches and the yaw rate are those of `Demand`."""
+
+    is_planned: bool = False
+    generator: bool = True
+    brake: bool = False
+    yaw_rate: float = 0.0
+    is_curtailed: bool = False
+    pitch_offsets: tuple[float, float, float] | None = None
+    """A farm's, rad, or None to withdraw them."""
+    spare_wind: float = 0.0
+
+
+class References(NamedTuple):
     """What the supervisor asks of the plan. Each fraction of rated is one number, or one for each stage."""
 
     power: Array | float = 1.0
@@ -102,7 +129,7 @@ class Orders(NamedTuple):
     phase: Phase = Phase.PRODUCTION
 
 
-class FarmOrders(NamedTuple):
+class FarmReferences(NamedTuple):
     """What a farm's controller asks of the supervisor."""
 
     power: float = 1.0

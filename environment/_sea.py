@@ -7,8 +7,8 @@ import numpy as np
 from pydantic import Field
 
 from ..common._documents import Section
-from ..controller._numerics.arrays import Array
-from ..controller._turbine import Base
+from ..controller._numerics import Array
+from ..controller._turbine import Substructure
 
 _PEAK_WIDTHS = (0.07, 0.09)
 """JONSWAP's sigma, below and above the peak."""
@@ -49,7 +49,7 @@ def jonswap(sea: Sea, frequencies: Array) -> Array:
     return (1 - 0.287 * math.log(peak_shape)) * pierson_moskowitz * enhancement
 
 
-def make_waves(sea: Sea | None, base: Base, step: float, count: int) -> Waves:
+def make_waves(sea: Sea | None, base: Substructure, step: float, count: int) -> Waves:
     """At `count` times, `step` seconds apart. The base is taken to meet waves alike from every side."""
     if sea is None or not sea.height:
         return Waves(np.zeros(count), np.zeros((count, 2)), np.zeros((count, 2)))

@@ -15,11 +15,11 @@ class FlapDamping(Term):
     def applies(self) -> bool:
         return "flap_rate" in self.design.layout
 
-    def update(self, given: Any, outlook: Outlook) -> None:
-        given.weight = self.settings.weight * outlook.forecast.turbulence
+    def update(self, params: Any, linear: Outlook) -> None:
+        params.weight = self.settings.weight * linear.forecast.turbulence
 
-    def stage_form(self, stage: Stage, given: Any) -> None:
-        stage.add_square(given.weight, stage.end("flap_rate"))
+    def stage_form(self, stage: Stage, params: Any) -> None:
+        stage.add_square(params.weight, stage.end("flap_rate"))
 
-    def cvxpy_form(self, plan: Plan, given: Any) -> None:
-        plan.cost += given.weight * plan.end("flap_rate") ** 2
+    def cvxpy_form(self, plan: Plan, params: Any) -> None:
+        plan.cost += params.weight * plan.end("flap_rate") ** 2

@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..controller._numerics.arrays import Array
-from ..controller._numerics.compiled import Matrix, Stack
+from ..controller._numerics import Array, Matrix, Stack
 from ..controller._physics.aerodynamics import FIRST_RATIO, PlainRotorConstants, RotorConstants, cell, loads_at
 from ..controller._physics.wake import induction
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..controller._numerics.arrays import Array
+from ..controller._numerics import Array
 from ..controller._physics.operating import Operation
 from ..controller._turbine import BladeMode, Turbine
 

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..controller._numerics.arrays import Array, exponential
-from ..controller._numerics.layout import Coordinate, Layout
+from ..controller._numerics import Array, Coordinate, Layout, exponential
 from ..controller._physics.base import side_view
 from ..controller._physics.parts import along_shaft
 from ..controller._physics.rotor import LOAD_RADIUS
@@ -24,7 +23,7 @@ _PATTERNS = ("mean", "tilt", "yaw")
 _ROOT_LOADS = (Coordinate("yaw_moment", "N m", is_input=True), Coordinate("root_moment", "N m", is_input=True))
 
 
-class Plane:
+class TowerPlane:
     """A `Structure` within the plant's vector. Every output is a row on that vector."""
 
     def __init__(self, structure: Structure, modes: TowerModes, picks: Array) -> None:
@@ -81,11 +80,11 @@ class Bodies:
         )
         self._unit = np.eye(len(layout))
         self.rates = np.zeros((len(layout), len(layout)))
-        self.fore_aft = Plane(fore_aft, modes, self._add_blades(fore_aft))
+        self.fore_aft = TowerPlane(fore_aft, modes, self._add_blades(fore_aft))
         torsion = self._picks(drivetrain.layout)
         side_picks = self._picks(side.layout, SIDE)
         side_picks[side.layout["tilt_moment"]] -= drivetrain.reaction @ torsion
-        self.side = Plane(side, side_modes, side_picks)
+        self.side = TowerPlane(side, side_modes, side_picks)
         self.rates[layout.indices(fore_aft.layout.states)] = self.fore_aft.rates
         self.rates[layout.indices(SIDE + name for name in side.layout.states)] = self.side.rates
         self.rates[layout.indices(drivetrain.layout.states)] = drivetrain.rates @ torsion

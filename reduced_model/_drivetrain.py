@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from ..controller._numerics.arrays import Array
-from ..controller._numerics.layout import Coordinate, Layout
+from ..controller._numerics import Array, Coordinate, Layout
 from ..controller._turbine import Turbine
 
 _LOADS = (Coordinate("braking_torque", "N m", is_input=True), Coordinate("rotor_torque", "N m", is_input=True))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..controller._estimation.preview import beam_offsets
-from ..controller._numerics.arrays import Array
+from ..controller._numerics import Array
 from ..controller._physics.rotor import BLADE_SPACING
 from ..controller._settings.schema import LidarSettings
 from ..controller._signals import Beam

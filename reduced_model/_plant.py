@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..common._errors import InputError
-from ..controller._numerics.arrays import Array
-from ..controller._numerics.compiled import compile_kernels
+from ..controller._numerics import Array, compile_kernels
 from ..controller._physics.operating import OperatingPoint, Operation
 from ..controller._physics.rotor import BLADE_SPACING, LOAD_RADIUS
 from ..controller._physics.tower import TowerModes
@@ -20,11 +19,11 @@ from ..environment._wind.winds import Wind
 from . import _stepping
 from ._aerodynamics import FAR_WAKE, INDUCED, LIFT, MODAL_FORCE, WAKE
 from ._blades import chord
-from ._bodies import Bodies, Plane
+from ._bodies import Bodies, TowerPlane
 from ._inflow import Inflow
 from ._machinery import Machinery
-from ._moving_base import MovingBase
 from ._stepping import AZIMUTH, BRAKE, FACING, PITCH, RELATIVE_WIND, SPEED, TORQUE
+from ._substructure import MovingSubstructure
 
 RPM = 30 / math.pi
 _LEAST_SPEED = 0.01
@@ -44,7 +43,7 @@ class Plant:
     def __init__(self, turbine: Turbine, settings: Settings, wind: Wind, steps: int, sea: Sea | None = None) -> None:
         if sea and sea.height and not (turbine.base and turbine.base.waves):
             raise InputError(
-                f"{turbine.name}: a sea needs a base with wave loads, from a deck with SeaState and HydroDyn"
+                f"{turbine.name}: a sea needs a substructure with wave loads, from a deck with SeaState and HydroDyn"
             )
         compile_kernels()
         plant = settings.plant
@@ -91,15 +90,10 @@ class Plant:
             cell_height=height,
         )
         self._memory = np.zeros((3, LIFT + 3 * (MODAL_FORCE + len(blade.modes))))
-        self._model: Any = (
-            *(self._memory, self._inflow.table, operation.rotor.table, operation.rotor.constants),
-            *(blade.strips(turbine.rotor_radius), np.array([mode.moment for mode in blade.modes], dtype=float)),
-            *(
-                bodies.rotor_motion(),
-                np.r_[bodies.layout.indices(_stepping.LOADS), bodies.flap_slots()].astype(np.int64),
-            ),
-            tuple(map(float, constants)),
-        )
+        air = self._memory, self._inflow.table, operation.rotor.table, operation.rotor.constants
+        blades = blade.strips(turbine.rotor_radius), np.array([mode.moment for mode in blade.modes], dtype=float)
+        slots = np.r_[bodies.layout.indices(_stepping.LOADS), bodies.flap_slots()].astype(np.int64)
+        self._model: Any = (*air, *blades, bodies.rotor_motion(), slots, tuple(map(float, constants)))
 
         self._machinery = Machinery(turbine, plant)
         self._rotor = np.zeros(_stepping.ROTOR_VALUES)
@@ -110,7 +104,7 @@ class Plant:
         if plant.start == "feathered":
             start = OperatingPoint(self._least_speed, turbine.max_pitch, 0.0, 0.0)
         self._start(start)
-        self._base = MovingBase(turbine, bodies, sea, plant.time_step, steps) if turbine.base else None
+        self._base = MovingSubstructure(turbine, bodies, sea, plant.time_step, steps) if turbine.base else None
         self._lidar_moves = settings.lidar.frame == "nacelle"
         self._rotors = np.empty((steps + 1, len(self._rotor)))
         self._logged = np.empty((steps + 1, len(ROOT_MOMENTS) + 3))
@@ -122,14 +116,14 @@ class Plant:
         rotor[PITCH:] = start.pitch
         for _ in range(_START_PASSES):
             rotor[_stepping.LAST_INDEX] = -math.inf  # so that the lift has long built up
-            _stepping.apply_loads(rotor, self._vector, 0, start.speed, 0.0, *self._model)
+            _stepping.apply_loads(rotor, self._vector, 0, start.speed, 0.0, self._model)
             memory[:, FAR_WAKE] = memory[:, WAKE] = memory[:, INDUCED]
             self._bodies.settle(self._vector)
 
     def motion(self, heights: Sequence[float], order: int) -> Array:
         """Rows, on `history`, for the tower's displacement (order 0), velocity (1) or acceleration (2)."""
         plane = self._bodies.fore_aft
-        alone = Plane(plane.structure, plane.modes, np.eye(len(plane.picks)))
+        alone = TowerPlane(plane.structure, plane.modes, np.eye(len(plane.picks)))
         return alone.bending(heights, order)
 
     def _output_rows(self) -> Array:
@@ -144,7 +138,7 @@ class Plant:
     def measure(self) -> Measurement:
         index, rotor = 2 * self._index, self._rotor.tolist()
         mean_speed, azimuth, pitches = rotor[SPEED], rotor[AZIMUTH], rotor[PITCH:]
-        _stepping.apply_loads(self._rotor, self._vector, index, mean_speed, azimuth, *self._model)
+        _stepping.apply_loads(self._rotor, self._vector, index, mean_speed, azimuth, self._model)
         others = {}
         if self._base:
             self._base.load(self._vector, index)
@@ -197,7 +191,7 @@ class Plant:
         rotor[FACING], rotor[BRAKE] = math.cos(machinery.yaw_error), machinery.brake_torque
         if not machinery.is_connected:
             rotor[TORQUE] = 0
-        arguments: Any = torque, pitches, *self._transitions, *self._model
+        arguments: Any = torque, pitches, *self._transitions, self._model
         if self._base:
             self._base.load(self._vector, 2 * self._index + 1)
         _stepping.advance(self._rotor, self._vector, 2 * self._index, *arguments)

@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ..controller._numerics.arrays import Array
-from ..controller._numerics.compiled import Indices, Matrix, Stack, kernel
+from ..controller._numerics import Array, Indices, Matrix, Stack, kernel
 from ..controller._physics.aerodynamics import PlainRotorConstants, RotorConstants
 from ..controller._physics.rotor import BLADE_SPACING, LOAD_RADIUS
 from ._aerodynamics import (
@@ -71,24 +70,14 @@ else:  # a kernel needs the length
     PlainConstants = tuple[(float,) * len(Constants._fields)]
 
 
+PlantModel = tuple[Matrix, Stack, Stack, PlainRotorConstants, Matrix, Array, Matrix, Indices, PlainConstants]
+"""What both kernels work on. `apply_loads` names its entries."""
+
+
 @kernel
-def apply_loads(
-    rotor: Array,
-    vector: Array,
-    index: int,
-    speed: float,
-    azimuth: float,
-    memory: Matrix,
-    inflow: Stack,
-    table: Stack,
-    aerodynamics: PlainRotorConstants,
-    strips: Matrix,
-    flap_moments: Array,
-    motion_rows: Matrix,
-    slots: Indices,
-    own_constants: PlainConstants,
-) -> None:
+def apply_loads(rotor: Array, vector: Array, index: int, speed: float, azimuth: float, model: PlantModel) -> None:
     """Writes the loads of a half step into the bodies' vector, and what else they give into the rotor's."""
+    memory, inflow, table, aerodynamics, strips, flap_moments, motion_rows, slots, own_constants = model
     constants = Constants(*own_constants)
     moved = product(motion_rows, vector)
     motion = Motion(moved[0], moved[1], moved[2], moved[3], moved[4])
@@ -169,18 +158,10 @@ def advance(
     pitch: tuple[float, float, float],
     half_step: Matrix,
     whole_step: Matrix,
-    memory: Matrix,
-    inflow: Stack,
-    table: Stack,
-    aerodynamics: PlainRotorConstants,
-    strips: Matrix,
-    flap_moments: Array,
-    motion_rows: Matrix,
-    slots: Indices,
-    own_constants: PlainConstants,
+    model: PlantModel,
 ) -> None:
     """One step under these demands, in place, by the midpoint rule. The bodies' own motion is exact."""
-    constants = Constants(*own_constants)
+    memory, constants = model[0], Constants(*model[-1])
     turn = constants.step / constants.gearbox_ratio
     _follow(rotor, torque, pitch, constants)
     middle = vector.copy()
@@ -188,8 +169,7 @@ def advance(
         middle[state] = value
     speed = max(rotor[SPEED] + rotor[ACCELERATION] * constants.step / 2, constants.least_speed)
     azimuth = rotor[AZIMUTH] + rotor[SPEED] * turn / 2
-    model = memory, inflow, table, aerodynamics, strips, flap_moments, motion_rows, slots, own_constants
-    apply_loads(rotor, middle, index + 1, speed, azimuth, *model)
+    apply_loads(rotor, middle, index + 1, speed, azimuth, model)
     for state in range(len(whole_step)):  # the whole step is taken under the middle's loads
         middle[state] = vector[state]
     for state, value in enumerate(product(whole_step, middle)):

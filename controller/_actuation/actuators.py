@@ -7,7 +7,7 @@ from .._model import TurbineModel
 from .._physics.rotor import BLADE_SPACING
 from .._signals import Demand
 from .._turbine import Turbine
-from .._values import Axes, Command
+from .._values import Axes, Command, Decision
 from .offsets import PitchOffsets
 from .pitch_lag import PitchLag
 from .shaft_damper import ShaftDamper
@@ -55,7 +55,7 @@ class SideDamper:
 class Actuators:
     """`command` has the ramps; `demand` adds the dampers and a farm's offsets, and shares the pitch among blades."""
 
-    def __init__(self, model: TurbineModel, step: float, pitch: float, torque: float) -> None:
+    def __init__(self, model: TurbineModel, step: float, pitch: float, torque: float, power: float = 0.0) -> None:
         turbine = model.turbine
         self._max_torque = turbine.max_torque
         self._min_pitch = turbine.min_pitch
@@ -68,14 +68,13 @@ class Actuators:
         self._shaft_damper = ShaftDamper(turbine, decay, step) if decay else None
         self._lead = CYCLIC_LEAD + _actuator_lag_at_1p(turbine)
         self.offsets = PitchOffsets(model, step)
-        self.command = Command(torque, pitch)
+        self.command = Command(torque, pitch, power)
         self.demand = Demand(torque, (pitch, pitch, pitch))
         self.applied = self.demand
         """The last demand as the plant got it."""
         simulated = turbine.pitch_actuator and turbine.pitch_actuator.simulated
         self._lags = [PitchLag(turbine, step) for _ in range(3)] if simulated else []
-        self._generator, self._brake, self._yaw_rate = True, False, 0.0
-        self.is_curtailed = False
+        self._decision = Decision()
         self._curtailed_damping = _CURTAILED_DAMPING * turbine.rated_torque
         self._slopes = Command(0.0, 0.0)
         """The ramps' change in a time step. The power is not ramped, and is the target's."""
@@ -102,15 +101,16 @@ class Actuators:
         start, duration = self._ramp
         return self.command.toward(start, min(seconds / duration, 1))
 
-    def switch(self, generator: bool, brake: bool, yaw_rate: float) -> None:
-        self._generator, self._brake, self._yaw_rate = generator, brake, yaw_rate
+    def follow(self, decision: Decision, period: float) -> None:
+        """Called once a period."""
+        self._decision = decision
+        self.offsets.aim(decision.pitch_offsets, decision.spare_wind, period)
 
     def apply(self, demand: Demand) -> Demand:
         """The demand with the switches, and through a pitch actuator that the plant leaves to its controller."""
-        first, second, third = map(PitchLag.step, self._lags, demand.pitch) if self._lags else demand.pitch
-        self.applied = Demand(
-            demand.torque, (first, second, third), generator=self._generator, brake=self._brake, yaw_rate=self._yaw_rate
-        )
+        pitch = tuple(map(PitchLag.step, self._lags, demand.pitch)) if self._lags else demand.pitch
+        _, generator, brake, yaw_rate, *_ = self._decision
+        self.applied = Demand(demand.torque, pitch, generator=generator, brake=brake, yaw_rate=yaw_rate)
         return self.applied
 
     def ramp_to(self, target: Command, steps: int) -> None:
@@ -142,9 +142,9 @@ class Actuators:
         damping = self._damper.torque(side_acceleration) if self._damper else now.side_torque
         if self._shaft_damper and speed is not None:
             damping += self._shaft_damper.torque(speed)
-        if self.is_curtailed and self._damper:
+        if self._decision.is_curtailed and self._damper:
             damping = _clip(damping, -self._curtailed_damping, self._curtailed_damping)
-        torque = _clip(now.torque + damping * self._generator, 0, self._max_torque)
+        torque = _clip(now.torque + (damping if self._decision.generator else 0.0), 0, self._max_torque)
         torque = _clip(torque, last_torque - self._max_torque_step, last_torque + self._max_torque_step)
         offsets = self.offsets.advance(now.pitch, azimuth + self._lead) if self.offsets.is_active else (0.0, 0.0, 0.0)
         if any(now.cyclic) or any(offsets) or not first == second == third:

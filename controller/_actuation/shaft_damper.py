@@ -4,7 +4,7 @@ from ...common._errors import InputError
 from .._turbine import Turbine
 
 _CORNER = 0.7
-"""Of the high-pass filter, Hz. It lies above the tower's and the rotor's swings, and below a drivetrain's mode."""
+"""Of the high-pass filter, Hz. It lies above the tower's and the rotor's frequencies, and below a drivetrain's mode."""
 _MOST_TORQUE = 0.1
 """As a fraction of rated."""
 
@@ -30,6 +30,6 @@ class ShaftDamper:
             self._first_speed = speed
         change = speed - self._first_speed
         b0, b1, b2, _, a1, a2 = self._section
-        swing = b0 * change + self._memory[0]
-        self._memory = b1 * change - a1 * swing + self._memory[1], b2 * change - a2 * swing
-        return min(max(self._gain * swing, -self._most), self._most)
+        ringing = b0 * change + self._memory[0]
+        self._memory = b1 * change - a1 * ringing + self._memory[1], b2 * change - a2 * ringing
+        return min(max(self._gain * ringing, -self._most), self._most)

@@ -5,9 +5,9 @@ import operator
 from collections.abc import Sequence
 
 from .._model import TurbineModel
-from .._numerics.running_mean import RunningMean
+from .._numerics import RunningMean
 from .._signals import BLADE_PITCHES, Demand, Measurement
-from .doubt import Doubt, Trail
+from .debounce import FaultDebounce, Trail
 
 _LONGEST_LAG = 1.5
 """Of an actuator that the turbine's model does not know of, s."""
@@ -29,7 +29,7 @@ _SHAFT_SMOOTHING = 1.0
 
 
 class PitchCheck:
-    """The witnesses are the demands, each blade's own sensor where the plant has one, and the blades' mean."""
+    """It compares the demands, each blade's own sensor where the plant has one, and the blades' mean."""
 
     def __init__(self, model: TurbineModel, period: float) -> None:
         self._tolerance = model.settings.supervisor.trip_pitch_error
@@ -37,8 +37,8 @@ class PitchCheck:
         self._trails = [Trail(period, memory) for _ in BLADE_PITCHES]
         self._apart_trails = [Trail(period, memory) for _ in BLADE_PITCHES]
         self._mean_trail = Trail(period, memory)
-        self._sensors = {name: Doubt(period) for name in ("pitch", *BLADE_PITCHES)}
-        self._astray = Doubt(period, patience=0.1)
+        self._sensors = {name: FaultDebounce(period) for name in ("pitch", *BLADE_PITCHES)}
+        self._astray = FaultDebounce(period, patience=0.1)
         self._is_first = self._is_calm = True
         self.pitch = 0.0
         """The blades' mean, as it is believed."""
@@ -67,12 +67,12 @@ class PitchCheck:
             self.pitch = demanded if misses[0] else mean
         else:
             misses = self._hold_together(mean, blades)
-            self.lost = [name for name, doubt in self._sensors.items() if doubt.holds]
+            self.lost = [name for name, debounce in self._sensors.items() if debounce.confirmed]
         if not self._astray.update(any(misses)):
             self.fault = ""
         elif not self.fault:
             self.fault, self.is_one_blade = _describe(misses), not all(misses)
-        self._is_calm = not any(doubt.lingers for doubt in (self._astray, *self._sensors.values()))
+        self._is_calm = not any(debounce.active for debounce in (self._astray, *self._sensors.values()))
 
     def _remember(self, pitches: Sequence[float], mean: float) -> None:
         for trail, apart, pitch in zip(self._trails, self._apart_trails, pitches, strict=True):
@@ -122,9 +122,9 @@ class TorqueCheck:
         self._rated = model.turbine.rated_torque
         self._share = period / _SHAFT_SMOOTHING
         self._trail = Trail(period, _LONGEST_LAG)
-        self._dead = Doubt(period, patience=0.1)
-        self._wrong = Doubt(period)
-        self._braked = Doubt(period)
+        self._dead = FaultDebounce(period, patience=0.1)
+        self._wrong = FaultDebounce(period)
+        self._braked = FaultDebounce(period)
         self._excess = 0.0
         self._slow_speed = RunningMean(_SHAFT_SMOOTHING, period)
         self._has_given = False

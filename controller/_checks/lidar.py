@@ -1,7 +1,7 @@
 """Notices a lidar that has stopped measuring."""
 
 from .._signals import Beam
-from .doubt import Doubt
+from .debounce import FaultDebounce
 
 _MISSED_WIND = 0.5
 """How far the rotor's wind may move away from what still beams foretell, m/s."""
@@ -18,7 +18,7 @@ class LidarCheck:
         self._still = 0.0
         self._first_miss = 0.0
         self._has_missed = False
-        self.doubt = Doubt(period, patience=1.0)
+        self.debounce = FaultDebounce(period, patience=1.0)
 
     def update(self, beams: tuple[Beam, ...], wind: float) -> None:
         speeds = [beam.speed for beam in beams]
@@ -29,4 +29,4 @@ class LidarCheck:
         self._still += self._period
         if speeds and self._still > beams[0].distance / max(wind, _LEAST_SPEED):
             self._has_missed |= not foretold or abs(miss - self._first_miss) > _MISSED_WIND < miss
-        self.doubt.update(self._has_missed)
+        self.debounce.update(self._has_missed)

@@ -6,10 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._model import TurbineModel
-from .._numerics.arrays import Array
-from .._numerics.compiled import Matrix, compile_kernels, kernel
-from .._signals import FORE_AFT_BASE, ROOT_MOMENTS, SIDE_BASE, Gauge, Measurement, Sensors
-from .doubt import STILL_TIME, Doubt
+from .._numerics import Array, Matrix, compile_kernels, kernel
+from .._signals import FORE_AFT_BASE, ROOT_MOMENTS, SIDE_BASE, Gauge, Measurement, all_signals, from_signals
+from .debounce import STILL_TIME, FaultDebounce
 
 SETTLING = 3.0
 """A simulation starts with jolts that no turbine has, s."""
@@ -35,7 +34,7 @@ _JUMP, _ERROR, _LAST, _GOOD, _CHANGE, _EARLIER_CHANGE, _REPEATS, _MEAN, _SUSPECT
 """The columns of what is kept of each signal."""
 
 
-class _Signals:
+class _SignalScreen:
     """Signals that are each checked for jumps, for freezing, and for a residual that should average to nothing."""
 
     def __init__(self, limits: Sequence[tuple[float, float]], period: float) -> None:
@@ -44,8 +43,8 @@ class _Signals:
         self._table = np.zeros((len(limits), _COLUMNS))
         self._table[:, [_JUMP, _ERROR]] = limits
         self._table[:, [_LAST, _GOOD]] = math.nan
-        self._doubts = [Doubt(period) for _ in limits]
-        self._lingers = False
+        self._debounces = [FaultDebounce(period) for _ in limits]
+        self._any_active = False
         self.lost: list[int] = []
 
     def read(self, values: list[float], residuals: list[float]) -> list[float] | None:
@@ -53,11 +52,11 @@ class _Signals:
         is_suspect = _screen(
             self._table, np.array(values, dtype=float), np.array(residuals, dtype=float), *self._constants
         )
-        if not (is_suspect or self._lingers):
+        if not (is_suspect or self._any_active):
             return None
         suspects = self._table[:, _SUSPECT].tolist()
-        self.lost = [index for index, doubt in enumerate(self._doubts) if doubt.update(suspects[index] > 0)]
-        self._lingers = any(doubt.lingers for doubt in self._doubts)
+        self.lost = [index for index, debounce in enumerate(self._debounces) if debounce.update(suspects[index] > 0)]
+        self._any_active = any(debounce.active for debounce in self._debounces)
         return self._table[:, _GOOD].tolist()
 
 
@@ -107,21 +106,18 @@ class LoadCheck:
         if settings.loads == "blade_roots":
             limits |= dict.fromkeys(ROOT_MOMENTS, moment)
         else:
-            limits |= {
-                "shaft_thrust": (_THRUST_JUMP * thrust, math.inf),
-                "hub_tilt_moment": moment,
-                "yaw_bearing_moment": moment,
-            }
-            limits["hub_yaw_moment"] = moment
-        for name, signal in (FORE_AFT_BASE | SIDE_BASE).items() if turbine.base else ():
+            limits["shaft_thrust"] = _THRUST_JUMP * thrust, math.inf
+            limits |= dict.fromkeys(("hub_tilt_moment", "yaw_bearing_moment", "hub_yaw_moment"), moment)
+        for name in FORE_AFT_BASE + SIDE_BASE if turbine.base else ():
             if not name.endswith("acceleration"):  # a pile's are too rough to judge
-                limits[name] = _BASE_JUMP / (turbine.tower.length if signal.unit.startswith("rad") else 1), math.inf
+                is_angle = "pitch" in name or "roll" in name
+                limits[name] = _BASE_JUMP / (turbine.tower.length if is_angle else 1), math.inf
         self._names = list(limits)
-        self._signals = _Signals(list(limits.values()), period)
+        self._signals = _SignalScreen(list(limits.values()), period)
         self._gauges, self._gauge_count = self._signals, 0
         compile_kernels()
         self._most_thrust_error = _THRUST_ERROR * thrust
-        self._thrust = Doubt(period, patience=2.0)
+        self._thrust = FaultDebounce(period, patience=2.0)
         self._thrust_name = "the root moments" if settings.loads == "blade_roots" else "shaft_thrust"
         self.lost: list[str] = []
         self.gauges_are_lost = False
@@ -131,7 +127,7 @@ class LoadCheck:
         if self._unsettled > 0:
             self._unsettled -= self._period
             return measurement
-        values = measurement.sensors._asdict() | measurement.others
+        values = all_signals(measurement)
         residuals = self._residuals(values)
         mended = self._signals.read(
             [values.get(name, 0.0) for name in self._names], [residuals.get(name, 0.0) for name in self._names]
@@ -143,7 +139,7 @@ class LoadCheck:
         if not mended:
             return Measurement(measurement.sensors, gauges, measurement.beams, measurement.others)
         values |= {name: value for name, value in zip(self._names, mended, strict=True) if name in values}
-        return Measurement(Sensors._make(map(values.pop, Sensors._fields)), gauges, measurement.beams, values)
+        return from_signals(values, gauges, measurement.beams)
 
     def _residuals(self, values: dict[str, float]) -> dict[str, float]:
         """Accelerations average to nothing, the blades' moments to one another, and the top's moments balance."""
@@ -161,7 +157,7 @@ class LoadCheck:
     def _read_gauges(self, gauges: tuple[Gauge, ...]) -> tuple[Gauge, ...]:
         """None of them if one is lost, since the observer can then take their place."""
         if self._gauge_count != len(gauges):
-            self._gauges, self._gauge_count = _Signals(_GAUGE_LIMITS * len(gauges), self._period), len(gauges)
+            self._gauges, self._gauge_count = _SignalScreen(_GAUGE_LIMITS * len(gauges), self._period), len(gauges)
         motions = [motion for gauge in gauges for motion in gauge[1:]]
         mended = self._gauges.read(motions, [residual for gauge in gauges for residual in (0.0, gauge.velocity)])
         self.gauges_are_lost = bool(self._gauges.lost)

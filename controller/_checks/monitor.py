@@ -52,7 +52,7 @@ class Monitor:
             pitch = self.pitches.pitch
         measurement = self._loads.read(measurement, thrust_error)
 
-        lost = dict.fromkeys([*speeds.lost, *self.pitches.lost, *self.torques.lost], "its other witnesses stand in")
+        lost = dict.fromkeys([*speeds.lost, *self.pitches.lost, *self.torques.lost], "its redundant sensors stand in")
         self.lost_loads = [name for name in self._loads.lost if self._needs_side or name != "side_acceleration"]
         lost |= dict.fromkeys(self._loads.lost, "the side-side damper rests")
         lost |= dict.fromkeys(self.lost_loads, "the fallback law takes over")
@@ -61,7 +61,7 @@ class Monitor:
         beams = measurement.beams
         if self._lidar:
             self._lidar.update(beams, wind)
-            if self._lidar.doubt.holds:
+            if self._lidar.debounce.confirmed:
                 lost["the lidar"], beams = "the plan does without preview", ()
         self.lost = lost
 

@@ -5,11 +5,9 @@ import math
 
 import numpy as np
 
-from .._numerics.arrays import Array
-from .._numerics.compiled import kernel
-from .._numerics.running_mean import RunningMean
-from .._values import HUB_SWING_TIME
-from .wind_filter import RIPPLE_DECAY
+from .._numerics import Array, RunningMean, kernel
+from .._values import HUB_VARIATION_TIME
+from .wind_filter import THREE_P_DECAY
 
 
 class Turbulence:
@@ -37,49 +35,46 @@ class Turbulence:
 
 
 class TiltFilter:
-    """Splits one of the hub's moments, N m: M = mean + swing + Re(ripple) + unexplained.
-
-    The ripple is a phasor at 3P.
-    """
+    """Splits one of the hub's moments, N m: M = mean + variation + Re(the 3P load's phasor) + unexplained."""
 
     _MEAN_TIME = 100.0
     """The mean's memory, s."""
-    _SWING_GAIN = 0.7
-    _RIPPLE_GAIN = 0.48 - 0.55j
+    _VARIATION_GAIN = 0.7
+    _THREE_P_GAIN = 0.48 - 0.55j
     """How fast each takes up what is unexplained, per radian of 3P. They are a Kalman filter's steady gains."""
 
     def __init__(self, period: float) -> None:
         self._period = period
         self._mean = RunningMean(self._MEAN_TIME, period)
         self.mean = 0.0
-        self.swing = 0.0
-        self.ripple = 0j
+        self.variation = 0.0
+        self.load_3p = 0j
         self.unexplained = 0.0
 
     def update(self, moment: float, passing: float) -> None:
         """`passing` is the blade-passing frequency, 3P, in rad/s."""
         self.mean = self._mean.add(moment)
-        self.ripple *= cmath.exp(complex(-RIPPLE_DECAY, passing) * self._period)
-        error = moment - self.mean - self.swing - self.ripple.real
+        self.load_3p *= cmath.exp(complex(-THREE_P_DECAY, passing) * self._period)
+        error = moment - self.mean - self.variation - self.load_3p.real
         turn = passing * self._period
         # The gains are of continuous time. The trapezoidal rule keeps their effect the same at any period.
-        error *= turn / (1 + turn * (self._SWING_GAIN + self._RIPPLE_GAIN.real) / 2)
-        self.swing += self._SWING_GAIN * error
-        self.ripple += self._RIPPLE_GAIN * error
-        self.unexplained = moment - self.mean - self.swing - self.ripple.real
+        error *= turn / (1 + turn * (self._VARIATION_GAIN + self._THREE_P_GAIN.real) / 2)
+        self.variation += self._VARIATION_GAIN * error
+        self.load_3p += self._THREE_P_GAIN * error
+        self.unexplained = moment - self.mean - self.variation - self.load_3p.real
 
 
 def phasor(three_p: float, middle: float, step: float) -> complex:
     """exp((-decay + j w) t) sinc(w dt / 2): a stage's mean of a phasor at w = 3P (rad/s) that is 1 now."""
     half_turn = three_p * step / 2
-    return cmath.exp(complex(-RIPPLE_DECAY, three_p) * middle) * (math.sin(half_turn) / half_turn)
+    return cmath.exp(complex(-THREE_P_DECAY, three_p) * middle) * (math.sin(half_turn) / half_turn)
 
 
 @kernel
-def load_ahead(steady: float, swing: float, ripple: complex, three_p: float, middles: Array, steps: Array) -> Array:
-    """A load's mean over each stage: steady + swing exp(-t / T_swing) + Re(ripple times `phasor`)."""
+def load_ahead(mean: float, variation: float, load_3p: complex, three_p: float, middles: Array, steps: Array) -> Array:
+    """A load's mean over each stage: mean + variation exp(-t / T) + Re(load_3p times `phasor`)."""
     loads = np.empty(len(middles))
     for stage in range(len(middles)):
-        loads[stage] = steady + swing * math.exp(-middles[stage] / HUB_SWING_TIME)
-        loads[stage] += (ripple * phasor(three_p, middles[stage], steps[stage])).real
+        loads[stage] = mean + variation * math.exp(-middles[stage] / HUB_VARIATION_TIME)
+        loads[stage] += (load_3p * phasor(three_p, middles[stage], steps[stage])).real
     return loads

@@ -1,11 +1,11 @@
-"""The estimates of a turbine on a moving base: the base's motion and the tower's bending, apart, and the waves."""
+"""The estimates offshore: the substructure's motion, the tower's bending and the waves."""
 
 import math
 
 import numpy as np
 
 from .._model import TurbineModel
-from .._numerics.arrays import Array
+from .._numerics import Array
 from .._physics.base import BASE_LOADS, BASE_POSITIONS, side_view
 from .._physics.parts import along_shaft
 from .._signals import FORE_AFT_BASE, SIDE_BASE, SIDE_SENSES, Measurement, Sensors
@@ -54,7 +54,7 @@ class OffshoreEstimates:
 
     @property
     def hub_velocity(self) -> float:
-        """The base's share of the hub's velocity along the shaft, m/s."""
+        """The substructure's share of the hub's velocity along the shaft, m/s."""
         return float(self._hub[self._base].dot(self._fore_aft.motion[1, self._base]))
 
     def update(self, measurement: Measurement, wind: float, torque: float, side_force: float) -> Sensors:
@@ -70,7 +70,7 @@ class OffshoreEstimates:
         loads = _loads(fore_aft, thrust, sensors.hub_tilt_moment + structure.weight_moment, wind * wind)
         fore_aft.update(base, top[: structure.count], loads)
 
-        aside = (SIDE_SENSES * [others[name] for name in SIDE_BASE]).reshape(3, 2)
+        aside = np.multiply(SIDE_SENSES, [others[name] for name in SIDE_BASE]).reshape(3, 2)
         side_loads = _loads(self._side, side_force, -torque * turbine.gearbox_ratio, 0.0)
         self._side.update(aside, [sensors.side_acceleration], side_loads)
 
@@ -78,8 +78,8 @@ class OffshoreEstimates:
         self._loads.append(np.concatenate([water, self._side_from_forces.dot(self._side.unexplained)]))
         return sensors._replace(shaft_thrust=shaft)
 
-    def outlook(self, motion: Array) -> None:
-        """Called once for each solve. Writes the base's states into `motion`, and renews the three attributes."""
+    def prepare_solve(self, motion: Array) -> None:
+        """Writes the substructure's states into `motion`, and renews the three attributes."""
         layout = self._model.structure.layout
         for order, suffix in enumerate(("", "_rate")):
             motion[layout.indices(name + suffix for name in BASE_POSITIONS)] = self._fore_aft.motion[order, self._base]

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from .._numerics.arrays import Array
-from .._numerics.running_mean import RunningMean
+from .._numerics import Array, RunningMean
 from .._settings.schema import LidarSettings
 from .._signals import Beam
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._numerics.running_mean import RunningMean
+from .._numerics import RunningMean
 from .._physics.blade_roots import RootMoments
 from .._physics.operating import Operation
 from .._physics.rotor import BLADE_SPACING
@@ -50,7 +50,7 @@ class RootSensors:
         accelerations = [given.fore_aft_acceleration, given.side_acceleration, given.nodding_acceleration]
         moments = [measurement.others[name] for name in ROOT_MOMENTS]
         if not sum(map(abs, [speed, pitch, azimuth, *accelerations, *moments])) < _LARGEST_SIGNAL:
-            return Measurement(given._replace(shaft_thrust=math.nan), measurement.gauges, measurement.beams)
+            return Measurement(given._replace(shaft_thrust=math.nan), others=measurement.others)
 
         if demand is not None:
             pitch -= self._pitch_excess.add(pitch - demand)
@@ -70,7 +70,7 @@ class RootSensors:
         bearing = tilt + thrust * top.shaft_height + self._weight_moment - inertial
         shaft = thrust + self._shaft_weight
         sensors = Sensors(speed, pitch, azimuth, wind, fore_aft, side, nodding, shaft, tilt, bearing)
-        return Measurement(sensors, measurement.gauges, measurement.beams, {"hub_yaw_moment": yaw})
+        return Measurement(sensors, measurement.gauges, measurement.beams, measurement.others | {"hub_yaw_moment": yaw})
 
     def _steady_wind(self, speed: float, pitch: float) -> float:
         """The wind whose steady operation is nearest to this speed and pitch."""

@@ -5,18 +5,16 @@ import math
 import numpy as np
 
 from .._model import TurbineModel
-from .._numerics.arrays import Array
-from .._numerics.compiled import Matrix, kernel
-from .._numerics.running_mean import RunningMean
+from .._numerics import Array, RunningMean
 from .._physics.parts import Flap
 from .._physics.rotor import cyclic_moment, side_force_per_moment
-from .._signals import Beam, Measurement, Sensors
+from .._signals import ROOT_MOMENTS, Beam, Measurement, Sensors
 from .._values import Axes, Command, Forecast, State
 from .forecast import TiltFilter, Turbulence, load_ahead
 from .offshore import OffshoreEstimates
 from .preview import Preview
 from .tower_observer import TowerObserver
-from .wind_filter import BIAS, FLAP, FLAP_RATE, MIN_WIND, RIPPLE, RIPPLE_LAG, SPEED, WAKE, WindEstimator
+from .wind_filter import BIAS, FLAP, FLAP_RATE, MIN_WIND, SPEED, THREE_P, THREE_P_LAG, WAKE, WindEstimator
 
 IMBALANCE_TIME = 20.0
 """The memory of the first tower mode's model error, s."""
@@ -25,7 +23,7 @@ _MEAN_WIND_TIME = 60.0
 _RATE_TIME = 0.4
 """Over which the wind's rate is taken, s."""
 _LEAST_THREE_P = 0.01
-"""rad/s. It keeps the ripple's forecast finite at standstill."""
+"""rad/s. It keeps the 3P load's forecast finite at standstill."""
 # Past these the filter has diverged: a speed as a fraction of rated, a wind in m/s and a flap in m.
 _PLAUSIBLE_SPEEDS = (0.02, 3.0)
 _PLAUSIBLE_WIND = 100.0
@@ -58,7 +56,7 @@ class Estimates:
         self._observer = TowerObserver(turbine, self.heights, period)
         self._offshore = OffshoreEstimates(model, period) if turbine.base else None
         self._side_force_per_moment = 0.0
-        self._projection = model.modes.projection(self.heights).copy()
+        self._projection = model.modes.projection(self.heights).T
 
         self._wind_filter = WindEstimator(model.operation, settings.estimated_wind, period, sensors, model.has_wake)
         self._mean_wind = RunningMean(_MEAN_WIND_TIME, solve_period)
@@ -105,14 +103,15 @@ class Estimates:
             sensors = offshore.update(measurement, self.wind, torque, side_force)
         if measurement.gauges:
             heights = tuple(gauge.height for gauge in measurement.gauges)
-            self.gauges = np.array(measurement.gauges, dtype=float).T[1:].copy()
+            self.gauges = np.array(measurement.gauges, dtype=float).T[1:]
         else:
             heights = self._model.settings.model.gauges
             self.gauges = offshore.gauges if offshore else self._observer.update(sensors, self.wind)
         if heights != self.heights:
-            self._projection = self._model.modes.projection(heights).copy()
+            self._projection = self._model.modes.projection(heights).T
             self.heights = heights
-        self.modal, hub_velocity = _project(self._projection, self.gauges, self._model.structure.hub)
+        self.modal = self.gauges.dot(self._projection)
+        hub_velocity = float(self._model.structure.hub.dot(self.modal[1]))
         if offshore:
             hub_velocity += offshore.hub_velocity
 
@@ -121,9 +120,8 @@ class Estimates:
         yaw_moment = measurement.others.get("hub_yaw_moment", 0.0)
         yaw_moment = yaw_moment if math.isfinite(yaw_moment) else 0.0
         for axis, hub in enumerate(self._hub):
-            self._cyclic_moments[axis] += (
-                self._cyclic_gain * cyclic[axis] - self._cyclic_moments[axis]
-            ) * self._cyclic_share
+            settled = self._cyclic_gain * cyclic[axis]
+            self._cyclic_moments[axis] += (settled - self._cyclic_moments[axis]) * self._cyclic_share
             moment = yaw_moment if axis else sensors.hub_tilt_moment
             hub.update(moment - self._cyclic_moments[axis], self._three_p)
         self._pitch_rate = (sensors.pitch - self._pitch) / self._period
@@ -149,14 +147,14 @@ class Estimates:
             motion[structure.layout["flap"]] = estimate[FLAP]
             motion[structure.layout["flap_rate"]] = estimate[FLAP_RATE]
         if self._offshore:
-            self._offshore.outlook(motion)
+            self._offshore.prepare_solve(motion)
 
         relative_wind = max(self.wind - float(structure.rotor_velocity.dot(motion)), MIN_WIND)
         felt_wind = max(relative_wind + self._wind_filter.extra_wind, MIN_WIND)
         aerodynamic = model.operation.rotor.loads(felt_wind, estimate[SPEED], measurement.sensors.pitch)
         self._cyclic_gain = float(cyclic_moment(aerodynamic.thrust_pitch, model.turbine.rotor_radius))
         loads = self._loads(
-            thrust=aerodynamic.thrust + estimate[BIAS] + estimate[RIPPLE],
+            thrust=aerodynamic.thrust + estimate[BIAS] + estimate[THREE_P],
             tilt_moment=measurement.sensors.hub_tilt_moment + structure.weight_moment,
         )
         if self._offshore:  # its forecast of the water's loads takes up the model's slow error
@@ -176,7 +174,9 @@ class Estimates:
             motion[structure.layout["flap"]] += self._unexplained()[0] / self._flap_stiffness
         side_motion = self._offshore.side_motion if self._offshore else ()
         blades = self._pitch, self._pitch_rate, Axes(*self._cyclic_moments)
-        return State(estimate[SPEED], command, motion, loads, *blades, side_motion, estimate[WAKE]), forecast
+        root_moment = sum([measurement.others.get(name, math.nan) for name in ROOT_MOMENTS]) / 3
+        state = State(estimate[SPEED], command, motion, loads, *blades, side_motion, estimate[WAKE], root_moment)
+        return state, forecast
 
     def _unexplained(self) -> tuple[float, float]:
         """The thrust (N) and the tilt moment (N m) that are measured, and that the filters have yet to take up.
@@ -194,7 +194,7 @@ class Estimates:
         return np.array([loads[name] for name in self._model.structure.layout.inputs])
 
     def _forecast(self, measurement: Measurement, estimate: list[float]) -> Forecast:
-        """Gusts, swings and what is unexplained decay, the 3P ripples turn on, and the thrust's bias stays."""
+        """Gusts, variations and what is unexplained decay, the 3P loads turn on, and the thrust's bias stays."""
         model = self._model
         wind = self._wind_filter.wind_forecast(self._middles)
         if model.settings.lidar.enabled:
@@ -206,19 +206,19 @@ class Estimates:
 
         share = model.settings.wind.ripple_forecast
         stages = self._three_p, self._middles, model.steps
-        thrust_ripple = complex(estimate[RIPPLE], -estimate[RIPPLE_LAG])
+        thrust_3p = complex(estimate[THREE_P], -estimate[THREE_P_LAG])
         tilt, offshore = self._hub[0], self._offshore
         steady_tilt = tilt.mean + model.structure.weight_moment + self._imbalance
         quick_thrust, quick_tilt = self._unexplained()
         return Forecast(
             wind=np.maximum(wind, MIN_WIND),
-            thrust=load_ahead(estimate[BIAS], 0.0, share * thrust_ripple, *stages) + quick_thrust * self._lasting,
-            tilt=load_ahead(steady_tilt, tilt.swing, share * tilt.ripple, *stages) + quick_tilt * self._lasting,
+            thrust=load_ahead(estimate[BIAS], 0.0, share * thrust_3p, *stages) + quick_thrust * self._lasting,
+            tilt=load_ahead(steady_tilt, tilt.variation, share * tilt.load_3p, *stages) + quick_tilt * self._lasting,
             mean_wind=self._mean_wind.add(self.wind),
             turbulence=self._turbulence.update(self.wind),
             wind_rate=self._wind_rate(),
             hub_mean=Axes(*[axis.mean for axis in self._hub]),
-            hub_swing=Axes(*[axis.swing for axis in self._hub]),
+            hub_variation=Axes(*[axis.variation for axis in self._hub]),
             water=offshore.water if offshore else (),
             side_forcing=offshore.side_forcing if offshore else (),
         )
@@ -251,16 +251,3 @@ class Estimates:
             error = (measured - modelled) / structure.inputs.item(row, structure.layout.input_index("tilt_moment"))
             self._imbalance += (error - self._imbalance) * self._solve_period / IMBALANCE_TIME
         self._last_velocity = velocity
-
-
-@kernel
-def _project(projection: Matrix, gauges: Matrix, hub: Array) -> tuple[Matrix, float]:
-    """(2, modes): x_m = (S^T)^+ x_p, and likewise v_m. Also returns the hub's velocity h . v_m."""
-    modal = np.zeros((2, len(projection)))
-    hub_velocity = 0.0
-    for mode in range(len(projection)):
-        for gauge in range(projection.shape[1]):
-            modal[0, mode] += projection[mode, gauge] * gauges[0, gauge]
-            modal[1, mode] += projection[mode, gauge] * gauges[1, gauge]
-        hub_velocity += hub[mode] * modal[1, mode]
-    return modal, hub_velocity

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._numerics.arrays import Array, exponential
-from .._numerics.compiled import Matrix, kernel
+from .._numerics import Array
 from .._physics.tower import TowerModes
 from .._signals import Sensors
 from .._turbine import GRAVITY, Turbine
+from .complementary import ComplementaryFilter
 
 BANDWIDTH = 1.5
 """Below it the balance of forces is trusted, above it the accelerometers, rad/s."""
@@ -25,9 +25,7 @@ class TowerObserver:
 
         K x_f = phi_top shear + theta M_bearing + c v^2 - M a
 
-    A complementary filter of bandwidth w then blends x_f with the modal accelerations a, to give the velocity too:
-
-        x' = v + 2 w (x_f - x),   v' = a + w^2 (x_f - x)
+    A complementary filter then blends x_f with the modal accelerations a, to give the velocity too.
     """
 
     def __init__(self, turbine: Turbine, heights: Sequence[float], period: float) -> None:
@@ -51,61 +49,11 @@ class TowerObserver:
         forces[:, _WIND_SQUARED] += modes.drag
         # As the top nods, more of the rotor's weight shows in the shaft's thrust.
         stiffness = modes.bare_stiffness + weight * cosine**2 * np.outer(modes.top, modes.top_slope)
-        self._static = np.linalg.solve(stiffness, forces)
-
-        # The filter is discretised on (x and v, the last u, the new u), with u linear between samples.
-        state = slice(2 * count)
-        last = slice(state.stop, state.stop + _SIGNALS)
-        new = slice(last.stop, last.stop + _SIGNALS)
-        bandwidth = BANDWIDTH * max(modes.frequencies[0] / _SOFT_TOWER, 1) ** 2
-        gains = np.r_[2 * bandwidth * np.eye(count), bandwidth**2 * np.eye(count)]
-        system = np.zeros((new.stop, new.stop))
-        system[state, state] = np.eye(2 * count, k=count) - gains @ np.eye(count, 2 * count)
-        system[state, last] = gains @ self._static + np.r_[0 * acceleration, acceleration]
-        system[last, new] = np.eye(_SIGNALS) / period
-        self._step = exponential(system * period)[: new.start]
-        self._step[:, last] -= self._step[:, new]
-        self._history: Array = np.zeros(0)
+        self._rows = np.array([np.linalg.solve(stiffness, forces), acceleration])
+        self._filter = ComplementaryFilter(BANDWIDTH * max(modes.frequencies[0] / _SOFT_TOWER, 1) ** 2, period)
 
     def update(self, sensors: Sensors, wind: float) -> Array:
-        """One period on. Returns (2, gauges): the displacement x_p (m) and the velocity v_p (m/s)."""
-        signals = (
-            sensors.fore_aft_acceleration,
-            sensors.nodding_acceleration,
-            sensors.shaft_thrust,
-            sensors.yaw_bearing_moment,
-            wind * wind,
-        )
-        if not len(self._history):
-            first = [*signals, 1.0]
-            rest = self._static @ first
-            self._history = np.concatenate([rest, 0 * rest, first, first])
-        return _advance(self._step, self._history, self._shapes, *signals)
-
-
-@kernel
-def _advance(
-    step: Matrix,
-    history: Array,
-    shapes: Matrix,
-    fore_aft: float,
-    nodding: float,
-    shaft_thrust: float,
-    bearing_moment: float,
-    wind_squared: float,
-) -> Matrix:
-    """Moves `history` on by the matrix `step`, in place. Returns x_p = S^T x_m, paper (10), and likewise v_p."""
-    known = history.copy()
-    for index, value in enumerate((fore_aft, nodding, shaft_thrust, bearing_moment, wind_squared)):
-        known[len(step) + index] = value
-    for row in range(len(step)):
-        history[row] = 0
-        for column in range(len(known)):
-            history[row] += step[row, column] * known[column]
-    modes, heights = shapes.shape
-    gauges = np.zeros((2, heights))
-    for mode in range(modes):
-        for height in range(heights):
-            gauges[0, height] += shapes[mode, height] * history[mode]
-            gauges[1, height] += shapes[mode, height] * history[modes + mode]
-    return gauges
+        """One period on. Returns (2, gauges): x_p = S^T x_m (m), paper (10), and likewise v_p (m/s)."""
+        top = sensors.fore_aft_acceleration, sensors.nodding_acceleration
+        signals = np.array((*top, sensors.shaft_thrust, sensors.yaw_bearing_moment, wind * wind, 1.0))
+        return self._filter.update(self._rows.dot(signals)).dot(self._shapes)

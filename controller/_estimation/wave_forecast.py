@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .._numerics.arrays import Array
+from .._numerics import Array
 
 _SLOW_TIME = 20.0
 """The memory of a load's slow part, which is drift and the model's error, and is held over the horizon, s."""

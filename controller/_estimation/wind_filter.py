@@ -1,13 +1,11 @@
 """An extended Kalman filter for the wind that the rotor feels."""
 
 import math
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._numerics.arrays import Array
-from .._numerics.compiled import Matrix, Stack, compile_kernels, kernel
+from .._numerics import Array, Matrix, Stack, compile_kernels, kernel
 from .._physics.aerodynamics import PlainRotorConstants, RotorConstants, loads_at
 from .._physics.operating import Operation
 from .._physics.parts import Flap
@@ -15,47 +13,29 @@ from .._physics.wake import wake_at
 from .._settings.schema import WindSettings
 from .._signals import Sensors
 
-SPEED, FLAP, FLAP_RATE, GUST, DRIFT, MEAN, BIAS, RIPPLE, RIPPLE_LAG, WAKE = range(10)
+SPEED, FLAP, FLAP_RATE, GUST, DRIFT, MEAN, BIAS, THREE_P, THREE_P_LAG, WAKE = range(10)
 _STATES = WAKE + 1
 MIN_WIND = 2.5
 """The least estimate, m/s. Below it the tip-speed ratio leaves the tables."""
-RIPPLE_DECAY = 0.38
+THREE_P_DECAY = 0.38
 """How fast the 3P oscillation loses its phase, 1/s."""
 _MAX_START_WIND = 50.0
 """The most that is believed of the anemometer at the start, m/s."""
-
-
-@dataclass(frozen=True)
-class _Tuning:
-    """Standard deviations. Speeds and forces are fractions of rated, and process noise is per root second."""
-
-    speed_noise: float = 0.0016
-    flap_rate_noise: float = 0.3
-    """m/s."""
-    mean_wind_noise: float = 0.08
-    """m/s. The settings have the noise of the gust, the drift and the ripple."""
-    bias_noise: float = 0.0055
-
-    error_period: float = 0.025
-    """The sampling period at which the settings' errors of measurement hold, s."""
-
-    start_distrust: float = 1000.0
-    """Multiplies both variances at first. A simulation starts with its shaft untwisted, and the ringing that follows
-    would be taken for a gust."""
-    distrust_time: float = 0.5
-    """The time constant with which that excess dies, s."""
-
-    start_flap: float = 1.0
-    """Of the first estimate, m and m/s."""
-    start_gust: float = 1.0
-    """m/s, and likewise for the drift."""
-    start_mean_wind: float = 2.0
-    """m/s."""
-    start_thrust: float = 0.04
-    """Of the bias and the ripple."""
-
-    least_speed: float = 0.02
-    """At which the model is linearised, since the rotor's torque is P_r / omega_g."""
+# Standard deviations. Speeds and forces are fractions of rated, and process noise is per root second.
+_SPEED_NOISE, _BIAS_NOISE = 0.0016, 0.0055
+_FLAP_RATE_NOISE, _MEAN_WIND_NOISE = 0.3, 0.08
+"""m/s. The settings have the noise of the gust, the drift and the 3P load."""
+_START_FLAP, _START_GUST, _START_MEAN_WIND = 1.0, 1.0, 2.0
+"""Of the first estimate, in m and m/s. The drift's is the gust's."""
+_START_THRUST = 0.04
+"""Of the bias and the 3P load."""
+_ERROR_PERIOD = 0.025
+"""The sampling period at which the settings' errors of measurement hold, s."""
+_START_DISTRUST, _DISTRUST_TIME = 1000.0, 0.5
+"""A factor on both variances at first, and the time constant with which it dies, s. A simulation starts with its
+shaft untwisted, and the ringing that follows would be taken for a gust."""
+_LEAST_SPEED = 0.02
+"""At which the model is linearised, since the rotor's torque is P_r / omega_g."""
 
 
 class _Constants(NamedTuple):
@@ -80,17 +60,15 @@ class WindEstimator:
     """The model, with relative wind u = preview + gust + drift + mean - hub velocity - y' + the wake's lag e:
 
         J omega_g' = P_r(u, omega_g, beta) / omega_g - T_g / eta_gearbox           paper (1)
-        m_f (y'' + hub acceleration) = F_T(u, omega_g, beta) + bias + ripple - k_f y
+        m_f (y'' + hub acceleration) = F_T(u, omega_g, beta) + bias + F_3P - k_f y
         gust' = -gust / T_gust,  drift' = -drift / T_drift,  mean' = bias' = 0
-        ripple is a lightly damped oscillator at 3P, whose noise drives only its rate
+        F_3P is a lightly damped oscillator at 3P, whose noise drives only its rate
         T W' = e
 
     It measures omega_g, and y through the shaft's thrust. With the flap and the tower's motion in the model, a pitch
     move is not mistaken for a change in the wind, which is the loop that makes a plain torque balance unstable.
     `state` is (10,), in SI units.
     """
-
-    _tuning = _Tuning()
 
     def __init__(
         self, operation: Operation, settings: WindSettings, period: float, sensors: Sensors, has_wake: bool = False
@@ -99,15 +77,14 @@ class WindEstimator:
         self._turbine = turbine = operation.turbine
         self._rotor = operation.rotor
         self._settings = settings
-        tuning = self._tuning
         flap = Flap(turbine, settings.flap_mass)
         self._weight = turbine.shaft_weight
         speed_error, thrust_error = settings.errors
-        samples = tuning.error_period / period
+        samples = _ERROR_PERIOD / period
         constants = _Constants(
             period=period,
             gearbox_ratio=turbine.gearbox_ratio,
-            least_speed=tuning.least_speed * turbine.rated_speed,
+            least_speed=_LEAST_SPEED * turbine.rated_speed,
             flap_mass=flap.mass,
             flap_stiffness=flap.stiffness,
             gust_time=settings.gust[1],
@@ -133,20 +110,20 @@ class WindEstimator:
         self.state[MEAN] = self.wind
 
         noise, start = np.zeros((2, _STATES))
-        noise[SPEED] = tuning.speed_noise * turbine.rated_speed
-        noise[FLAP_RATE] = tuning.flap_rate_noise
-        noise[BIAS] = tuning.bias_noise * operation.rated_thrust
-        noise[RIPPLE_LAG] = settings.ripple * operation.rated_thrust
+        noise[SPEED] = _SPEED_NOISE * turbine.rated_speed
+        noise[FLAP_RATE] = _FLAP_RATE_NOISE
+        noise[BIAS] = _BIAS_NOISE * operation.rated_thrust
+        noise[THREE_P_LAG] = settings.ripple * operation.rated_thrust
         start[SPEED] = speed_error * turbine.rated_speed
-        start[[FLAP, FLAP_RATE]] = tuning.start_flap
-        start[[BIAS, RIPPLE, RIPPLE_LAG]] = tuning.start_thrust * operation.rated_thrust
+        start[[FLAP, FLAP_RATE]] = _START_FLAP
+        start[[BIAS, THREE_P, THREE_P_LAG]] = _START_THRUST * operation.rated_thrust
         if not settings.known:
-            noise[[GUST, DRIFT, MEAN]] = settings.gust[0], settings.drift[0], tuning.mean_wind_noise
-            start[[GUST, DRIFT, MEAN]] = tuning.start_gust, tuning.start_gust, tuning.start_mean_wind
+            noise[[GUST, DRIFT, MEAN]] = settings.gust[0], settings.drift[0], _MEAN_WIND_NOISE
+            start[[GUST, DRIFT, MEAN]] = _START_GUST, _START_GUST, _START_MEAN_WIND
         self._noise = noise**2 * period
         self._covariance = np.diag(start**2)
-        self._distrust = tuning.start_distrust
-        self._distrust_decay = math.exp(-period / tuning.distrust_time)
+        self._distrust = _START_DISTRUST
+        self._distrust_decay = math.exp(-period / _DISTRUST_TIME)
 
     def update(self, sensors: Sensors, torque: float, hub_velocity: float, preview: float) -> None:
         """One period on, under the generator's torque (N m) and the hub's downwind velocity (m/s).
@@ -185,21 +162,12 @@ class WindEstimator:
 
     def wind_forecast(self, times: Array) -> Array:
         """v(t) = mean + gust exp(-t / T_gust) + drift exp(-t / T_drift), m/s. A lidar's preview is not included."""
-        times = np.array(times, dtype=float)
-        winds = _decayed(self.state, self._settings.gust[1], self._settings.drift[1], times.ravel())
-        return winds.reshape(times.shape)
+        times, (gust, drift, mean) = np.asarray(times), self.state[GUST : MEAN + 1].tolist()
+        return mean + gust * np.exp(times / -self._settings.gust[1]) + drift * np.exp(times / -self._settings.drift[1])
 
 
 def start_wind(sensors: Sensors) -> float:
     return min(max(sensors.wind, MIN_WIND), _MAX_START_WIND)
-
-
-@kernel
-def _decayed(state: Array, gust_time: float, drift_time: float, times: Array) -> Array:
-    winds = np.empty(len(times))
-    for index, time in enumerate(times):
-        winds[index] = state[MEAN] + state[GUST] * np.exp(-time / gust_time) + state[DRIFT] * np.exp(-time / drift_time)
-    return winds
 
 
 @kernel
@@ -237,7 +205,7 @@ def _filter(
     jacobian[FLAP, FLAP_RATE] = 1
     jacobian[FLAP_RATE, SPEED] = loads.thrust_speed / constants.flap_mass
     jacobian[FLAP_RATE, FLAP] = -constants.flap_stiffness / constants.flap_mass
-    jacobian[FLAP_RATE, BIAS] = jacobian[FLAP_RATE, RIPPLE] = 1 / constants.flap_mass
+    jacobian[FLAP_RATE, BIAS] = jacobian[FLAP_RATE, THREE_P] = 1 / constants.flap_mass
     # Each of these columns has its share of the wind along the shaft, and of e.
     for column, direct, lagged in (
         (GUST, 1.0, extra_wind),
@@ -252,9 +220,9 @@ def _filter(
         jacobian[WAKE, column] = lagged * wake.rate
     jacobian[GUST, GUST] = -1 / constants.gust_time
     jacobian[DRIFT, DRIFT] = -1 / constants.drift_time
-    jacobian[RIPPLE, RIPPLE] = jacobian[RIPPLE_LAG, RIPPLE_LAG] = -RIPPLE_DECAY
-    jacobian[RIPPLE, RIPPLE_LAG] = three_p
-    jacobian[RIPPLE_LAG, RIPPLE] = -three_p
+    jacobian[THREE_P, THREE_P] = jacobian[THREE_P_LAG, THREE_P_LAG] = -THREE_P_DECAY
+    jacobian[THREE_P, THREE_P_LAG] = three_p
+    jacobian[THREE_P_LAG, THREE_P] = -three_p
 
     rates = np.zeros(_STATES)
     for row in range(_STATES):  # exact for the linear rows
@@ -263,7 +231,7 @@ def _filter(
     rates[SPEED] = ((loads.power + loads.power_wind * extra) / speed - torque) / rotor.inertia
     rates[WAKE] = extra * wake.rate
     force = (
-        loads.thrust + loads.thrust_wind * extra + state[BIAS] + state[RIPPLE] - constants.flap_stiffness * state[FLAP]
+        loads.thrust + loads.thrust_wind * extra + state[BIAS] + state[THREE_P] - constants.flap_stiffness * state[FLAP]
     )
     rates[FLAP_RATE] = force / constants.flap_mass - hub_acceleration
 

@@ -5,8 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._numerics.arrays import Array
-from .._numerics.compiled import Indices
+from .._numerics import Array, Indices
 from .problem import Instance
 
 ONE = "one"
@@ -19,7 +18,7 @@ class Monomial(NamedTuple):
     column: Hashable
     factor: Any = 1.0
     source: Any = 0
-    """An index into `Parameters.values`, whose entry 0 is always 1."""
+    """An index into `ParameterVector.values`, whose entry 0 is always 1."""
 
 
 class Affine:
@@ -34,9 +33,9 @@ class Affine:
     def is_constant(self) -> bool:
         return all(monomial.column == ONE for monomial in self.monomials)
 
-    def value(self, unknowns: Mapping[Hashable, Any], given: Array) -> Any:
-        """At these unknowns, by column, and these `Parameters.values`."""
-        return sum(factor * given[source] * unknowns[column] for column, factor, source in self.monomials)
+    def value(self, unknowns: Mapping[Hashable, Any], params: Array) -> Any:
+        """At these unknowns, by column, and these `ParameterVector.values`."""
+        return sum(factor * params[source] * unknowns[column] for column, factor, source in self.monomials)
 
     def __add__(self, other: "Operand") -> "Affine":
         return Affine(self.monomials + as_affine(other).monomials)
@@ -64,14 +63,18 @@ Operand = Affine | Array | float
 
 
 def as_affine(value: Operand) -> Affine:
-    return value if isinstance(value, Affine) else Affine([Monomial(ONE, value)])
+    if isinstance(value, Affine):
+        return value
+    if np.asarray(value).dtype.kind not in "biuf" or np.isnan(value).any():
+        raise ValueError(f"{value!r} is not a number")
+    return Affine([Monomial(ONE, value)])
 
 
 def _product(left: Monomial, right: Monomial) -> Monomial:
     if ONE not in (left.column, right.column):
         raise ValueError("a product of two unknowns is not affine: use add_square")
     if np.any(left.source) and np.any(right.source):
-        raise ValueError("a product of two given values belongs in the term's `update`")
+        raise ValueError("a product of two parameters belongs in the term's `update`")
     column = right.column if left.column == ONE else left.column
     return Monomial(column, left.factor * right.factor, left.source + right.source)
 
@@ -88,7 +91,7 @@ class Parameter(Affine):
         return Parameter(np.asarray(self._sources[index]))
 
 
-class Parameters:
+class ParameterVector:
     """Has a `Parameter` for each attribute of an example instance, and gathers later instances into one vector."""
 
     def __init__(self, example: Instance) -> None:
@@ -103,13 +106,13 @@ class Parameters:
 
     def __getattr__(self, name: str) -> Parameter:
         if name.startswith("_") or name not in self._sources or not self._sources[name].size:
-            raise AttributeError(f"no term's `update` has set given.{name}")
+            raise AttributeError(f"no term's `update` has set params.{name}")
         sources = self._sources[name]
         self._used[name] = self.values[sources.min() : sources.max() + 1].reshape(sources.shape)
         return Parameter(sources)
 
     def gather(self, instance: Instance) -> Array:
-        given = vars(instance)
+        params = vars(instance)
         for name, view in self._used.items():
-            view[...] = given[name]
+            view[...] = params[name]
         return self.values

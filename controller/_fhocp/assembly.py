@@ -4,15 +4,14 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from .._numerics.arrays import Array
-from .._numerics.compiled import Indices, Matrix, kernel
+from .._numerics import Array, Indices, Matrix, kernel
 from .._qp.forms import Block
 from .affine import ONE, Affine, as_affine
 from .stage import Stage
 
 
 class Assembly:
-    """A finished stage as a `Block`. All its arrays lie in one buffer, which is a linear map of the given values."""
+    """A finished stage as a `Block`. All its arrays lie in one buffer, which is a linear map of the parameters."""
 
     def __init__(self, stage: Stage, next_state: Sequence[Affine] = ()) -> None:
         self._count = len(stage.lengths)

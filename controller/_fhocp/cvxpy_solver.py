@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, fields
 import cvxpy as cp
 import numpy as np
 
-from .._numerics.arrays import Array
+from .._numerics import Array
 from .._qp.solvers import SolveError
 from .problem import Design, Instance
 from .statement import Statement
@@ -41,6 +41,7 @@ class CvxpySolver:
         fixed = {entry.name: getattr(design, entry.name) for entry in fields(design)}
         fixed |= {"layout": design.layout.coordinates, "velocities": design.velocities.tolist()}
         fixed["steps"] = [f"{step:.5g}" for step in design.steps]
+        fixed["model"] = design.model and design.model.turbine
         fixed["terms"] = [entry.digest() for entry in design.settings.terms]
         self._statement = _compiled(_Problem(repr((fixed, list(vars(example)))), design, example))
         self._power = design.layout.input_index("generator_power")

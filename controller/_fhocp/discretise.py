@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from .._numerics.arrays import Array
-from .._numerics.compiled import Matrix, Stack, kernel
+from .._numerics import Array, Matrix, Stack, kernel
 
 _SERIES = np.array([1 / math.factorial(power) for power in range(9)])
 _SERIES_RADIUS = 0.75

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from .._numerics import Ramp, blend
 from .._values import Phase
-from .allowance import Allowance
-from .outlook import Given, Outlook, Ramp, blend
+from .linearisation import Linearisation, Parameters
+from .overpower import OverpowerBudget
 from .resonance import HIGHEST_FLOOR, SideChoice
 from .scaling import RATED_ENERGY, RATED_POWER, RATED_SWAY, ScaledModel
 
@@ -27,50 +28,51 @@ class Envelope:
         self._model = model
         self._headroom = headroom
         self._sides = SideChoice(model)
-        self._allowance = Allowance(model.settings.limits.max_power, model.period)
+        self._budget = OverpowerBudget(model.settings.limits.max_power, model.period)
         self._stages = np.ones(len(model.steps))
+        self._rated_powers = RATED_POWER * self._stages
         self._per_thrust, self._at_rest = _static_moments(model) if model.turbine.base else (RATED_SWAY, 0.0)
 
-    def max_moment(self, turbulence: float, dial: float = 1.0) -> float:
-        """The cap on the base moment, scaled. As the base's dial falls from 1 to 0, it rises to rated thrust's."""
+    def max_moment(self, turbulence: float, gain: float = 1.0) -> float:
+        """The cap on the base moment, scaled. As the base's gain falls from 1 to 0, it rises to rated thrust's."""
         cap = thrust_cap(self._model, self._headroom, turbulence)
-        return (cap + max(1 - dial, 0) * max(1 - cap, 0)) * self._per_thrust + self._at_rest
+        return (cap + max(1 - gain, 0) * max(1 - cap, 0)) * self._per_thrust + self._at_rest
 
-    def update(self, given: Given, outlook: Outlook) -> None:
-        model, forecast, orders = self._model, outlook.forecast, outlook.orders
+    def update(self, params: Parameters, linear: Linearisation) -> None:
+        model, forecast, references = self._model, linear.forecast, linear.references
         turbine = model.turbine
-        power = outlook.state.command.torque * outlook.state.speed * turbine.generator_efficiency
-        allowed = self._allowance.limit(power / turbine.rated_power)
-        given.max_power = RATED_POWER * np.where(orders.power < 1, orders.power, allowed) * self._stages
+        power = linear.state.command.torque * linear.state.speed * turbine.generator_efficiency
+        allowed = self._budget.limit(power / turbine.rated_power)
+        params.max_power = np.where(references.power < 1, references.power, allowed) * self._rated_powers
         # Near rated wind a slow rotor has less thrust, which the plan would otherwise buy with the shaft's fatigue.
         capped = min(turbine.max_torque, model.settings.limits.max_torque * turbine.rated_torque)
-        given.max_torque = blend((capped, turbine.max_torque), _TORQUE_RELEASE.at(outlook.strong_wind))
+        params.max_torque = blend((capped, turbine.max_torque), _TORQUE_RELEASE.at(linear.strong_wind))
 
-        moments = outlook.moments
-        given.max_swing = (
-            self.max_moment(forecast.turbulence, outlook.base_dial) + moments.sea.excess - moments.means[0]
+        moments = linear.moments
+        params.max_variation = (
+            self.max_moment(forecast.turbulence, linear.base_gain) + moments.sea.excess - moments.means[0]
         )
-        if orders.phase is Phase.STOP:
-            given.max_torque = turbine.max_torque
-            given.min_swing = self._at_rest - _UPWIND_THRUST * self._per_thrust - moments.means[0]
-            # The ordered speed is the limit itself, and no lower one holds the rotor up.
-            given.energy_drop = RATED_ENERGY * (1 - (orders.speed / model.settings.limits.max_speed) ** 2)
+        if references.phase is Phase.STOP:
+            params.max_torque = turbine.max_torque
+            params.min_variation = self._at_rest - _UPWIND_THRUST * self._per_thrust - moments.means[0]
+            # The speed's reference is the limit itself, and no lower one holds the rotor up.
+            params.energy_drop = RATED_ENERGY * (1 - (references.speed / model.settings.limits.max_speed) ** 2)
             return
 
-        band = self._sides.band(outlook.state.speed, outlook.wind.item(0), forecast.turbulence, forecast.mean_wind)
-        speed = orders.speed
-        if orders.phase is not Phase.START and (power := given.max_power.max() / RATED_POWER) < 1:
+        band = self._sides.band(linear.state.speed, linear.wind.item(0), forecast.turbulence, forecast.mean_wind)
+        speed = references.speed
+        if references.phase is not Phase.START and (power := max(params.max_power.tolist()) / RATED_POWER) < 1:
             # Rated speed would waste the spare wind of a light one.
-            useful = _SPARE_SPEED * self._best_speed(max(outlook.wind.item(-1), outlook.full_power_wind))
+            useful = _SPARE_SPEED * self._best_speed(max(linear.wind.item(-1), linear.full_power_wind))
             speed = np.minimum(speed, max(useful, band.least / turbine.rated_speed / HIGHEST_FLOOR))
             # Under the full limit on torque the rotor could sink far in a lull at no loss of power, and the shaft
             # and the tower would pay for the way back.
-            own = self._best_speed(min(outlook.wind.item(0), forecast.mean_wind))
-            given.max_torque *= min(power / min(own, band.greatest / turbine.rated_speed, speed.min()), 1.0)
-        given.energy_drop = RATED_ENERGY * (1 - speed**2 * self._stages)
-        left = 1 - given.energy_drop.item(0) / RATED_ENERGY
-        given.min_energy = min(model.scaled_energy(band.least), HIGHEST_FLOOR**2 * RATED_ENERGY * left)
-        given.lowered_energy = max(outlook.design.max_energy * left - model.scaled_energy(band.greatest), 0.0)
+            own = self._best_speed(min(linear.wind.item(0), forecast.mean_wind))
+            params.max_torque *= min(power / min(own, band.greatest / turbine.rated_speed, speed.min()), 1.0)
+        params.energy_drop = RATED_ENERGY * (1 - speed**2) * self._stages
+        left = 1 - params.energy_drop.item(0) / RATED_ENERGY
+        params.min_energy = min(model.scaled_energy(band.least), HIGHEST_FLOOR**2 * RATED_ENERGY * left)
+        params.lowered_energy = max(linear.design.max_energy * left - model.scaled_energy(band.greatest), 0.0)
 
     def _best_speed(self, wind: float) -> float:
         """Over rated, at the best tip-speed ratio."""

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._numerics.layout import Layout
+from .._numerics import Layout
 from .._physics.base import tilt_arm
 from .._settings.schema import Settings
 from .._turbine import Turbine
@@ -42,6 +42,7 @@ class Model(ScaledModel):
             platform_period=self.platform_period,
             tilt_degrees=math.degrees(self.units.sway / tilt_arm(turbine)) if turbine.base else 0.0,
             weights=fixed_weights(settings, factors),
+            model=self,
         )
 
     def min_energy(self, turbulence: float, mean_wind: float) -> float:

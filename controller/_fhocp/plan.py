@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .outputs import OUTPUTS, output
 from .problem import Design
 
 
@@ -19,9 +20,25 @@ cp: Any = _Cvxpy()
 
 
 class Plan:
-    """Every expression here has an entry for each of the N stages."""
+    """What a term's `cvxpy_form` writes to: `plan.cost += ...` per second, and `plan.limits += [...]`.
 
-    def __init__(self, design: Design, states: Any, inputs: Any) -> None:
+    Its methods are those of `Stage`, in the same units. Each gives a cvxpy expression with an entry for each stage.
+
+    Parameters
+    ----------
+    design, params
+        What stays fixed through a run, and the parameters of each solve. The controller builds the plan.
+    states, inputs : cvxpy.Variable
+        Of shape (stages + 1, states) and (stages, inputs).
+
+    Examples
+    --------
+    >>> def cvxpy_form(self, plan, params):
+    ...     plan.cost += 0.5 * (plan.output("thrust") / 1e6) ** 2
+    """
+
+    def __init__(self, design: Design, states: Any, inputs: Any, params: Any = None) -> None:
+        self._design, self._params = design, params
         self._layout = design.layout
         self._steps = design.steps
         self.states = states
@@ -56,11 +73,19 @@ class Plan:
     def input(self, name: str) -> Any:
         return self.inputs[:, self._layout.input_index(name)]
 
+    def output(self, name: str, height: float = 0.0) -> Any:
+        """A load or a speed at each stage's end, in SI units. `Stage.output` lists the names."""
+        value = output(self._design, self._params, self, cp.multiply, name, height)
+        # As a variable of its own it can be multiplied by a parameter, and the problem still be compiled only once.
+        variable, size = self.slack(), OUTPUTS[name](self._design.model)
+        self.limits.append(variable == value / size)
+        return variable * size
+
     def slack(self, nonneg: bool = False) -> Any:
         return cp.Variable(len(self.ones), nonneg=nonneg)
 
     def affine(self, rows: Any) -> Any:
-        """(N, n): each stage's n given rows times (the state at its end, 1)."""
+        """(N, n): each stage's n rows times (the state at its end, 1)."""
         return stagewise(rows, cp.hstack([self.states[1:], self.ones]))
 
 

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from .._numerics.arrays import Array
+from .._numerics import Array
 from .._physics.base import BASE_LOADS, tilt_arm
 from .._qp.solvers import SolveError
-from .._values import Axes, Command, Forecast, Orders, State
-from .linearisation import Lineariser
+from .._values import Axes, Command, Forecast, References, State
+from .lineariser import Lineariser
 from .model import Model
 from .problem import Instance
 from .stages import StageBuilder, StageSolver
@@ -39,17 +39,21 @@ class Planner:
             self.builder.build(_example(model))
         self.solver_name = (self._cvxpy or self.solver).name
 
-    def solve(self, state: State, forecast: Forecast, orders: Orders, delay: float = 0.0) -> Command:
+    def rest(self) -> None:
+        """Called while no plan is in control."""
+        self.states = None
+
+    def solve(self, state: State, forecast: Forecast, references: References, delay: float = 0.0) -> Command:
         """The command at the next solve, which acts `delay` later (s). Raises `SolveError` if the solver fails."""
         last_plan = self.states
         self.states = None
         try:
-            self.instance = instance = self.lineariser.linearise(state, forecast, orders, last_plan)
+            self.instance = instance = self.lineariser.linearise(state, forecast, references, last_plan)
             plan = self._cvxpy.solve(instance) if self._cvxpy else self.solver.solve(self.builder.build(instance))
         except SolveError:
             if last_plan is None or not self.lineariser.command.follows_last_plan:
                 raise
-            return self.solve(state, forecast, orders, delay)  # once more, linearised at the present point
+            return self.solve(state, forecast, references, delay)  # once more, linearised at the present point
         self.states, self._inputs = plan
         target = self._command(instance, forecast, self.states[1].tolist()[:-1] + self._inputs[0].tolist())
         return state.command.toward(target, min((self._model.period + delay) / self._model.steps.item(0), 1))
@@ -77,18 +81,21 @@ class Planner:
         """See `Controller.last_plan`."""
         if self.states is None:
             return {}
-        model, outlook = self._model, self.lineariser.outlook
+        model, linear = self._model, self.lineariser.linear
         states = self.states[:, :-1]
         held = [*range(len(self._inputs)), -1]
         columns = zip(model.design.layout.coordinates, [*states.T, *self._inputs[held].T], strict=True)
         plan = {coordinate.name: values * coordinate.scale for coordinate, values in columns}
         least = _LEAST_ENERGY * model.design.rated_energy * model.units.energy
         speed = np.sqrt(2 * plan["kinetic_energy"].clip(min=least) / model.turbine.inertia)
-        wind = outlook.wind[held]
+        wind = linear.wind[held]
         modes = np.reshape([plan[name] for name in model.structure.tower_positions], (-1, len(held)))
+        layout, points = model.structure.layout, np.c_[states, np.ones(len(states))]
+        loads = {name: (linear.load_rows(name)[[0, *held[:-1]]] * points).sum(axis=1) for name in layout.inputs}
         derived = {
-            "time": outlook.times.copy(),
+            "time": linear.times.copy(),
             "wind": wind,
+            "thrust": loads["thrust"],
             "generator_speed": speed,
             "generator_torque": plan["generator_power"] / (model.turbine.generator_efficiency * speed),
             "pitch": self.lineariser.command.pitches(plan, wind, speed),
@@ -97,16 +104,13 @@ class Planner:
         if model.turbine.base:
             derived["platform_pitch"] = plan["base_tilt"] / tilt_arm(model.turbine)
         heights = sorted({*model.heights, *model.settings.weights.velocity})
-        moments = zip(heights, outlook.moments.along(heights, outlook.loads, states), strict=True)
-        costs = (
-            self._cvxpy.costs() if self._cvxpy else self.builder.costs(self.states, self._inputs, self.solver.slacks())
-        )
-        return (
-            derived
-            | plan
-            | {f"moment_{height:g}": moment for height, moment in moments}
-            | {f"cost_{name}": np.r_[0, cost] for name, cost in costs.items()}
-        )
+        moments = np.hstack(model.structure.moments(heights)) @ [*map(plan.get, layout.states), *loads.values()]
+        plan |= {f"moment_{height:g}": moment for height, moment in zip(heights, moments, strict=True)}
+        if self._cvxpy:
+            costs = self._cvxpy.costs()
+        else:
+            costs = self.builder.costs(self.states, self._inputs, self.solver.slacks())
+        return derived | plan | {f"cost_{name}": np.r_[0, cost] for name, cost in costs.items()}
 
 
 def _example(model: Model) -> Instance:
@@ -119,4 +123,4 @@ def _example(model: Model) -> Instance:
     state = State(point.speed, Command(0.0, point.pitch), motion, loads, point.pitch, side_motion=((0.0, 0.0),) * sides)
     water = (calm,) * len(BASE_LOADS) if model.turbine.base else ()
     forecast = Forecast(wind + calm, calm, calm, wind, 0.0, water=water, side_forcing=(calm,) * sides)
-    return Lineariser(model).linearise(state, forecast, Orders(), None)
+    return Lineariser(model).linearise(state, forecast, References(), None)

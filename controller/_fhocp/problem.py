@@ -5,40 +5,19 @@ Within this folder, and only here, values are scaled: to the MW, MJ, m and degre
 
 import functools
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 
-from .._numerics.arrays import Array
-from .._numerics.layout import Layout
+from .._numerics import Array, Layout
 from .._settings.schema import Settings
-from .scaling import RATED_POWER
+from .._settings.weights import Weights
+from .scaling import RATED_POWER, ScaledModel
 
 CYCLIC_AXES = ("cyclic", "yaw_cyclic")
 """What the names of the tilt and the yaw axis's coordinates start with."""
 NO_LIMIT = 100.0
-"""A swing that no plan reaches. cvxpy takes no infinite parameter."""
+"""A variation that no plan reaches. cvxpy takes no infinite parameter."""
 _EMPTY = np.zeros(0)
-
-
-class FixedWeights(NamedTuple):
-    """The weights that stay the same through a run. `schedule.py` makes them from the settings of the same names."""
-
-    power: float
-    available_power: float
-    power_rate: float
-    rotor_power_rate: float
-    psi_pitch_rate: float
-    overspeed: float
-    overspeed_squared: float
-    excursion: float
-    overload: float
-    terminal: float
-    cyclic: tuple[float, float]
-    hub_moment: float
-    tilt_rate: float
-    side: float
-    side_torque: float
 
 
 @dataclass(frozen=True)
@@ -63,8 +42,10 @@ class Design:
     platform_period: float
     """Of a floater's pitch, s. It is 0 for any other turbine."""
     tilt_degrees: float
-    """The base's tilt per unit of its scaled state."""
-    weights: FixedWeights
+    """The substructure's tilt per unit of its scaled state."""
+    weights: Weights
+    """The settings' own, as the substructure changes them."""
+    model: ScaledModel | None = None
 
     @functools.cached_property
     def cyclic_axes(self) -> list[str]:
@@ -123,11 +104,11 @@ class Instance:
     """(N,)."""
     curvature: Array = field(default_factory=_unused)
     """(N, 2, 3): L, such that |L (K, pitch, 1)|^2 is the power that the linearisation overstates."""
-    swings: Array = field(default_factory=_unused)
+    variations: Array = field(default_factory=_unused)
     """(N, heights) affine rows: the moment at the base and at each protected height, less its running mean."""
-    swing_weights: Array = field(default_factory=_unused)
+    variation_weights: Array = field(default_factory=_unused)
     """(heights,)."""
-    max_swing: float = 0.0
+    max_variation: float = 0.0
     """At the base."""
     pitch_rate_weight: float = 0.0
     hold_weight: float = 0.0
@@ -144,7 +125,7 @@ class Instance:
     """(N,): how far the supervisor has lowered K_rated, and K_max with it."""
     max_power: Array | float = RATED_POWER
     """(N,)."""
-    min_swing: float = -NO_LIMIT
+    min_variation: float = -NO_LIMIT
     overloads: Array = field(default_factory=_unused)
     """(N, 2) affine rows: how far the base's and a blade root's moments pass their limits, if they have any."""
     power_weight: float = 1.0

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from .._numerics.running_mean import RunningMean
+from .._numerics import RunningMean
 from .._physics.natural import bending_frequencies
 from .scaling import ScaledModel
 
@@ -11,7 +11,7 @@ FASTEST_RATIO = 1.35
 """Of the best tip-speed ratio. Past it, keeping 3P far from the tower would cost too much of a light wind's power."""
 HIGHEST_FLOOR = 0.95
 """Of speed, as a fraction of rated."""
-_RIPPLE = 0.03
+_THREE_P_WIND = 0.03
 """The amplitude of the wind that the rotor feels at 3P in IEC turbulence, as a fraction of the wind."""
 _DAMPING = 0.05
 """The first mode's damping ratio, with the air's."""
@@ -64,7 +64,7 @@ class Resonance:
     def cost(self, band: SpeedBand, turbulence: float, wind: float) -> float:
         """The FHOCP's cost per second, at the band's best speed: -alpha_1 P_g + (w_spread + w_v (3P)^2) x^2 / 2.
 
-        x is the amplitude with which the first mode answers the thrust's ripple.
+        x is the amplitude with which the first mode answers the thrust's 3P load.
         """
         model = self._model
         turbine = self._turbine
@@ -73,8 +73,8 @@ class Resonance:
         most = min(turbine.rated_power, turbine.generator_efficiency * turbine.max_torque * speed)
         power = min(model.operation.available.exact(wind, speed) * turbine.efficiency, most)
         ratio = speed / self.speed
-        ripple = model.operation.rotor.loads(wind, speed, turbine.min_pitch).thrust_wind * _RIPPLE * wind
-        sway = ripple * self._sway_per_thrust / math.hypot(1 - ratio**2, 2 * _DAMPING * ratio)
+        load_3p = model.operation.rotor.loads(wind, speed, turbine.min_pitch).thrust_wind * _THREE_P_WIND * wind
+        sway = load_3p * self._sway_per_thrust / math.hypot(1 - ratio**2, 2 * _DAMPING * ratio)
         weight = weights.spread[0] + sum(weights.velocity.values()) * (ratio * self._frequency) ** 2
         return turbulence * weight * sway**2 / 2 - weights.power * power / model.units.power
 

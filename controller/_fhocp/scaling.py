@@ -21,7 +21,7 @@ DEGREE = math.pi / 180
 _INERTIA_RATIO_RANGE = (0.5, 4.0)
 """Beyond it the weights are scaled no further."""
 _TILT_ARM = 0.25
-"""The rotor's tilt moment swings like a thrust on this arm, in rotor radii."""
+"""The rotor's tilt moment varies like a thrust on this arm, in rotor radii."""
 
 
 class Units(NamedTuple):
@@ -46,7 +46,7 @@ class ScaledModel(TurbineModel):
         arms = turbine.tower.length * (1 - np.array(self.heights)) + turbine.top.shaft_height
         arms[1:] = np.hypot(arms[1:], _TILT_ARM * turbine.rotor_radius)
         self.moment_units = arms * self.operation.rated_thrust / RATED_SWAY
-        """N m at each height. A moment counts as the top deflection under a thrust that would swing it as much."""
+        """N m at each height. A moment counts as the top deflection under a thrust that would vary it as much."""
 
     def scaled_energy(self, speed: float) -> float:
         return self.turbine.kinetic_energy(speed) / self.units.energy

@@ -1,10 +1,12 @@
 """What a term's `stage_form` writes to: the costs and limits of every stage of the run-time QP."""
 
-from collections.abc import Collection, Sequence
+import operator
+from collections.abc import Callable, Collection, Sequence
+from typing import Any
 
 import numpy as np
 
-from .._numerics.arrays import Array
+from .._numerics import Array
 from .affine import Affine, Monomial, Operand, Parameter, as_affine
 
 
@@ -15,9 +17,37 @@ def _unknown(kind: str, name: str, names: Collection[str]) -> Affine:
 
 
 class Stage:
-    """A stage stands for all N of them. Costs are per second, and so are multiplied by each stage's length."""
+    """What a term's `stage_form` writes its costs and limits to. It stands for every stage of the horizon at once.
 
-    def __init__(self, states: Sequence[str], inputs: Sequence[str], lengths: Array, is_tail: bool = False) -> None:
+    Its methods give affine expressions, which combine with numbers and parameters. Costs are per second, in units of
+    a fifth of rated power. States and inputs are scaled to the MW, MJ, m and degrees of the NREL 5 MW.
+
+    Parameters
+    ----------
+    states, inputs : sequence of str
+        Their names.
+    lengths : array
+        Of the stages, in s.
+    is_tail, outputs
+        For the controller, which builds the stage.
+
+    Examples
+    --------
+    >>> stage = Stage(["flap"], [], np.ones(3))
+    >>> excess = stage.slack("excess")
+    >>> stage.limit(stage.end("flap") - excess, None, 5.0)
+    >>> stage.add_square(100.0, excess)
+    """
+
+    def __init__(
+        self,
+        states: Sequence[str],
+        inputs: Sequence[str],
+        lengths: Array,
+        is_tail: bool = False,
+        outputs: Callable[..., Affine] | None = None,
+    ) -> None:
+        self._outputs = outputs
         self.states = states
         self.inputs = inputs
         self.lengths = lengths
@@ -47,24 +77,38 @@ class Stage:
     def input(self, name: str) -> Affine:
         return _unknown("variable", name, self.inputs)
 
+    def output(self, name: str, height: float = 0.0) -> Affine:
+        """A load or a speed at the stage's end, in SI units.
+
+        Parameters
+        ----------
+        name : str
+            `thrust` (N), `tower_moment` (fore-aft, N m), `root_moment` (the blades' mean out of the rotor's plane,
+            N m), `generator_speed` (rad/s), `generator_torque` (N m) or `generator_power` (W).
+        height : float, default 0
+            Of the tower's moment, as a fraction of the tower's length.
+        """
+        assert self._outputs, "only a stage of the horizon has outputs"
+        return self._outputs(self, operator.mul, name, height)
+
     def affine(self, rows: Parameter) -> Affine:
-        """Given rows (N, states + 1) times (the state at the stage's end, 1)."""
+        """Rows of parameters (N, states + 1) times (the state at the stage's end, 1)."""
         return sum((rows[:, index] * self.end(self.states[index]) for index in range(rows.shape[1] - 1)), rows[:, -1])
 
-    def slack(self, name: str, least: float = -np.inf) -> Affine:
+    def slack(self, name: str, least: float | None = None) -> Affine:
         """A new variable. One with only a quadratic cost needs no bound, and can then serve both sides of a limit."""
         if name in self.boxes:
             raise ValueError(f"there already is a variable named {name!r}")
-        self.boxes[name] = least, np.inf
+        self.boxes[name] = _or(least, -np.inf), np.inf
         return _unknown("variable", name, self.boxes)
 
-    def bound(self, name: str, least: float, greatest: float) -> None:
+    def bound(self, name: str, least: float | None, greatest: float | None) -> None:
         """Fixed bounds on an input."""
         old_least, old_greatest = self.boxes[name]
-        self.boxes[name] = max(least, old_least), min(greatest, old_greatest)
+        self.boxes[name] = max(_or(least, -np.inf), old_least), min(_or(greatest, np.inf), old_greatest)
 
     def cap(self, name: str, greatest: Operand) -> None:
-        """A given upper bound on an input, within its fixed ones. It costs the solver less than a `limit`."""
+        """A parameter as an input's upper bound, within its fixed ones. It costs the solver less than a `limit`."""
         if name in self.caps:
             raise ValueError(f"{name} already has a cap: use limit")
         self.caps[name] = _constant(greatest)
@@ -79,17 +123,18 @@ class Stage:
         slacks = {("variable", name) for name in self.boxes if name not in self.inputs}
         if columns & slacks and len(columns) > 1:
             raise ValueError("a slack must be alone in its square")
-        if any(
-            np.any(np.less(monomial.factor, 0)) and not np.any(monomial.source)
-            for monomial in _constant(weight).monomials
-        ):
+        if any(np.any(np.less(term.factor, 0)) and not np.any(term.source) for term in _constant(weight).monomials):
             raise ValueError("a square's weight cannot be negative")
         self.squares.append(value)
         self.weights.append(_constant(weight) * self.lengths)
 
-    def limit(self, value: Affine, least: Operand = -np.inf, greatest: Operand = np.inf) -> None:
-        """least <= value <= greatest, where the two bounds are numbers or given values."""
-        self.limits.append((value, _constant(least), _constant(greatest)))
+    def limit(self, value: Affine, least: Operand | None = None, greatest: Operand | None = None) -> None:
+        """least <= value <= greatest. Each bound is a number or a parameter, or None for no limit on that side."""
+        self.limits.append((value, _constant(_or(least, -np.inf)), _constant(_or(greatest, np.inf))))
+
+
+def _or(bound: Any, unbounded: float) -> Any:
+    return unbounded if bound is None else bound
 
 
 def _constant(value: Operand) -> Affine:

@@ -1,19 +1,20 @@
 """The FHOCP as a stage-wise QP, which the solvers take without a modelling layer."""
 
+import functools
 import math
 from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 
-from .._numerics.arrays import Array
-from .._numerics.compiled import compile_kernels
+from .._numerics import Array, compile_kernels
 from .._qp.banded import Banded
 from .._qp.condensed import Condensed
 from .._qp.forms import StageQp
 from .._qp.solvers import SOLVERS, SolveError
-from .affine import ONE, Affine, Parameters
+from .affine import ONE, Affine, ParameterVector
 from .assembly import Assembly
+from .outputs import output
 from .problem import Design, Instance
 from .stage import Stage
 from .terms import terms_of
@@ -37,28 +38,29 @@ class StageBuilder:
         qp = self._qp = self._qp or self._assemble(instance)
         qp.initial[:-1] = instance.initial
         qp.initial[-1] = instance.last_power
-        values = self._given.gather(instance)
+        values = self._params.gather(instance)
         for assembly in self._assemblies:
             assembly.fill(values)
         return qp
 
     def _assemble(self, example: Instance) -> StageQp:
         layout = self._design.layout
-        self._given = given = Parameters(example)
-        stage = Stage([*layout.states, "last_power"], layout.inputs, self._design.steps)
+        self._params = params = ParameterVector(example)
+        outputs = functools.partial(output, self._design, params)
+        stage = Stage([*layout.states, "last_power"], layout.inputs, self._design.steps, outputs=outputs)
         self._blocks = stage, stage.tail
         self._shares = {}
         """Where each term's squares and linear costs are among each block's."""
         for term in terms_of(self._design):
             before = [(len(block.squares), len(block.linear)) for block in self._blocks]
-            term.stage_form(stage, given)
+            term.stage_form(stage, params)
             self._shares[term.name] = [
                 (slice(squares, len(block.squares)), slice(linear, len(block.linear)))
                 for block, (squares, linear) in zip(self._blocks, before, strict=True)
             ]
 
         point = [*map(stage.start, layout.states), *map(stage.input, layout.inputs)]
-        transition = given.transition
+        transition = params.transition
         next_state = [
             sum((transition[:, row, column] * entry for column, entry in enumerate(point)), transition[:, row, -1])
             for row in range(len(layout.states))
@@ -76,13 +78,13 @@ class StageBuilder:
             _point(stage, states[:-1], np.c_[inputs, slacks[0]], states[1:]),
             _point(tail, states[-1:], slacks[-1] if tail.boxes else np.zeros((1, 0)), states[-1:]),
         ]
-        given = self._given.values
+        params = self._params.values
         costs = {name: np.zeros(len(inputs)) for name in self._shares}
         for name, shares in self._shares.items():
             for block, point, (squares, linear) in zip(self._blocks, points, shares, strict=True):
-                cost = sum(block.linear[linear], Affine([])).value(point, given)
+                cost = sum(block.linear[linear], Affine([])).value(point, params)
                 for weight, square in zip(block.weights[squares], block.squares[squares], strict=True):
-                    cost += weight.value(point, given) * square.value(point, given) ** 2
+                    cost += weight.value(point, params) * square.value(point, params) ** 2
                 costs[name][-len(block.lengths) :] += cost
         return costs
 

@@ -6,7 +6,7 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 
-from .._numerics.arrays import Array
+from .._numerics import Array
 from .plan import Plan, stagewise
 from .problem import Design, Instance
 from .terms import terms_of
@@ -38,21 +38,21 @@ class Statement:
             parameter.value = _flat(getattr(instance, name))
 
 
-def fhocp(design: Design, given: Any, x: Any, u: Any) -> tuple[cp.Problem, dict[str, Any]]:
+def fhocp(design: Design, params: Any, x: Any, u: Any) -> tuple[cp.Problem, dict[str, Any]]:
     """Paper (28): maximise the sum over the stages of dt O(x, u), where the objective O is minus the terms' cost.
 
-    `given` has the attributes of an `Instance`. The states x are (N + 1, states) and the inputs u are (N, inputs).
+    `params` has the attributes of an `Instance`. The states x are (N + 1, states) and the inputs u are (N, inputs).
     It also returns each term's cost in each stage.
     """
-    plan = Plan(design, x, u)
+    plan = Plan(design, x, u, params)
     plan.limits += [
-        x[0] == given.initial,  # (28d)
-        x[1:] == stagewise(given.transition, cp.hstack([x[:-1], u, plan.ones])),  # (28b)
+        x[0] == params.initial,  # (28d)
+        x[1:] == stagewise(params.transition, cp.hstack([x[:-1], u, plan.ones])),  # (28b)
     ]
     costs = {}
     for term in terms_of(design):
         plan.cost = plan.final_cost = 0
-        term.cvxpy_form(plan, given)
+        term.cvxpy_form(plan, params)
         costs[term.name] = plan.stage_costs()
     return cp.Problem(cp.Maximize(-cp.sum(sum(costs.values()))), plan.limits), costs
 

@@ -3,7 +3,7 @@
 import daqp
 import numpy as np
 
-from .._numerics.arrays import Array
+from .._numerics import Array
 from .._qp.solvers import UNBOUNDED, SolveError
 from .problem import Design
 from .scaling import RATED_POWER

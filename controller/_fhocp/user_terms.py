@@ -16,11 +16,8 @@ import numpy as np
 from ...common._documents import validate
 from ...common._errors import InputError, suggestion
 from .._settings.terms import PICKLE_SUFFIX, TermFile
-from .outlook import Given, Outlook
-from .plan import Plan, cp
 from .problem import Design
-from .stage import Stage
-from .term import Term
+from .term import Linearisation, Parameters, Plan, Stage, Term, cp
 
 
 def user_terms(design: Design) -> list[Term]:
@@ -92,35 +89,35 @@ def _blamed(path: Path, line: int) -> Iterator[None]:
         raise InputError(f"{path}:{lines[-1] if lines else line}: {kind}{error}") from None
 
 
-class _OwnGiven:
+class _OwnParameters:
     """A user's term sets its values under names of its own, so it cannot overwrite another term's."""
 
-    def __init__(self, given: Given, prefix: str, shapes: dict[str, tuple[int, ...]]) -> None:
-        vars(self).update(_given=given, _prefix=prefix, _shapes=shapes)
+    def __init__(self, params: Parameters, prefix: str, shapes: dict[str, tuple[int, ...]]) -> None:
+        vars(self).update(_params=params, _prefix=prefix, _shapes=shapes)
 
     def __getattr__(self, name: str) -> Any:
         for key in (self._prefix + name, name):
             with contextlib.suppress(AttributeError):
-                return getattr(self._given, key)
-        raise AttributeError(f"no term's `update` has set given.{name}")
+                return getattr(self._params, key)
+        raise AttributeError(f"no term's `update` has set params.{name}")
 
     def __setattr__(self, name: str, value: Any) -> None:
         values = np.array(value, dtype=float)
         if not np.isfinite(values).all():
-            raise InputError(f"given.{name} is not finite")
+            raise InputError(f"params.{name} is not finite")
         if name.endswith(("weight", "weights")) and (values < 0).any():
-            raise InputError(f"given.{name} is negative, which would make the cost concave")
+            raise InputError(f"params.{name} is negative, which would make the cost concave")
         if (first := self._shapes.setdefault(name, values.shape)) != values.shape:
-            raise InputError(f"given.{name} changed its shape from {first} to {values.shape}")
-        setattr(self._given, self._prefix + name, values)
+            raise InputError(f"params.{name} changed its shape from {first} to {values.shape}")
+        setattr(self._params, self._prefix + name, values)
 
 
 class UserTerm(Term):
     """Stands between the FHOCP and one of the user's terms."""
 
     def __init__(self, design: Design, kind: type[Term], entry: TermFile, name: str) -> None:
-        super().__init__(design)
         self.name = name
+        super().__init__(design)
         methods = ("__init__", "applies", "prepare", "update", "stage_form", "cvxpy_form")
         self._places = {method: _place(kind, entry, method) for method in methods}
         self._shapes: dict[str, tuple[int, ...]] = {}
@@ -129,29 +126,29 @@ class UserTerm(Term):
             self._term.settings = _own_settings(kind, entry)  # first, since its own __init__ may need them
             self._term.__init__(design)
 
-    def _own(self, given: Given) -> _OwnGiven:
-        return _OwnGiven(given, f"{self.name}.", self._shapes)
+    def _own(self, params: Parameters) -> _OwnParameters:
+        return _OwnParameters(params, f"{self.name}.", self._shapes)
 
     def applies(self) -> bool:
         with _blamed(*self._places["applies"]):
             return self._term.applies()
 
-    def prepare(self, outlook: Outlook) -> None:
+    def prepare(self, linear: Linearisation) -> None:
         with _blamed(*self._places["prepare"]):
-            self._term.prepare(outlook)
+            self._term.prepare(linear)
 
-    def update(self, given: Given, outlook: Outlook) -> None:
+    def update(self, params: Parameters, linear: Linearisation) -> None:
         with _blamed(*self._places["update"]):
-            self._term.update(self._own(given), outlook)
-            if unset := [name for name in self._shapes if not hasattr(given, f"{self.name}.{name}")]:
-                raise InputError(f"given.{unset[0]} must be set by every call of `update`")
+            self._term.update(self._own(params), linear)
+            if unset := [name for name in self._shapes if not hasattr(params, f"{self.name}.{name}")]:
+                raise InputError(f"params.{unset[0]} must be set by every call of `update`")
 
-    def stage_form(self, stage: Stage, given: Given) -> None:
+    def stage_form(self, stage: Stage, params: Parameters) -> None:
         with _blamed(*self._places["stage_form"]):
-            self._term.stage_form(stage, self._own(given))
+            self._term.stage_form(stage, self._own(params))
 
-    def cvxpy_form(self, plan: Plan, given: Given) -> None:
+    def cvxpy_form(self, plan: Plan, params: Parameters) -> None:
         with _blamed(*self._places["cvxpy_form"]):
-            self._term.cvxpy_form(plan, self._own(given))
+            self._term.cvxpy_form(plan, self._own(params))
             if not cp.Problem(cp.Minimize(cp.sum(plan.stage_costs())), plan.limits).is_dcp():
                 raise InputError(f"{self.name} is not convex by cvxpy's rules")

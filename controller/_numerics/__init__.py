@@ -1,1 +1,8 @@
-"""Arrays, named coordinates and compiled loops."""
+"""Arrays, named coordinates, running means, gain schedules and compiled loops."""
+
+# ruff: noqa: F401
+from .arrays import Array, exponential
+from .compiled import Indices, Matrix, Stack, compile_kernels, kernel
+from .layout import Coordinate, Layout
+from .running_mean import RunningMean
+from .schedules import GainSchedule, Ramp, blend

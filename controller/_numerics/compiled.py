@@ -15,9 +15,8 @@ import tempfile
 import threading
 import typing
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
-from types import FunctionType, ModuleType
+from types import FunctionType, ModuleType, SimpleNamespace
 from typing import Annotated, Any, TypeVar, cast
 
 import numpy as np
@@ -41,18 +40,13 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 logger = logging.getLogger(__name__)
 
 
-@dataclass(slots=True)
-class _Kernel:
-    run: Any
-
-
-_waiting: list[_Kernel] = []
+_waiting: list[SimpleNamespace] = []
 _lock = threading.Lock()
 
 
 def kernel(function: Function) -> Function:
     """Marks a function that Python calls on the hot path. It takes positional arguments only."""
-    entry = _Kernel(function)
+    entry = SimpleNamespace(run=function)
     _waiting.append(entry)
 
     @functools.wraps(function)

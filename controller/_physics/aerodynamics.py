@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._numerics.arrays import Array
-from .._numerics.compiled import Matrix, Stack, kernel
+from .._numerics import Array, Matrix, Stack, kernel
 
 FIRST_RATIO = 0.5
 RATIO_STEP = 0.1

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.spatial import ConvexHull
 
-from .._numerics.arrays import Array
+from .._numerics import Array
 from .._turbine import Turbine
 from .aerodynamics import CP, CT, FIRST_RATIO, PITCH_STEP, RATIO_STEP, cell
 from .rotor import RATIOS, Rotor

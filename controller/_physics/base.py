@@ -1,23 +1,22 @@
-"""A moving base, as two parts of the structure: its shift and its tilt."""
+"""A substructure, as two parts of the structure: its shift and its tilt."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from .._numerics.arrays import Array
-from .._numerics.layout import Coordinate
+from .._numerics import Array, Coordinate
 from .._turbine import GRAVITY, Turbine
-from .parts import Equations, Part, along_shaft
+from .parts import Equations, StructuralPart, along_shaft
 from .tower import TowerModes
 
 BASE_LOADS = (Coordinate("base_force", "N", is_input=True), Coordinate("base_moment", "N m", is_input=True))
-"""The water's loads at the base's reference point, beyond those that its matrices give."""
+"""The water's loads at the substructure's reference point, beyond those that its matrices give."""
 BASE_POSITIONS = ("base_shift", "base_tilt")
 """Both are in m: the tilt is counted as the motion that it gives the tower's top."""
 
 
 def tilt_arm(turbine: Turbine) -> float:
-    """The height of the tower's top over the base's reference point, m. `base_tilt` is the angle times this."""
+    """The height of the tower's top over the substructure's reference point, m. `base_tilt` is the angle times this."""
     assert turbine.base
     return turbine.tower.base_height + turbine.tower.length - turbine.base.reference_height
 
@@ -31,7 +30,7 @@ def side_view(turbine: Turbine) -> Turbine:
     return turbine.model_copy(update={"top": top.model_copy(update=upright), "base": base})
 
 
-class BaseMotion(Part):
+class SubstructureMotion(StructuralPart):
     """The tower rides on the base as a rigid shape, so that shape shares mass and weight with each bending mode."""
 
     def __init__(self, turbine: Turbine, modes: TowerModes, index: int) -> None:

@@ -1,5 +1,7 @@
 """How the blades' root moments follow from the force that they pass to the hub."""
 
+from typing import Any
+
 from .operating import Operation
 
 WIND_ARM = 0.54
@@ -20,7 +22,7 @@ class RootMoments:
         self._arm = WIND_ARM * turbine.rotor_radius
         self._per_pitch = (_PITCH_ARM - WIND_ARM) * turbine.rotor_radius * per_pitch / turbine.rated_speed**2
 
-    def total(self, force: float, speed: float, pitch: float) -> float:
+    def total(self, force: Any, speed: Any, pitch: Any) -> Any:
         return self._arm * force + self._per_pitch * speed * speed * pitch
 
     def force(self, total: float, speed: float, pitch: float) -> float:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import eigh
 
-from .._numerics.arrays import Array
+from .._numerics import Array
 from .._turbine import Turbine
 from .base import side_view
 from .structure import Structure

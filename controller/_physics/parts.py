@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._numerics.arrays import Array
-from .._numerics.layout import Coordinate, Layout
+from .._numerics import Array, Coordinate, Layout
 from .._turbine import Turbine
 from .tower import TowerModes
 
@@ -35,7 +34,7 @@ class Equations:
         return self.forces[:, self.loads["thrust"]]
 
 
-class Part(ABC):
+class StructuralPart(ABC):
     coordinate: Coordinate
 
     @abstractmethod
@@ -47,7 +46,7 @@ class Part(ABC):
         """The tower's bending moment at each height, N m, per unit of the coordinate and of its acceleration."""
 
 
-class TowerMode(Part):
+class TowerMode(StructuralPart):
     """m x'' + d x' + k x = h F_T + theta M_tilt + c v^2, paper (12), with the mode's motion h along the shaft."""
 
     def __init__(self, turbine: Turbine, modes: TowerModes, index: int) -> None:
@@ -70,7 +69,7 @@ class TowerMode(Part):
         return terms.per_displacement[:, self._index], terms.per_acceleration[:, self._index]
 
 
-class Flap(Part):
+class Flap(StructuralPart):
     """The blades' collective flap y, a mass on a spring that rides on the hub: m_f (h . q'' + y'') + k_f y = F_T.
 
     The lift lags the flap's motion, so a part of the air's damping acts as a negative mass. `share` of m_f is left.

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.interpolate import RectBivariateSpline
 
-from .._numerics.arrays import Array
+from .._numerics import Array
 from .._turbine import Performance, Turbine
 from .aerodynamics import PITCH_STEP, RATIO_STEP, Loads, RotorConstants, Slopes, loads_at, slopes_along
 

@@ -6,15 +6,14 @@ import numpy as np
 from scipy.linalg import eigh
 
 from ...common._errors import InputError
-from .._numerics.arrays import Array
-from .._numerics.layout import Coordinate, Layout
+from .._numerics import Array, Coordinate, Layout
 from .._turbine import GRAVITY, Turbine
-from .base import BASE_LOADS, BASE_POSITIONS, BaseMotion, tilt_arm
-from .parts import LOADS, Equations, Flap, Part, TowerMode, hub_motion, thrust_arms
+from .base import BASE_LOADS, BASE_POSITIONS, SubstructureMotion, tilt_arm
+from .parts import LOADS, Equations, Flap, StructuralPart, TowerMode, hub_motion, thrust_arms
 from .tower import TowerModes
 
 _FAST = 15.0
-"""rad/s. A base's modes above it are too quick to sample or to control, so they are made to settle at once."""
+"""rad/s. A substructure's modes above it are too quick to sample or to control, so they settle at once."""
 _SETTLING = 0.7
 """The damping ratio that they gain."""
 
@@ -22,8 +21,8 @@ _SETTLING = 0.7
 class Structure:
     """M q'' + D q' + K q = B w, paper (12), in first order: s' = dynamics s + inputs w, with s = (q, q').
 
-    q has any base's shift and tilt, the first `count` tower modes and, if asked, the flap. `layout` names s and w.
-    All is in SI units.
+    q has any substructure's shift and tilt, the first `count` tower modes and, if asked, the flap.
+    `layout` names s and w. All is in SI units.
     """
 
     def __init__(self, turbine: Turbine, modes: TowerModes, count: int, flap: bool, flap_share: float = 1.0) -> None:
@@ -32,8 +31,8 @@ class Structure:
         self.count = count
         self.flap = flap
         tower = [TowerMode(turbine, modes, index) for index in range(count)]
-        base = [BaseMotion(turbine, modes, index) for index in range(len(BASE_POSITIONS))] if turbine.base else []
-        self._parts: list[Part] = [*base, *tower, Flap(turbine, flap_share)] if flap else [*base, *tower]
+        base = [SubstructureMotion(turbine, modes, index) for index in range(len(BASE_POSITIONS)) if turbine.base]
+        self._parts: list[StructuralPart] = [*base, *tower, Flap(turbine, flap_share)] if flap else [*base, *tower]
         loads = (*BASE_LOADS, *LOADS) if base else LOADS
         self.size = size = len(self._parts)
 
@@ -95,7 +94,7 @@ def _settled_damping(turbine: Turbine, equations: Equations) -> Array:
     squares, shapes = eigh(equations.stiffness, equations.mass)
     if squares[0] <= 0:
         raise InputError(
-            f"{turbine.name}: the base does not hold the turbine upright and in place; check its stiffness"
+            f"{turbine.name}: the substructure does not hold the turbine upright and in place; check its stiffness"
         )
     momenta = equations.mass @ shapes
     return equations.damping + (momenta * 2 * _SETTLING * np.sqrt(squares) * (squares > _FAST**2)) @ momenta.T

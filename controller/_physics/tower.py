@@ -8,7 +8,7 @@ from numpy.polynomial import Legendre, Polynomial
 from scipy.linalg import eigh
 
 from ...common._errors import InputError
-from .._numerics.arrays import Array
+from .._numerics import Array
 from .._turbine import GRAVITY, Turbine
 
 MAX_GAUGE_CONDITION = 200.0
@@ -75,13 +75,8 @@ class TowerModes:
             elastic *= np.outer(tuners, tuners)
         carried = top.nacelle_mass + top.rotor_mass + self._above(self._density)
         bare_stiffness = elastic - GRAVITY * self._products(slope, carried)
-        mass = bare_mass.copy()
-        stiffness = bare_stiffness.copy()
         turn = slope[:, -1]
-        for point, downwind, up in self._masses:
-            sway = shape[:, -1] + up * turn
-            mass += point * (np.outer(sway, sway) + downwind**2 * np.outer(turn, turn))
-            stiffness -= GRAVITY * point * up * np.outer(turn, turn)
+        mass, stiffness = self._with_top(bare_mass, bare_stiffness, shape[:, -1], turn)
 
         squares, vectors = eigh(stiffness, mass, subset_by_index=(0, count - 1))
         if squares[0] <= 0:
@@ -162,15 +157,17 @@ class TowerModes:
     def carried(self, rigid: Array, rigid_slopes: Array) -> _Carried:
         shapes = np.r_[rigid, self._shapes]
         slopes = np.r_[np.outer(rigid_slopes, np.ones(len(_HEIGHTS))), self._slopes]
-        mass = self._products(shapes, self._density)
-        stiffness = -GRAVITY * self._products(slopes, self._mass_above)
-        turn = slopes[:, -1]
-        for point, downwind, up in self._masses:
-            sway = shapes[:, -1] + up * turn
-            mass += point * (np.outer(sway, sway) + downwind**2 * np.outer(turn, turn))
-            stiffness -= GRAVITY * point * up * np.outer(turn, turn)
+        bare = self._products(shapes, self._density), -GRAVITY * self._products(slopes, self._mass_above)
+        mass, stiffness = self._with_top(*bare, shapes[:, -1], slopes[:, -1])
         drag = self._above(rigid * self._drag_density)[:, 0]
         return _Carried(mass[: len(rigid)], stiffness[: len(rigid)], drag, float(self._mass_above[0]))
+
+    def _with_top(self, mass: Array, stiffness: Array, top: Array, turn: Array) -> tuple[Array, Array]:
+        for point, downwind, up in self._masses:
+            sway = top + up * turn
+            mass = mass + point * (np.outer(sway, sway) + downwind**2 * np.outer(turn, turn))
+            stiffness = stiffness - GRAVITY * point * up * np.outer(turn, turn)
+        return mass, stiffness
 
     def _above(self, values: Array) -> Array:
         """The integral from each height to the top."""

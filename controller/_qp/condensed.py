@@ -3,12 +3,11 @@
 import numpy as np
 from numpy import ascontiguousarray as contiguous
 
-from .._numerics.arrays import Array
-from .._numerics.compiled import Matrix, Stack, compile_kernels, kernel
+from .._numerics import Array, Matrix, Stack, compile_kernels, kernel
 from .forms import Block, Qp, StageQp
 
 CURVATURE_FLOOR = 1e-7
-"""Added to the curvature in each variable, since a dual active-set method needs the Hessian definite."""
+"""The curvature added in each input, and in a slack that has none, since DAQP needs the Hessian definite."""
 
 
 class Condensed:
@@ -83,7 +82,8 @@ class Condensed:
         found, first = [], self._size
         for block, inputs in zip(qp.blocks, (qp.inputs, 0), strict=False):
             own = block.squares[:, :, self._states + inputs : self._states + block.box.shape[1]]
-            curvature = CURVATURE_FLOOR + 2 * (own**2).sum(axis=1)
+            curvature = 2 * (own**2).sum(axis=1)
+            curvature[curvature == 0] = CURVATURE_FLOOR
             found.append(solution[first : first + curvature.size].reshape(curvature.shape) / np.sqrt(curvature))
             first += curvature.size
         return found
@@ -257,10 +257,10 @@ def _scale_slacks(
     count, height, _ = rows.shape
     for stage in range(count):
         for slack in range(inputs, box.shape[1]):
-            curvature = CURVATURE_FLOOR
+            curvature = 0.0
             for square in range(squares.shape[1]):
                 curvature += 2 * squares[stage, square, states + slack] ** 2
-            scale = 1 / np.sqrt(curvature)
+            scale = 1 / np.sqrt(curvature or CURVATURE_FLOOR)
             gradient[column] = linear[stage, states + slack] * scale
             for row in range(height):
                 dense_rows[first_row + stage * height + row, column] = rows[stage, row, states + slack] * scale

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._numerics.arrays import Array
+from .._numerics import Array
 
 
 @dataclass

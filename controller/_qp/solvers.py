@@ -8,8 +8,7 @@ import numpy as np
 import piqp
 from scipy import sparse
 
-from .._numerics.arrays import Array
-from .._numerics.compiled import Matrix, kernel
+from .._numerics import Array, Matrix, kernel
 from .banded import Banded
 from .condensed import Condensed
 from .forms import Qp

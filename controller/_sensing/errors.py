@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 
 from ...common._errors import InputError
-from .._settings.faults import Fault
-from .._settings.schema import ErrorSettings
-from .._signals import Gauge, Measurement, Sensors
+from .._settings.simulation import ErrorSettings, Fault
+from .._signals import Gauge, Measurement, all_signals, from_signals
 from .._turbine import Turbine
 
 _USUAL_SIZES = {"scaled": 0.7, "drifting": -0.01, "spiking": 1.0}
@@ -43,14 +42,13 @@ class SensorErrors:
     def read(self, measurement: Measurement) -> Measurement:
         """Called once a period."""
         errors = self._errors
-        signals = measurement.sensors._asdict() | measurement.others
+        signals = all_signals(measurement)
         noises = self._random.standard_normal(len(self._histories)).tolist()
         for (name, history), noise in zip(self._histories.items(), noises, strict=True):
             if name in signals:
                 history.append(signals[name])
                 signals[name] = history[0] + errors.offset.get(name, 0.0) + errors.noise.get(name, 0.0) * noise
-        sensors = Sensors._make(map(signals.pop, Sensors._fields))
-        return Measurement(sensors, measurement.gauges, measurement.beams, signals)
+        return from_signals(signals, measurement.gauges, measurement.beams)
 
 
 class SensorFaults:
@@ -62,7 +60,7 @@ class SensorFaults:
         """Each with the last sound value, and the greatest size so far, of each number that it spoils."""
 
     def read(self, measurement: Measurement, time: float) -> Measurement:
-        signals = measurement.sensors._asdict() | measurement.others
+        signals = all_signals(measurement)
         gauges, beams = measurement.gauges, measurement.beams
         for fault, memory in self._faults:
             spoil = functools.partial(self._spoil, fault, memory, time - fault.time)
@@ -74,7 +72,7 @@ class SensorFaults:
                 signals[fault.signal] = spoil(0, signals[fault.signal])
             else:
                 raise InputError(f"errors.faults: this plant has no signal {fault.signal}")
-        return Measurement(Sensors._make(map(signals.pop, Sensors._fields)), gauges, beams, signals)
+        return from_signals(signals, gauges, beams)
 
     def _spoil(self, fault: Fault, memory: dict[Any, Any], elapsed: float, key: Hashable, value: float) -> float:
         last, greatest = memory.setdefault(key, (value, abs(value)))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...common._errors import InputError
 from ...common._text import parse_row, read_text
-from .._numerics.arrays import Array
+from .._numerics import Array
 from .._signals import Beam
 
 

@@ -1,16 +1,17 @@
 """From the plant's measurement to the one that the estimators take."""
 
 import math
+from dataclasses import replace
 
 from ...common._errors import InputError
 from .._estimation.root_sensors import RootSensors
 from .._model import TurbineModel
-from .._signals import FORE_AFT_BASE, ROOT_MOMENTS, SIDE_BASE, Measurement
+from .._signals import FORE_AFT_BASE, ROOT_MOMENTS, SIDE_BASE, Measurement, check_names
 from .errors import SensorErrors, SensorFaults
 from .lidar_record import LidarRecord
 
 _WILDEST_BASE = 1e4
-"""The sum of the base's signals, in SI units, beyond which they are taken for lost."""
+"""The sum of the substructure's signals, in SI units, beyond which they are taken for lost."""
 
 
 class Sensing:
@@ -32,13 +33,15 @@ class Sensing:
         self._roots: RootSensors | None = None
         distance = lidar.distance * model.turbine.rotor_radius
         self._record = LidarRecord(lidar.record, distance) if lidar.enabled and lidar.record else None
-        self._needed = ROOT_MOMENTS if has_roots else ("hub_yaw_moment",) * settings.model.individual_pitch
-        self._base_signals = (*FORE_AFT_BASE, *SIDE_BASE) if model.turbine.base else ()
-        self._needed += self._base_signals + ("yaw_error",) * settings.yaw.enabled
+        self._base_signals = FORE_AFT_BASE + SIDE_BASE if model.turbine.base else ()
+        wanted = {"hub_yaw_moment": settings.model.individual_pitch and not has_roots}
+        wanted |= dict.fromkeys(ROOT_MOMENTS, has_roots) | {"yaw_error": settings.yaw.enabled}
+        self._needed = [*filter(wanted.get, wanted), *self._base_signals]
         self.changes_sensors = bool(self._errors or self._faults or has_roots)
 
     def read(self, measurement: Measurement, time: float) -> Measurement:
         """Called once a period: the signals as the sensors give them."""
+        check_names(measurement.others)
         for name in self._needed:
             if name not in measurement.others:
                 raise InputError(
@@ -48,21 +51,17 @@ class Sensing:
         if self._errors:
             measurement = self._errors.read(measurement)
         if self._record:
-            beams = self._record.beams(time)
-            measurement = Measurement(measurement.sensors, measurement.gauges, beams, measurement.others)
+            measurement = replace(measurement, beams=self._record.beams(time))
         return self._faults.read(measurement, time) if self._faults else measurement
 
     def completed(self, measurement: Measurement, wind: float | None, pitch: float | None) -> Measurement:
         """Called once a period while plans are made, with any estimated wind (m/s) and pitch demand (rad)."""
-        base = {name: measurement.others[name] for name in self._base_signals}
         if self._has_roots:
             model = self._model
             self._roots = self._roots or RootSensors(model.operation, model.structure.weight_moment, self._period)
             measurement = self._roots.completed(measurement, wind, pitch)
-            measurement.others |= base
-        if not sum(map(abs, base.values())) < _WILDEST_BASE:
-            unusable = measurement.sensors._replace(shaft_thrust=math.nan)
-            measurement = Measurement(unusable, measurement.gauges, measurement.beams, measurement.others)
+        if not sum(abs(measurement.others[name]) for name in self._base_signals) < _WILDEST_BASE:
+            return replace(measurement, sensors=measurement.sensors._replace(shaft_thrust=math.nan))
         return measurement
 
     def rest(self) -> None:

@@ -36,31 +36,22 @@ _PAPER: dict[str, Any] = {
     "plant": {"detailed": False, "dynamic_wake": False, "pitch_lag": 0.05},
 }
 
-# docs/sensors.md has their sources.
-_NOISE = {
-    "generator_speed": 0.05,
-    "pitch": 0.0035,
-    "azimuth": 0.005,
-    "fore_aft_acceleration": 0.02,
-    "side_acceleration": 0.02,
-    "nodding_acceleration": 0.002,
-    "root_moment_1": 1e5,
-    "root_moment_2": 1e5,
-    "root_moment_3": 1e5,
+# Each signal's noise and offset. docs/sensors.md has their sources.
+_SENSORS = {
+    "generator_speed": (0.05, 0.0),
+    "pitch": (0.0035, 0.0035),
+    "azimuth": (0.005, 0.02),
+    "fore_aft_acceleration": (0.02, 0.02),
+    "side_acceleration": (0.02, 0.02),
+    "nodding_acceleration": (0.002, 0.002),
+    "root_moment_1": (1e5, 3e5),
+    "root_moment_2": (1e5, -1e5),
+    "root_moment_3": (1e5, 2e5),
 }
 _TYPICAL_ERRORS = {
-    "noise": _NOISE,
-    "offset": {
-        "pitch": 0.0035,
-        "azimuth": 0.02,
-        "fore_aft_acceleration": 0.02,
-        "side_acceleration": 0.02,
-        "nodding_acceleration": 0.002,
-        "root_moment_1": 3e5,
-        "root_moment_2": -1e5,
-        "root_moment_3": 2e5,
-    },
-    "delay": dict.fromkeys(_NOISE, 0.05),
+    "noise": {name: noise for name, (noise, _) in _SENSORS.items()},
+    "offset": {name: offset for name, (_, offset) in _SENSORS.items() if offset},
+    "delay": dict.fromkeys(_SENSORS, 0.05),
 }
 
 

@@ -19,7 +19,7 @@ class SupervisorSettings(Section):
     """The speed that trips the turbine, as a fraction of rated. Without it, 0.1 above `limits.max_speed`."""
     trip_acceleration: tuple[PositiveFloat, PositiveFloat] = (1.5, 5.0)
     """The root mean square of the tower top's acceleration over 2 s that trips the turbine, in m/s^2: on a clamped
-    tower, and on a moving base."""
+    tower, and on a substructure."""
     trip_yaw_error: units.Angle = 0.75
     """The yaw error, as a mean over 5 s, that stops the turbine, in rad."""
     trip_pitch_error: units.Angle = 0.05

@@ -7,7 +7,8 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from .schema import Settings
+from ...common._documents import Section
+from .schema import Settings, keys_of
 
 
 def _flow(value: Any) -> str:
@@ -37,7 +38,7 @@ def settings_file(settings: Settings, asked: Sequence[str] = (), kept: Sequence[
                 add(value, getattr(preset, name), f"{name}.")
                 continue
             needed = model is settings.turbine and name in asked
-            meaning = "NEEDED. " * needed + (field.description or "")
+            meaning = f"NEEDED. {field.description}" if needed else field.description or ""
             lines.extend(textwrap.wrap(meaning, 116, initial_indent=f"{indent}## ", subsequent_indent=f"{indent}## "))
             live = needed or value != getattr(preset, name) or section + name in always
             lines.append(f"{indent}{'' if live else '# '}{name}:{'' if value is None else ' ' + _flow(values[name])}")
@@ -46,18 +47,10 @@ def settings_file(settings: Settings, asked: Sequence[str] = (), kept: Sequence[
     return "\n".join(lines) + "\n"
 
 
-def reference_table(model: type[BaseModel]) -> str:
+def reference_table(model: type[Section]) -> str:
     """A Markdown row for each key."""
-
-    def rows(section: type[BaseModel], prefix: str) -> list[str]:
-        found = []
-        for name, field in section.model_fields.items():
-            default = None if field.is_required() else field.get_default(call_default_factory=True)
-            if isinstance(default, BaseModel) and not field.description:
-                found += rows(type(default), f"{name}.")
-            else:
-                shown = "" if default is None else f"`{_flow(json.loads(json.dumps(default)))}`"
-                found.append(f"| `{prefix}{name}` | {shown} | {' '.join(str(field.description).split())} |")
-        return found
-
-    return "\n".join(["| key | default | meaning |", "|---|---|---|", *rows(model, "")])
+    rows = ["| key | default | meaning |", "|---|---|---|"]
+    for key, default, meaning in keys_of(model):
+        shown = "" if default is None else f"`{_flow(json.loads(json.dumps(default)))}`"
+        rows.append(f"| `{key}` | {shown} | {meaning} |")
+    return "\n".join(rows)

@@ -11,7 +11,7 @@ from pydantic import Field, JsonValue, model_validator
 from ...common._cache import cached
 from ...common._documents import Section
 from ...common._errors import InputError
-from .paths import FilePath
+from .units import FilePath
 
 MAX_TERM_BYTES = 2**24
 PICKLE_SUFFIX = ".term"

@@ -1,9 +1,12 @@
-"""Values that users type, which are refused where they can only have been meant in another unit."""
+"""Kinds of value that users type. One that can only have been meant in another unit is refused."""
 
 import math
+from pathlib import Path
 from typing import Annotated
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, ValidationInfo
+
+from ...common._text import resolve
 
 _LEAST_TORQUE_RATE = 100.0
 """N m/s. Even a turbine of 100 kW has more."""
@@ -27,6 +30,12 @@ def _not_in_kilo(rate: float) -> float:
     return rate
 
 
+def _from_the_file(path: Path, info: ValidationInfo) -> Path:
+    return resolve(str(path), (info.context or {}).get("folder", Path())).absolute()
+
+
+FilePath = Annotated[Path, AfterValidator(_from_the_file)]
+Fraction = Annotated[float, Field(ge=0, le=1)]
 TorqueRate = Annotated[float, Field(gt=0), AfterValidator(_not_in_kilo)]
 MinPitch = Annotated[float, _radians(-0.5, 0.5)]
 MaxPitch = Annotated[float, _radians(0.5, 1.6)]

@@ -3,11 +3,9 @@
 import numpy as np
 
 from .._fhocp.envelope import thrust_cap
-from .._fhocp.outlook import blend
 from .._fhocp.scaling import ScaledModel
 from .._fhocp.schedule import base_factors
-from .._numerics.arrays import Array
-from .._numerics.running_mean import RunningMean
+from .._numerics import Array, RunningMean, blend
 
 _MEMORY = 4.0
 """The rotor's inertia passes a gust on to the generator about this late, s."""
@@ -23,17 +21,16 @@ class Available:
     def __init__(self, model: ScaledModel, period: float) -> None:
         self._winds = _WINDS * model.operation.rated_wind
         caps = [thrust_cap(model, base_factors(model).headroom, turbulence) for turbulence in (0, 1)]
-        self._curves = _power_curves(model, self._winds, caps if model.settings.weights.excursion else [np.inf] * 2)
+        calm, turbulent = _power_curves(model, self._winds, caps if model.settings.weights.excursion else [np.inf] * 2)
+        self._curves = calm + 1j * turbulent  # so that one interpolation serves both
         self._rotor, self._generator = RunningMean(_MEMORY, period), RunningMean(_MEMORY, period)
-        self.turbulence = 0.0
-        """The forecast's level, from 0 to 1."""
         self.in_wind = self.power = 1.0
         """Over rated: what the rotor could give, and what the generator could take of that."""
 
-    def follow(self, wind: float) -> None:
-        """Called once a period, with the wind along the shaft, m/s."""
-        steady, turbulent = (float(np.interp(wind, self._winds, curve)) for curve in self._curves)
-        power = blend((steady, turbulent), self.turbulence)
+    def follow(self, wind: float, turbulence: float) -> None:
+        """Called once a period, with the wind along the shaft, m/s, and the turbulence level."""
+        powers = complex(np.interp(wind, self._winds, self._curves))
+        power = blend((powers.real, powers.imag), turbulence)
         self.in_wind, self.power = self._rotor.add(power), self._generator.add(min(power, 1.0))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._checks.actuators import PROBE_TORQUE
 from .._model import TurbineModel
-from .._numerics.arrays import Array
+from .._numerics import Array
 from .._physics.natural import bending_frequencies
 from .._values import Command
 from .pitch_law import PitchLaw

@@ -39,7 +39,7 @@ class PitchLaw:
         self._sensitivity = -loads.power_pitch / (point.speed * turbine.inertia) / (wind * air)
         modes = model.modes
         damping = 2 * _TOWER_DAMPING * math.tau * float(modes.frequencies[0] * modes.mass[0] / modes.top[0] ** 2)
-        # A slow actuator, or a base that moves, would turn the damper's phase.
+        # A slow actuator, or a substructure that moves, would turn the damper's phase.
         self._per_velocity = 0.0 if turbine.base or turbine.pitch_delay else -damping / loads.thrust_pitch
         self.wind = wind
         self.speed = math.nan
@@ -61,6 +61,10 @@ class PitchLaw:
         error = (speed - self.speed) * self._period
         self.speed += math.sqrt(2) * _OBSERVER * error
         self.acceleration += _OBSERVER**2 * error
+
+    def take_over(self, torque: float) -> None:
+        """The rotor is taken to be in balance with the first torque demand."""
+        self.acceleration = self.braking(torque)
 
     def braking(self, torque: float) -> float:
         """The deceleration that a generator's torque gives."""

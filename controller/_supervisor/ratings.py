@@ -4,12 +4,10 @@ import math
 
 import numpy as np
 
-from .._fhocp.outlook import Ramp
 from .._fhocp.scaling import ScaledModel
-from .._numerics.arrays import Array
-from .._numerics.running_mean import RunningMean
+from .._numerics import Array, Ramp, RunningMean
 from .._settings.setpoints import MOST_YAW_OFFSET, SetPoints
-from .._values import FarmOrders
+from .._values import FarmReferences, Feedback
 from .available import Available
 from .timetable import SLOWING, timetables
 
@@ -39,7 +37,7 @@ class Ratings:
         self._time = 0.0
         self.available = Available(model, period)
         self.wind = self.mean_wind = model.operation.rated_wind
-        self.farm = FarmOrders()
+        self.farm = FarmReferences()
         self.power, self.speed = math.nan, 1.0
         """What is allowed now, over rated."""
         self.yaw_offset = 0.0
@@ -64,17 +62,23 @@ class Ratings:
         self.setpoints = setpoints
         self._tables = timetables(setpoints)
 
-    def follow_wind(self, anemometer: float, estimated: float | None, is_stopping: bool) -> None:
+    def follow_wind(self, anemometer: float, feedback: Feedback, is_stopping: bool) -> None:
         """The filter's wind while there is one. A stop keeps the last, since it trusts as few sensors as it can."""
         measured = self._anemometer.add(abs(anemometer) if abs(anemometer) < _GREATEST_WIND else self.wind)
-        if estimated is not None:
-            self.wind = estimated
+        if feedback.wind is not None:
+            self.wind = feedback.wind
         elif not is_stopping:
             self.wind = measured
         self.mean_wind = self._mean.add(self.wind)
-        self.available.follow(self.wind)
+        self.available.follow(self.wind, feedback.turbulence)
 
-    def follow_setpoints(self, time: float) -> None:
+    def take_farm(self, references: FarmReferences) -> None:
+        self.farm = references
+
+    def follow_setpoints(self, time: float, rotor_speed: float) -> None:
+        """A rotor that starts slow, over rated, need not wait for the allowed speed to fall."""
+        if math.isnan(self.power) and rotor_speed < 1:
+            self.speed = rotor_speed
         points, farm = self.setpoints, self.farm
         self._time = time
         power, speed = min(points.power, farm.power), min(points.speed, farm.speed)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._numerics.arrays import Array
+from .._numerics import Array
 from .._settings.setpoints import SetPoints
 
 SLOWING = 0.015

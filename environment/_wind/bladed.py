@@ -13,7 +13,7 @@ import numpy as np
 
 from ...common._errors import InputError
 from ...common._text import read_text, to_number
-from ...controller._numerics.arrays import Array
+from ...controller._numerics import Array
 
 _MARK = struct.pack("<h", -99)
 _MAX_HEADER_BYTES = 256

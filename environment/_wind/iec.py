@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from ...controller._numerics.arrays import Array
+from ...controller._numerics import Array
 from ...controller._turbine import Turbine
 from .table import WindTable
 

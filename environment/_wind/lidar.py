@@ -5,7 +5,7 @@ import zlib
 import numpy as np
 
 from ...controller._estimation.preview import beam_offsets
-from ...controller._numerics.arrays import Array
+from ...controller._numerics import Array
 from ...controller._settings.schema import LidarSettings
 from ...controller._turbine import Turbine
 from .winds import WindField

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...common._errors import InputError
 from ...common._text import parse_row, read_text
-from ...controller._numerics.arrays import Array
+from ...controller._numerics import Array
 from ...controller._turbine import Turbine
 
 MAX_SPEED = 80.0

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...common._errors import InputError
-from ...controller._numerics.arrays import Array
+from ...controller._numerics import Array
 
 _HEADER = struct.Struct("<h4l12fl")
 _ONCE, _PERIODIC = 7, 8

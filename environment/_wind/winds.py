@@ -9,7 +9,7 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 
 from ...common._errors import InputError
-from ...controller._numerics.arrays import Array
+from ...controller._numerics import Array
 from .bladed import BladedField, is_bladed, read_bladed
 from .table import MAX_SPEED, RotorPlacement, WindTable, read_table
 from .turbsim_file import read_turbsim
@@ -17,7 +17,7 @@ from .turbsim_file import read_turbsim
 STAIRCASE_SPEEDS, STAIRCASE_STEP = tuple(range(6, 18)), 100.0
 MAX_FIELD_BYTES = 2 * 2**30
 _OPENING_SECONDS = 5.0
-_SHEAR_ALLOWANCE, _DEVIATIONS = 0.02, 3.0
+_SHEAR_MARGIN, _DEVIATIONS = 0.02, 3.0
 """A stationary field opens within this share of its mean, plus this many deviations of its speed across the grid."""
 _Component = tuple[Array, Array, Array, float]
 """Speeds by time and point, the grid's lateral places and its heights, and the time step."""
@@ -100,7 +100,7 @@ class WindField:
         inside = np.clip(lateral, *file.lateral[[0, -1]]), np.clip(height, *file.heights[[0, -1]])
         shares = _grid_shares(file.lateral, file.heights, inside[0][None], inside[1][None], weights)
         opening = float((speeds.reshape(len(rows), -1) @ shares).mean())
-        explained = _SHEAR_ALLOWANCE * self.mean + _DEVIATIONS * float(speeds.std(axis=1).mean())
+        explained = _SHEAR_MARGIN * self.mean + _DEVIATIONS * float(speeds.std(axis=1).mean())
         return opening if abs(opening - self.mean) > explained else self.mean
 
     def duration_upwind(self, distance: float) -> float:

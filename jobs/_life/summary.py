@@ -6,7 +6,7 @@ import numpy as np
 
 from ...analysis._damage.circumference import ANGLES, has_side_moments, over_the_rose, read_gauges
 from ...analysis._results.results import read_result
-from ...controller._fhocp.outlook import GainSchedule
+from ...controller._numerics.schedules import GainSchedule
 from .annual_damage import AEP, DAMAGE, Spot, Tallies, Tally
 from .evaluation import Judge, Points
 from .file import BASELINE, PLAN

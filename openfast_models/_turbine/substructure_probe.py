@@ -14,7 +14,7 @@ import numpy as np
 
 from ...common._cache import cached
 from ...common._errors import InputError
-from ...controller._turbine import Base
+from ...controller._turbine import Substructure
 from .._decks.deck import Deck
 from .._decks.editing import keep_channels, set_present
 from .._decks.files import PLATFORM_START, each_blade
@@ -70,7 +70,7 @@ class _Decay(NamedTuple):
     unexplained: float
 
 
-def derive_substructure(deck: Deck, progress: Progress) -> Base:
+def derive_substructure(deck: Deck, progress: Progress) -> Substructure:
     """The `base` of the deck's turbine, from the cache if this structure has been through before."""
     _check_tower_bends(deck)
     installed = deck.installed or openfast_if_any()
@@ -87,7 +87,7 @@ def derive_substructure(deck: Deck, progress: Progress) -> Base:
         def make(path: Path) -> None:
             path.write_text(_measured(parked, installed, progress).model_dump_json(), encoding="utf-8")
 
-        base = Base.model_validate_json(cached(f"bases/{name}.json", make).read_bytes())
+        base = Substructure.model_validate_json(cached(f"bases/{name}.json", make).read_bytes())
     return base.model_copy(update={"pile_foot": min(pile_sections(deck), default=None)})
 
 
@@ -110,7 +110,7 @@ def _check_tower_bends(deck: Deck) -> None:
         )
 
 
-def _measured(parked: Deck, installed: Installed, progress: Progress) -> Base:
+def _measured(parked: Deck, installed: Installed, progress: Progress) -> Substructure:
     duration = parked.main.number("TMax")
     has_waves = bool(parked.sea and parked.hydro)
     share = duration / (duration + has_waves * (_WAVE_SETTLING + _WAVE_PERIOD))
@@ -122,7 +122,7 @@ def _measured(parked: Deck, installed: Installed, progress: Progress) -> Base:
         last_period = rough.after(_WAVE_SETTLING)
         record = PlaneRecord(last_period, PLANES["fore_aft"], *_arms(parked))
         content["waves"] = wave_loads(record, decay.fits["fore_aft"], last_period["Wave1Elev"], _wave_band(parked))
-    return Base.model_validate(content)
+    return Substructure.model_validate(content)
 
 
 def _arms(deck: Deck) -> tuple[float, float]:

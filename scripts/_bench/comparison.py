@@ -14,7 +14,7 @@ import numpy as np
 from ...analysis._results.results import Result
 from ...controller._fhocp.problem import Instance
 from ...controller._fhocp.statement import Statement
-from ...controller._numerics.arrays import Array
+from ...controller._numerics import Array
 from ...controller._qp.banded import Banded
 from ...controller._qp.solvers import Piqp, SolveError
 from ...controller._settings.schema import Settings
@@ -67,7 +67,7 @@ def spread(seconds: list[float]) -> dict[str, Any]:
     return {"median_ms": median, "p99_ms": p99, "worst_ms": worst}
 
 
-class Comparison:
+class SolverComparison:
     """Our whole step, and any rivals, on a replay. The truth is PIQP at a tolerance of 1e-8."""
 
     def __init__(self, record: Result, settings: Settings, steps: int) -> None:

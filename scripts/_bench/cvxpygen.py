@@ -12,7 +12,7 @@ from typing import Any
 
 from ...controller._fhocp.problem import Design, Instance
 from ...controller._fhocp.statement import Statement
-from ...controller._numerics.arrays import Array
+from ...controller._numerics import Array
 
 TOLERANCE_KEYS = {"OSQP": ("eps_abs", "eps_rel"), "QOCO": ("abstol", "reltol")}
 """For each solver that it is tried with: the absolute and the relative tolerance."""

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...controller._numerics.arrays import Array
+from ...controller._numerics import Array
 from ...controller._qp.forms import Block, StageQp
 from ...controller._qp.solvers import SolveError
 

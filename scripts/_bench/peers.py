@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ...controller._numerics.arrays import Array
+from ...controller._numerics import Array
 from ...controller._qp.banded import Banded
 from ...controller._qp.forms import Qp
 from ...controller._qp.solvers import Daqp, Osqp, Piqp, SolveError

@@ -7,11 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from ...analysis._results.results import Result
+from ...bridge._records import SIGNALS
 from ...common._errors import InputError
 from ...controller._controller import Controller
 from ...controller._fhocp.problem import Instance
 from ...controller._settings.schema import Settings
-from ...controller._signals import SIGNALS, Demand, Measurement, Sensors
+from ...controller._signals import Demand, Measurement, Sensors
 from ...controller._turbine import nrel5mw
 
 RECORDING = Path(__file__).parent / "data" / "nrel5mw_12mps.outb"

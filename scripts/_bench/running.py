@@ -1,4 +1,4 @@
-"""`towermpc bench`: every figure is a ratio within one run, or stands beside its rival's."""
+"""`towermpc bench`: every metric is a ratio within one run, or stands beside its rival's."""
 
 import platform
 import tempfile
@@ -25,7 +25,7 @@ from ...environment._wind.winds import WindField
 from ...jobs._single.job import versions
 from ...reduced_model._loop import make_plant, run_loop
 from . import cvxpygen
-from .comparison import Comparison
+from .comparison import SolverComparison
 from .replay import RECORDING, Replay
 from .sizes import tenfold_growth
 
@@ -44,8 +44,8 @@ def benchmark(record: Path | None, steps: int, progress: Callable[[float], None]
         # Without the flap, the paper's QP is at its smallest, which is the hardest case for our ratio.
         paper = Settings(preset="paper").changed(model={"flap": False})
         comparisons = {
-            "default": Comparison(result, default, steps),
-            "paper": Comparison(result, paper, max(steps // 6, TURNS)),
+            "default": SolverComparison(result, default, steps),
+            "paper": SolverComparison(result, paper, max(steps // 6, TURNS)),
         }
         for done, comparison in enumerate(comparisons.values(), 1):
             comparison.add_cvxpy()

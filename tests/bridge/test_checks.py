@@ -6,7 +6,7 @@ import pytest
 from bridge_support import SAMPLE, Overheard, host, serving
 from hypothesis import given
 from hypothesis import strategies as st
-from towermpc.bridge._checks import LidarCheck, TurbineCheck, check_identity, identity
+from towermpc.bridge._checks import LidarSetUpCheck, TurbineCheck, check_identity, identity
 from towermpc.bridge._wire import WireError
 from towermpc.common._errors import RunError
 from towermpc.controller._signals import Beam, Measurement
@@ -80,7 +80,7 @@ def test_a_slow_rotor_or_a_faulty_speed_sensor_is_not_another_turbine(turbine, i
 
 
 def stopped_at(hub_wind, lidar_wind):
-    check = LidarCheck()
+    check = LidarSetUpCheck()
     for time in (step / 20 for step in range(600)):
         try:
             check.update(

@@ -22,7 +22,7 @@ from towermpc.common._errors import InputError
 from towermpc.controller._controller import Controller
 from towermpc.controller._settings.schema import Settings
 from towermpc.controller._settings.setpoints import FarmSettings
-from towermpc.controller._values import FarmOrders
+from towermpc.controller._values import FarmReferences
 from towermpc.openfast_models._rosco.reference import rosco_folder
 
 ROSCO_SERVER = """
@@ -107,7 +107,7 @@ def test_a_reply_means_what_it_does_to_rosco():
     assert decode_reply(message, FarmSettings(ratios="ignored")) == ((1, 1, 1, *offsets), [])
     assert decode_reply(b"0,20,.01,2e-2,-0.03", FarmSettings()) == ((1, 1, 1, *offsets), [])
     assert decode_reply(reply(0, 0, 0, 0.5, 0, 1.1, 1, 1), FarmSettings()) == (
-        FarmOrders(pitch_offsets=(0, 0.2, 0)),
+        FarmReferences(pitch_offsets=(0, 0.2, 0)),
         ["ZMQ_PitOffset(2)", "ZMQ_R_Speed"],
     )
 
@@ -126,12 +126,13 @@ NEARLY_SOUND = st.tuples(st.lists(st.floats(0, 1.5).map(repr), min_size=8, max_s
 @example(curtail(0))
 def test_any_reply_is_refused_or_gives_orders_within_bounds(message):
     try:
-        orders, _ = decode_reply(message, FarmSettings())
+        references, _ = decode_reply(message, FarmSettings())
     except ReplyError as error:
         assert str(error).isprintable() and len(str(error)) < 100
     else:
-        assert 0 <= orders.power <= 1 and 0.3 <= orders.speed <= 1 and 0 <= orders.capture <= 1
-        assert abs(orders.yaw_offset) <= 0.8 + 1e-9 and all(abs(offset) <= 0.2 for offset in orders.pitch_offsets)
+        assert 0 <= references.power <= 1 and 0.3 <= references.speed <= 1 and 0 <= references.capture <= 1
+        assert abs(references.yaw_offset) <= 0.8 + 1e-9
+        assert all(abs(offset) <= 0.2 for offset in references.pitch_offsets)
 
 
 @contextlib.contextmanager
@@ -167,8 +168,8 @@ class Follower:
         self.powers, self.causes = [], []
         self.report = self.causes.append
 
-    def follow_farm(self, orders):
-        self.powers.append(orders.power)
+    def follow_farm(self, references):
+        self.powers.append(references.power)
 
 
 def test_malformed_replies_keep_the_last_good_set_points_and_are_one_event(turbine):

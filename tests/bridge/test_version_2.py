@@ -9,12 +9,13 @@ import pytest
 from bridge_support import SAMPLE, Overheard, host, serving
 from hypothesis import given
 from hypothesis import strategies as st
+from towermpc.bridge import _records as signals
 from towermpc.bridge import wire
 from towermpc.common._errors import RunError
-from towermpc.controller import _signals as signals
+from towermpc.controller import _signals
 from towermpc.controller._controller import Controller
 from towermpc.controller._settings.schema import Settings
-from towermpc.controller._signals import Measurement, Signal
+from towermpc.controller._signals import Measurement
 
 RECORDS = [20, 4, 33, 34, 60, 27, 53, 54, 83, 110, 75, 77, 37, 21, 112, 76, 30, 31, 32, 23, 109, 24]
 VALUES = [122.9, 0.1, 0.2, 0.3, 0, 14, 0, 0, 0, 5e5, 0, 1e6, 0, 1.267, -1.07e6, 0, 6e6, 6e6, 6e6, 4.3e4, 4.18e6, 0]
@@ -71,8 +72,9 @@ def test_only_the_estimators_samples_cost_a_round_trip(tmp_path, turbine, step, 
 
 
 def test_a_new_row_in_the_table_arrives_without_a_new_bridge(tmp_path, monkeypatch, measured):
-    monkeypatch.setitem(signals.SIGNALS, "root_moment", Signal((30, 31, 32), ("RootMyc1",), "N m", 1e3))
-    monkeypatch.setitem(signals.SIGNALS, "platform_yaw_acceleration", Signal((1018,), ("PtfmRAzi",), "rad/s^2"))
+    monkeypatch.setitem(signals.SIGNALS, "root_moment", signals.Signal((30, 31, 32), ("RootMyc1",), "N m", 1e3))
+    monkeypatch.setitem(signals.SIGNALS, "platform_yaw_acceleration", signals.Signal((1018,), ("PtfmRAzi",), "rad/s^2"))
+    monkeypatch.setattr(_signals, "SIGNAL_NAMES", {*_signals.SIGNAL_NAMES, *signals.SIGNALS})
     with serving() as endpoint:
         with host(tmp_path, endpoint) as discon:
             discon.swap[[29, 30, 31, 1017]] = 1, 2, 6, 0.5

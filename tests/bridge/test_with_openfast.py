@@ -11,8 +11,8 @@ from bridge_support import Overheard, built_bridge, serving
 from support import set_key
 from towermpc.analysis._results.results import read_result
 from towermpc.bridge._library import write_bridge_input
+from towermpc.bridge._records import SIGNALS
 from towermpc.common._errors import InputError
-from towermpc.controller._signals import SIGNALS
 from towermpc.jobs._single.job import Job
 from towermpc.openfast_models._cases.stand_in import stand_in
 from towermpc.openfast_models._decks.inputs import InputFile

@@ -5,10 +5,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import closed_loop
+from towermpc.bridge._records import SIGNALS
 from towermpc.controller._checks.actuators import TorqueCheck
 from towermpc.controller._model import TurbineModel
 from towermpc.controller._settings.schema import Settings
-from towermpc.controller._signals import SIGNALS, Demand, Measurement, Sensors
+from towermpc.controller._signals import Demand, Measurement, Sensors
 from towermpc.environment._wind.turbulence import write_field
 from towermpc.environment._wind.winds import UniformWind, WindField, steady
 
@@ -51,7 +52,7 @@ def test_with_any_one_faulty_signal_the_speed_stays_under_the_limit(fields, sign
 
 @pytest.mark.parametrize("kind", SIZES)
 @pytest.mark.parametrize("signal", ["generator_speed", "pitch"])
-def test_speed_and_pitch_are_ridden_through_on_their_other_witnesses(signal, kind):
+def test_speed_and_pitch_are_ridden_through_on_their_redundant_sensors(signal, kind):
     size = {"drifting": -0.02 if signal == "generator_speed" else 0.02, "spiking": 0.5}.get(kind)
     wind = UniformWind(RISING.times, RISING.speeds + 4 * (signal == "pitch" or kind != "frozen"))
     peak, channels, controller = with_fault(signal, kind, wind, size=size)
@@ -63,7 +64,7 @@ def test_speed_and_pitch_are_ridden_through_on_their_other_witnesses(signal, kin
 
 @pytest.mark.parametrize("kind", ["dead", "frozen", "scaled"])
 @pytest.mark.parametrize("signal", ["generator_speed", "pitch"])
-def test_without_enough_witnesses_it_stops(signal, kind):
+def test_without_enough_sensors_it_stops(signal, kind):
     def few(_, measurement):
         measurement.others = {}
 
@@ -104,7 +105,7 @@ def test_a_signal_that_comes_back_is_believed_again():
 
 
 @pytest.mark.parametrize("wind", [8, 12, 20])
-def test_real_sensors_in_strong_turbulence_raise_no_doubt(fields, wind):
+def test_real_sensors_in_strong_turbulence_raise_no_fault(fields, wind):
     assert closed_loop(Settings(preset="real-sensors"), fields[wind], 60)[1].events == []
 
 

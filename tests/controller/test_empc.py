@@ -135,9 +135,7 @@ def test_control_resumes_after_a_signal_was_not_finite(signal):
             measurement.sensors = measurement.sensors._replace(**{signal: math.nan})
 
     run, controller, demands = closed_loop(Settings(), steady(15), 50, spoil=spoil)
-    assert controller.statistics.fallbacks in (
-        (20, 21) if signal == "shaft_thrust" else (0,)
-    )  # the rest have witnesses
+    assert controller.statistics.fallbacks in ((20, 21) if signal == "shaft_thrust" else (0,))  # the rest have sensors
     assert run["GenPwr"][-1] == pytest.approx(5000, rel=0.01)
     assert_within_limits(demands)
 

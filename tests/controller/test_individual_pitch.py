@@ -26,7 +26,7 @@ class Sheared:
 
 @pytest.mark.parametrize("shear", [(0.04, 0), (0, 0.04)], ids=["across", "up"])
 def test_a_shear_on_either_axis_no_longer_swings_the_blades(shear):
-    def swing(settings):
+    def variation(settings):
         moments = []
         _, controller, _ = closed_loop(
             settings, Sheared(*shear), 40, spoil=lambda _, measured: moments.append(measured.others["root_moment_1"])
@@ -34,8 +34,8 @@ def test_a_shear_on_either_axis_no_longer_swings_the_blades(shear):
         assert controller.statistics.fallbacks == 0
         return np.ptp(moments[-200:]), controller
 
-    individual, controller = swing(INDIVIDUAL)
-    assert individual < 0.55 * swing(Settings())[0]
+    individual, controller = variation(INDIVIDUAL)
+    assert individual < 0.55 * variation(Settings())[0]
     instance = controller.planner.instance
     states, _ = Statement(controller.model.design, instance).solve(instance, solver="CLARABEL")
     assert controller.planner.states[:, :-1] == pytest.approx(states, abs=5e-3)

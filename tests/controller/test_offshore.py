@@ -137,7 +137,7 @@ def test_other_presets_run_on_a_floater(preset):
 def test_a_protected_mudline_is_in_the_plan():
     _, controller = at_sea(BASES["pile"], Settings(protect=[{"metres": -30}]), duration=10)
     assert controller.model.heights == pytest.approx([0, -30 / 87.6])
-    assert controller.planner.instance.swings.shape[1] == 2
+    assert controller.planner.instance.variations.shape[1] == 2
     assert controller.statistics.fallbacks == 0
 
 

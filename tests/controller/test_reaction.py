@@ -28,7 +28,7 @@ def test_a_sudden_load_is_foreseen_at_once_and_not_for_long(signal, load):
             measurement.sensors = measurement.sensors._replace(**{signal: value})
 
         controller = closed_loop(Settings(wind={"unexplained": lasting}), steady(16), 10, spoil=spoil)[1]
-        return getattr(controller.planner.lineariser.outlook.forecast, load)
+        return getattr(controller.planner.lineariser.linear.forecast, load)
 
     quick, calm = (forecast(jump, lasting) - forecast(0, lasting) for lasting in (0.5, 0))
     assert 0.6 * jump < quick[0] - calm[0] < np.exp(-0.1 / 0.5) * jump
@@ -43,13 +43,13 @@ def test_a_delay_does_not_disturb_the_start():
 def test_a_protected_sections_mean_moment_leaves_out_the_cyclic_pitchs_own():
     """Otherwise a cyclic pitch that has once held the moment up stays on for good."""
     controller = closed_loop(Settings(protect=[{"fraction": 0.725}]), steady(16), 1)[1]
-    outlook, added = controller.planner.lineariser.outlook, 1e6
-    loads = outlook.state.loads.copy()
+    linear, added = controller.planner.lineariser.linear, 1e6
+    loads = linear.state.loads.copy()
     loads[controller.model.structure.layout.input_index("tilt_moment")] += added
 
     def mean(**changes):
-        outlook.moments.update(outlook.state._replace(**changes), forgets=True)
-        return outlook.moments.means[1] * controller.model.moment_units[1]
+        linear.moments.update(linear.state._replace(**changes), forgets=True)
+        return linear.moments.means[1] * controller.model.moment_units[1]
 
     from_wind = mean(loads=loads, cyclic_moment=Axes())
     assert mean(loads=loads, cyclic_moment=Axes(tilt=added)) == pytest.approx(from_wind - added)

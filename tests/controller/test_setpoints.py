@@ -13,7 +13,7 @@ from towermpc.controller._settings.setpoints import read_table
 from towermpc.controller._settings.template import settings_file
 from towermpc.controller._supervisor.timetable import Timetable
 from towermpc.controller._turbine import nrel5mw
-from towermpc.controller._values import FarmOrders
+from towermpc.controller._values import FarmReferences
 
 STEP = 0.05
 TWO_PERCENT = 100
@@ -37,8 +37,8 @@ def run(wind, duration, act=lambda time, controller: None, **content):
 
 @pytest.mark.parametrize(("preset", "wind"), [("default", 13), ("psi", 18)])
 def test_a_step_of_30_percent_is_followed_both_ways_in_5_seconds(preset, wind):
-    orders = {5: 0.7, 15: 1.0}
-    at, controller = run(wind, 25, lambda t, c: t in orders and c.set_points(power=orders[t]), preset=preset)
+    references = {5: 0.7, 15: 1.0}
+    at, controller = run(wind, 25, lambda t, c: t in references and c.set_points(power=references[t]), preset=preset)
     assert 3800 < at("GenPwr", 6.5) < 4400  # it ramps
     assert at("GenPwr", np.arange(10, 15, 0.1)) == pytest.approx(3500, abs=TWO_PERCENT)
     assert at("GenPwr", np.arange(20, 24.9, 0.1)) == pytest.approx(5000, abs=TWO_PERCENT)
@@ -67,7 +67,7 @@ def test_a_reserve_is_a_share_of_what_the_turbine_makes_without_one(wind):
 def test_the_strictest_set_point_holds_and_a_bad_one_changes_nothing():
     def act(time, controller):
         if time == 1:
-            controller.follow_farm(FarmOrders(power=0.8, yaw_offset=0.1))
+            controller.follow_farm(FarmReferences(power=0.8, yaw_offset=0.1))
         if time == 3:
             assert controller.power_limit == pytest.approx(4e6)
             controller.set_points(power=0.75)
@@ -82,7 +82,9 @@ def test_the_strictest_set_point_holds_and_a_bad_one_changes_nothing():
 
 def test_a_pulse_of_pitch_is_neither_taken_for_wind_nor_fought():
     def pulse(time, controller):
-        controller.follow_farm(FarmOrders(pitch_offsets=(math.radians(2) * (1 - math.cos(time * math.tau / 30)),) * 3))
+        controller.follow_farm(
+            FarmReferences(pitch_offsets=(math.radians(2) * (1 - math.cos(time * math.tau / 30)),) * 3)
+        )
 
     (at, controller), (calm, _) = (run(8, 50, *act, plant={"dynamic_wake": True}) for act in ([pulse], []))
     times = np.arange(20, 49)
@@ -103,7 +105,7 @@ def test_individual_pitch_does_not_fight_a_helix():
             measurement = plant.measure()
             angles = measurement.sensors.azimuth + step * STEP * math.tau / 40 + np.arange(3) * math.tau / 3
             offsets.append(size * np.cos(angles))
-            controller.follow_farm(FarmOrders(pitch_offsets=tuple(offsets[-1].tolist())))
+            controller.follow_farm(FarmReferences(pitch_offsets=tuple(offsets[-1].tolist())))
             plant.advance(demand := controller.step(measurement))
             rows.append(demand.pitch)
         pitches.append(np.array(rows)[200:])
@@ -113,7 +115,7 @@ def test_individual_pitch_does_not_fight_a_helix():
 
 def test_a_stop_withdraws_the_offsets():
     def act(time, controller):
-        controller.follow_farm(FarmOrders(pitch_offsets=(0.03, 0, -0.03)))
+        controller.follow_farm(FarmReferences(pitch_offsets=(0.03, 0, -0.03)))
 
     _, controller = run(14, 6, act, supervisor={"stop_time": 3})
     assert np.ptp(controller.actuators.demand.pitch) < 1e-9

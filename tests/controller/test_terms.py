@@ -57,14 +57,14 @@ def test_a_terms_settings_act_and_two_terms_keep_their_values_apart():
 
 def test_a_class_from_python_reaches_the_service_and_acts_as_its_file_does():
     class Mine(runpy.run_path(str(EXAMPLE_FILE))["FlapDamping"]):
-        def update(self, given, outlook):
-            given.weight = self.settings.weight
+        def update(self, params, linear):
+            params.weight = self.settings.weight
 
     def pitch(terms, **options):
         return towermpc.simulate(wind="staircase", tmax=3, config={"terms": terms}, **options)["BldPitch1"]
 
     class Stop(towermpc.Term):
-        def stage_form(self, stage, given):
+        def stage_form(self, stage, params):
             stage.limit(stage.end("pitch_demand") + stage.slack("room"), least=0)
             stage.add_square(5.0, stage.end("pitch_demand") - 4)
 
@@ -94,8 +94,8 @@ def test_a_term_with_only_a_cvxpy_form_needs_that_solver(with_term, turbine):
         ('stage.end("flap_rate")', 'stage.end("flap_speed")', "flap_speed.*flap_rate"),
         ('stage.end("flap_rate")', 'stage.end("flap") * stage.end("flap")', "not affine"),
         ('stage.end("flap_rate")', 'stage.end("flap") - stage.slack("room")', "alone in its square"),
-        ('stage.end("flap_rate")', 'stage.end("flap") - given.mean_flap', "has set given.mean_flap"),
-        ("add_square(given.weight", "add_square(-1", "negative"),
+        ('stage.end("flap_rate")', 'stage.end("flap") - params.mean_flap', "has set params.mean_flap"),
+        ("add_square(params.weight", "add_square(-1", "negative"),
         ("= self.settings.weight *", "= -1 + 0 *", "negative"),
         ("= self.settings.weight *", "= float('nan') *", "not finite"),
         ("forecast.turbulence", "forecast.gusts", "AttributeError.*gusts"),
@@ -127,7 +127,7 @@ def test_a_term_that_cannot_be_used_is_refused(with_term, turbine, text, entry, 
 
 
 def test_a_mistake_in_mid_run_is_an_error_and_no_fallback(with_term):
-    text = EXAMPLE.replace("outlook.forecast.turbulence", "float(1 / int(outlook.last_plan is None))")
+    text = EXAMPLE.replace("linear.forecast.turbulence", "float(1 / int(linear.last_plan is None))")
     with pytest.raises(InputError, match=r"mine\.py:\d+: ZeroDivisionError"):
         closed_loop(with_term(text), staircase(), 1)
 

@@ -5,10 +5,10 @@ import math
 import numpy as np
 import pytest
 from towermpc.common._errors import InputError
-from towermpc.controller._fhocp.linearisation import Lineariser
+from towermpc.controller._fhocp.lineariser import Lineariser
 from towermpc.controller._fhocp.model import Model
 from towermpc.controller._settings.schema import Settings
-from towermpc.controller._values import Command, Forecast, Orders, State
+from towermpc.controller._values import Command, Forecast, References, State
 from towermpc.openfast_models._decks.editing import set_present
 from towermpc.openfast_models._decks.migration import migrate
 from towermpc.openfast_models._decks.release import openfast_if_any
@@ -52,7 +52,7 @@ def planned_moment(turbine, wind, rpm, pitch, **settings):
     state = State(rpm * math.pi / 30 * turbine.gearbox_ratio, Command(0.0, middle), motion, loads, middle)
     lineariser = Lineariser(model)
     forecast = Forecast(calm + wind * math.cos(turbine.top.shaft_tilt), calm, calm, wind, 0.0)
-    given = lineariser.linearise(state, forecast, Orders(), None)
+    given = lineariser.linearise(state, forecast, References(), None)
     change, moments = np.zeros(len(layout)), []
     for sample in range(round(LENGTH / SAMPLE) - 1):
         change[layout["pitch_demand_rate"]] = RATE * (sample < 2)

@@ -1,6 +1,6 @@
 """The parts of the FHOCP's model."""
 
-from ..term import Part
+from ..term import ModelPart
 from .cyclic_pitch import CyclicPitch
 from .drivetrain import Generator, KineticEnergy
 from .pitch_actuator import PitchActuator
@@ -11,7 +11,7 @@ from .wake import WakeLag
 
 __all__ = ["PARTS", "RotorCommand"]
 
-PARTS: tuple[type[Part], ...] = (
+PARTS: tuple[type[ModelPart], ...] = (
     KineticEnergy,
     PlannedPitch,
     PitchFromPsi,

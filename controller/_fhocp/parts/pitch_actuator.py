@@ -1,12 +1,11 @@
 """The lag from the pitch demand to the blades' pitch, for a turbine that has one and a planned pitch."""
 
-from ..._numerics.layout import Coordinate
-from ..outlook import Given, Outlook
+from ..._numerics import Coordinate
 from ..scaling import DEGREE, ScaledModel
-from ..term import Part
+from ..term import Linearisation, ModelPart, Parameters
 
 
-class PitchActuator(Part):
+class PitchActuator(ModelPart):
     """beta' = w (demand - beta) in first order, and beta'' = w^2 (demand - beta) - 2 zeta w beta' in second.
 
     With the demand's rate fed forward, the damping acts on beta' - demand'.
@@ -19,26 +18,26 @@ class PitchActuator(Part):
             return []
         return [Coordinate("pitch", "rad", DEGREE), Coordinate("pitch_rate", "rad/s", DEGREE)][: actuator.order]
 
-    def __init__(self, outlook: Outlook) -> None:
-        super().__init__(outlook)
+    def __init__(self, linear: Linearisation) -> None:
+        super().__init__(linear)
         model = self.model
         actuator = model.turbine.pitch_actuator
         assert actuator is not None
         demand = self.layout["pitch_demand"]
         pitch = self.layout["pitch"]
         if actuator.order == 1:
-            outlook.rates[:, pitch, demand] = actuator.frequency
-            outlook.rates[:, pitch, pitch] = -actuator.frequency
+            linear.rates[:, pitch, demand] = actuator.frequency
+            linear.rates[:, pitch, pitch] = -actuator.frequency
         else:
             rate = self.layout["pitch_rate"]
-            outlook.rates[:, pitch, rate] = 1
-            outlook.rates[:, rate, demand] = actuator.frequency**2
-            outlook.rates[:, rate, pitch] = -(actuator.frequency**2)
-            outlook.rates[:, rate, rate] = -2 * actuator.damping * actuator.frequency
+            linear.rates[:, pitch, rate] = 1
+            linear.rates[:, rate, demand] = actuator.frequency**2
+            linear.rates[:, rate, pitch] = -(actuator.frequency**2)
+            linear.rates[:, rate, rate] = -2 * actuator.damping * actuator.frequency
             if actuator.rate_feedforward:
-                outlook.rates[:, rate, self.layout["pitch_demand_rate"]] = -outlook.rates[:, rate, rate]
+                linear.rates[:, rate, self.layout["pitch_demand_rate"]] = -linear.rates[:, rate, rate]
 
-    def start(self, given: Given, outlook: Outlook) -> None:
-        outlook.initial[self.layout["pitch"]] = outlook.state.blade_pitch / DEGREE
+    def start(self, params: Parameters, linear: Linearisation) -> None:
+        linear.initial[self.layout["pitch"]] = linear.state.blade_pitch / DEGREE
         if "pitch_rate" in self.layout:
-            outlook.initial[self.layout["pitch_rate"]] = outlook.state.blade_pitch_rate / DEGREE
+            linear.initial[self.layout["pitch_rate"]] = linear.state.blade_pitch_rate / DEGREE

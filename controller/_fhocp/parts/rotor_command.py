@@ -4,34 +4,31 @@ from abc import abstractmethod
 
 import numpy as np
 
-from ..._numerics.arrays import Array
-from ..._numerics.compiled import Matrix, kernel
-from ..._numerics.layout import Coordinate
-from ..outlook import Given, Outlook
+from ..._numerics import Array, Coordinate, Matrix, kernel
 from ..problem import Instance
 from ..scaling import DEGREE, ScaledModel
-from ..term import Part
+from ..term import Linearisation, ModelPart, Parameters
 
 
-class RotorCommand(Part):
+class RotorCommand(ModelPart):
     """The command is a state and its rate is an input, so that the plan ramps as the demand does.
 
-    It makes the loads P_r and F_T affine in the state, and sets the outlook's `pitch` and `slopes`.
+    It makes the loads P_r and F_T affine in the state, and sets the linearisation's `pitch` and `slopes`.
     """
 
     name: str
     follows_last_plan: bool
     """Whether it is linearised along the last plan."""
 
-    def __init__(self, outlook: Outlook) -> None:
-        super().__init__(outlook)
-        self._blade_pitch = outlook.design.blade_pitch
+    def __init__(self, linear: Linearisation) -> None:
+        super().__init__(linear)
+        self._blade_pitch = linear.design.blade_pitch
         self._energy = self.layout["kinetic_energy"]
         self._command = self.layout[self.name]
-        outlook.rates[:, self._command, self.layout[f"{self.name}_rate"]] = 1
+        linear.rates[:, self._command, self.layout[f"{self.name}_rate"]] = 1
 
     @abstractmethod
-    def pitch_demand(self, given: Instance, state: list[float], wind: float, speed: float) -> float:
+    def pitch_demand(self, params: Instance, state: list[float], wind: float, speed: float) -> float:
         """rad, from the scaled state at the first stage's end, that stage's wind (m/s) and the speed (rad/s)."""
 
     @abstractmethod
@@ -53,23 +50,23 @@ class PlannedPitch(RotorCommand):
             return []
         return [Coordinate("pitch_demand", "rad", DEGREE), Coordinate("pitch_demand_rate", "rad/s", DEGREE, True)]
 
-    def __init__(self, outlook: Outlook) -> None:
-        super().__init__(outlook)
+    def __init__(self, linear: Linearisation) -> None:
+        super().__init__(linear)
         self._pitch = self.layout[self._blade_pitch]
 
-    def start(self, given: Given, outlook: Outlook) -> None:
-        outlook.initial[self._command] = outlook.state.command.pitch / DEGREE
+    def start(self, params: Parameters, linear: Linearisation) -> None:
+        linear.initial[self._command] = linear.state.command.pitch / DEGREE
 
-    def linearise(self, given: Given, outlook: Outlook) -> None:
+    def linearise(self, params: Parameters, linear: Linearisation) -> None:
         unit = self.model.units.energy
-        outlook.pitch = outlook.along_last_plan(self._pitch, -np.inf, outlook.initial[self._pitch] + self.trust_range)
-        slopes = self.model.operation.rotor.scaled_slopes(outlook.wind, outlook.energy, unit, outlook.pitch, DEGREE)
-        outlook.slopes = slopes
-        point = outlook.energy, outlook.pitch, unit, self._energy, self._pitch
-        _tangent(outlook.load["rotor_power"], slopes.power, slopes.power_energy, slopes.power_pitch, *point)
-        _tangent(outlook.load["thrust"], slopes.thrust, slopes.thrust_energy, slopes.thrust_pitch, *point)
+        linear.pitch = linear.along_last_plan(self._pitch, -np.inf, linear.initial[self._pitch] + self.trust_range)
+        slopes = self.model.operation.rotor.scaled_slopes(linear.wind, linear.energy, unit, linear.pitch, DEGREE)
+        linear.slopes = slopes
+        point = linear.energy, linear.pitch, unit, self._energy, self._pitch
+        _tangent(linear.load["rotor_power"], slopes.power, slopes.power_energy, slopes.power_pitch, *point)
+        _tangent(linear.load["thrust"], slopes.thrust, slopes.thrust_energy, slopes.thrust_pitch, *point)
 
-    def pitch_demand(self, given: Instance, state: list[float], wind: float, speed: float) -> float:
+    def pitch_demand(self, params: Instance, state: list[float], wind: float, speed: float) -> float:
         return state[self._command] * DEGREE
 
     def pitches(self, plan: dict[str, Array], wind: Array, speed: Array) -> Array:
@@ -114,39 +111,39 @@ class PitchFromPsi(RotorCommand):
         unit = model.units.power
         return [Coordinate("rotor_power", "W", unit), Coordinate("rotor_power_rate", "W/s", unit, is_input=True)]
 
-    def __init__(self, outlook: Outlook) -> None:
-        super().__init__(outlook)
+    def __init__(self, linear: Linearisation) -> None:
+        super().__init__(linear)
         model = self.model
-        outlook.load["rotor_power"][:, self._command] = model.units.power
+        linear.load["rotor_power"][:, self._command] = model.units.power
 
-    def start(self, given: Given, outlook: Outlook) -> None:
+    def start(self, params: Parameters, linear: Linearisation) -> None:
         available = self.model.operation.available
-        point = float(outlook.forecast.wind[0]), outlook.state.speed
-        power = available.exact(*point) - available.curtailment(*point, outlook.state.command.pitch)
-        outlook.initial[self._command] = power / self.model.units.power
+        point = float(linear.forecast.wind[0]), linear.state.speed
+        power = available.exact(*point) - available.curtailment(*point, linear.state.command.pitch)
+        linear.initial[self._command] = power / self.model.units.power
 
-    def linearise(self, given: Given, outlook: Outlook) -> None:
+    def linearise(self, params: Parameters, linear: Linearisation) -> None:
         model = self.model
         units = model.units
-        wind = outlook.forecast.wind
-        energy = outlook.initial[self._energy] * units.energy
-        outlook.pitch = np.full(len(wind), outlook.state.command.pitch / DEGREE)
-        outlook.slopes = slopes = model.operation.rotor.slopes(wind, energy, outlook.pitch * DEGREE)
-        unpitched = slopes.power - slopes.power[0] + outlook.initial[self._command] * units.power
-        outlook.rates[1:, self._command, -1] = np.diff(unpitched) / model.steps[1:] / units.power
+        wind = linear.forecast.wind
+        energy = linear.initial[self._energy] * units.energy
+        linear.pitch = np.full(len(wind), linear.state.command.pitch / DEGREE)
+        linear.slopes = slopes = model.operation.rotor.slopes(wind, energy, linear.pitch * DEGREE)
+        unpitched = slopes.power - slopes.power[0] + linear.initial[self._command] * units.power
+        linear.rates[1:, self._command, -1] = np.diff(unpitched) / model.steps[1:] / units.power
 
-        per_pitch = np.minimum(slopes.power_pitch, -model.operation.available.least_slope(wind, outlook.state.speed))
+        per_pitch = np.minimum(slopes.power_pitch, -model.operation.available.least_slope(wind, linear.state.speed))
         zeta_1 = slopes.thrust_pitch / per_pitch
         zeta_2 = slopes.thrust_energy - zeta_1 * slopes.power_energy
         zeta_3 = slopes.thrust - zeta_1 * unpitched - zeta_2 * energy
-        thrust = outlook.load["thrust"]
+        thrust = linear.load["thrust"]
         thrust[:, self._command] = zeta_1 * units.power
         thrust[:, self._energy] = zeta_2 * units.energy
         thrust[:, -1] = zeta_3
-        given.max_rotor_rate = -per_pitch * model.turbine.max_pitch_rate / units.power
+        params.max_rotor_rate = -per_pitch * model.turbine.max_pitch_rate / units.power
 
-    def pitch_demand(self, given: Instance, state: list[float], wind: float, speed: float) -> float:
-        shed = given.available_power(0, state[self._energy]) - state[self._command]
+    def pitch_demand(self, params: Instance, state: list[float], wind: float, speed: float) -> float:
+        shed = params.available_power(0, state[self._energy]) - state[self._command]
         return self.model.operation.available.pitch(shed * self.model.units.power, wind, speed)
 
     def pitches(self, plan: dict[str, Array], wind: Array, speed: Array) -> Array:

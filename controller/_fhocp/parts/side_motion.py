@@ -1,10 +1,9 @@
-"""The side-side motion of a tower on a moving base, and the torque that is planned against it."""
+"""The side-side motion of a tower on a substructure, and the torque that is planned against it."""
 
-from ..._numerics.layout import Coordinate
+from ..._numerics import Coordinate
 from ..._physics.rotor import side_force_per_moment
-from ..outlook import Given, Outlook
 from ..scaling import ScaledModel
-from ..term import Part
+from ..term import Linearisation, ModelPart, Parameters
 
 PERCENT = 0.01
 """The scale of the side torque, in rated torques."""
@@ -12,10 +11,10 @@ _MOST_LAG = 1.5
 """A mode's frequency times the cyclic pitch's lag. Beyond it the phase is too uncertain to damp that mode by pitch."""
 
 
-class SideMotion(Part):
+class SideMotion(ModelPart):
     """Each side mode obeys x'' + d x' + omega^2 x = b_F F_side - b_M G (T_g + T_side) + the waves' forcing.
 
-    The generator's reaction rolls the nacelle, and cyclic pitch on the tilt axis pushes the hub aside. T_side swings
+    The generator's reaction rolls the nacelle, and cyclic pitch on the tilt axis pushes the hub aside. T_side varies
     about zero and hardly moves the rotor's speed, so it is left out of the energy's balance and of the power.
     """
 
@@ -30,38 +29,38 @@ class SideMotion(Part):
             coordinates.append(Coordinate(f"{mode.name}_rate", "m/s", model.units.sway))
         return coordinates
 
-    def __init__(self, outlook: Outlook) -> None:
-        super().__init__(outlook)
+    def __init__(self, linear: Linearisation) -> None:
+        super().__init__(linear)
         model = self.model
         layout = self.layout
-        outlook.rates[:, layout["side_torque"], layout["side_torque_rate"]] = 1
+        linear.rates[:, layout["side_torque"], layout["side_torque_rate"]] = 1
         self._per_torque = {}
         for mode in model.side_modes:
             position, rate = layout[mode.name], layout[f"{mode.name}_rate"]
             self._per_torque[mode.name] = -mode.per_moment * model.turbine.gearbox_ratio / model.units.sway
-            outlook.rates[:, position, rate] = 1
-            outlook.rates[:, rate, position] = -(mode.frequency**2)
-            outlook.rates[:, rate, rate] = -mode.damping
-            outlook.rates[:, rate, layout["side_torque"]] = self._per_torque[mode.name] * layout.scale("side_torque")
+            linear.rates[:, position, rate] = 1
+            linear.rates[:, rate, position] = -(mode.frequency**2)
+            linear.rates[:, rate, rate] = -mode.damping
+            linear.rates[:, rate, layout["side_torque"]] = self._per_torque[mode.name] * layout.scale("side_torque")
 
-    def start(self, given: Given, outlook: Outlook) -> None:
+    def start(self, params: Parameters, linear: Linearisation) -> None:
         layout, sway = self.layout, self.model.units.sway
-        outlook.initial[layout["side_torque"]] = outlook.state.command.side_torque / layout.scale("side_torque")
-        for mode, (position, rate) in zip(self.model.side_modes, outlook.state.side_motion, strict=True):
-            outlook.initial[layout[mode.name]] = position / sway
-            outlook.initial[layout[f"{mode.name}_rate"]] = rate / sway
+        linear.initial[layout["side_torque"]] = linear.state.command.side_torque / layout.scale("side_torque")
+        for mode, (position, rate) in zip(self.model.side_modes, linear.state.side_motion, strict=True):
+            linear.initial[layout[mode.name]] = position / sway
+            linear.initial[layout[f"{mode.name}_rate"]] = rate / sway
 
-    def linearise(self, given: Given, outlook: Outlook) -> None:
+    def linearise(self, params: Parameters, linear: Linearisation) -> None:
         model, layout = self.model, self.layout
         turbine = model.turbine
-        speed = outlook.state.speed
+        speed = linear.state.speed
         torque_per_power = model.units.power / (turbine.generator_efficiency * speed)
-        for mode, forcing in zip(model.side_modes, outlook.forecast.side_forcing, strict=True):
-            row = outlook.rates[:, layout[f"{mode.name}_rate"]]
+        for mode, forcing in zip(model.side_modes, linear.forecast.side_forcing, strict=True):
+            row = linear.rates[:, layout[f"{mode.name}_rate"]]
             row[:, layout["generator_power"]] = self._per_torque[mode.name] * torque_per_power
             row[:, -1] = forcing / model.units.sway
             if "cyclic_moment" in layout and mode.frequency * model.cyclic_lag < _MOST_LAG:
-                force = side_force_per_moment(turbine, model.operation.rated_thrust, outlook.slopes, speed)
+                force = side_force_per_moment(turbine, model.operation.rated_thrust, linear.slopes, speed)
                 row[:, layout["cyclic_moment"]] = (
                     mode.per_force * force * layout.scale("cyclic_moment") / model.units.sway
                 )

@@ -2,16 +2,13 @@
 
 import numpy as np
 
-from ..._numerics.arrays import Array
-from ..._numerics.compiled import Matrix, Stack, kernel
-from ..._numerics.layout import Coordinate
+from ..._numerics import Array, Coordinate, Matrix, Stack, kernel
 from ..._physics.wake import wake_at
-from ..outlook import Given, Outlook
 from ..scaling import ScaledModel
-from ..term import Part
+from ..term import Linearisation, ModelPart, Parameters
 
 
-class WakeLag(Part):
+class WakeLag(ModelPart):
     """T W' = e, and P_r and F_T each gain their slope in v times e. The tables' thrust makes e affine in the state."""
 
     @staticmethod
@@ -19,8 +16,8 @@ class WakeLag(Part):
         # Psi inverts the settled tables, so its plan has no lag.
         return [Coordinate("wake", "m/s")] if model.has_wake and model.settings.model.pitch == "planned" else []
 
-    def __init__(self, outlook: Outlook) -> None:
-        super().__init__(outlook)
+    def __init__(self, linear: Linearisation) -> None:
+        super().__init__(linear)
         model = self.model
         self._index = self.layout["wake"]
         self._disc = model.operation.rotor.half_density_area, float(model.turbine.rotor_radius)
@@ -29,19 +26,17 @@ class WakeLag(Part):
             model.structure.rotor_velocity * model.units.sway
         )
 
-    def start(self, given: Given, outlook: Outlook) -> None:
-        outlook.initial[self._index] = outlook.state.wake or 0.0
+    def start(self, params: Parameters, linear: Linearisation) -> None:
+        linear.initial[self._index] = linear.state.wake or 0.0
 
-    def linearise(self, given: Given, outlook: Outlook) -> None:
-        slopes, load = outlook.slopes, outlook.load
-        tables = outlook.wind, slopes.thrust, slopes.thrust_wind, slopes.power_wind
-        rows = outlook.rates, load["thrust"], load["rotor_power"]
-        settled, borrowed = _lag(
-            *rows, *tables, outlook.forecast.thrust, self._rotor_velocity, self._index, *self._disc
-        )
-        given.wake_energy = borrowed / self.model.units.energy
-        if outlook.state.wake is None:
-            outlook.initial[self._index] = settled
+    def linearise(self, params: Parameters, linear: Linearisation) -> None:
+        slopes, load = linear.slopes, linear.load
+        tables = linear.wind, slopes.thrust, slopes.thrust_wind, slopes.power_wind
+        rows = linear.rates, load["thrust"], load["rotor_power"]
+        settled, borrowed = _lag(*rows, *tables, linear.forecast.thrust, self._rotor_velocity, self._index, *self._disc)
+        params.wake_energy = borrowed / self.model.units.energy
+        if linear.state.wake is None:
+            linear.initial[self._index] = settled
 
 
 @kernel

@@ -9,11 +9,11 @@ from .overload import Overload
 from .pitch import CyclicEffort, PitchRange, PitchRate, PowerCurvature
 from .platform import PlatformDamping, TiltLimit
 from .rotor_power import AvailablePowerBound, ImpliedPitchRate, RotorPowerRate
-from .side import SideSwing, SideTorqueEffort
+from .side import SideTorqueEffort, SideVariation
 from .speed import Overspeed, SpeedHold, SpeedRange, StoredEnergy
 from .terminal import TerminalConstraint
 from .thrust import ThrustBound
-from .tower import MomentSwing, PeakShaving, TowerVelocity
+from .tower import MomentVariation, PeakShaving, TowerVelocity
 
 TERMS: tuple[type[Term], ...] = (
     HubMoments,
@@ -21,14 +21,14 @@ TERMS: tuple[type[Term], ...] = (
     *(PitchRate, PitchRange, PowerCurvature, CyclicEffort),
     *(PlatformDamping, TiltLimit),
     *(AvailablePowerBound, RotorPowerRate, ImpliedPitchRate),
-    *(SideSwing, SideTorqueEffort),
+    *(SideVariation, SideTorqueEffort),
     *(Overspeed, SpeedRange, SpeedHold, StoredEnergy),
     ThrustBound,
-    *(TowerVelocity, MomentSwing, PeakShaving),
+    *(TowerVelocity, MomentVariation, PeakShaving),
     Overload,
     TerminalConstraint,
 )
-"""A term may use what those before it have given."""
+"""A term may use what those before it have set."""
 
 
 def terms_of(design: Design) -> list[Term]:

@@ -4,61 +4,52 @@ import math
 
 import numpy as np
 
-from ..._numerics.arrays import Array
-from ..._numerics.compiled import Matrix, kernel
-from ..outlook import Given, Outlook
-from ..plan import Plan, cp
+from ..._numerics import Array, Matrix, kernel
 from ..scaling import RATED_POWER
-from ..stage import Stage
-from ..term import Term
+from ..term import Linearisation, Parameters, Plan, Stage, Term, cp
 
 
 class GeneratedPower(Term):
     """cost = -alpha_1 P_g, paper (27), with 0 <= P_g <= P_g,max, paper (9). P_g is in MW."""
 
-    def stage_form(self, stage: Stage, given: Given) -> None:
-        stage.add_cost(-given.power_weight * stage.input("generator_power"))
+    def stage_form(self, stage: Stage, params: Parameters) -> None:
+        stage.add_cost(-params.power_weight * stage.input("generator_power"))
         stage.bound("generator_power", 0, RATED_POWER * self.design.settings.limits.max_power)
-        stage.cap("generator_power", given.max_power)
+        stage.cap("generator_power", params.max_power)
 
-    def cvxpy_form(self, plan: Plan, given: Given) -> None:
+    def cvxpy_form(self, plan: Plan, params: Parameters) -> None:
         power = plan.input("generator_power")
-        plan.cost -= given.power_weight * power
-        plan.limits += [power >= 0, power <= given.max_power]
+        plan.cost -= params.power_weight * power
+        plan.limits += [power >= 0, power <= params.max_power]
 
 
 class PowerRate(Term):
     """cost = alpha_3 P_g'^2, paper (27). P_g' is in MW/s, from one stage's middle to the next one's."""
 
-    def stage_form(self, stage: Stage, given: Given) -> None:
+    def stage_form(self, stage: Stage, params: Parameters) -> None:
         change = stage.input("generator_power") - stage.start("last_power")
         stage.add_square(self.weights.power_rate, change / self.design.power_intervals)
 
-    def cvxpy_form(self, plan: Plan, given: Given) -> None:
-        rate = cp.diff(cp.hstack([given.last_power, plan.input("generator_power")])) / self.design.power_intervals
+    def cvxpy_form(self, plan: Plan, params: Parameters) -> None:
+        rate = cp.diff(cp.hstack([params.last_power, plan.input("generator_power")])) / self.design.power_intervals
         plan.cost += self.weights.power_rate * cp.square(rate)
 
 
 class TorqueLimit(Term):
     """P_g <= eta_g T_max sqrt(2 K / J), paper (21), with the root replaced by its tangent at the last plan's K."""
 
-    def update(self, given: Given, outlook: Outlook) -> None:
-        turbine = outlook.model.turbine
-        units = outlook.model.units
-        per_root = (
-            turbine.generator_efficiency
-            * given.max_torque
-            * math.sqrt(2 * units.energy / turbine.inertia)
-            / units.power
-        )
-        given.torque_limit = _tangents_to_root(per_root, outlook.energy)
+    def update(self, params: Parameters, linear: Linearisation) -> None:
+        turbine, units = linear.model.turbine, linear.model.units
+        speed_per_root = math.sqrt(2 * units.energy / turbine.inertia)
+        per_root = turbine.generator_efficiency * params.max_torque * speed_per_root / units.power
+        params.torque_limit = _tangents_to_root(per_root, linear.energy)
 
-    def stage_form(self, stage: Stage, given: Given) -> None:
-        rise = given.torque_limit[:, 0] * stage.middle("kinetic_energy")
-        stage.limit(stage.input("generator_power") - rise, greatest=given.torque_limit[:, 1])
+    def stage_form(self, stage: Stage, params: Parameters) -> None:
+        rise = params.torque_limit[:, 0] * stage.middle("kinetic_energy")
+        stage.limit(stage.input("generator_power") - rise, greatest=params.torque_limit[:, 1])
 
-    def cvxpy_form(self, plan: Plan, given: Given) -> None:
-        tangent = cp.multiply(given.torque_limit[:, 0], plan.middle("kinetic_energy")) + given.torque_limit[:, 1]
+    def cvxpy_form(self, plan: Plan, params: Parameters) -> None:
+        tangent = cp.multiply(params.torque_limit[:, 0], plan.middle("kinetic_energy")) + params.torque_limit[:, 1]
         plan.limits += [plan.input("generator_power") <= tangent]
 
 

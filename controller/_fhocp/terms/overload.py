@@ -3,18 +3,15 @@
 import numpy as np
 
 from ..._physics.blade_roots import WIND_ARM
-from ..._values import HUB_SWING_TIME
-from ..outlook import Given, Outlook
-from ..plan import Plan, cp
+from ..._values import HUB_VARIATION_TIME
 from ..scaling import RATED_SWAY
-from ..stage import Stage
-from ..term import Term
+from ..term import Linearisation, Parameters, Plan, Stage, Term, cp
 
 
 class Overload(Term):
     """M_base <= M_base,max + s and M_root <= M_root,max + s at the cost w s^2, each over its value under rated thrust.
 
-    M_root = r F_T / 3 + 2 |M_hub| / 3 is the most loaded blade's, since a moment on the hub swings each blade at 1P.
+    M_root = r F_T / 3 + 2 |M_hub| / 3 is the most loaded blade's, since a moment on the hub loads each blade at 1P.
     A forecast lets every gust die, which is right on average and wrong for the ones that break things. So these limits
     hold in a wind that goes on rising as it now does, by caution v' t exp(-t / T).
     """
@@ -29,38 +26,34 @@ class Overload(Term):
     def applies(self) -> bool:
         return self.design.has_moments and self.weights.overload > 0
 
-    def prepare(self, outlook: Outlook) -> None:
-        model, ends = outlook.model, outlook.times[1:]
+    def prepare(self, linear: Linearisation) -> None:
+        model, ends = linear.model, linear.times[1:]
         self._rise = self.caution * ends * np.exp(-ends / self.rise_time)
-        self._fading = np.exp(-ends / HUB_SWING_TIME)
+        self._fading = np.exp(-ends / HUB_VARIATION_TIME)
         self._rated_thrust = model.operation.rated_thrust
         self._per_hub_moment = 2 / (WIND_ARM * model.turbine.rotor_radius * self._rated_thrust)
-        self._columns = [*range(self.design.states), -1]
         self._limits = model.settings.limits.peak_base_moment, model.settings.limits.peak_root_moment
 
-    def update(self, given: Given, outlook: Outlook) -> None:
-        forecast = outlook.forecast
-        gust = (
-            outlook.slopes.thrust_wind
-            * self._rise
-            * (max(forecast.wind_rate - self.usual_rate, 0.0) / self._rated_thrust)
-        )
-        hub = complex(*forecast.hub_mean) + complex(*forecast.hub_swing) * self._fading
-        given.overloads = rows = np.empty((len(gust), 2, len(self._columns)))
-        rows[:, 0] = given.swings[:, 0] / RATED_SWAY
-        rows[:, 0, -1] += outlook.moments.means[0] / RATED_SWAY + gust - self._limits[0]
-        rows[:, 1] = outlook.load["thrust"][:, self._columns] / self._rated_thrust
+    def update(self, params: Parameters, linear: Linearisation) -> None:
+        forecast = linear.forecast
+        rate = max(forecast.wind_rate - self.usual_rate, 0.0)
+        gust = linear.slopes.thrust_wind * self._rise * (rate / self._rated_thrust)
+        hub = complex(*forecast.hub_mean) + complex(*forecast.hub_variation) * self._fading
+        params.overloads = rows = np.empty((len(gust), 2, self.design.states + 1))
+        rows[:, 0] = params.variations[:, 0] / RATED_SWAY
+        rows[:, 0, -1] += linear.moments.means[0] / RATED_SWAY + gust - self._limits[0]
+        rows[:, 1] = linear.load_rows("thrust") / self._rated_thrust
         rows[:, 1, -1] += np.abs(hub) * self._per_hub_moment + gust - self._limits[1]
 
-    def stage_form(self, stage: Stage, given: Given) -> None:
-        if hasattr(given, "overloads"):
+    def stage_form(self, stage: Stage, params: Parameters) -> None:
+        if hasattr(params, "overloads"):
             excess = stage.slack("overload")
-            for load in range(given.overloads.shape[1]):
-                stage.limit(stage.affine(given.overloads[:, load]) - excess, greatest=0)
+            for load in range(params.overloads.shape[1]):
+                stage.limit(stage.affine(params.overloads[:, load]) - excess, greatest=0)
             stage.add_square(self.weights.overload, excess)
 
-    def cvxpy_form(self, plan: Plan, given: Given) -> None:
-        if hasattr(given, "overloads"):
+    def cvxpy_form(self, plan: Plan, params: Parameters) -> None:
+        if hasattr(params, "overloads"):
             excess = plan.slack()
-            plan.limits += [plan.affine(given.overloads) <= excess[:, None]]
+            plan.limits += [plan.affine(params.overloads) <= excess[:, None]]
             plan.cost += self.weights.overload * cp.square(excess)

@@ -2,15 +2,11 @@
 
 import numpy as np
 
-from ..._numerics.arrays import Array
-from ..._numerics.compiled import Stack, kernel
+from ..._numerics import Array, Ramp, Stack, blend, kernel
 from ..._physics.aerodynamics import cell
-from ..outlook import Given, Outlook, Ramp, blend
-from ..plan import Plan, cp, stagewise
 from ..problem import Design
 from ..scaling import DEGREE
-from ..stage import Stage
-from ..term import Term
+from ..term import Linearisation, Parameters, Plan, Stage, Term, cp, stagewise
 
 # The grid of the table of least pitches, m/s.
 _FIRST_WIND = 2.0
@@ -28,13 +24,13 @@ class PitchRate(Term):
     def applies(self) -> bool:
         return "pitch_demand" in self.design.layout
 
-    def stage_form(self, stage: Stage, given: Given) -> None:
-        stage.add_square(given.pitch_rate_weight, stage.input("pitch_demand_rate"))
+    def stage_form(self, stage: Stage, params: Parameters) -> None:
+        stage.add_square(params.pitch_rate_weight, stage.input("pitch_demand_rate"))
         stage.bound("pitch_demand_rate", -self.design.max_pitch_rate, self.design.max_pitch_rate)
 
-    def cvxpy_form(self, plan: Plan, given: Given) -> None:
+    def cvxpy_form(self, plan: Plan, params: Parameters) -> None:
         rate = plan.input("pitch_demand_rate")
-        plan.cost += given.pitch_rate_weight * cp.square(rate)
+        plan.cost += params.pitch_rate_weight * cp.square(rate)
         plan.limits += [cp.abs(rate) <= self.design.max_pitch_rate]
 
 
@@ -51,48 +47,48 @@ class PitchRange(Term):
     past_peak = 1.0
     """A curtailed rotor that runs fast is kept this far beyond the peak, or its plan would stay at fine pitch, deg."""
     surplus = Ramp(0.0, 0.1)
-    """The K above the ordered one, over that one, with which this floor comes in."""
+    """The K above its reference, over that reference, with which this floor comes in."""
 
     def applies(self) -> bool:
         return "pitch_demand" in self.design.layout
 
-    def prepare(self, outlook: Outlook) -> None:
-        turbine = outlook.model.turbine
-        available = outlook.model.operation.available
+    def prepare(self, linear: Linearisation) -> None:
+        turbine = linear.model.turbine
+        available = linear.model.operation.available
 
         def floor(wind: float) -> float:
             spare = available.exact(wind, turbine.rated_speed) - self.most_power * turbine.rated_power
             return available.pitch(spare, wind, turbine.rated_speed) if spare > 0 else turbine.min_pitch
 
         self._floors = np.array([floor(wind) for wind in np.arange(_FIRST_WIND, _LAST_WIND, _WIND_STEP)]) / DEGREE
-        self._rise = self.reach * self.design.max_pitch_rate * outlook.times[1:]
+        self._rise = self.reach * self.design.max_pitch_rate * linear.times[1:]
         self._cyclic = [self.design.layout[name] for name in _cyclic_pitches(self.design)]
 
-    def update(self, given: Given, outlook: Outlook) -> None:
-        cyclic = max((abs(outlook.initial.item(index)) for index in self._cyclic), default=0.0)
-        lowest_blade = outlook.state.command.pitch / DEGREE - cyclic
-        floors = np.maximum(self._floors, self._shedding(given, outlook)) if outlook.curtailment else self._floors
-        given.min_pitch = _floors_within_reach(floors, outlook.wind, lowest_blade, self._rise)
+    def update(self, params: Parameters, linear: Linearisation) -> None:
+        cyclic = max((abs(linear.initial.item(index)) for index in self._cyclic), default=0.0)
+        lowest_blade = linear.state.command.pitch / DEGREE - cyclic
+        floors = np.maximum(self._floors, self._shedding(params, linear)) if linear.curtailment else self._floors
+        params.min_pitch = _floors_within_reach(floors, linear.wind, lowest_blade, self._rise)
 
-    def _shedding(self, given: Given, outlook: Outlook) -> float:
-        model, speed = outlook.model, outlook.state.speed
-        ordered = self.design.rated_energy - np.min(given.energy_drop)
-        share = outlook.curtailment * self.surplus.at(model.scaled_energy(speed) / ordered - 1)
-        peak = model.operation.available.pitch(0.0, outlook.wind.item(-1), speed) / DEGREE
+    def _shedding(self, params: Parameters, linear: Linearisation) -> float:
+        model, speed = linear.model, linear.state.speed
+        reference = self.design.rated_energy - np.min(params.energy_drop)
+        share = linear.curtailment * self.surplus.at(model.scaled_energy(speed) / reference - 1)
+        peak = model.operation.available.pitch(0.0, linear.wind.item(-1), speed) / DEGREE
         return blend((model.turbine.min_pitch / DEGREE, peak + self.past_peak), share)
 
-    def stage_form(self, stage: Stage, given: Given) -> None:
+    def stage_form(self, stage: Stage, params: Parameters) -> None:
         pitch = stage.end("pitch_demand")
         cyclic = _cyclic_pitches(self.design)
         for name in cyclic:
-            stage.limit(pitch - stage.end(name), least=given.min_pitch)
-            stage.limit(pitch + stage.end(name), least=given.min_pitch)
-        stage.limit(pitch, -np.inf if cyclic else given.min_pitch, self.design.max_pitch)
+            stage.limit(pitch - stage.end(name), least=params.min_pitch)
+            stage.limit(pitch + stage.end(name), least=params.min_pitch)
+        stage.limit(pitch, -np.inf if cyclic else params.min_pitch, self.design.max_pitch)
 
-    def cvxpy_form(self, plan: Plan, given: Given) -> None:
+    def cvxpy_form(self, plan: Plan, params: Parameters) -> None:
         pitch = plan.end("pitch_demand")
         for cyclic in [cp.abs(plan.end(name)) for name in _cyclic_pitches(self.design)] or [0]:
-            plan.limits += [pitch - cyclic >= given.min_pitch]
+            plan.limits += [pitch - cyclic >= params.min_pitch]
         plan.limits += [pitch <= self.design.max_pitch]
 
 
@@ -120,30 +116,30 @@ class PowerCurvature(Term):
     def applies(self) -> bool:
         return "pitch_demand" in self.design.layout
 
-    def update(self, given: Given, outlook: Outlook) -> None:
-        units = outlook.model.units
-        slopes = outlook.slopes
-        given.curvature = _cholesky_rows(
+    def update(self, params: Parameters, linear: Linearisation) -> None:
+        units = linear.model.units
+        slopes = linear.slopes
+        params.curvature = _cholesky_rows(
             slopes.power_energy_energy,
             slopes.power_energy_pitch,
             slopes.power_pitch_pitch,
-            -0.5 * given.power_weight / units.power,
+            -0.5 * params.power_weight / units.power,
             units.energy,
-            outlook.energy,
-            outlook.pitch,
+            linear.energy,
+            linear.pitch,
             self.least_energy_curvature,
             self.least_pitch_curvature,
         )
 
-    def stage_form(self, stage: Stage, given: Given) -> None:
+    def stage_form(self, stage: Stage, params: Parameters) -> None:
         energy = stage.middle("kinetic_energy")
         pitch = stage.middle(self.design.blade_pitch)
-        for row in (given.curvature[:, 0], given.curvature[:, 1]):
+        for row in (params.curvature[:, 0], params.curvature[:, 1]):
             stage.add_square(1.0, row[:, 0] * energy + row[:, 1] * pitch + row[:, 2])
 
-    def cvxpy_form(self, plan: Plan, given: Given) -> None:
+    def cvxpy_form(self, plan: Plan, params: Parameters) -> None:
         point = cp.vstack([plan.middle("kinetic_energy"), plan.middle(self.design.blade_pitch), plan.ones[:, 0]]).T
-        plan.cost += cp.sum(cp.square(stagewise(given.curvature, point)), axis=1)
+        plan.cost += cp.sum(cp.square(stagewise(params.curvature, point)), axis=1)
 
 
 @kernel
@@ -181,7 +177,7 @@ class CyclicEffort(Term):
     def applies(self) -> bool:
         return "cyclic_pitch" in self.design.layout
 
-    def stage_form(self, stage: Stage, given: Given) -> None:
+    def stage_form(self, stage: Stage, params: Parameters) -> None:
         on_pitch, on_rate = self.weights.cyclic
         fastest = self.rate_share * self.design.max_pitch_rate
         for name in _cyclic_pitches(self.design):
@@ -189,7 +185,7 @@ class CyclicEffort(Term):
             stage.add_square(on_rate, stage.input(f"{name}_rate"))
             stage.bound(f"{name}_rate", -fastest, fastest)
 
-    def cvxpy_form(self, plan: Plan, given: Given) -> None:
+    def cvxpy_form(self, plan: Plan, params: Parameters) -> None:
         on_pitch, on_rate = self.weights.cyclic
         for name in _cyclic_pitches(self.design):
             rate = plan.input(f"{name}_rate")

@@ -2,18 +2,15 @@
 
 import numpy as np
 
-from ..outlook import Given, Outlook
-from ..plan import Plan, cp
-from ..stage import Stage
-from ..term import Term
+from ..term import Linearisation, Parameters, Plan, Stage, Term, cp
 
 
-def give_cuts(given: Given, outlook: Outlook) -> None:
+def set_cuts(params: Parameters, linear: Linearisation) -> None:
     """Sets the concave approximation of P_av, scaled."""
-    model = outlook.model
-    slopes, intercepts = model.operation.available.cuts(outlook.forecast.wind, outlook.state.speed)
-    given.cut_slopes = slopes * (model.units.energy / model.units.power)
-    given.cut_intercepts = intercepts / model.units.power
+    model = linear.model
+    slopes, intercepts = model.operation.available.cuts(linear.forecast.wind, linear.state.speed)
+    params.cut_slopes = slopes * (model.units.energy / model.units.power)
+    params.cut_intercepts = intercepts / model.units.power
 
 
 class AvailablePowerBound(Term):
@@ -22,22 +19,22 @@ class AvailablePowerBound(Term):
     def applies(self) -> bool:
         return "rotor_power" in self.design.layout
 
-    def update(self, given: Given, outlook: Outlook) -> None:
-        give_cuts(given, outlook)
+    def update(self, params: Parameters, linear: Linearisation) -> None:
+        set_cuts(params, linear)
 
-    def stage_form(self, stage: Stage, given: Given) -> None:
+    def stage_form(self, stage: Stage, params: Parameters) -> None:
         available = stage.slack("available_power")
-        for cut in range(given.cut_slopes.shape[1]):
-            rise = given.cut_slopes[:, cut] * stage.end("kinetic_energy")
-            stage.limit(available - rise, greatest=given.cut_intercepts[:, cut])
+        for cut in range(params.cut_slopes.shape[1]):
+            rise = params.cut_slopes[:, cut] * stage.end("kinetic_energy")
+            stage.limit(available - rise, greatest=params.cut_intercepts[:, cut])
         stage.limit(stage.end("rotor_power"), least=0)
         stage.limit(stage.end("rotor_power") - available, greatest=0)
         stage.add_cost(-self.weights.available_power * available)
 
-    def cvxpy_form(self, plan: Plan, given: Given) -> None:
+    def cvxpy_form(self, plan: Plan, params: Parameters) -> None:
         available = plan.slack()
         power = plan.end("rotor_power")
-        cuts = cp.multiply(given.cut_slopes, plan.end("kinetic_energy")[:, None]) + given.cut_intercepts
+        cuts = cp.multiply(params.cut_slopes, plan.end("kinetic_energy")[:, None]) + params.cut_intercepts
         plan.limits += [available[:, None] <= cuts, power >= 0, power <= available]
         plan.cost -= self.weights.available_power * available
 
@@ -51,17 +48,17 @@ class RotorPowerRate(Term):
     def applies(self) -> bool:
         return "rotor_power" in self.design.layout
 
-    def stage_form(self, stage: Stage, given: Given) -> None:
+    def stage_form(self, stage: Stage, params: Parameters) -> None:
         rate = stage.input("rotor_power_rate")
         excess = stage.slack("excess_rotor_power_rate")
-        stage.limit(rate - excess, -given.max_rotor_rate, given.max_rotor_rate)
+        stage.limit(rate - excess, -params.max_rotor_rate, params.max_rotor_rate)
         stage.add_square(self.weights.rotor_power_rate, rate)
         stage.add_square(self.limit_weight, excess)
 
-    def cvxpy_form(self, plan: Plan, given: Given) -> None:
+    def cvxpy_form(self, plan: Plan, params: Parameters) -> None:
         rate = plan.input("rotor_power_rate")
         excess = plan.slack()
-        plan.limits += [cp.abs(rate - excess) <= given.max_rotor_rate]
+        plan.limits += [cp.abs(rate - excess) <= params.max_rotor_rate]
         plan.cost += self.weights.rotor_power_rate * cp.square(rate) + self.limit_weight * cp.square(excess)
 
 
@@ -78,14 +75,14 @@ class ImpliedPitchRate(Term):
     def applies(self) -> bool:
         return "rotor_power" in self.design.layout and self.weights.psi_pitch_rate > 0
 
-    def update(self, given: Given, outlook: Outlook) -> None:
-        slope = np.maximum(given.max_rotor_rate / self.design.max_pitch_rate, self.least_slope)
-        given.rotor_rate_weights = self.weights.psi_pitch_rate / slope**2
+    def update(self, params: Parameters, linear: Linearisation) -> None:
+        slope = np.maximum(params.max_rotor_rate / self.design.max_pitch_rate, self.least_slope)
+        params.rotor_rate_weights = self.weights.psi_pitch_rate / slope**2
 
-    def stage_form(self, stage: Stage, given: Given) -> None:
-        if hasattr(given, "rotor_rate_weights"):
-            stage.add_square(given.rotor_rate_weights, stage.input("rotor_power_rate"))
+    def stage_form(self, stage: Stage, params: Parameters) -> None:
+        if hasattr(params, "rotor_rate_weights"):
+            stage.add_square(params.rotor_rate_weights, stage.input("rotor_power_rate"))
 
-    def cvxpy_form(self, plan: Plan, given: Given) -> None:
-        if hasattr(given, "rotor_rate_weights"):
-            plan.cost += cp.multiply(given.rotor_rate_weights, cp.square(plan.input("rotor_power_rate")))
+    def cvxpy_form(self, plan: Plan, params: Parameters) -> None:
+        if hasattr(params, "rotor_rate_weights"):
+            plan.cost += cp.multiply(params.rotor_rate_weights, cp.square(plan.input("rotor_power_rate")))

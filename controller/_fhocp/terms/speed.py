@@ -4,33 +4,30 @@ from typing import Any
 
 import numpy as np
 
-from ..outlook import Given, Outlook
-from ..plan import Plan, cp
-from ..stage import Stage
-from ..term import Term
+from ..term import Linearisation, Parameters, Plan, Stage, Term, cp
 
 
-def _rated(term: Term, given: Given) -> Any:
-    return term.design.rated_energy - given.energy_drop
+def _rated(term: Term, params: Parameters) -> Any:
+    return term.design.rated_energy - params.energy_drop
 
 
-def _greatest(term: Term, given: Given) -> Any:
+def _greatest(term: Term, params: Parameters) -> Any:
     design = term.design
-    return design.max_energy - given.lowered_energy - given.energy_drop * (design.max_energy / design.rated_energy)
+    return design.max_energy - params.lowered_energy - params.energy_drop * (design.max_energy / design.rated_energy)
 
 
 class Overspeed(Term):
     """cost = alpha_5 eps + alpha_6 eps^2, with K <= K_rated + eps and eps >= 0, paper (26) and (27)."""
 
-    def stage_form(self, stage: Stage, given: Given) -> None:
+    def stage_form(self, stage: Stage, params: Parameters) -> None:
         excess = stage.slack("overspeed", least=0 if self.weights.overspeed else -np.inf)
-        stage.limit(stage.end("kinetic_energy") - excess, greatest=_rated(self, given))
+        stage.limit(stage.end("kinetic_energy") - excess, greatest=_rated(self, params))
         stage.add_cost(self.weights.overspeed * excess)
         stage.add_square(self.weights.overspeed_squared, excess)
 
-    def cvxpy_form(self, plan: Plan, given: Given) -> None:
+    def cvxpy_form(self, plan: Plan, params: Parameters) -> None:
         excess = plan.slack(nonneg=True)
-        plan.limits += [plan.end("kinetic_energy") <= _rated(self, given) + excess]
+        plan.limits += [plan.end("kinetic_energy") <= _rated(self, params) + excess]
         plan.cost += self.weights.overspeed * excess + self.weights.overspeed_squared * cp.square(excess)
 
 
@@ -44,17 +41,17 @@ class SpeedRange(Term):
     give = 5.0
     """How much softer the least speed is than the greatest: a firm floor would pass every lull on to the shaft."""
 
-    def stage_form(self, stage: Stage, given: Given) -> None:
+    def stage_form(self, stage: Stage, params: Parameters) -> None:
         outside = stage.slack("outside_speed_range")
-        stage.limit(stage.end("kinetic_energy") - outside, greatest=_greatest(self, given))
-        stage.limit(stage.end("kinetic_energy") + self.give * outside, least=given.min_energy)
+        stage.limit(stage.end("kinetic_energy") - outside, greatest=_greatest(self, params))
+        stage.limit(stage.end("kinetic_energy") + self.give * outside, least=params.min_energy)
         stage.add_square(self.weight, outside)
 
-    def cvxpy_form(self, plan: Plan, given: Given) -> None:
+    def cvxpy_form(self, plan: Plan, params: Parameters) -> None:
         energy = plan.end("kinetic_energy")
         outside = plan.slack()
-        plan.limits += [energy <= _greatest(self, given) + outside]
-        plan.limits += [energy >= given.min_energy - self.give * outside]
+        plan.limits += [energy <= _greatest(self, params) + outside]
+        plan.limits += [energy >= params.min_energy - self.give * outside]
         plan.cost += self.weight * cp.square(outside)
 
 
@@ -64,13 +61,13 @@ class SpeedHold(Term):
     def applies(self) -> bool:
         return "pitch_demand" in self.design.layout
 
-    def stage_form(self, stage: Stage, given: Given) -> None:
-        stage.add_square(given.hold_weight, stage.end("kinetic_energy") - _rated(self, given))
+    def stage_form(self, stage: Stage, params: Parameters) -> None:
+        stage.add_square(params.hold_weight, stage.end("kinetic_energy") - _rated(self, params))
 
-    def cvxpy_form(self, plan: Plan, given: Given) -> None:
+    def cvxpy_form(self, plan: Plan, params: Parameters) -> None:
         surplus = plan.slack()
-        plan.limits += [surplus == plan.end("kinetic_energy") - _rated(self, given)]
-        plan.cost += given.hold_weight * cp.square(surplus)
+        plan.limits += [surplus == plan.end("kinetic_energy") - _rated(self, params)]
+        plan.cost += params.hold_weight * cp.square(surplus)
 
 
 class StoredEnergy(Term):
@@ -86,19 +83,19 @@ class StoredEnergy(Term):
     def applies(self) -> bool:
         return "pitch_demand" in self.design.layout
 
-    def update(self, given: Given, outlook: Outlook) -> None:
-        given.end_energy = outlook.energy[-1]
-        given.wake_cost = given.end_value * given.wake_energy
+    def update(self, params: Parameters, linear: Linearisation) -> None:
+        params.end_energy = linear.energy[-1]
+        params.wake_cost = params.end_value * params.wake_energy
 
-    def stage_form(self, stage: Stage, given: Given) -> None:
+    def stage_form(self, stage: Stage, params: Parameters) -> None:
         energy = stage.end("kinetic_energy")
-        stage.add_cost(-given.end_value * energy * stage.once_at_the_end)
-        stage.add_square(self.weight * stage.once_at_the_end, energy - given.end_energy)
+        stage.add_cost(-params.end_value * energy * stage.once_at_the_end)
+        stage.add_square(self.weight * stage.once_at_the_end, energy - params.end_energy)
         if "wake" in self.design.layout:
-            stage.add_cost(given.wake_cost * stage.end("wake") * stage.once_at_the_end)
+            stage.add_cost(params.wake_cost * stage.end("wake") * stage.once_at_the_end)
 
-    def cvxpy_form(self, plan: Plan, given: Given) -> None:
+    def cvxpy_form(self, plan: Plan, params: Parameters) -> None:
         last = plan.end("kinetic_energy")[-1]
-        plan.final_cost += self.weight * cp.square(last - given.end_energy) - given.end_value * last
+        plan.final_cost += self.weight * cp.square(last - params.end_energy) - params.end_value * last
         if "wake" in self.design.layout:
-            plan.final_cost += given.wake_cost * plan.end("wake")[-1]
+            plan.final_cost += params.wake_cost * plan.end("wake")[-1]

@@ -2,10 +2,7 @@
 
 import numpy as np
 
-from ..outlook import Given, Outlook
-from ..plan import Plan, cp
-from ..stage import Stage
-from ..term import Term
+from ..term import Linearisation, Parameters, Plan, Stage, Term, cp
 
 
 class ThrustBound(Term):
@@ -19,31 +16,31 @@ class ThrustBound(Term):
     def applies(self) -> bool:
         return self.design.settings.limits.thrust_bound
 
-    def update(self, given: Given, outlook: Outlook) -> None:
-        model = outlook.model
+    def update(self, params: Parameters, linear: Linearisation) -> None:
+        model = linear.model
         layout = self.design.layout
-        speed = outlook.state.speed
-        thrust = outlook.load["thrust"].copy()
+        speed = linear.state.speed
+        thrust = linear.load["thrust"].copy()
         if "wake" in layout:  # the bounds are those of a settled wake
-            lag = outlook.rates[:, layout["wake"]]
+            lag = linear.rates[:, layout["wake"]]
             thrust -= lag * (thrust[:, layout["wake"]] / lag[:, layout["wake"]])[:, None]
         thrust = np.delete(thrust, layout.indices(layout.inputs), axis=1)
         thrust[:, layout.indices(model.structure.layout.states)] = 0
-        thrust[:, -1] -= outlook.forecast.thrust
-        most, per_speed = model.operation.available.max_thrust(outlook.forecast.wind, speed)
+        thrust[:, -1] -= linear.forecast.thrust
+        most, per_speed = model.operation.available.max_thrust(linear.forecast.wind, speed)
         tangent = np.zeros_like(thrust)
         tangent[:, layout["kinetic_energy"]] = per_speed / (model.turbine.inertia * speed) * model.units.energy
         tangent[:, -1] = most - per_speed * speed / 2
-        given.thrust = thrust / model.operation.rated_thrust
-        given.thrust_room = (tangent - thrust) / model.operation.rated_thrust
+        params.thrust = thrust / model.operation.rated_thrust
+        params.thrust_room = (tangent - thrust) / model.operation.rated_thrust
 
-    def stage_form(self, stage: Stage, given: Given) -> None:
+    def stage_form(self, stage: Stage, params: Parameters) -> None:
         outside = stage.slack("outside_thrust_bound")
-        stage.limit(stage.affine(given.thrust) + outside, least=0)
-        stage.limit(stage.affine(given.thrust_room) + outside, least=0)
+        stage.limit(stage.affine(params.thrust) + outside, least=0)
+        stage.limit(stage.affine(params.thrust_room) + outside, least=0)
         stage.add_square(self.weight, outside)
 
-    def cvxpy_form(self, plan: Plan, given: Given) -> None:
+    def cvxpy_form(self, plan: Plan, params: Parameters) -> None:
         outside = plan.slack()
-        plan.limits += [plan.affine(given.thrust)[:, 0] >= -outside, plan.affine(given.thrust_room)[:, 0] >= -outside]
+        plan.limits += [plan.affine(params.thrust)[:, 0] >= -outside, plan.affine(params.thrust_room)[:, 0] >= -outside]
         plan.cost += self.weight * cp.square(outside)

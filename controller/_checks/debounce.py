@@ -1,4 +1,4 @@
-"""When a suspicion becomes a finding, and when a finding is forgiven."""
+"""When a suspect signal counts as faulty, and when that fault is cleared."""
 
 import math
 from collections import deque
@@ -9,7 +9,7 @@ _FIRST_RECOVERY = 10.0
 """s. It doubles with each loss, so that a signal which comes and goes is given up."""
 
 
-class Doubt:
+class FaultDebounce:
     """Adds up the time under suspicion, so that repeated spikes count as a steady fault does."""
 
     def __init__(self, period: float, patience: float = 0.25) -> None:
@@ -17,22 +17,22 @@ class Doubt:
         self._patience = patience - period / 2
         self._recovery = _FIRST_RECOVERY
         self._suspected = self._quiet = 0.0
-        self.holds = self.lingers = False
-        """Whether it is a finding, and whether anything at all is left of it."""
+        self.confirmed = self.active = False
+        """Whether the fault is confirmed, and whether any suspicion is still counted."""
 
     def update(self, is_suspect: bool) -> bool:
-        """Returns whether the doubt holds."""
+        """Returns whether the fault is confirmed."""
         if is_suspect:
             self._suspected += self._period
             self._quiet = 0.0
-            self.holds, self.lingers = self._suspected > self._patience, True
-        elif self.lingers:
+            self.confirmed, self.active = self._suspected > self._patience, True
+        elif self.active:
             self._quiet += self._period
             if self._quiet > self._recovery:
-                self._recovery *= 2 if self.holds else 1
+                self._recovery *= 2 if self.confirmed else 1
                 self._suspected = 0.0
-                self.holds = self.lingers = False
-        return self.holds
+                self.confirmed = self.active = False
+        return self.confirmed
 
 
 class Trail:

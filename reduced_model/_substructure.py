@@ -1,8 +1,8 @@
-"""What an offshore turbine adds to the reduced plant: waves, and the base's signals."""
+"""What an offshore turbine adds to the reduced plant: waves, and the substructure's signals."""
 
 import numpy as np
 
-from ..controller._numerics.arrays import Array
+from ..controller._numerics import Array
 from ..controller._physics.base import BASE_LOADS, BASE_POSITIONS, tilt_arm
 from ..controller._signals import FORE_AFT_BASE, SIDE_BASE, SIDE_SENSES
 from ..controller._turbine import Turbine
@@ -12,7 +12,7 @@ from ._bodies import SIDE, Bodies
 _SIGNALS = (*FORE_AFT_BASE, *SIDE_BASE)
 
 
-class MovingBase:
+class MovingSubstructure:
     def __init__(self, turbine: Turbine, bodies: Bodies, sea: Sea | None, step: float, steps: int) -> None:
         assert turbine.base
         waves = make_waves(sea, turbine.base, step / 2, 2 * steps + 3)
@@ -22,7 +22,7 @@ class MovingBase:
         to_si = np.array([[1], [1 / tilt_arm(turbine)]])
         planes = bodies.fore_aft, bodies.side
         self._rows = np.vstack([plane.coordinates(BASE_POSITIONS, n) * to_si for plane in planes for n in range(3)])
-        self._rows[len(FORE_AFT_BASE) :] *= SIDE_SENSES[:, None]
+        self._rows[len(FORE_AFT_BASE) :] *= np.array(SIDE_SENSES)[:, None]
 
     def load(self, vector: Array, index: int) -> None:
         """Writes the waves' loads of this half step into the bodies' vector."""

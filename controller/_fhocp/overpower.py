@@ -2,23 +2,23 @@
 
 import numpy as np
 
-from .._numerics.running_mean import RunningMean
+from .._numerics import RunningMean
 
 WINDOW = 600.0
 """Of that mean, s."""
 _STEP = 2.0
-"""The power is summed over steps this long, and the allowance is renewed after each, s."""
+"""The power is summed over steps this long, and the budget is renewed after each, s."""
 _MEMORY = 100.0
-"""Of the shortfall that the allowance makes up for, s. So an excess is short, and follows a lull."""
+"""Of the shortfall that the budget makes up for, s. So an excess is short, and follows a lull."""
 _EAGERNESS = 6.0
-"""The allowance per mean shortfall."""
+"""The budget per mean shortfall."""
 _PAYBACK = 0.02
 """The most that the limit may fall below rated, when a lull leaves the window before the excess that it earned."""
 _NOTICE = 20.0
 """The time constant with which the limit falls as a window fills, s."""
 
 
-class Allowance:
+class OverpowerBudget:
     """Powers are fractions of rated. Before the run the power is taken to have been rated.
 
     The window that began a ago has the surplus S(a), the integral of P - 1. It can still end without one while

@@ -3,7 +3,7 @@ import pytest
 from support import closed_loop
 from towermpc.common._documents import validate
 from towermpc.common._errors import InputError
-from towermpc.controller._fhocp.allowance import Allowance
+from towermpc.controller._fhocp.overpower import OverpowerBudget
 from towermpc.controller._fhocp.scaling import RATED_SWAY
 from towermpc.controller._settings.schema import Settings
 from towermpc.environment._wind.winds import staircase, steady
@@ -13,9 +13,9 @@ PERIOD = 0.1
 
 def taken(available, most=1.1):
     """The power of a turbine that takes all that it is allowed."""
-    allowance, powers = Allowance(most, PERIOD), [1.0]
+    budget, powers = OverpowerBudget(most, PERIOD), [1.0]
     for power in available:
-        powers.append(min(power, allowance.limit(powers[-1])))
+        powers.append(min(power, budget.limit(powers[-1])))
     return np.array(powers[1:])
 
 
@@ -39,32 +39,32 @@ def test_the_power_passes_rated_only_after_a_lull_and_only_when_asked():
     assert taken(lull)[-1] < 1.001
 
 
-def test_the_plan_uses_the_allowance_but_keeps_a_set_point():
+def test_the_plan_uses_the_budget_but_keeps_a_set_point():
     wind, wider = staircase((10, 16), 20), {"limits": {"max_power": 1.05}, "damper": {"side_damping": 0}}
     assert closed_loop(Settings(**wider), wind, 40)[0]["GenPwr"].max() == pytest.approx(5250, rel=0.005)
     curtailed = closed_loop(Settings(**wider, setpoints={"power": 0.9}), wind, 40)[0]
     assert curtailed["GenPwr"].max() == pytest.approx(4500, rel=0.02)
 
 
-def test_a_sections_weight_follows_its_dial_at_the_estimated_wind():
+def test_a_sections_weight_follows_its_gain_at_the_estimated_wind():
     def weight(wind, **section):
         controller = closed_loop(Settings(protect=[{"fraction": 0.7} | section]), staircase((wind, wind + 1), 1), 3)[1]
-        return controller.planner.instance.swing_weights, controller.planner.lineariser.outlook.forecast.mean_wind
+        return controller.planner.instance.variation_weights, controller.planner.lineariser.linear.forecast.mean_wind
 
     for wind in (8, 15, 22):
         (base, plain), _ = weight(wind)
-        (dialled_base, dialled), mean = weight(wind, by_wind=[(10, 0), (20, 2)])
-        assert dialled / dialled_base == pytest.approx(plain / base * np.clip((mean - 10) / 5, 0, 2), rel=0.01)
+        (scheduled_base, scheduled), mean = weight(wind, by_wind=[(10, 0), (20, 2)])
+        assert scheduled / scheduled_base == pytest.approx(plain / base * np.clip((mean - 10) / 5, 0, 2), rel=0.01)
     with pytest.raises(InputError, match="winds of by_wind must rise"):
         validate({"protect": [{"fraction": 0.7, "by_wind": [[12, 1], [8, 0]]}]}, Settings)
 
 
-def test_the_bases_dial_scales_its_swing_and_lifts_the_shaving():
+def test_the_bases_gain_scales_its_swing_and_lifts_the_shaving():
     def given(**weights):
         planner = closed_loop(Settings(weights=weights), staircase((11, 12), 1), 3)[1].planner
-        outlook = planner.lineariser.outlook
-        cap = (planner.instance.max_swing + outlook.moments.means[0]) / RATED_SWAY
-        return planner.instance.swing_weights[0] / outlook.forecast.turbulence, cap
+        linear = planner.lineariser.linear
+        cap = (planner.instance.max_variation + linear.moments.means[0]) / RATED_SWAY
+        return planner.instance.variation_weights[0] / linear.forecast.turbulence, cap
 
     (whole, shaved), (half, halfway) = given(), given(base_by_wind=[(0, 0.5)])
     assert half == pytest.approx(whole / 2, rel=0.02)
