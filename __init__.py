@@ -1,8 +1,10 @@
 """Economic model predictive control of wind-turbine tower fatigue.
 
 >>> import towermpc
->>> towermpc.simulate(wind=14, tmax=20).to_dataframe()["GenPwr_[kW]"].mean()
+>>> round(towermpc.simulate(wind=14, tmax=3)["GenPwr"].mean() / 1000)  # MW
+5
 
+`simulate`, `run` and `compare` run one case, and `campaign`, `tune` and `life` run many.
 Each name is imported at its first use, so that a command or a service pays only for what it needs.
 """
 
@@ -22,9 +24,10 @@ if TYPE_CHECKING:
     from .controller._settings.schema import Settings
     from .controller._signals import Demand, Measurement, Sensors
     from .controller._turbine import Turbine
-    from .jobs._api import compare, load_turbine, reduced_plant, run, simulate
     from .jobs._campaign.api import campaign
     from .jobs._life.api import life
+    from .jobs._run.api import compare, load_turbine, reduced_plant, run, simulate
+    from .jobs._tune.api import tune
 
 __all__ = [
     "Controller",
@@ -49,6 +52,7 @@ __all__ = [
     "reduced_plant",
     "run",
     "simulate",
+    "tune",
 ]
 _HOMES = {
     "analysis._results.results": ("Result", "read_result"),
@@ -61,9 +65,10 @@ _HOMES = {
     "controller._fhocp.term": ("Term", "TermSettings"),
     "controller._signals": ("Demand", "Measurement", "Sensors"),
     "controller._turbine": ("Turbine",),
-    "jobs._api": ("compare", "load_turbine", "reduced_plant", "run", "simulate"),
+    "jobs._run.api": ("compare", "load_turbine", "reduced_plant", "run", "simulate"),
     "jobs._campaign.api": ("campaign",),
     "jobs._life.api": ("life",),
+    "jobs._tune.api": ("tune",),
 }
 
 

@@ -1,14 +1,24 @@
-"""A campaign's winds and cases, as programs written for a release make them by hand."""
+"""A campaign's winds, cases and reports, as programs written for a release make them by hand."""
 
 import dataclasses
 import functools
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
+from ..analysis._loads.metrics import AEP, metric
+from ..analysis._results.summary import SUMMARY, JsonObject, write_json
+from ..jobs._campaign import report
+from ..jobs._campaign.api import campaign
+from ..jobs._campaign.summary import CampaignSummary, summarise_campaign
+from ..jobs._options import Notify, Progress, ignore
+from ..jobs._output import locked
 from ..jobs._single.job import Job
-from ..jobs._single.output import locked
 from ..jobs._study import cases, wind_orders
 from ..jobs._study.conditions import GUST_START, Condition
+from ..jobs._study.file import Campaign
+from ..jobs._study.tabulating import tabulate
+
+PRODUCTS = (*report.PRODUCTS, SUMMARY)
 
 
 class WindOrder(wind_orders.WindOrder):
@@ -53,3 +63,56 @@ def _as_released(case: cases.CampaignCase) -> cases.CampaignCase:
         return case
     changes = job.changes | dict.fromkeys(("NacYaw", "YawNeut"), f"{job.yaw_error:g}") | {"PropagationDir": "0"}
     return dataclasses.replace(case, job=job.model_copy(update={"changes": changes, "yaw_error": None}))
+
+
+def run_campaign(
+    file: Path,
+    out: Path,
+    scheduler: str | None = None,
+    workers: int | None = None,
+    openfast: Path | None = None,
+    force: bool = False,
+    progress: Progress = ignore,
+    notify: Notify = ignore,
+) -> JsonObject:
+    return campaign(**locals()).summary
+
+
+def summarise(campaign: Campaign, cases: list[cases.CampaignCase], errors: dict[Path, str]) -> JsonObject:
+    return summarise_campaign(tabulate(campaign, cases, errors), cases).as_dict()
+
+
+def _typed(content: JsonObject) -> CampaignSummary:
+    """In the first releases every case was one of production, and the summary did not say so."""
+    own = {key: content["campaign"][key] for key in ("winds", "seeds", "duration")}
+    summary = CampaignSummary.model_validate({"production": own} | content)
+    if summary.production:
+        summary.winds, summary.notices = summary.year.bins(), [*summary.notices, *summary.year.notices()]
+    return summary
+
+
+def write_reports(folder: Path, summary: JsonObject) -> None:
+    report.write_products(folder, _typed(summary))
+    write_json(folder / SUMMARY, summary)
+
+
+def comparison_figures(summary: JsonObject) -> Any:
+    return report.comparison_figures(_typed(summary))
+
+
+def label(key: str) -> tuple[str, str]:
+    return "AEP" if key == AEP else metric(key).label, metric(key).unit
+
+
+def ratio_table(summary: JsonObject) -> tuple[list[str], list[list[str]]]:
+    """The baseline's value with its unit, and the others' ratios with their range over the seeds."""
+    table = _typed(summary)
+    names, rows = list(dict.fromkeys(row.controller for row in table.lifetime)), []
+    for (text, unit), *cells in cast(Any, report.lifetime_table(table).rows):
+        shown = {name: f"{value} {unit}" for name, value in zip(table.controllers, cells, strict=False)}
+        ratios = zip(table.controllers, cells[len(shown) :], strict=False)
+        shown |= {
+            name: f"{ratio.value:.3f} {ratio.detail}".rstrip() for name, ratio in ratios if ratio.value is not None
+        }
+        rows.append([text, *(shown[name] for name in names)])
+    return ["Lifetime figure", *names], rows

@@ -44,7 +44,8 @@ class _Forwarder(Loader):
             return operator.attrgetter(new_name or name)(load(home))
         if name == "__all__":
             names = [key.partition(":")[2] for key in OLD_NAMES if key.startswith(f"{self._old}:")]
-            return [known for known in (*names, *vars(load(OLD_NAMES[self._old]))) if not known.startswith("_")]
+            home = load(OLD_NAMES[self._old])
+            return [known for known in (*names, *getattr(home, "__all__", vars(home))) if not known.startswith("_")]
         # `from package import submodule` asks here first, and must be left to the import system.
         if not name.startswith("_") and f"{self._old}.{name}" not in _OLD_MODULES:
             return getattr(load(OLD_NAMES[self._old]), name)

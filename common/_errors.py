@@ -5,15 +5,37 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """Something the user can mend: a file, a setting or the installation."""
+    """Something the user can put right: a file, a setting or the installation. Its message names the remedy.
+
+    Examples
+    --------
+    >>> towermpc.simulate(wnid=14)
+    Traceback (most recent call last):
+    towermpc.common._errors.InputError: wnid is not an option. Did you mean wind?
+    """
 
 
 class ResultError(InputError):
-    """A result file, or a request of one, that the user can mend."""
+    """A result file, or a request of one, that the user can put right."""
 
 
 class RunError(RuntimeError):
-    """A simulation that started and did not finish."""
+    """A simulation that started and did not finish.
+
+    Attributes
+    ----------
+    turbine : str
+        In a farm, the name of the turbine that failed, if that is known. Otherwise it is empty.
+
+    Examples
+    --------
+    >>> try:
+    ...     result = towermpc.simulate(wind=14, tmax=1)
+    ... except towermpc.RunError as error:
+    ...     print(error)
+    """
+
+    turbine = ""
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

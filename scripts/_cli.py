@@ -1,11 +1,13 @@
 """The command line: its commands, and how an error reaches the user."""
 
 import io
+import itertools
 import signal
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from ..common._errors import InputError, RunError
 from ._commands.campaign import campaign, life, tune
@@ -15,7 +17,28 @@ from ._commands.runs import compare, run, simulate
 from ._commands.service import init, keys, openfast, serve
 from ._commands.terminal import say
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+_GROUPS = {
+    "Run one case": (simulate, run, compare),
+    "Run many cases": (campaign, tune, life),
+    "Read results": (report, equivalent_loads),
+    "Plug into your own runs": (init, serve, openfast, keys),
+    "Check": (doctor, study, bench),
+}
+_NAMES = {"equivalent_loads": "del"}
+
+
+class _Grouped(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        """Left to itself, the list is one group, and cuts each description to fit one line."""
+        for title, commands in _GROUPS.items():
+            rows = [(_NAMES.get(c.__name__, c.__name__), str(c.__doc__).partition("\n")[0]) for c in commands]
+            with formatter.section(title):
+                formatter.write_dl(rows)
+
+
+app = typer.Typer(
+    cls=_Grouped, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
 
 
 def _print_version(wanted: bool) -> None:
@@ -28,30 +51,18 @@ def _print_version(wanted: bool) -> None:
 
 @app.callback()
 def _about(version: Annotated[bool, typer.Option("--version", callback=_print_version, is_eager=True)] = False) -> None:
-    """Economic model predictive control of wind-turbine tower fatigue."""
+    """Economic model predictive control of wind-turbine tower fatigue.
+
+    \b
+    Start with one of these:
+      towermpc simulate --out first        the NREL 5 MW, without OpenFAST
+      towermpc doctor YOUR.fst             checks the installation and your deck
+      towermpc compare YOUR.fst --out cmp  your deck, against its own controller
+    """
 
 
-_COMMANDS = (
-    compare,
-    run,
-    simulate,
-    campaign,
-    tune,
-    life,
-    report,
-    equivalent_loads,
-    doctor,
-    init,
-    serve,
-    openfast,
-    keys,
-    study,
-    bench,
-)
-for _command in _COMMANDS:
-    _name = "del" if _command is equivalent_loads else _command.__name__
-    # Left to itself, the list of commands cuts each description to fit one line.
-    app.command(_name, short_help=(_command.__doc__ or "").partition("\n")[0])(_command)
+for _command in itertools.chain(*_GROUPS.values()):
+    app.command(_NAMES.get(_command.__name__))(_command)
 
 
 def main() -> None:

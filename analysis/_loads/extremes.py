@@ -1,11 +1,12 @@
 """The loads whose extremes size a turbine, and the rules of IEC 61400-1 that make a characteristic load of them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from .._results.results import Array, Result
+from .._results.summary import TowerLoad
 from .signals import channel
 
 Rule = Literal["greatest", "mean", "upper half"]
@@ -47,16 +48,12 @@ def describe(name: str) -> Load:
     return _LOADS.get(name) or Load(f"Tower at z = {name.rpartition('_')[2]}")
 
 
-def load_series(result: Result, tower: Sequence[Mapping[str, Any]], rated_speed: float) -> dict[str, Array]:
-    """Each load that the result has. A bending moment is the resultant of its two components.
-
-    tower: the entries of a summary's `figures.tower`.
-    rated_speed: of the generator, rad/s.
-    """
+def load_series(result: Result, tower: Sequence[TowerLoad], rated_speed: float) -> dict[str, Array]:
+    """Each load that the result has. A bending moment is the resultant of its two components. Speed is in rad/s."""
     series: dict[str, Array | None] = {}
-    for gauge in sorted(tower, key=lambda gauge: gauge["height"] != 0):
-        name = f"tower_moment_{gauge['height']:.4g}" if gauge["height"] else "base_moment"
-        series[name] = _section_moment(result, gauge["channel"])
+    for gauge in sorted(tower, key=lambda gauge: gauge.height != 0):
+        name = f"tower_moment_{gauge.height:.4g}" if gauge.height else "base_moment"
+        series[name] = _section_moment(result, gauge.channel)
     roots = {f"blade_moment_{n}": _root_moment(result, n) for n in _BLADES}
     series |= {"blade_moment": _over_blades(np.max, list(roots.values()))} | roots
     series["tip_clearance"] = _over_blades(np.min, [_stored(result, f"TipClrnc{n}") for n in _BLADES])

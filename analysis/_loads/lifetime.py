@@ -1,48 +1,76 @@
-"""Figures over a turbine's life, from those of runs at several mean winds."""
+"""How runs at several mean winds are weighted into a year."""
 
-from collections.abc import Sequence
-from typing import Any
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._results.results import Array
-from . import weighting
+from .metrics import AEP, metric
 
 HOURS_A_YEAR = 8766
-SECONDS_A_YEAR = 3600 * HOURS_A_YEAR
+KILOJOULES_IN_MWH = 3.6e6
+Totals = dict[str, Any]
+"""For each metric that adds up, its power times the time, as a number or an array."""
 
 
-def wind_shares(winds: Sequence[float], mean: float, shape: float, cut_in: float = 3.0, cut_out: float = 25.0) -> Array:
-    """The share of a year that each rising wind stands for: its bin of the Weibull distribution, within operation."""
-    return weighting.shares_between(weighting.bin_edges(winds, cut_in, cut_out), mean, shape)
+class Share(NamedTuple):
+    """A run's metrics, and the seconds of a year that it stands for."""
+
+    metrics: Mapping[str, Any]
+    seconds: float
+    is_production: bool = True
 
 
-def flatten(figures: dict[str, Any]) -> dict[str, float]:
-    """A run's figures with each tower height as one of its own."""
-    tower = {tower_key(entry["height"]): entry["del"] for entry in figures["tower"]}
-    return tower | {key: value for key, value in figures.items() if key != "tower"}
+def bin_edges(winds: Sequence[float], cut_in: float, cut_out: float) -> Array:
+    """Midway between rising winds, and as far beyond the outer ones. A single wind stands for 1 m/s."""
+    speeds = np.array(winds, dtype=float)
+    halves = np.diff(speeds) / 2 if len(speeds) > 1 else np.array([0.5])
+    edges = np.r_[speeds[0] - halves[0], (speeds[:-1] + speeds[1:]) / 2, speeds[-1] + halves[-1]]
+    return np.clip(edges, cut_in, cut_out)
 
 
-def tower_key(height: float) -> str:
-    return f"tower_del_{height:.4g}" if height else "base_del"
+def weibull_shares(edges: Array, mean: float, shape: float) -> Array:
+    """The share of time that a Weibull distribution spends between each wind speed and the next."""
+    scale = mean / math.gamma(1 + 1 / shape)
+    above = np.exp(-((edges / scale) ** shape))
+    return above[:-1] - above[1:]
 
 
-def lifetime(runs: Sequence[Sequence[dict[str, float]]], shares: Array) -> dict[str, float]:
-    """`runs` has a row for each wind, and in it the flattened figures of each seed.
+def tabled_shares(edges: Array, table: Mapping[float, float]) -> Array:
+    """The same from a table of winds and how often each blows. Each is spread evenly over its own bin."""
+    winds, shares = np.array(sorted(table.items())).T
+    below = np.r_[0.0, np.cumsum(shares)] / shares.sum()
+    return np.diff(np.interp(edges, bin_edges(winds.tolist(), 0.0, math.inf), below))
 
-    Damage, variance and travel are averaged over the time that the winds cover. Peaks are the highest seen.
-    `aep` is the energy of those winds in a year, in MWh. A figure that any run lacks is left out.
-    """
-    weights = weighting.weights(shares)
-    life = {}
-    for key in runs[0][0]:
-        if not all(key in run for row in runs for run in row):
-            continue
-        values = np.array([[run[key] for run in row] for row in runs])
-        if key == "mean_power":
-            life["aep"] = float(shares @ values.mean(axis=1)) * HOURS_A_YEAR / 1e3
-        elif exponent := weighting.additive_power(key):
-            life[key] = float(weights @ (values**exponent).mean(axis=1)) ** (1 / exponent)
-        else:
-            life[key] = float(values.max())
-    return life
+
+def totals(shares: Iterable[Share]) -> Totals:
+    """Starts, stops and the hours parked add to fatigue alone."""
+    total: Totals = {}
+    for metrics, seconds, is_production in shares:
+        for key, value in metrics.items():
+            if (power := metric(key).power) and (is_production or metric(key).is_fatigue):
+                total[key] = total.get(key, 0.0) + seconds * value**power
+    return total
+
+
+def averaged(shares: Sequence[Share]) -> dict[str, float]:
+    """Over the time in production. A peak is the highest seen, and a metric that any run lacks is left out."""
+    production = [share for share in shares if share.is_production]
+    seconds = sum(share.seconds for share in production)
+    if not seconds:  # winds that all lie outside operation count alike
+        return averaged([share._replace(seconds=1.0) for share in production])
+    total, found = totals(shares), {}
+    for key in production[0].metrics:
+        if all(key in share.metrics for share in production):
+            power = metric(key).power
+            found[key] = (total[key] / seconds) ** (1 / power) if power else max(s.metrics[key] for s in production)
+    return found
+
+
+def lifetime_metrics(shares: Sequence[Share]) -> dict[str, float]:
+    """As `averaged`, with the year's energy, in MWh, in place of the mean power."""
+    megawatt_hours = sum(share.seconds for share in shares if share.is_production) / KILOJOULES_IN_MWH
+    pairs = averaged(shares).items()
+    return dict((AEP, value * megawatt_hours) if key == "mean_power" else (key, value) for key, value in pairs)

@@ -1,36 +1,95 @@
-"""The figures of one run."""
+"""The metrics of one run. A new row of `METRICS` reaches every summary, report, lifetime and limit."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from .._results.results import Array, Result
+from .._results.summary import Metrics, TowerLoad
 from .fatigue import equivalent_load
 from .signals import BLADES, channel, recorded_time
 
-TOWER_EXPONENT = 4.0
-OTHER_LOADS = {"side_side_del": ("TwrBsMxt", 4.0), "blade_flap_del": ("RootMyc1", 10.0), "shaft_del": ("RotTorq", 4.0)}
-LABELS = {
-    "mean_power": ("Mean power", "kW"),
-    "power_std": ("Power, standard deviation", "kW"),
-    "peak_power": ("Peak power", "kW"),
-    "mean_torque": ("Mean generator torque", "kN m"),
-    "peak_speed": ("Peak generator speed", "rpm"),
-    "speed_std": ("Speed, standard deviation", "rpm"),
-    "pitch_travel": ("Pitch travel", "deg/s"),
-    "base_del": ("Tower base DEL", "kN m"),
-    "peak_base_moment": ("Highest base moment", "kN m"),
-    "side_side_del": ("Side-side DEL", "kN m"),
-    "blade_flap_del": ("Blade flap DEL", "kN m"),
-    "peak_blade_moment": ("Highest blade moment", "kN m"),
-    "shaft_del": ("Shaft DEL", "kN m"),
-    "peak_platform_pitch": ("Highest platform pitch", "deg"),
-    "platform_pitch_std": ("Platform pitch, standard deviation", "deg"),
-    "peak_platform_surge": ("Greatest platform surge", "m"),
+TOWER_EXPONENT, BLADE_EXPONENT = 4.0, 10.0
+"""The Woehler exponents of steel and of glass fibre."""
+AEP, WEAR = "aep", "bearing_wear"
+Statistic = Callable[[Array, Array], float]
+"""Of the times and a channel's values."""
+
+
+class Metric(NamedTuple):
+    label: str
+    unit: str
+    channel: str = ""
+    statistic: Statistic | None = None
+    power: float | None = None
+    """The power of it that adds up over time. A peak has none."""
+    sign: int = 1
+    """1 where more is worse, -1 where less is, and 0 where neither."""
+    is_fatigue: bool = False
+    """Whether starts, stops and the hours parked add to it."""
+
+
+def _mean(time: Array, values: Array) -> float:
+    """Each sample is weighted by the time that it stands for. It is exact for a constant."""
+    return float(values[0] + np.average(values - values[0], weights=np.gradient(time)))
+
+
+def _deviation(time: Array, values: Array) -> float:
+    return _mean(time, (values - _mean(time, values)) ** 2) ** 0.5
+
+
+def _greatest(_: Array, values: Array) -> float:
+    return float(values.max())
+
+
+def _peak(_: Array, values: Array) -> float:
+    return float(np.abs(values).max())
+
+
+def _travel(time: Array, values: Array) -> float:
+    return float(np.abs(np.diff(values)).sum() / (time[-1] - time[0]))
+
+
+def _fatigue(label: str, name: str = "", exponent: float = TOWER_EXPONENT) -> Metric:
+    return Metric(label, "kN m", name, lambda time, load: equivalent_load(time, load, exponent), exponent, 1, True)
+
+
+METRICS = {
+    "mean_power": Metric("Mean power", "kW", "GenPwr", _mean, power=1, sign=-1),
+    "power_std": Metric("Power, standard deviation", "kW", "GenPwr", _deviation, power=2),
+    "peak_power": Metric("Peak power", "kW", "GenPwr", _greatest, sign=0),
+    "mean_torque": Metric("Mean generator torque", "kN m", "GenTq", _mean, sign=0),
+    "peak_speed": Metric("Peak generator speed", "rpm", "GenSpeed", _greatest),
+    "speed_std": Metric("Speed, standard deviation", "rpm", "GenSpeed", _deviation, power=2),
+    "pitch_travel": Metric("Pitch travel", "deg/s", "BldPitch1", _travel, power=1),
+    "base_del": _fatigue("Tower base DEL", "TwrBsMyt"),
+    "peak_base_moment": Metric("Highest base moment", "kN m", "TwrBsMyt", _peak),
+    "side_side_del": _fatigue("Side-side DEL", "TwrBsMxt"),
+    "blade_flap_del": _fatigue("Blade flap DEL", "RootMyc1", BLADE_EXPONENT),
+    "peak_blade_moment": Metric("Highest blade moment", "kN m", "RootMyc1", _peak),
+    "shaft_del": _fatigue("Shaft DEL", "RotTorq"),
+    "peak_platform_pitch": Metric("Highest platform pitch", "deg", "PtfmPitch", _peak),
+    "platform_pitch_std": Metric("Platform pitch, standard deviation", "deg", "PtfmPitch", _deviation, power=2),
+    "peak_platform_surge": Metric("Greatest platform surge", "m", "PtfmSurge", _peak),
 }
-CHANNEL_LABELS = {"mean": "mean", "std": "standard deviation", "peak": "greatest magnitude", "del": "DEL"}
-"""The statistics of any other channel."""
+_DERIVED = {
+    AEP: Metric("Energy", "MWh", power=1, sign=-1),
+    WEAR: Metric("Pitch bearings' wear", "", power=1),
+    "energy": Metric("Farm: Energy", "MWh", sign=-1),
+    "damage": Metric("Miner's sum", "", power=1, is_fatigue=True),
+    "tower_del": _fatigue("Tower DEL, at the worst other gauge"),
+    "peak_speed_over_rated": Metric("Peak speed / rated", ""),
+    "mean_torque_over_rated": Metric("Highest mean torque / rated", ""),
+}
+"""Those that a farm, a study or a life works out."""
+CHANNEL_METRICS = {
+    "mean": Metric("mean", "", statistic=_mean),
+    "std": Metric("standard deviation", "", statistic=_deviation),
+    "peak": Metric("greatest magnitude", "", statistic=_peak),
+    "del": _fatigue("DEL"),
+}
+"""Those of any other channel, in its own unit."""
 _OTHER_BLADES = {f"{stem}1": [f"{stem}{blade}" for blade in BLADES[1:]] for stem in ("BldPitch", "RootMyc")}
 BLADE_CHANNELS = [name for names in _OTHER_BLADES.values() for name in names]
 """Those of the blades after the first, which an older result may lack."""
@@ -39,94 +98,62 @@ _NEGLIGIBLE = 1e-9
 _ESSENTIAL_CHANNELS = ("GenPwr", "GenTq", "GenSpeed", "BldPitch1", "TwrBsMyt")
 
 
-def run_figures(
-    result: Result, gauge_heights: Sequence[float | None], *, partial: bool = False, without: Collection[str] = ()
-) -> dict[str, Any]:
+def metric(key: str) -> Metric:
+    """Any other key, such as that of an extreme load, is taken as a peak's."""
+    if key.startswith("tower_del_"):
+        return _fatigue(f"Tower DEL at z = {key.removeprefix('tower_del_')}")
+    return METRICS.get(key) or _DERIVED.get(key) or Metric(key, "")
+
+
+def excess(values: Mapping[str, float], limits: Mapping[str, float]) -> dict[str, float]:
+    """By how much each value that has a limit is on the bad side of it. It is negative within."""
+    return {key: metric(key).sign * (values[key] - limit) for key, limit in limits.items() if key in values}
+
+
+def run_metrics(
+    result: Result,
+    gauge_heights: Sequence[float | None],
+    pile_gauges: Mapping[str, float] | None = None,
+    *,
+    partial: bool = False,
+    without: Collection[str] = (),
+) -> Metrics:
     """In OpenFAST's units. A load that the plant does not have is left out. `tower` runs from the lowest up.
 
-    A blade's figure is the greatest of the blades that the result has.
+    A blade's metric is the greatest of the blades that the result has.
 
     gauge_heights: of gauge 1, 2, ..., as fractions of the tower; None where it is not known.
+    pile_gauges: SubDyn's channels, which are in N m, with their heights.
     partial: leave out, and do not refuse, even power, speed, pitch or the tower's base where the result lacks them.
     without: any of BLADE_CHANNELS that are not to count.
     """
     for name in () if partial else _ESSENTIAL_CHANNELS:
         if channel(result, name) is None:
             result.unit(name)  # raises, with the cause
-    time = recorded_time(result)
-    mean, deviation = _over_time(time)
-    statistics: dict[str, tuple[str, Callable[[Array], Any]]] = {
-        "mean_power": ("GenPwr", mean),
-        "power_std": ("GenPwr", deviation),
-        "peak_power": ("GenPwr", np.max),
-        "mean_torque": ("GenTq", mean),
-        "peak_speed": ("GenSpeed", np.max),
-        "speed_std": ("GenSpeed", deviation),
-        "pitch_travel": ("BldPitch1", lambda pitch: np.abs(np.diff(pitch)).sum() / (time[-1] - time[0])),
-        "base_del": ("TwrBsMyt", lambda load: equivalent_load(time, load, TOWER_EXPONENT)),
-        "peak_base_moment": ("TwrBsMyt", _peak),
-        "peak_blade_moment": ("RootMyc1", _peak),
-        "peak_platform_pitch": ("PtfmPitch", _peak),
-        "platform_pitch_std": ("PtfmPitch", deviation),
-        "peak_platform_surge": ("PtfmSurge", _peak),
-    }
-    for key, (name, exponent) in OTHER_LOADS.items():
-        statistics[key] = (name, lambda load, m=exponent: equivalent_load(time, load, m))
-    figures = {}
-    for key in LABELS:
-        name, statistic = statistics[key]
+    time, found = recorded_time(result), {}
+    for key, (_, _, name, statistic, *_) in METRICS.items():
         signals = [channel(result, one) for one in (name, *_OTHER_BLADES.get(name, ())) if one not in without]
-        if found := [float(statistic(values)) for values in signals if values is not None]:
-            figure = max(found)
-            figures[key] = 0.0 if abs(figure) < _NEGLIGIBLE else figure
-    return figures | {"tower": _tower_loads(result, gauge_heights)}
+        if values := [statistic(time, signal) for signal in signals if statistic and signal is not None]:
+            found[key] = 0.0 if abs(max(values)) < _NEGLIGIBLE else max(values)
 
-
-def channel_figures(result: Result, name: str) -> dict[str, Any]:
-    """The statistics of CHANNEL_LABELS, in the channel's own unit."""
-    time, values = recorded_time(result), result[name]
-    mean, deviation = _over_time(time)
-    figures = {"mean": mean(values), "std": deviation(values), "peak": _peak(values)}
-    return {"unit": result.unit(name)} | figures | {"del": equivalent_load(time, values, TOWER_EXPONENT)}
-
-
-def ratio_of(ours: float, theirs: float) -> float | None:
-    """None where the baseline has nothing to divide by: no pitch travel, say, or a generator that motors."""
-    return ours / theirs if theirs > 0 else None
-
-
-def _over_time(time: Array) -> tuple[Callable[[Array], float], Callable[[Array], float]]:
-    """The mean and the standard deviation, with each sample weighted by the time that it stands for."""
-    weights = np.gradient(time)
-
-    def mean(values: Array) -> float:
-        return float(values[0] + np.average(values - values[0], weights=weights))  # exact for a constant
-
-    return mean, lambda values: mean((values - mean(values)) ** 2) ** 0.5
-
-
-def _peak(values: Array) -> float:
-    return float(np.abs(values).max())
-
-
-def _tower_loads(result: Result, gauge_heights: Sequence[float | None]) -> list[dict[str, Any]]:
+    pile = sorted((height, name) for name, height in (pile_gauges or {}).items() if result.has(name))
     gauges = [(height, f"TwHt{number}MLyt") for number, height in enumerate(gauge_heights, 1)]
     placed = {height: name for height, name in gauges if height} | {0.0: "TwrBsMyt"}
-    unplaced = [gauge for gauge in gauges if gauge[0] is None]
-    return [
-        {"height": height, "channel": name, "del": equivalent_load(recorded_time(result), load, TOWER_EXPONENT)}
-        for height, name in [*sorted(placed.items()), *unplaced]
-        if (load := channel(result, name)) is not None
-    ]
+    on_tower = [*sorted(placed.items()), *(gauge for gauge in gauges if gauge[0] is None)]
+    moments = [(height, name, result[name] / 1e3) for height, name in pile]
+    moments += [(height, name, load) for height, name in on_tower if (load := channel(result, name)) is not None]
+    tower = [TowerLoad(height=z, channel=name, load=equivalent_load(time, m, TOWER_EXPONENT)) for z, name, m in moments]
+    return Metrics(tower=tower, **found)
 
 
-def pile_loads(result: Result, gauges: Mapping[str, float]) -> list[dict[str, Any]]:
-    """As entries of `tower`, from SubDyn's channels, which are in N m, and their heights."""
-    return [
-        {"height": height, "channel": name, "del": equivalent_load(result.time, result[name] / 1e3, TOWER_EXPONENT)}
-        for name, height in sorted(gauges.items(), key=lambda gauge: gauge[1])
-        if result.has(name)
-    ]
+def channel_metrics(result: Result, name: str) -> dict[str, float]:
+    time = recorded_time(result)
+    return {key: own.statistic(time, result[name]) for key, own in CHANNEL_METRICS.items() if own.statistic}
+
+
+def ratio_of(ours: float | None, theirs: float | None) -> float | None:
+    """None where the baseline has nothing to divide by: no pitch travel, say, or a generator that motors."""
+    return ours / theirs if ours is not None and theirs is not None and theirs > 0 else None
 
 
 def settled(result: Result, channel: str, step: float) -> Array:

@@ -1,11 +1,12 @@
 """Whether a run left production. A baseline reports no events, so its signals are read too."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from .._results.results import Result
+from .._results.summary import StateChange
 from .signals import BLADES, channel, recorded_time
 
 _FEATHERED = 45.0
@@ -25,7 +26,7 @@ class Stop(NamedTuple):
     """Whether it only lost its power, and neither told of a stop nor feathered."""
 
 
-def stop_of(result: Result, events: Sequence[Mapping[str, Any]] = ()) -> Stop | None:
+def stop_of(result: Result, events: Sequence[StateChange] = ()) -> Stop | None:
     """The first time out of production within the result's time, or None. `events` are those of its summary."""
     time = result.time
     steps = np.gradient(recorded_time(result))
@@ -33,14 +34,14 @@ def stop_of(result: Result, events: Sequence[Mapping[str, Any]] = ()) -> Stop | 
     shown = feathered | powerless
     if steps[shown].sum() < _SHORTEST:
         shown[:] = False
-    events = sorted(events, key=lambda event: event["time"])
-    halted = np.array([False, *(event["state"] != "production" for event in events)])
-    latest = np.searchsorted([event["time"] for event in events], time, side="right")
+    events = sorted(events, key=lambda event: event.time)
+    halted = np.array([False, *(event.state != "production" for event in events)])
+    latest = np.searchsorted([event.time for event in events], time, side="right")
     told = halted[latest]
     seconds = float(steps[shown | told].sum())
     if told.any():
         event = events[latest[told.argmax()] - 1]
-        return Stop(event["time"], ": ".join(filter(None, (event["state"], event.get("cause")))), seconds)
+        return Stop(event.time, ": ".join(filter(None, (event.state, event.cause))), seconds)
     if not shown.any():
         return None
     return Stop(float(time[shown.argmax()]), "as its pitch and power show", seconds, spins_on=not feathered.any())

@@ -4,17 +4,18 @@ import itertools
 import os
 from collections.abc import Collection, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from ...common._errors import ResultError
-from .._loads.metrics import BLADE_CHANNELS, channel_figures, pile_loads, ratio_of, run_figures
+from .._loads.metrics import BLADE_CHANNELS, channel_metrics, ratio_of, run_metrics
 from .._loads.signals import channel
 from .._results.results import Result, read_result
+from .._results.summary import Metrics, TowerLoad
 from .._results.units import plain_unit
 from .entry import Entry
 from .fairness import mismatches, unequal
+from .overview import ChannelMetrics, Compared, ComparisonSummary
 
 MAX_RESULTS = 8
 """More cannot be told apart in a plot."""
@@ -25,8 +26,8 @@ _MOST_UNASKED_CHANNELS = 8
 
 def compare_results(
     results: Sequence[Path], report: Path, skip: float | None = None, channels: Sequence[str] = ()
-) -> dict[str, Any]:
-    """Writes the report, and returns its figures. Each result is a run's folder or a file; the last is the baseline.
+) -> ComparisonSummary:
+    """Writes the report, and returns its summary. Each result is a run's folder or a file; the last is the baseline.
 
     skip: the time, in s, before which no result is counted. Default: the runs' own, and for files as a run would.
     channels: further ones to show. Results without a tower's load show their first few unasked.
@@ -40,47 +41,60 @@ def compare_results(
     skip = _common_skip(read) if skip is None else skip
     # A result that has only blade 1 is compared with the others' blade 1.
     unshared = {name for name in BLADE_CHANNELS if any(channel(result.after(skip), name) is None for result in read)}
-    entries = [
-        Entry(name, str(path), result, skip, _figures(result, skip, unshared))
-        for name, path, result in zip(_names(paths, read), paths, read, strict=True)
-    ]
-    _add_channels(entries, channels)
-    *others, baseline = entries
-    reasons = []
-    for entry in others:
-        entry.ratios = _ratios(entry.figures, baseline.figures)
-        found, entry.withheld = unequal(entry, baseline)
+    entries = [Entry(name, result, skip) for name, result in zip(_names(paths, read), read, strict=True)]
+    metrics = [_metrics(entry, unshared) for entry in entries]
+    channels = _further_channels([entry.counted for entry in entries], metrics, channels)
+    compared, reasons, warnings = [], [], []
+    for entry, path, own in zip(entries, paths, metrics, strict=True):
+        entry.channels, counted, summary = channels, entry.counted, entry.summary
+        is_baseline = entry is entries[-1]
+        found, withheld = ([], []) if is_baseline else unequal(entry, entries[-1])
         reasons += [text for text in found if text not in reasons]
-    warnings = [text for entry in others for text in mismatches(entry, baseline)]
-    result_page(entries, warnings, reasons).write(Path(report))
+        warnings += [] if is_baseline else mismatches(entry, entries[-1])
+        compared.append(
+            Compared(
+                name=entry.name,
+                path=str(path),
+                metrics=own,
+                ratios=None if is_baseline else ratios_of(own, metrics[-1]),
+                channels={c: ChannelMetrics(unit=counted.unit(c), **channel_metrics(counted, c)) for c in channels},
+                events=summary.events,
+                withheld=withheld,
+                notices=summary.notices,
+            )
+        )
+    fallbacks = [f"{entry.name}: {alarm}" for entry in entries if (alarm := entry.summary.solver.alarm)]
+    notices = [*fallbacks, *(text for entry in entries for text in entry.warnings), *warnings]
+    summary = ComparisonSummary(
+        alarms=reasons + fallbacks,
+        notices=notices,
+        baseline=entries[-1].name,
+        skip=skip,
+        unequal=reasons,
+        results=compared,
+    )
+    if len(compared) == 2:
+        summary.ratios = compared[0].ratios
+    result_page(entries, summary).write(Path(report))
+    return summary
 
-    content: dict[str, Any] = {"format": 1, "baseline": baseline.name, "skip": skip, "unequal": reasons}
-    if len(others) == 1:
-        content["ratios"] = others[0].ratios
-    kept = ("figures", "ratios", "channels", "events", "withheld", "notices")
-    content["results"] = [
-        {"name": entry.name, "path": entry.source} | {key: getattr(entry, key) for key in kept} for entry in entries
-    ]
-    return content | {"notices": [*(text for entry in entries for text in entry.warnings), *warnings]}
 
-
-def _add_channels(entries: Sequence[Entry], asked: Sequence[str]) -> None:
-    results = [entry.counted for entry in entries]
+def _further_channels(results: Sequence[Result], metrics: Sequence[Metrics], asked: Sequence[str]) -> list[str]:
     names = [results[-1].name(name) for name in asked]
-    if not asked and not all(entry.figures["tower"] for entry in entries):
+    if not asked and not all(own.tower for own in metrics):
         varying = (name for name in dict.fromkeys(results[-1].names[1:]) if _varies_in_all(name, results))
         names = list(itertools.islice(varying, _MOST_UNASKED_CHANNELS))
     for name in names:
         if len({plain_unit(result.unit(name)) for result in results} - {""}) > 1:
             units = " and ".join(f"{result.unit(name)} in {result.path}" for result in results)
             raise ResultError(f"{name} is in {units}: give the files one unit, or choose others with --channel")
-    for entry, result in zip(entries, results, strict=True):
-        entry.channels = {name: channel_figures(result, name) for name in names}
-        if not names and entry.figures == {"tower": []}:
+    for result, own in zip(results, metrics, strict=True):
+        if not (names or own.tower or own.flat()):
             raise ResultError(
                 f"{result.path}: no channel that a report shows: neither one of a turbine's, such as GenPwr or "
                 "TwrBsMyt, nor one that varies and that all the results have"
             )
+    return names
 
 
 def _varies_in_all(name: str, results: Sequence[Result]) -> bool:
@@ -92,7 +106,7 @@ def _varies_in_all(name: str, results: Sequence[Result]) -> bool:
 
 def _common_skip(results: Sequence[Result]) -> float:
     end = min(float(result.time[-2]) for result in results)
-    own = [result.summary["run"]["skip"] for result in results if result.summary]
+    own = [float(result.summary["run"]["skip"]) for result in results if result.summary]
     usual = min(60.0, max(min(float(result.time[-1]) for result in results), 0.0) / 10)
     return max((skip for skip in own if skip <= end), default=usual)
 
@@ -111,34 +125,25 @@ def _names(paths: Sequence[Path], results: Sequence[Result]) -> list[str]:
     return next(distinct, [f"{number}: {path.name}" for number, path in enumerate(whole, 1)])
 
 
-def _figures(result: Result, skip: float, without: Collection[str]) -> dict[str, Any]:
+def _metrics(entry: Entry, without: Collection[str]) -> Metrics:
     """Computed afresh, so that all results share one time window and one method."""
-    heights: list[float | None] = [None] * _GAUGES
-    known = {}
-    if result.summary:
-        known = {gauge["channel"]: gauge for gauge in result.summary["figures"]["tower"]}
-        heights = [known.get(f"TwHt{n}MLyt", {"height": 0.0})["height"] for n in range(1, max(_GAUGES, len(known)) + 1)]
-    figures = run_figures(result.after(skip), heights, partial=True, without=without)
-    pile = {name: gauge["height"] for name, gauge in known.items() if not name.startswith("Tw")}
-    figures["tower"][:0] = pile_loads(result.after(skip), pile)
-    for gauge in figures["tower"]:
-        stored = known.get(gauge["channel"], {})
-        gauge |= {"metres": stored.get("metres"), "protected": stored.get("protected", False)}
-    return figures
+    known = {gauge.channel: gauge for gauge in entry.summary.metrics.tower}
+    unlisted = TowerLoad(height=0.0 if entry.result.summary else None, channel="TwrBsMyt")
+    heights = [known.get(f"TwHt{n}MLyt", unlisted).height for n in range(1, max(_GAUGES, len(known)) + 1)]
+    pile = {name: gauge.height or 0.0 for name, gauge in known.items() if not name.startswith("Tw")}
+    metrics = run_metrics(entry.counted, heights, pile, partial=True, without=without)
+    for gauge in metrics.tower:
+        stored = known.get(gauge.channel, unlisted)
+        gauge.metres, gauge.protected = stored.metres, stored.protected
+    return metrics
 
 
-def _ratios(ours: dict[str, Any], theirs: dict[str, Any]) -> dict[str, Any]:
-    ratios: dict[str, Any] = {key: ratio_of(ours[key], theirs[key]) for key in ours if key != "tower" and key in theirs}
-    ratios["tower"] = [
-        gauge | {"del": ratio_of(gauge["del"], other["del"])}
-        for gauge in ours["tower"]
-        for other in theirs["tower"]
-        if _same_section(gauge, other)
+def ratios_of(ours: Metrics, theirs: Metrics) -> Metrics:
+    tower = [
+        gauge.model_copy(update={"load": ratio_of(gauge.load, other.load)})
+        for gauge in ours.tower
+        for other in theirs.tower
+        if (gauge.channel == other.channel if None in (gauge.height, other.height) else gauge.height == other.height)
     ]
-    return ratios
-
-
-def _same_section(gauge: dict[str, Any], other: dict[str, Any]) -> bool:
-    if gauge["height"] is None or other["height"] is None:
-        return gauge["channel"] == other["channel"]
-    return gauge["height"] == other["height"]
+    own, other = ours.model_extra or {}, theirs.model_extra or {}
+    return Metrics(tower=tower, **{key: ratio_of(own[key], other[key]) for key in own if key in other})

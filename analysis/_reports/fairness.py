@@ -6,6 +6,7 @@ from ...common._tasks import unequal as unequal_tasks
 from .._loads.signals import output_step
 from .._loads.stops import stop_of
 from .entry import Entry
+from .table import NO_VERDICT
 
 _SAME_WIND = 0.05
 """The root-mean-square difference, in m/s, up to which two winds are the same one."""
@@ -19,10 +20,10 @@ _SLOWEST_FEATHERING = 30.0
 
 def unequal(entry: Entry, baseline: Entry) -> tuple[list[str], list[str]]:
     """Why the two did not have the same task, and the verdicts that the entry's ratios therefore cannot get."""
-    stated = unequal_tasks({side.name: side.summary for side in (entry, baseline)})
+    stated = unequal_tasks({side.name: side.result.summary or {} for side in (entry, baseline)})
     reasons = [f"Unequal comparison: {text}" for text in stated]
-    withheld = ["better", "worse"] if stated else []
-    ours, theirs = (stop_of(side.counted, side.events) for side in (entry, baseline))
+    withheld = list(NO_VERDICT) if stated else []
+    ours, theirs = (stop_of(side.counted, side.summary.events) for side in (entry, baseline))
     if ours and theirs and ours.spins_on != theirs.spins_on:
         is_ours = theirs.spins_on
         stopped, other = (entry, baseline) if is_ours else (baseline, entry)
@@ -40,7 +41,7 @@ def unequal(entry: Entry, baseline: Entry) -> tuple[list[str], list[str]]:
     else:
         return reasons, withheld
     reasons.append(f"Unequal comparison: {how}. A turbine at rest has low loads, so no ratio counts as a gain")
-    return reasons, withheld or (["better"] if is_ours else ["better", "worse"])
+    return reasons, withheld or (["better"] if is_ours else list(NO_VERDICT))
 
 
 def mismatches(entry: Entry, baseline: Entry) -> list[str]:
@@ -55,12 +56,10 @@ def mismatches(entry: Entry, baseline: Entry) -> list[str]:
         found.append(f"{pair} do not share their length: {spans}")
     if abs(step - their_step) > _SAME_TIME * their_step:
         found.append(f"{pair} do not share their output step: {step:.4g} s against {their_step:.4g} s")
-    for key in ("sea", "event"):
-        if entry.run and baseline.run and entry.run.get(key) != baseline.run.get(key):
-            found.append(f"{pair} do not share their {key}")
-    for key in ("turbine", "plant"):
-        if entry.run.get(key) and baseline.run.get(key) and entry.run[key] != baseline.run[key]:
-            found.append(f"{pair} do not share their {key}: {entry.run[key]} against {baseline.run[key]}")
+    for key in ("sea", "event", "turbine", "plant") if entry.result.summary and baseline.result.summary else ():
+        own, other = entry.summary.run.get(key), baseline.summary.run.get(key)
+        if own != other:
+            found.append(f"{pair} do not share their {key}: {own or 'none'} against {other or 'none'}")
     return found
 
 
@@ -68,7 +67,9 @@ def _wind_mismatch(entry: Entry, baseline: Entry) -> list[str]:
     pair = f"{entry.name} and {baseline.name}"
     coarse, fine = sorted((entry.counted, baseline.counted), key=output_step, reverse=True)
     shared = (coarse.time >= fine.time[0]) & (coarse.time <= fine.time[-1])
-    if coarse.has("Wind1VelX") and fine.has("Wind1VelX") and shared.any() and not entry.run.get("farm"):  # wakes differ
+    if (
+        coarse.has("Wind1VelX") and fine.has("Wind1VelX") and shared.any() and not entry.summary.run.get("farm")
+    ):  # wakes differ
         differences = [
             coarse[name][shared] - np.interp(coarse.time[shared], fine.time, fine[name])
             for name in ("Wind1VelX", "Wind1VelY")
@@ -76,7 +77,7 @@ def _wind_mismatch(entry: Entry, baseline: Entry) -> list[str]:
         ]
         size = float(np.sqrt(np.sum(np.square(differences)) / shared.sum()))
         return [f"{pair} do not share their wind: it differs by {size:.2g} m/s rms"] if size > _SAME_WIND else []
-    winds = entry.run.get("wind"), baseline.run.get("wind")
+    winds = entry.summary.run.get("wind"), baseline.summary.run.get("wind")
     if not all(winds):
         return [f"{pair} may not share their wind: only Wind1VelX in both, over the same time, would tell"]
     return [] if winds[0] == winds[1] else [f"{pair} do not share their wind: {winds[0]} against {winds[1]}"]

@@ -1,32 +1,24 @@
-"""Self-contained HTML pages and CSV tables, in which users' text stays text."""
+"""A report: its parts in order, which a self-contained HTML page and a terminal both show. Users' text stays text."""
 
 import base64
 import contextlib
 import io
 import json
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ...common._printable import printable
-from .verdict import Verdict
+from .._results.summary import Summary
+from .table import Label, Ratio, Table, cell
 
-# Commands import this module for `cell`, so the slow libraries wait until they are used.
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # slow to import
     from matplotlib.figure import Figure
 
+REPORT = "report.html"
 _DOTS_PER_INCH = 130
 _PIXELS_PER_INCH = 100
 """On the page. The finer image stays sharp on a dense screen."""
-_FULL_BAR = 1.0
-"""The change from the baseline that fills a bar."""
-
-
-def cell(value: Any) -> str:
-    if isinstance(value, float):
-        return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
-    return "" if value is None else str(value)
 
 
 def png(figure: "Figure") -> bytes:
@@ -42,79 +34,63 @@ class Page:
 
     def __init__(self, title: str) -> None:
         self._title = title
-        self._parts: list[tuple[str, Any]] = []
+        self.parts: list[tuple[str, Any]] = []
+
+    def opening(self, summary: Summary, outline: str = "", paragraphs: Sequence[str] = ()) -> None:
+        """What a reader must know before any table."""
+        self.parts += [("note", outline)] if outline else []
+        self.parts += [("alarm", text) for text in summary.alarms]
+        self.parts += [("text", text) for text in (*summary.conclusion, *paragraphs)]
+        self.parts += [("warning", text) for text in dict.fromkeys(summary.notices) if text not in summary.alarms]
 
     def heading(self, text: str) -> None:
-        self._parts.append(("heading", text))
+        self.parts.append(("heading", text))
 
     def text(self, text: str) -> None:
-        self._parts.append(("text", text))
+        self.parts.append(("text", text))
 
     def warning(self, text: str) -> None:
-        self._parts.append(("warning", text))
+        self.parts.append(("warning", text))
 
     def note(self, text: str) -> None:
-        self._parts.append(("note", text))
-
-    def alarm(self, text: str) -> None:
-        """Louder than a warning."""
-        self._parts.append(("alarm", text))
+        self.parts.append(("note", text))
 
     def cards(self, cards: Sequence[tuple[str, str, str, str]]) -> None:
-        """Each has a label, a value, a detail and the kind of its verdict."""
-        self._parts.append(("cards", cards))
+        """Each has a label, a value, a detail and a verdict."""
+        self.parts += [("cards", cards)] if cards else []
 
     @contextlib.contextmanager
     def side_by_side(self) -> Iterator[None]:
-        self._parts.append(("open", None))
+        self.parts.append(("open", None))
         yield
-        self._parts.append(("close", None))
+        self.parts.append(("close", None))
 
-    def scores(self, headings: Sequence[str], rows: Sequence[Sequence[Any]], bars: bool) -> None:
-        """A row is its label with a detail, then texts and ratios. With bars, its last cell is a ratio."""
-        self._parts.append(("scores", (headings, rows, bars)))
+    def table(self, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+        """One without rows is left out."""
+        shown = [[value if isinstance(value, Label | Ratio) else cell(value) for value in row] for row in rows]
+        self.parts += [("table", Table(headings, shown))] if shown else []
 
-    def table(self, headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-        self._parts.append(("table", (headings, [[cell(value) for value in row] for row in rows])))
-
-    def figure(self, figure: "Figure", description: str) -> None:
+    def figure(self, figure: "Figure", description: str, heading: str = "") -> None:
+        self.parts += [("heading", heading)] if heading else []
         width = round(figure.get_figwidth() * _PIXELS_PER_INCH)
-        self._parts.append(("figure", (description, base64.b64encode(png(figure)).decode(), width)))
+        self.parts.append(("figure", (description, base64.b64encode(png(figure)).decode(), width)))
 
-    def listing(self, title: str, content: Any) -> None:
-        self._parts.append(("listing", (title, json.dumps(content, indent=1, ensure_ascii=False))))
+    def listing(self, title: str, content: object) -> None:
+        self.parts.append(("listing", (title, json.dumps(content, indent=1, ensure_ascii=False))))
 
-    @staticmethod
-    def ratio(ratio: float | None, verdict: Verdict, spread: str = "") -> dict[str, Any]:
-        """A cell of `scores`."""
-        return {
-            "text": "" if ratio is None else f"{ratio:.3f}",
-            "spread": spread,
-            "verdict": verdict,
-            "bar": round(50 * min(abs(verdict.change) / _FULL_BAR, 1), 1),  # percent of the cell
-        }
+    def inputs(self, title: str, summary: Summary, *keys: str) -> None:
+        """These keys of the summary and its versions, with which a reader can rerun it."""
+        content = summary.as_dict()
+        self.listing(title, {key: content.get(key) for key in (*keys, "versions")})
 
     def write(self, path: Path) -> None:
         import jinja2
 
-        source = (Path(__file__).parent / "data" / "report.html").read_text(encoding="utf-8")
-        template = jinja2.Environment(autoescape=True, trim_blocks=True).from_string(source)
-        path.write_text(template.render(title=self._title, parts=self._parts), encoding="utf-8", errors="replace")
+        environment = jinja2.Environment(autoescape=True, trim_blocks=True)
+        environment.tests.update(ratio=lambda value: isinstance(value, Ratio))
+        template = environment.from_string((Path(__file__).parent / "data" / REPORT).read_text(encoding="utf-8"))
+        path.write_text(template.render(title=self._title, parts=self.parts), encoding="utf-8", errors="replace")
 
 
-def csv_text(rows: Sequence[dict[str, Any]], line_end: str) -> str:
-    import pandas
-
-    def safe(value: Any) -> Any:
-        if not isinstance(value, str):
-            return value
-        return "'" * value.lstrip().startswith(("=", "+", "-", "@")) + printable(value)
-
-    # As objects, a column of whole numbers stays whole where it has a gap.
-    table = pandas.DataFrame([{safe(key): safe(value) for key, value in row.items()} for row in rows], dtype=object)
-    return table.to_csv(index=False, lineterminator=line_end)
-
-
-def write_csv(path: Path, rows: Sequence[dict[str, Any]]) -> None:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    path.write_text(csv_text(rows, "\r\n"), encoding="utf-8", errors="replace", newline="")
+def write_csv(path: Path, rows: Sequence[Mapping[str, object]]) -> None:
+    path.write_text(Table.of(rows).csv("\r\n"), encoding="utf-8", errors="replace", newline="")

@@ -1,7 +1,6 @@
 """Plots of results' signals: against time, with the supervisor's events, and as spectra."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib import mlab
@@ -12,6 +11,7 @@ from matplotlib.ticker import FormatStrFormatter
 from ...common._printable import printable
 from .._loads.signals import channel, recorded_time
 from .._results.results import Array
+from .._results.summary import TowerLoad, TurbineRecord
 from .axes import Styles, grid, legend, stacked, styles_of, thinned
 from .entry import Entry
 
@@ -58,13 +58,13 @@ _DECADES = 8
 """Shown below a spectrum's peak."""
 
 
-def turbine_panels(tower: Sequence[Mapping[str, Any]] | None) -> Panels:
-    """The time series of a turbine. With its `tower` figures, they show the tower in more detail."""
+def turbine_panels(tower: Sequence[TowerLoad] | None) -> Panels:
+    """The time series of a turbine. With its `tower` loads, they show the tower in more detail."""
     if tower is None:
         return {**_SERIES, "Tower base, MN m": ({"": "TwrBsMyt"}, 1e-3), **_OFFSHORE_SERIES}
-    gauges = [gauge for gauge in tower if gauge["channel"].startswith("Tw")]  # a monopile's channels are in N m
+    gauges = [gauge for gauge in tower if gauge.channel.startswith("Tw")]  # a monopile's channels are in N m
     shown = gauges[:: max(1, -(-len(gauges) // _MOMENTS_SHOWN))]
-    moments = {f"z = {gauge['height']:g}": gauge["channel"] for gauge in shown}
+    moments = {f"z = {gauge.height:g}": gauge.channel for gauge in shown}
     return {
         **_SERIES,
         "Wind, m/s": ({"at the hub": "Wind1VelXY", "over the rotor": "RtVAvgxh"}, 1.0),
@@ -76,7 +76,7 @@ def turbine_panels(tower: Sequence[Mapping[str, Any]] | None) -> Panels:
 
 def _chosen(entries: Sequence[Entry]) -> dict[str, str]:
     """Each chosen channel with its unit."""
-    return {name: figures["unit"] for name, figures in entries[-1].channels.items()}
+    return {name: entries[-1].result.unit(name) for name in entries[-1].channels}
 
 
 def time_series(entries: Sequence[Entry], panels: Panels) -> Figure | None:
@@ -98,7 +98,7 @@ def time_series(entries: Sequence[Entry], panels: Panels) -> Figure | None:
         return None
     figure, axes = stacked(list(rows), "Time, s")
     start = min(entry.result.time[0] for entry in entries)
-    turbine = _turbine(entries)
+    turbine = turbine_of(entries)
     for axis, (label, curves) in zip(axes, rows.items(), strict=True):
         own = styles if len(entries) > 1 else styles_of([title for title, _ in curves], has_baseline=False)
         for title, curve in curves:
@@ -106,8 +106,8 @@ def time_series(entries: Sequence[Entry], panels: Panels) -> Figure | None:
         if len(entries) == 1 and len(curves) > 1:
             axis.legend(ncols=len(curves), loc="lower right", bbox_to_anchor=(1, 0.93))
         key, factor = _RATED.get(label, ("", 0.0))
-        if turbine.get(key):
-            axis.axhline(factor * turbine[key], color="black", linewidth=0.7, linestyle=":", zorder=4)
+        if rated := getattr(turbine, key, None):
+            axis.axhline(factor * rated, color="black", linewidth=0.7, linestyle=":", zorder=4)
         axis.axvspan(start, max(start, entries[0].skip), color="black", alpha=0.05, linewidth=0)
     _mark_events(axes, entries, styles)
     legend(figure, styles, "upper center")
@@ -118,13 +118,13 @@ def _mark_events(axes: Sequence[Axes], entries: Sequence[Entry], styles: Styles)
     """A dashed line through all panels, in its result's colour, and its state in the top panel."""
     for entry in entries:
         colour = styles[entry.name]["color"]
-        times = np.clip([event["time"] for event in entry.events], entry.result.time[0], entry.result.time[-1])
-        for axis in axes if entry.events else ():
+        times = np.clip([event.time for event in entry.summary.events], entry.result.time[0], entry.result.time[-1])
+        for axis in axes if entry.summary.events else ():
             axis.vlines(times, 0, 1, colour, "--", linewidth=1.1, zorder=5, transform=axis.get_xaxis_transform())
-        for time, event in zip(times[:_LABELLED_EVENTS], entry.events, strict=False):
+        for time, event in zip(times[:_LABELLED_EVENTS], entry.summary.events, strict=False):
             place = {"xycoords": axes[0].get_xaxis_transform(), "xytext": (3, 0), "textcoords": "offset points"}
             box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
-            text = printable(event["state"])
+            text = printable(event.state)
             axes[0].annotate(text, (time, 1), color=colour, rotation=90, va="top", bbox=box, zorder=6, **place)
 
 
@@ -137,13 +137,9 @@ def spectrum(time: Array, values: Array) -> tuple[Array, Array]:
     return np.asarray(frequencies)[1:], np.asarray(density)[1:]
 
 
-def _turbine(entries: Sequence[Entry]) -> dict[str, Any]:
+def turbine_of(entries: Sequence[Entry]) -> TurbineRecord:
     """The baseline's, or else any result's."""
-    return next(filter(None, (entry.summary.get("turbine") for entry in reversed(entries))), {})
-
-
-def tower_frequencies(entries: Sequence[Entry]) -> list[float]:
-    return _turbine(entries).get("tower_frequencies", [])
+    return next(filter(None, (entry.summary.turbine for entry in reversed(entries))), TurbineRecord())
 
 
 def rotor_frequencies(entries: Sequence[Entry]) -> Array | None:
@@ -170,7 +166,7 @@ def spectra(entries: Sequence[Entry]) -> Figure | None:
     if not rows:
         return None
     styles = styles_of([entry.name for entry in entries])
-    modes = tower_frequencies(entries)
+    modes = turbine_of(entries).tower_frequencies
     rotor = rotor_frequencies(entries)
     highest = max([_HIGHEST_FREQUENCY, *(1.6 * mode for mode in modes[:2])])
     figure, axes = grid(len(rows), columns=2, height=2.5)

@@ -1,31 +1,22 @@
-"""A campaign from Python."""
+"""A campaign: one table of a study, with its design loads and its report."""
 
-import logging
-import os
-from collections.abc import Callable
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
+from collections.abc import Mapping
+from typing import Unpack
 
 from pandas import DataFrame
 
-from ...common._documents import read_document, validate
-from .._study.decimal_commas import decimal_commas
+from .._options import PathLike, StudyOptions, documents
 from .._study.file import Campaign
-from .._study.study import run_document
+from .._study.study import Study, StudyResult
+from .report import PRODUCTS, write_products
+from .summary import CampaignSummary, summarise_campaign
 
-_logger = logging.getLogger("towermpc")
 
-
-@dataclass(frozen=True)
-class CampaignResult:
-    summary: dict[str, Any]
-    """As in summary.json."""
-
+class CampaignResult(StudyResult[CampaignSummary]):
     @property
     def cases(self) -> DataFrame:
-        """A row for each case, with its figures or its error."""
-        return DataFrame(self.summary["cases"])
+        """A row for each case, with its metrics or its error."""
+        return DataFrame([row.as_dict() for row in self.model.cases])
 
     @property
     def extremes(self) -> DataFrame:
@@ -33,24 +24,44 @@ class CampaignResult:
         return DataFrame(self.summary.get("extremes", []))
 
     def to_dataframe(self) -> DataFrame:
-        """A row for each controller and lifetime figure, with its value and its ratio to the baseline's."""
+        """A row for each controller and lifetime metric, with its value and its ratio to the baseline's."""
         return DataFrame(self.summary["lifetime"])
 
 
-def campaign(
-    file: os.PathLike[str] | str | dict[str, Any],
-    out: os.PathLike[str] | str,
-    *,
-    scheduler: str | None = None,
-    workers: int | None = None,
-    openfast: os.PathLike[str] | str | None = None,
-    force: bool = False,
-    progress: Callable[[float], None] = lambda _: None,
-    notify: Callable[[str], None] = _logger.info,
-) -> CampaignResult:
-    """Runs a campaign's file, or its keys as a dict. A second call resumes. A failed case has its `error`."""
-    document = validate(file, Campaign) if isinstance(file, dict) else read_document(Path(file), Campaign)
-    program = Path(openfast) if openfast else None
-    notices = [] if isinstance(file, dict) else decimal_commas(Path(file))
-    summary = run_document(document, Path(out), scheduler, workers, program, force, progress, notify, notices)
+@documents(StudyOptions)
+def campaign(file: PathLike | Mapping[str, object], out: PathLike, **options: Unpack[StudyOptions]) -> CampaignResult:
+    """Compare controllers over a turbine's life, or in the design load cases. A second call resumes.
+
+    Parameters
+    ----------
+    file : path or dict
+        The campaign's YAML file, or its keys, which docs/campaigns.md lists.
+    out : path
+        The folder for the cases, the tables and the report.
+    **options
+
+    Returns
+    -------
+    CampaignResult
+        With the DataFrames ``cases``, ``extremes`` and ``to_dataframe()``, and the dict ``summary``.
+        A case that failed has its ``error``.
+
+    Examples
+    --------
+    >>> keys = {"plant": "reduced", "generator": "builtin", "winds": [16], "seeds": [1], "duration": 3, "skip": 1}
+    >>> result = towermpc.campaign(keys | {"gusts": False, "controllers": {"ours": {}}}, "out")
+    >>> result.cases[["controller", "wind", "fallbacks"]].values.tolist()
+    [['ours', 16.0, 0]]
+    """
+    with Study(out, "campaign", PRODUCTS, options) as study:
+        document = study.read(file, Campaign)
+        cases = study.check(document)
+        summary = summarise_campaign(study.run(cases, "The campaign"), cases)
+        study.publish(summary, lambda folder: write_products(folder, summary, study.out / "cases"))
     return CampaignResult(summary)
+
+
+def check_campaign(file: PathLike, out: PathLike, **options: Unpack[StudyOptions]) -> None:
+    """Checks the inputs and gives the estimate. No case runs, and nothing is written into `out`."""
+    study = Study(out, "campaign", PRODUCTS, options)
+    study.waiting(study.check(study.read(file, Campaign)), "The campaign")

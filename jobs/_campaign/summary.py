@@ -1,94 +1,114 @@
-"""From the cases' results to a campaign's summary. One result at a time is in memory."""
+"""A campaign's summary: its table, its design loads, and what both come to in words."""
 
-import math
-from pathlib import Path
-from typing import Any
+from collections.abc import Iterator, Sequence
 
-from ...analysis._loads.lifetime import flatten
-from ...common._fallbacks import many_fallbacks
-from ...common._tasks import unequal
-from .._single.job import versions
-from .._single.worker import finished
-from .._study import winds
+from ...analysis._loads.extremes import describe
+from ...analysis._loads.metrics import AEP, METRICS, TOWER_EXPONENT
+from ...analysis._reports.table import Ratio, change
+from ...analysis._results.summary import tower_key
 from .._study.cases import CampaignCase
-from .._study.file import Campaign
-from .._study.load_cases import YAW_ERROR
-from . import extremes, lifetimes, tables, trips
-from .conclusion import conclusions
-from .verdict import verdicts
+from .._study.load_cases import FATIGUE_RULES
+from .._study.table import StudyTable
+from .extremes import DesignLoad, compared_load_cases, design_loads, feathering, unfinished
 
-Row = dict[str, Any]
-_UNSEEN = "its result cannot be seen: workers must share this file system"
+_WORTH_A_WORD = 1.02
+"""A smaller rise of another load is left to the table."""
 
 
-def summarise(campaign: Campaign, cases: list[CampaignCase], errors: dict[Path, str]) -> dict[str, Any]:
-    rows, figures, software = [], {}, versions()
-    heights, protected, tasks = set[float](), set[float](), dict[str, Row]()
-    for case in cases:
-        summary = None if case.folder in errors else finished(case.folder)
-        row = _identity(campaign, case)
-        if summary:
-            figures[case.folder] = flatten(summary["figures"])
-            row |= figures[case.folder] | _outcome(case, summary)
-            heights |= {entry["height"] for entry in summary["figures"]["tower"]}
-            protected |= {entry["height"] for entry in summary["figures"]["tower"] if entry["protected"]}
-            task = {key: summary[key] for key in ("run", "task", "unequal", "events") if key in summary}
-            tasks.setdefault(case.condition.label, {})[case.name] = task
-            software |= summary["versions"]
+class CampaignSummary(StudyTable):
+    kind: str = "campaign"
+    rated_speed: float = 0.0
+    """The generator's, rad/s."""
+    feathering: list[str] = []
+    """How the baselines were stopped, in words."""
+    extremes: list[DesignLoad] = []
+    verdict: list[str] = []
+    """What the design loads come to, in paragraphs."""
+
+    def governing(self) -> dict[str, dict[str, DesignLoad]]:
+        """The row of the load case that governs, by load and by controller."""
+        table: dict[str, dict[str, DesignLoad]] = {row.load: {} for row in self.extremes}
+        for row in self.extremes:
+            if row.governs:
+                table[row.load][row.controller] = row
+        return {load: rows for load, rows in table.items() if rows}
+
+
+def summarise_campaign(table: StudyTable, cases: Sequence[CampaignCase]) -> CampaignSummary:
+    summary = CampaignSummary(**{key: getattr(table, key) for key in table.model_fields_set})
+    summary.conclusion = [_conclusion(summary, name) for name in summary.controllers[:-1]] if table.production else []
+    if table.load_cases:
+        summary.rated_speed, summary.feathering = cases[0].wind.turbine.rated_speed, feathering(cases)
+        summary.extremes = design_loads(table, cases)
+        summary.notices = [*table.notices, *unfinished(table.cases)]
+        summary.verdict = list(_verdicts(summary))
+    return summary
+
+
+def _conclusion(summary: CampaignSummary, name: str) -> str:
+    ratios = summary.ratios(name)
+    if "base_del" not in ratios:
+        return f"{name} has no lifetime metrics to set against those of {summary.baseline}."
+    base = summary.lifetime_of(name)["base_del"]
+    text = (
+        f"Against {summary.baseline}, {name} has {change(ratios['base_del'], 'fatigue load (DEL)')} at the tower's base"
+    )
+    text += f", and {change(ratios[AEP], 'energy')}." if AEP in ratios else "."
+    if summary.unequal:
+        return f"{text} The comparison is unequal, so that is not the controller's doing alone."
+    ageing = ratios["base_del"] ** TOWER_EXPONENT
+    text += f" With an S-N slope of {TOWER_EXPONENT:g}, the base ages {ageing:.2f} times as fast."
+    if (base.ratio_min or 1) < 1 < (base.ratio_max or 1):
+        text += " The seeds disagree on which of the two is better there."
+    for height in summary.protected:
+        if height and tower_key(height) in ratios:
+            text += f" At {height:.3g} of the tower it has {change(ratios[tower_key(height)], 'DEL')}."
+    worse = [key for key in METRICS if key != "base_del" and METRICS[key].sign * ratios.get(key, 0) >= _WORTH_A_WORD]
+    named = "; ".join(f"{METRICS[key].label} {ratios[key]:.2f}" for key in worse)
+    return f"{text} These are worse: {named}." if worse else text
+
+
+def _verdicts(summary: CampaignSummary) -> Iterator[str]:
+    """A paragraph for each controller but the baseline, and one on how the baselines were stopped."""
+    baseline, compared = summary.baseline, compared_load_cases(summary.extremes)
+    ultimate = [case.dlc for case in summary.load_cases if case.rule not in FATIGUE_RULES]
+    others, caveat = summary.controllers[:-1] if ultimate else [], ""
+    if missing := [dlc for dlc in ultimate if dlc not in compared]:
+        caveat += f" This leaves out DLC {', '.join(missing)}, where cases failed, so it is not final."
+    if summary.unequal:
+        caveat += " The comparison is unequal, so these ratios are not of the controllers alone."
+    for name in others:
+        if rows := [row for row in summary.extremes if row.controller == name and row.governing_ratio]:
+            yield f"{name} against {baseline}, over DLC {', '.join(compared)}: {_findings(rows, summary)}{caveat}"
         else:
-            row["error"] = errors.get(case.folder, _UNSEEN)
-        rows.append(row)
-    _discount_trips(campaign.reference, cases, rows)
-
-    content: Row = {"format": 1, "campaign": campaign.model_dump(mode="json"), "baseline": campaign.reference}
-    content |= {"heights": sorted(heights), "protected": sorted(protected), "versions": software}
-    content["unequal"] = list(dict.fromkeys(sentence for runs in tasks.values() for sentence in unequal(runs)))
-    content |= {"production": _production(cases), "cases": rows}
-    production = tables.production(content)
-    counted = {case.folder: figures[case.folder] for case, row in zip(cases, rows, strict=True) if tables.counts(row)}
-    content["lifetime"] = lifetimes.lifetime_rows(production, campaign.reference, cases, counted) if production else []
-    content["winds"] = winds.bins(production).to_dict("records") if production else []
-    if campaign.load_cases:
-        content |= extremes.summary_parts(campaign, cases, rows)
-        content["verdict"] = verdicts(content)
-    of_site = campaign.site.notices(campaign.winds) if campaign.site else []
-    content["conclusion"] = conclusions(content)
-    return content | {"notices": [*of_site, *tables.warnings(content), *tables.not_counted(rows)]}
+            yield f"{name} cannot be judged against {baseline}, since cases failed."
+    if others and summary.feathering:
+        yield (
+            "A baseline has no stop of its own for a fault, so its blades were feathered "
+            f"{'; '.join(summary.feathering)}. Its loads there depend strongly on that rate, which `feather` sets."
+        )
 
 
-def _identity(campaign: Campaign, case: CampaignCase) -> Row:
-    condition = case.condition
-    row: Row = {"controller": case.name, "kind": condition.kind, "wind": condition.mean, "seed": condition.seed}
-    if campaign.load_cases:
-        event = condition.event.kind if condition.event else YAW_ERROR if YAW_ERROR in condition.variant else None
-        row |= {"dlc": condition.dlc, "model": condition.model, "variant": condition.variant, "event": event}
-        row |= {"event_time": condition.event and condition.event.time, "yaw_error": condition.yaw_error}
-    if case.wind.file:
-        row["intensity"] = case.wind.intensity
-    return row | {"folder": case.folder.name, "error": None, "not_counted": None}
+def _findings(rows: list[DesignLoad], summary: CampaignSummary) -> str:
+    """`rows` are one controller's governing ones. Of the tower's gauges, the one with the worst ratio counts."""
 
+    def is_worse(row: DesignLoad, ratio: float | None) -> bool:
+        return Ratio(ratio, sign=describe(row.load).sign).verdict == "worse"
 
-def _outcome(case: CampaignCase, summary: dict[str, Any]) -> Row:
-    figures, turbine = summary["figures"], case.wind.turbine
-    return {
-        "fallbacks": summary["solver"]["fallbacks"],
-        "not_counted": many_fallbacks(summary["solver"]),
-        "peak_speed_over_rated": figures["peak_speed"] * math.pi / 30 / turbine.rated_speed,
-        "mean_torque_over_rated": figures["mean_torque"] * 1e3 / turbine.rated_torque,
-    } | trips.first_stop(case, summary)
-
-
-def _discount_trips(baseline: str, cases: list[CampaignCase], rows: list[Row]) -> None:
-    production = [row for case, row in zip(cases, rows, strict=True) if case.condition.kind == "turbulence"]
-    theirs = {(row["wind"], row["seed"]): row for row in production if row["controller"] == baseline}
-    for row in production:
-        row["not_counted"] = trips.unmatched_stop(row, theirs.get((row["wind"], row["seed"]), {})) or row["not_counted"]
-
-
-def _production(cases: list[CampaignCase]) -> Row | None:
-    """The winds, seeds and duration of the cases that stand for a lifetime, if there are any."""
-    conditions = [case.condition for case in cases if case.condition.kind == "turbulence"]
-    if not conditions:
-        return None
-    means, seeds = {condition.mean for condition in conditions}, {condition.seed or 0 for condition in conditions}
-    return {"winds": sorted(means), "seeds": sorted(seeds), "duration": conditions[0].tmax - conditions[0].skip}
+    gauges = sorted((row for row in rows if row.load.startswith("tower_")), key=lambda row: row.governing_ratio or 0)
+    counted = [row for row in rows if row.is_headline and row not in gauges[:-1]]
+    worse = [
+        f"{describe(row.load).label.lower()} {row.governing_ratio:.2f} in DLC {row.dlc}"
+        for row in counted
+        if is_worse(row, row.governing_ratio)
+    ]
+    verb = "are" if len(worse) > 1 else "is"
+    text = (
+        f"{len(worse)} of {len(counted)} design loads {verb} worse: {', '.join(worse)}."
+        if worse
+        else "no design load is worse."
+    )
+    # A gain in the load case that governs must not hide a loss in the others.
+    base = [row for row in summary.extremes if (row.controller, row.load) == (rows[0].controller, "base_moment")]
+    losses = ", ".join(f"{row.dlc} ({row.ratio:.2f})" for row in base if is_worse(row, row.ratio))
+    return f"{text} Load case by load case, the tower's base is worse in DLC {losses}." if losses else text

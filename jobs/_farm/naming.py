@@ -35,6 +35,8 @@ def naming(name: str) -> Iterator[None]:
         yield
     except (InputError, RunError) as error:
         error.args = (f"{name}: {error}",)
+        if isinstance(error, RunError):
+            error.turbine = name
         raise
 
 

@@ -1,14 +1,12 @@
 """From a job to a farm whose turbines each have their own job, case and folder."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from pathlib import Path
 
 from ...common._errors import InputError
 from ...environment._wind.winds import Wind
 from ...openfast_models._cases.ambient import ambient_wind
-from ...openfast_models._cases.case import Case
 from ...openfast_models._cases.row import ROW_TURBINE, ROWS, open_row
 from ...openfast_models._decks.changes import plain_key
 from ...openfast_models._decks.deck import Deck
@@ -16,9 +14,14 @@ from ...openfast_models._decks.farm import Farm, Place
 from ...openfast_models._decks.inputs import InputFile
 from ...openfast_models._decks.release import Installed
 from ...openfast_models._decks.wind import wrapped
+from ...openfast_models._rosco.baselines import PITCH_ROUTINE
 from ...openfast_models._rosco.reference import open_deck
+from .._options import Notify, Progress
+from .._single.case_setup import prepare_deck
+from .._single.controllers import CONTROLLERS
 from .._single.job import LONGEST_SKIP, Job, named_wind, run_duration, run_length
-from .._single.plants import Outcome, job_turbine, prepare_deck
+from .._single.outcome import TurbineCase
+from .._single.plants import job_turbine
 from .naming import check_names, keys_of, merged, naming, split_name
 from .wind import make_turbulence, set_ambient_wind, wake_transit
 
@@ -27,19 +30,6 @@ _ROW_WIND = "10"
 _ROUNDING = 1e-9
 """FAST.Farm rounds TMax down to its time step, so a whole number of steps needs this much more, s."""
 _STEADY = dict.fromkeys(("turbulence", "iec", "shear", "intensity"))
-
-
-@dataclass
-class Member:
-    place: Place
-    job: Job
-    case: Case
-    outcome: Outcome
-    folder: Path
-
-    @property
-    def name(self) -> str:
-        return self.place.name
 
 
 def open_farm(job: Job, installed: Installed | None) -> Farm:
@@ -64,12 +54,8 @@ def open_turbine(job: Job, farm: Farm, place: Place, installed: Installed | None
 
 
 def prepare_farm(
-    job: Job,
-    folder: Path,
-    installed: Installed | None,
-    progress: Callable[[float], None],
-    notify: Callable[[str], None],
-) -> tuple[Farm, list[Member]]:
+    job: Job, folder: Path, installed: Installed | None, progress: Progress, notify: Notify
+) -> tuple[Farm, list[TurbineCase]]:
     """All but the controllers' libraries. Each turbine starts steadily in the ambient wind."""
     if job.deck in ROWS and job.wind is None:
         job = job.model_copy(update={"wind": _ROW_WIND})
@@ -94,14 +80,29 @@ def prepare_farm(
         alone = _STEADY | times | {"wind": f"{wind.start_speed:.4g}", "extremes": own.extremes or bool(own.iec)}
         with naming(place.name):
             case, outcome = prepare_deck(own.model_copy(update=alone), deck, turbine, folder / place.name, notify)
-        members.append(Member(place, own.model_copy(update=times), case, outcome, folder / place.name))
-    _tell_apart(farm, members)
+        members.append(TurbineCase(own.model_copy(update=times), case, outcome, folder / place.name, place.name))
+    _give_own_ids(farm, members)
     if ambient and job.is_turbulent:  # last, so that a mistake costs no field
         ambient.set_wind(make_turbulence(job.model_copy(update=times), farm, turbines[0], winds[0][1], notify))
     return farm, members
 
 
-def notices(farm: Farm, members: Sequence[Member]) -> list[str]:
+def plugged_farm(
+    job: Job, folder: Path, installed: Installed, progress: Progress, notify: Notify
+) -> tuple[Farm, list[TurbineCase]]:
+    """As `prepare_farm`, with the controllers."""
+    farm, members = prepare_farm(job, folder, installed, progress, notify)
+    controller = CONTROLLERS[job.controller]
+    for member in members:
+        servo = member.case.deck.servo
+        with naming(member.name):
+            if controller.keeps_library and servo.number("PCMode") == PITCH_ROUTINE and len(members) > 1:
+                raise servo.error("PCMode", "ServoDyn's routine has one state for all turbines: use rosco instead")
+            controller.plug(member)
+    return farm, members
+
+
+def notices(farm: Farm, members: Sequence[TurbineCase]) -> list[str]:
     return farm.notices + merged({member.name: member.outcome.notices for member in members})
 
 
@@ -115,7 +116,7 @@ def _own_job(job: Job, name: str) -> Job:
     return job
 
 
-def _tell_apart(farm: Farm, members: Sequence[Member]) -> None:
+def _give_own_ids(farm: Farm, members: Sequence[TurbineCase]) -> None:
     """Turbines that share a ROSCO file or settings would all be the same one to a farm's controller."""
     asking = [member.outcome.settings.farm for member in members if member.outcome.settings.farm.address]
     if len({(own.address, own.id) for own in asking}) == len(asking):
@@ -128,7 +129,7 @@ def _tell_apart(farm: Farm, members: Sequence[Member]) -> None:
 
 
 def _set_times(job: Job, jobs: Sequence[Job], farm: Farm, wind: Wind, heading: float) -> dict[str, float]:
-    """The `tmax` and `skip` of all turbines. Unless they are given, the figures wait for the wakes."""
+    """The `tmax` and `skip` of all turbines. Unless they are given, the metrics wait for the wakes."""
     step, transit = farm.step, wake_transit(farm, max(wind.start_speed, 1), heading)
     onsets = [time for own in jobs for time in own.onsets.values()]
     wanted = job.tmax or max(run_length(own) or 0 for own in jobs)
@@ -150,7 +151,7 @@ def _set_times(job: Job, jobs: Sequence[Job], farm: Farm, wind: Wind, heading: f
         skip = min([max(job.skip_in(duration), transit * (transit <= duration / 2)), *onsets])
     if skip < transit:
         farm.notices.append(
-            f"The wakes take up to {transit:g} s to cross the farm, and the figures count from {skip:g} s: "
+            f"The wakes take up to {transit:g} s to cross the farm, and the metrics count from {skip:g} s: "
             "for loads in a wake, choose a longer --tmax and --skip"
         )
     return {"tmax": duration, "skip": skip}

@@ -2,54 +2,57 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from ...analysis._loads.metrics import ratio_of
-from ...analysis._reports.comparison import compare_results
+from ...analysis._loads.lifetime import KILOJOULES_IN_MWH
+from ...analysis._reports.comparison import compare_results, ratios_of
+from ...analysis._reports.entry import Entry
+from ...analysis._reports.overview import Compared, ComparisonSummary
+from ...analysis._reports.report import REPORT
 from ...analysis._results.results import read_result, write_outb
-from ...analysis._results.summary import read_summary
+from ...analysis._results.summary import FarmTurbine, Metrics, RunConditions, RunSummary, SolverRecord
 from ...openfast_models._decks.farm import Farm
 from .._single.job import Job
-from .._single.output import write_json
-from .._single.record import REPORT, RESULT, SUMMARY
+from .._single.outcome import RESULT
 from .naming import merged
 
 TURBINES = "turbines"
 """The folder that has a run's folder for each turbine."""
-_KWS_PER_MWH = 3.6e6
-_SHARED = ("deck", "plant", "controller", "wind", "duration", "skip", "wall_seconds", "farm")
+_SHARED = {"deck", "plant", "controller", "wind", "duration", "skip", "wall_seconds", "farm"}
 
 
-def record_farm(job: Job, farm: Farm, summaries: Sequence[dict[str, Any]], folder: Path) -> dict[str, Any]:
-    """Writes the farm's power, summary and report into the folder that has the turbines' own. Returns the summary."""
+def record_farm(job: Job, farm: Farm, summaries: Sequence[RunSummary], folder: Path) -> RunSummary:
+    """Writes the farm's power, summary and report into the folder that has the turbines' own."""
     own = {place.name: summary for place, summary in zip(farm.places, summaries, strict=True)}
     _write_power(folder, list(own))
-    run = {key: summaries[0]["run"][key] for key in _SHARED} | job.conditions()
-    run |= job.model_dump(mode="json", include={"changes", "rosco"})
-    power = sum(summary["figures"]["mean_power"] for summary in summaries)
-    energy = power * (run["duration"] - run["skip"]) / _KWS_PER_MWH
-    events = [event | {"turbine": name} for name, summary in own.items() for event in summary["events"]]
-    content = {
-        "format": 1,
-        "events": sorted(events, key=lambda event: event["time"]),
-        "run": run,
-        "figures": {"energy": energy, "mean_power": power, "tower": []},
-        "solver": {key: sum(summary["solver"][key] for summary in summaries) for key in ("steps", "fallbacks")},
-        TURBINES: {
-            place.name: {"position": place.position} | {key: own[place.name][key] for key in ("figures", "solver")}
-            for place in farm.places
+    shared = summaries[0].run.model_dump(include=_SHARED) | job.conditions()
+    run = RunConditions.model_validate(shared | job.model_dump(mode="json", include={"changes", "rosco"}))
+    power = sum(summary.metrics.flat()["mean_power"] for summary in summaries)
+    energy = power * (run.duration - run.skip) / KILOJOULES_IN_MWH
+    events = [event.model_copy(update={"turbine": name}) for name, summary in own.items() for event in summary.events]
+    solvers = [summary.solver for summary in summaries]
+    summary = RunSummary(
+        kind="farm",
+        events=sorted(events, key=lambda event: event.time),
+        run=run,
+        metrics=Metrics.model_validate({"energy": energy, "mean_power": power, "tower": []}),
+        solver=SolverRecord(steps=sum(s.steps for s in solvers), fallbacks=sum(s.fallbacks for s in solvers)),
+        turbines={
+            place.name: FarmTurbine(position=place.position, metrics=turbine.metrics, solver=turbine.solver)
+            for place, turbine in zip(farm.places, summaries, strict=True)
         },
-        "notices": farm.notices + merged({name: summary["notices"] for name, summary in own.items()}),
-        "versions": summaries[0]["versions"],
-    }
+        notices=farm.notices + merged({name: summary.notices for name, summary in own.items()}),
+        versions=summaries[0].versions,
+    )
+    summary.write(folder)
     if job.report:
         from .page import farm_page  # matplotlib is slow to import
 
-        farm_page({job.controller: (content, read_result(folder / RESULT))}).write(folder / REPORT)
-    write_json(folder / SUMMARY, content)
-    return content
+        farm_page([Entry(job.controller, read_result(folder), run.skip)], ComparisonSummary.of(summary)).write(
+            folder / REPORT
+        )
+    return summary
 
 
 def _write_power(folder: Path, names: Sequence[str]) -> None:
@@ -62,34 +65,33 @@ def _write_power(folder: Path, names: Sequence[str]) -> None:
     write_outb(folder / RESULT, channels, "A farm's power, from FAST.Farm", packed=True)
 
 
-def compare_farms(sides: Sequence[Path], work: Path) -> dict[str, Any]:
-    """Of a farm's folder and the baseline's. Writes the report, and one for each turbine. Returns the summary."""
+def compare_farms(sides: Sequence[Path], work: Path) -> ComparisonSummary:
+    """Of a farm's folder and the baseline's. Writes the report, and one for each turbine."""
     from .page import farm_page
 
-    ours, theirs = summaries = [read_summary(side / SUMMARY) for side in sides]
-    names = [summary["run"]["controller"] for summary in summaries]
+    results = [read_result(side) for side in sides]
+    ours, theirs = runs = [RunSummary.model_validate(result.summary) for result in results]
     (work / TURBINES).mkdir()
     turbines = {
         name: compare_results([side / TURBINES / name for side in sides], work / TURBINES / f"{name}.html")
-        for name in ours[TURBINES]
+        for name in ours.turbines
     }
-    # One turbine's unequal task changes the wake in which the others stand.
-    withheld = sorted({kind for turbine in turbines.values() for kind in turbine["results"][0]["withheld"]})
-    ratios = {key: ratio_of(ours["figures"][key], theirs["figures"][key]) for key in ("energy", "mean_power")}
-    content = {
-        "format": 1,
-        "baseline": names[-1],
-        "skip": ours["run"]["skip"],
-        "unequal": merged({name: turbine["unequal"] for name, turbine in turbines.items()}),
-        "withheld": withheld,
-        "ratios": ratios | {"tower": []},
-        "results": [
-            {"name": name, "path": str(side), "figures": summary["figures"], "events": summary["events"]}
-            for name, side, summary in zip(names, sides, summaries, strict=True)
+    summary = ComparisonSummary(
+        kind="farm comparison",
+        baseline=theirs.run.controller,
+        skip=ours.run.skip,
+        # One turbine's unequal task changes the wake in which the others stand.
+        withheld=sorted({verdict for turbine in turbines.values() for verdict in turbine.results[0].withheld}),
+        ratios=ratios_of(ours.metrics, theirs.metrics),
+        results=[
+            Compared(name=run.run.controller, path=str(side), metrics=run.metrics, events=run.events)
+            for side, run in zip(sides, runs, strict=True)
         ],
-        TURBINES: turbines,
-        "notices": merged({name: turbine["notices"] for name, turbine in turbines.items()}),
-    }
-    results = [read_result(side / RESULT) for side in sides]
-    farm_page(dict(zip(names, zip(summaries, results, strict=True), strict=True)), content).write(work / REPORT)
-    return content
+        turbines=turbines,
+        alarms=merged({name: turbine.alarms for name, turbine in turbines.items()}),
+        unequal=merged({name: turbine.unequal for name, turbine in turbines.items()}),
+        notices=merged({name: turbine.notices for name, turbine in turbines.items()}),
+    )
+    entries = [Entry(run.run.controller, result, run.run.skip) for run, result in zip(runs, results, strict=True)]
+    farm_page(entries, summary).write(work / REPORT)
+    return summary

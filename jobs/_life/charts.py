@@ -1,5 +1,6 @@
 """The charts of a life's report."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,10 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter, Percent
 from ...analysis._damage.circumference import ANGLES
 from ...analysis._reports.axes import styles_of
 from ...common._printable import printable
-from .annual_damage import AEP
+from .conclusion import NAMES, capitalised, years
 from .file import BASELINE, PLAN, SINGLE
-from .words import NAMES, sentence, years
+from .summary import LifeSummary, SectionLife, Weld
 
-Row = dict[str, Any]
 _COLOURS = {name: style["color"] for name, style in styles_of([PLAN, SINGLE, BASELINE]).items()}
 _CURVES = {
     "planned": ("The best plan within the limits", _COLOURS[PLAN], "-"),
@@ -28,7 +28,7 @@ _SHOWN_LOSS = 3.0
 _LEAST_LOSS = 0.005
 
 
-def overview(summary: Row) -> Figure:
+def overview(summary: LifeSummary) -> Figure:
     figure = Figure(figsize=(11, 4.3), layout="constrained")
     left, right = figure.subplots(1, 2, width_ratios=(3, 2))
     _against_energy(left, summary)
@@ -36,21 +36,21 @@ def overview(summary: Row) -> Figure:
     return figure
 
 
-def _against_energy(axis: Axes, summary: Row) -> None:
-    losses = {name: 1 - energy / summary["aep"][BASELINE] for name, energy in summary[AEP].items()}
+def _against_energy(axis: Axes, summary: LifeSummary) -> None:
+    losses = {name: 1 - energy / summary.aep[BASELINE] for name, energy in summary.aep.items()}
     for key, (label, colour, dashes) in _CURVES.items():
-        energies, lives = np.array(sorted(summary["trade_off"][key])).T
+        energies, lives = np.array(sorted(summary.trade_off[key])).T
         axis.plot(1 - energies, lives, dashes, color=colour, label=label)
-    for name, left in summary["years"].items():
-        seeds = [left, *(seed["years"][name] for seed in summary["by_seed"])]
+    for name, left in summary.years.items():
+        seeds = [left, *(seed.years[name] for seed in summary.by_seed)]
         axis.vlines(losses[name], min(seeds), max(seeds), color=_COLOURS[name])
         axis.plot(losses[name], left, "o", color=_COLOURS[name], markersize=9, markeredgecolor="white", zorder=4)
-        place: Row = {"xytext": (-8, 7), "ha": "right"} if name == PLAN else {"xytext": (8, -12)}
-        text = f"{sentence(NAMES[name])}: {years(left)}"
+        place: Any = {"xytext": (-8, 7), "ha": "right"} if name == PLAN else {"xytext": (8, -12)}
+        text = f"{capitalised(NAMES[name])}: {years(left)}"
         axis.annotate(
             text, (losses[name], left), textcoords="offset points", color=_COLOURS[name], weight="bold", **place
         )
-    budget = summary["energy_budget"]
+    budget = summary.energy_budget
     if budget is not None:
         axis.axvline(budget, color="black", linewidth=0.8, label="The energy budget")
     reach = _SHOWN_LOSS * max(budget or 0.0, losses[PLAN], _LEAST_LOSS)
@@ -62,17 +62,17 @@ def _against_energy(axis: Axes, summary: Row) -> None:
     axis.legend(loc="lower right", frameon=True, edgecolor="none", framealpha=0.9)
 
 
-def _along_the_tower(axis: Axes, summary: Row) -> None:
-    def shown(places: list[Row], name: str) -> tuple[list[float], list[float]]:
-        return [max(place["years"][name], _SHORTEST_SHOWN) for place in places], [place["metres"] for place in places]
+def _along_the_tower(axis: Axes, summary: LifeSummary) -> None:
+    def shown(places: Sequence[Weld], name: str) -> tuple[list[float], list[float]]:
+        return [max(place.years[name], _SHORTEST_SHOWN) for place in places], [place.metres for place in places]
 
     for name in (BASELINE, PLAN):
-        axis.plot(*shown(summary["tower"], name), ".-", color=_COLOURS[name], label=f"Sound, under {NAMES[name]}")
-        axis.plot(*shown(summary["sections"], name), "D", color=_COLOURS[name], markersize=7, zorder=4)
-    for section in summary["sections"]:
+        axis.plot(*shown(summary.tower, name), ".-", color=_COLOURS[name], label=f"Sound, under {NAMES[name]}")
+        axis.plot(*shown(summary.sections, name), "D", color=_COLOURS[name], markersize=7, zorder=4)
+    for section in summary.sections:
         (before,), (height,) = shown([section], BASELINE)
         axis.plot([before, *shown([section], PLAN)[0]], [height, height], color=_COLOURS[PLAN], linewidth=1)
-        name = printable(sentence(section["name"]))
+        name = printable(capitalised(section.name))
         axis.annotate(name, (before, height), xytext=(-6, 8), textcoords="offset points").set_in_layout(False)
     axis.set(xscale="log", xlabel="Years left", ylabel="Height, m")
     axis.margins(y=0.08)
@@ -82,34 +82,34 @@ def _along_the_tower(axis: Axes, summary: Row) -> None:
     axis.legend(loc="best")
 
 
-def damage(summary: Row, section: Row) -> Figure:
+def damage(summary: LifeSummary, section: SectionLife) -> Figure:
     figure = Figure(figsize=(11, 3.5), layout="constrained")
     grid = figure.add_gridspec(1, 2, width_ratios=(3, 2))
     bars, around = figure.add_subplot(grid[0]), figure.add_subplot(grid[1], projection="polar")
-    places, bearings = np.arange(len(summary["winds"])), np.radians(np.r_[ANGLES, ANGLES + 180, 360])
+    places, bearings = np.arange(len(summary.winds)), np.radians(np.r_[ANGLES, ANGLES + 180, 360])
     for name, shift in ((BASELINE, -0.2), (PLAN, 0.2)):
-        colour, label, half = _COLOURS[name], sentence(NAMES[name]), section["damage_around"][name]
-        bars.bar(places + shift, section["damage_by_wind"][name], 0.4, color=colour, label=label, zorder=2)
+        colour, label, half = _COLOURS[name], capitalised(NAMES[name]), section.damage_around[name]
+        bars.bar(places + shift, section.damage_by_wind[name], 0.4, color=colour, label=label, zorder=2)
         around.plot(bearings, [*half, *half, half[0]], color=colour, linewidth=2)
-    bars.set_xticks(places, [f"{row['wind']:g}" for row in summary["winds"]])
+    bars.set_xticks(places, [f"{row.wind:g}" for row in summary.winds])
     bars.set(xlabel="Mean wind, m/s", ylabel="Life used in a year")
     bars.set_title("By the wind's speed, at the worst spot", loc="left")
     bars.legend()
-    _rose(around, summary["life"]["site"]["rose"], max(section["damage_around"][BASELINE]))
+    _rose(around, summary.life.site.rose, max(section.damage_around[BASELINE]))
     for axis in (bars, around):
         axis.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{100 * value:.3g}%"))
     return figure
 
 
-def _rose(axis: Any, rose: dict[str, float], radius: float) -> None:
+def _rose(axis: Any, rose: dict[float, float], radius: float) -> None:
     """The most frequent direction reaches the radius."""
     axis.set_theta_zero_location("N")
     axis.set_theta_direction(-1)
     axis.set_rlim(bottom=0)
     axis.yaxis.set_major_locator(MaxNLocator(3))
     axis.set_thetagrids(range(0, 360, 90), ("N", "E", "S", "W") if rose else ("Upwind", "", "Downwind", ""))
-    axis.set_title("Around the circumference" + ", over the wind rose" * bool(rose))
+    axis.set_title("Around the circumference, over the wind rose" if rose else "Around the circumference")
     if rose:
-        directions, shares = np.array([(float(direction), share) for direction, share in rose.items()]).T
+        directions, shares = np.array(list(rose.items())).T
         width = 2 * np.pi / max(len(rose), len(ANGLES)) * 0.9
         axis.bar(np.radians(directions), shares / shares.max() * radius, width, color="#cfe3d8", zorder=0)

@@ -1,4 +1,4 @@
-"""What a year's tally comes to: the years left, the ratios to the baseline, and whether it keeps the file's limits."""
+"""What a year's totals come to: the years left, the ratios to the baseline, and whether they keep the file's limits."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -7,11 +7,13 @@ import numpy as np
 
 from ...analysis._damage.ageing import Tube
 from ...analysis._damage.circumference import ANGLES, over_the_rose
+from ...analysis._loads.lifetime import Totals
+from ...analysis._loads.metrics import excess, metric
 from ...analysis._results.results import Array
-from .annual_damage import AEP, DAMAGE, Tally, exponent
+from .annual_damage import DAMAGE
 
 _MARGIN = 0.05
-"""A plan aims this share of each allowance short of its limit, since it will not come out just as predicted."""
+"""A plan never comes out just as predicted, so it aims to use this share less than each limit allows."""
 _LEAST_MARGIN = 0.0005
 _YEARS_MARGIN = 0.02
 
@@ -23,16 +25,14 @@ class Goal:
     wanted_years: float | None = None
 
     def excess(self, ratios: Mapping[str, float]) -> dict[str, float]:
-        """By how much each ratio is past its limit. It is negative within."""
-        return {
-            key: limit - ratios[key] if key == AEP else ratios[key] - limit
-            for key, limit in self.limits.items()
-            if key in ratios
-        }
+        return excess(ratios, self.limits)
+
+    def broken(self, ratios: Mapping[str, float]) -> list[str]:
+        return [key for key, over in self.excess(ratios).items() if over > 0]
 
     def with_margins(self, count: int) -> "Goal":
         limits = {
-            key: limit + (1 if key == AEP else -1) * count * max(_MARGIN * abs(limit - 1), _LEAST_MARGIN)
+            key: limit - metric(key).sign * count * max(_MARGIN * abs(limit - 1), _LEAST_MARGIN)
             for key, limit in self.limits.items()
         }
         return Goal(limits, self.wanted_years and self.wanted_years * (1 + count * _YEARS_MARGIN))
@@ -46,32 +46,34 @@ class Points:
         self.bearings = [ANGLES if direction is None else np.array([direction]) for direction in directions]
         self._shares = [over_the_rose(rose, bearings) for bearings in self.bearings]
 
-    def rates(self, tally: Tally) -> list[Array]:
+    def rates(self, totals: Totals) -> list[Array]:
         """For each tube, (points, stages)."""
-        return [shares @ damage for shares, damage in zip(self._shares, tally[DAMAGE], strict=True)]
+        return [shares @ damage for shares, damage in zip(self._shares, totals[DAMAGE], strict=True)]
 
 
-class Judge:
+class LifeEvaluation:
     """The years in service were spent under the `baseline`."""
 
-    def __init__(self, points: Points, baseline: Tally) -> None:
+    def __init__(self, points: Points, baseline: Totals) -> None:
         self.points, self.baseline = points, baseline
         self.used = [tube.used(rates) for tube, rates in zip(points.tubes, points.rates(baseline), strict=True)]
 
-    def years_around(self, tally: Tally, most_used: float = np.inf) -> list[Array]:
+    def years_around(self, totals: Totals, most_used: float = np.inf) -> list[Array]:
         """For each tube, at each of its points."""
-        parts = zip(self.points.tubes, self.points.rates(tally), self.used, strict=True)
+        parts = zip(self.points.tubes, self.points.rates(totals), self.used, strict=True)
         return [tube.years_left(rates, np.minimum(used, most_used)) for tube, rates, used in parts]
 
-    def years(self, tally: Tally, most_used: float = np.inf) -> list[float]:
+    def years(self, totals: Totals, most_used: float = np.inf) -> list[float]:
         """Of each tube."""
-        return [float(years.min()) for years in self.years_around(tally, most_used)]
+        return [float(years.min()) for years in self.years_around(totals, most_used)]
 
-    def ratios(self, tally: Tally) -> dict[str, float]:
-        """Of the figures that both have. Those of the gauges above and below the base come to one, their greatest."""
+    def ratios(self, totals: Totals) -> dict[str, float]:
+        """Of the metrics that both have. Those of the gauges above and below the base come to one, their greatest."""
         ratios: dict[str, float] = {}
         for key, theirs in self.baseline.items():
-            if key != DAMAGE and key in tally and theirs > 0:
+            if key != DAMAGE and key in totals and theirs > 0:
                 name = "tower_del" if key.startswith("tower_del_") else key
-                ratios[name] = max(float(max(tally[key], 0.0) / theirs) ** (1 / exponent(key)), ratios.get(name, 0.0))
+                ratios[name] = max(
+                    float(max(totals[key], 0.0) / theirs) ** (1 / (metric(key).power or 1)), ratios.get(name, 0.0)
+                )
         return ratios

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
 from ...analysis._damage.curves import Environment, OwnCurve, check_tube, find_curve
+from ...analysis._loads.metrics import METRICS
 from ...common._documents import Section
 from ...common._text import resolve
 from ...controller._settings.schema import MAX_SCHEDULE_WINDS, Protected, Settings, load_settings
@@ -73,7 +74,7 @@ class TowerSection(_Detail):
         return f"{self.name} at {self.metres:g} m" if self.name else f"the section at {self.metres:g} m"
 
 
-class Limits(Section):
+class LifeLimits(Section):
     pitch_travel: _Ratio = 2.5
     """The plan's pitch travel may be up to this multiple of the baseline's."""
     loads: _Ratio = 1.05
@@ -89,21 +90,24 @@ class Limits(Section):
     shaft_del: _Ratio | None = None
     """The limit on the shaft's DEL."""
 
-    def by_figure(self) -> dict[str, float]:
-        return {key: limit or self.loads for key, limit in self.model_dump(exclude={"loads"}).items()}
+    def by_metric(self) -> dict[str, float]:
+        loads = dict.fromkeys((key for key in METRICS if METRICS[key].is_fatigue), self.loads)
+        return loads | {key: limit or self.loads for key, limit in self.model_dump(exclude={"loads"}).items()}
 
 
 class Search(Section):
+    model_config = ConfigDict(populate_by_name=True)  # the released keys are the aliases
+
     plant: Literal["reduced", "openfast"] = "reduced"
     """Where the search runs."""
-    dials: tuple[Annotated[float, Field(ge=0.001, le=100)], ...] = Field(
-        default=(0.5, 2.0, 8.0), min_length=1, max_length=8
+    gains: tuple[Annotated[float, Field(ge=0.001, le=100)], ...] = Field(
+        default=(0.5, 2.0, 8.0), alias="dials", min_length=1, max_length=8
     )
-    """The settings of the dial that are tried at each wind, besides 0. The plan stays within them."""
-    base_dials: tuple[Annotated[float, Field(ge=0, le=100)], ...] = Field(
-        default=(0.0, 0.5, 2.0), min_length=1, max_length=8
+    """The sections' gains that are tried at each wind, besides 0. The plan stays within them. It was `dials`."""
+    base_gains: tuple[Annotated[float, Field(ge=0, le=100)], ...] = Field(
+        default=(0.0, 0.5, 2.0), alias="base_dials", min_length=1, max_length=8
     )
-    """The settings of the base's dial that are tried with each of those. The plan stays within them too."""
+    """The base's gains that are tried with each of those, likewise. It was `base_dials`."""
     seeds: tuple[Annotated[int, Field(ge=0, le=MAX_SEED)], ...] = Field(default=(1,), min_length=1, max_length=100)
     """The search's seeds, which must differ from the campaign's."""
     duration: float | None = Field(default=None, ge=1, le=7200)
@@ -133,7 +137,7 @@ class Life(_Detail):
     `wanted_years` any."""
     wanted_years: float | None = Field(default=None, gt=0, le=1000)
     """The plan is then the one that gives these further years for the least energy."""
-    limits: Limits = Limits()
+    limits: LifeLimits = LifeLimits()
     settings: Settings = Field(default={}, validate_default=True)  # pyright: ignore[reportAssignmentType]
     """The eMPC's [settings](settings.md) that the plan builds on, or their file."""
     campaign: Campaign = Field(default={}, validate_default=True)  # pyright: ignore[reportAssignmentType]
@@ -185,7 +189,9 @@ class Life(_Detail):
         if campaign.load_cases and not any(case.rule == "lifetime" for case in campaign.load_cases.values()):
             raise ValueError('campaign.load_cases needs production too: add "1.2"')
         if len(campaign.winds) > MAX_SCHEDULE_WINDS:
-            raise ValueError(f"a dial has up to {MAX_SCHEDULE_WINDS} winds, and the campaign has {len(campaign.winds)}")
+            raise ValueError(
+                f"a gain schedule has up to {MAX_SCHEDULE_WINDS} winds, and the campaign has {len(campaign.winds)}"
+            )
         for section in self.sections:
             if section.sound_years > self.years_in_service:
                 raise ValueError(f"{section.label} has more sound_years than there are years_in_service")
@@ -201,32 +207,32 @@ class Life(_Detail):
         return _USUAL_BUDGET if self.energy_budget is None and not self.wanted_years else self.energy_budget
 
     def protecting(self, sections: list[Protected], base: Sequence[tuple[float, float]] = ()) -> ControllerSpec:
-        """`base` is the base's dial by wind. One that `settings` has already is kept."""
+        """`base` is the base's gain by wind. One that `settings` has already is kept."""
         protect = [section.model_dump() for section in (*self.settings.protect, *sections)]
         weights = {"base_by_wind": self.settings.weights.base_by_wind or base}
         return ControllerSpec(settings=self.settings.changed(protect=protect, weights=weights))
 
-    def confirming(self, entrants: dict[str, ControllerSpec]) -> Campaign:
-        return self._with(self.campaign, entrants)
+    def confirming(self, specs: dict[str, ControllerSpec]) -> Campaign:
+        return self._with(self.campaign, specs)
 
-    def searching(self, entrants: dict[str, ControllerSpec], winds: tuple[float, ...]) -> Campaign:
+    def searching(self, specs: dict[str, ControllerSpec], winds: tuple[float, ...]) -> Campaign:
         """Production alone, in winds of its own making."""
         campaign, search = self.campaign, self.search
-        changes: dict[str, Any] = {"plant": search.plant, "seeds": tuple(sorted(set(search.seeds))), "winds": winds}
+        changes: dict[str, object] = {"plant": search.plant, "seeds": tuple(sorted(set(search.seeds))), "winds": winds}
         changes |= {"duration": search.duration or campaign.duration, "load_cases": {}, "wind_files": {}}
         changes["wave_seeds"] = ()
         if campaign.plant == "openfast":
             changes["deck"] = campaign.deck or "nrel5mw"
         changes |= {"generator": "turbsim"} if search.plant == "openfast" else {"yaw_errors": (), "inflow_angle": None}
-        return self._with(campaign.model_copy(update=changes), entrants)
+        return self._with(campaign.model_copy(update=changes), specs)
 
-    def _with(self, campaign: Campaign, entrants: dict[str, ControllerSpec]) -> Campaign:
+    def _with(self, campaign: Campaign, specs: dict[str, ControllerSpec]) -> Campaign:
         """The baseline and these controllers. They share one reduced plant, which is that of `settings`."""
-        controllers = {BASELINE: self.baseline} | entrants
+        controllers = {BASELINE: self.baseline} | specs
         if campaign.plant == "reduced":
             plant = self.settings.plant.model_dump()
             controllers = {
-                name: entrant.model_copy(update={"config": None, "settings": entrant.resolved().changed(plant=plant)})
-                for name, entrant in controllers.items()
+                name: spec.model_copy(update={"config": None, "settings": spec.resolved().changed(plant=plant)})
+                for name, spec in controllers.items()
             }
         return campaign.model_copy(update={"controllers": controllers})

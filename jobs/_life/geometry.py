@@ -16,15 +16,15 @@ _STEEL_MODULUS = 210e9
 """Pa."""
 _TOWER_DENSITY = 8500.0
 """Of steel with its flanges, bolts and paint, kg/m^3 (Jonkman et al., NREL/TP-500-38060)."""
-_DIAMETER_DOUBT = 0.2
+_DIAMETER_TOLERANCE = 0.2
 """AeroDyn's diameter is a placeholder if it is further than this share from that of the tower's mass and stiffness."""
-_STIFFNESS_DOUBT = 1.5
+_STIFFNESS_TOLERANCE = 1.5
 """A given tube that is stiffer or softer than the deck's by more than this factor gets a notice."""
 
 
 class Geometry:
     def __init__(self, turbine: Turbine, deck: Deck | None) -> None:
-        self._tower, self._deck = turbine.tower, deck
+        self.turbine, self._tower, self._deck = turbine, turbine.tower, deck
         pile_foot = turbine.base.pile_foot if turbine.base else None
         self.foot = self._tower.base_height if pile_foot is None else pile_foot
         self.top = self._tower.base_height + self._tower.length
@@ -46,7 +46,7 @@ class Geometry:
         diameter = middle + area / (math.pi * middle)
         if self._deck and self._deck.aero.number("NumTwrNds", 0) > 1:
             drawn = float(np.interp(metres, *self._deck.aero.table("NumTwrNds", "TwrElev", "TwrDiam")))
-            diameter = drawn if abs(drawn / diameter - 1) < _DIAMETER_DOUBT else diameter
+            diameter = drawn if abs(drawn / diameter - 1) < _DIAMETER_TOLERANCE else diameter
         return diameter, inertia
 
     def _pile(self, metres: float) -> tuple[float, float]:
@@ -85,13 +85,13 @@ class Geometry:
             raise InputError(
                 f"{section.label} has lost {section.wall_lost:g} m of a wall of {wall:.3g} m: give it in m"
             )
-        guesses = [f"a diameter of {diameter:.3g} m"] * (not section.diameter)
-        guesses += [f"a wall of {1e3 * wall:.3g} mm"] * (not section.thickness)
+        guesses = [] if section.diameter else [f"a diameter of {diameter:.3g} m"]
+        guesses += [] if section.thickness else [f"a wall of {1e3 * wall:.3g} mm"]
         if guesses:
             notices.append(
                 f"For {section.label}, the deck suggests {' and '.join(guesses)}. Check that on the drawings."
             )
-        if not 1 / _STIFFNESS_DOUBT < second_moment(diameter, wall) / second_moment(*own) < _STIFFNESS_DOUBT:
+        if not 1 / _STIFFNESS_TOLERANCE < second_moment(diameter, wall) / second_moment(*own) < _STIFFNESS_TOLERANCE:
             notices.append(
                 f"The tube of {section.label} is far from the deck's, which is about {own[0]:.3g} m across with a wall "
                 f"of {1e3 * own[1]:.3g} mm. The loads are those of the deck's tower."

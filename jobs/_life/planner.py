@@ -9,10 +9,11 @@ import numpy as np
 from scipy.optimize import minimize
 from threadpoolctl import threadpool_limits
 
+from ...analysis._loads.lifetime import Totals
+from ...analysis._loads.metrics import AEP
 from ...analysis._results.results import Array
-from .annual_damage import AEP, Tally
-from .evaluation import Goal, Judge
-from .response import Response, Schedule
+from .evaluation import Goal, LifeEvaluation
+from .response import PlanGains, Response
 
 MOST_USED = 0.99
 """A section whose life is spent is planned for as if this much were, so that its further damage is the least."""
@@ -22,9 +23,9 @@ _PRICES = {AEP: 10.0}
 _SHORTFALL_PRICE = 20.0
 """Of each e-fold short of a wanted life, in percent of the energy."""
 _ROUGHNESS = 0.001
-"""Of the squared steps of a dial's position from wind to wind. It settles winds at which that dial does little."""
+"""Of the squared steps of a gain's position from wind to wind. It settles winds at which that gain does little."""
 _STARTS = (0.15, 0.6)
-"""Of each dial's range."""
+"""Of each gain's range."""
 _ABOVE_THE_NEAREST = 1.05
 _SOLVER_SLACK = 1e-3
 _CURVE_POINTS = 8
@@ -32,20 +33,20 @@ _NO_SUCH_ENERGY = 2.0
 _LEAST_SHARE = 1e-9
 
 
-class Outcome(NamedTuple):
+class Prospect(NamedTuple):
     years: Array
     """At every point of every section."""
     ratios: dict[str, float]
 
 
-def outcome_of(judge: Judge, tally: Tally) -> Outcome:
-    return Outcome(np.concatenate(judge.years_around(tally, MOST_USED)), judge.ratios(tally))
+def prospect_of(evaluation: LifeEvaluation, totals: Totals) -> Prospect:
+    return Prospect(np.concatenate(evaluation.years_around(totals, MOST_USED)), evaluation.ratios(totals))
 
 
-def cost(goal: Goal, outcome: Outcome) -> float:
+def cost(goal: Goal, prospect: Prospect) -> float:
     """What the planner lowers: e-folds of life, or for a wanted life percents of the energy."""
-    excess = np.maximum(list(goal.excess(outcome.ratios).values()), 0.0)
-    return _cost(goal, outcome.ratios, float(np.log(outcome.years.min())), excess)
+    excess = np.maximum(list(goal.excess(prospect.ratios).values()), 0.0)
+    return _cost(goal, prospect.ratios, float(np.log(prospect.years.min())), excess)
 
 
 def _cost(goal: Goal, ratios: dict[str, float], log_years: float, excess: Array) -> float:
@@ -56,50 +57,50 @@ def _cost(goal: Goal, ratios: dict[str, float], log_years: float, excess: Array)
     return _SHORTFALL_PRICE * (penalty + shortfall) - _PERCENT * ratios[AEP]
 
 
-def attainable(response: Response, judge: Judge, goal: Goal, is_single: bool = False) -> Goal:
+def attainable(response: Response, evaluation: LifeEvaluation, goal: Goal, is_single: bool = False) -> Goal:
     """A load's limit that no schedule keeps moves to a little above the nearest, or it would take all of the life."""
-    ratios = judge.ratios(response.predict(best_schedule(response, judge, goal, is_single)))
+    ratios = evaluation.ratios(response.predict(best_schedule(response, evaluation, goal, is_single)))
     broken = [key for key, excess in goal.excess(ratios).items() if excess > _SOLVER_SLACK and key != AEP]
     return Goal({**goal.limits, **{key: _ABOVE_THE_NEAREST * ratios[key] for key in broken}}, goal.wanted_years)
 
 
-def best_schedule(response: Response, judge: Judge, goal: Goal, is_single: bool = False) -> Schedule:
+def best_schedule(response: Response, evaluation: LifeEvaluation, goal: Goal, is_single: bool = False) -> PlanGains:
     """It keeps the limits if any does, and is otherwise the nearest. A single setting is the same at all winds."""
     ceilings = response.ceilings.min(keepdims=True) if is_single else response.ceilings
     count, blends = len(ceilings), len(response.blends)
-    # A point has the positions of the levels, then those of the base's dial, and then the mix.
+    # A point has the positions of the levels, then those of the base's gain, and then the mix.
     floor = np.r_[np.zeros(count), np.full(count, response.bases[0]), np.zeros(blends)]
     ceiling = np.r_[ceilings, np.full(count, response.bases[-1]), np.ones(blends)]
 
-    def schedule_at(point: Array) -> Schedule:
+    def schedule_at(point: Array) -> PlanGains:
         levels, bases = (np.resize(own, len(response.winds)) for own in np.split(response.level(point[:-blends]), 2))
         mix = point[-blends:] + _LEAST_SHARE
-        return Schedule(levels, bases, mix / mix.sum())
+        return PlanGains(levels, bases, mix / mix.sum())
 
     @lru_cache(maxsize=256)
-    def outcome_at(point: tuple[float, ...]) -> Outcome:
-        return outcome_of(judge, response.predict(schedule_at(np.array(point))))
+    def prospect_at(point: tuple[float, ...]) -> Prospect:
+        return prospect_of(evaluation, response.predict(schedule_at(np.array(point))))
 
     starts = [floor + share * (ceiling - floor) for share in _STARTS]
-    # Threads would change the rounding, and with it the dials, so a resumed life would run its plan anew.
+    # Threads would change the rounding, and with it the gains, so a resumed life would run its plan anew.
     with threadpool_limits(1):
-        points = [floor, *(_descend(outcome_at, goal, start, (floor, ceiling), count) for start in starts)]
-        return schedule_at(min(points, key=lambda point: cost(goal, outcome_at(tuple(point)))))
+        points = [floor, *(_descend(prospect_at, goal, start, (floor, ceiling), count) for start in starts)]
+        return schedule_at(min(points, key=lambda point: cost(goal, prospect_at(tuple(point)))))
 
 
 def _descend(
-    outcome_at: Callable[[tuple[float, ...]], Outcome], goal: Goal, start: Array, box: tuple[Array, Array], winds: int
+    prospect_at: Callable[[tuple[float, ...]], Prospect], goal: Goal, start: Array, box: tuple[Array, Array], winds: int
 ) -> Array:
     """The least life, and each excess over a limit, are variables too, so that the problem is smooth."""
-    size, first = len(start), outcome_at(tuple(start))
+    size, first = len(start), prospect_at(tuple(start))
 
     def objective(variables: Array) -> float:
-        ratios = outcome_at(tuple(variables[:size])).ratios
+        ratios = prospect_at(tuple(variables[:size])).ratios
         roughness = _ROUGHNESS * float(np.sum(np.diff(variables[: 2 * winds].reshape(2, -1)) ** 2))
         return _cost(goal, ratios, variables[size], variables[size + 1 :] / _PERCENT) + roughness
 
     def margins(variables: Array) -> Array:
-        years, ratios = outcome_at(tuple(variables[:size]))
+        years, ratios = prospect_at(tuple(variables[:size]))
         excess = _PERCENT * np.array(list(goal.excess(ratios).values()))
         return np.r_[np.log(years) - variables[size], variables[size + 1 :] - excess]
 
@@ -112,15 +113,15 @@ def _descend(
     return np.clip(found.x[:size], *box)
 
 
-def trade_off(response: Response, judge: Judge, goal: Goal) -> dict[str, list[tuple[float, float]]]:
+def trade_off(response: Response, evaluation: LifeEvaluation, goal: Goal) -> dict[str, list[tuple[float, float]]]:
     """Predicted pairs of the energy's ratio and the years: for plans, for plans without limits, and for one setting."""
 
-    def pair(schedule: Schedule) -> tuple[float, float]:
-        tally = response.predict(schedule)
-        return judge.ratios(tally)[AEP], min(judge.years(tally))
+    def pair(schedule: PlanGains) -> tuple[float, float]:
+        totals = response.predict(schedule)
+        return evaluation.ratios(totals)[AEP], min(evaluation.years(totals))
 
     def best(limits: Mapping[str, float], is_single: bool = False) -> tuple[float, float]:
-        return pair(best_schedule(response, judge, Goal(limits), is_single))
+        return pair(best_schedule(response, evaluation, Goal(limits), is_single))
 
     # The ends are a plan that spares no energy, and one that is asked for more than there is.
     least, most = best({})[0], best({AEP: _NO_SUCH_ENERGY})[0]
@@ -135,5 +136,5 @@ def trade_off(response: Response, judge: Judge, goal: Goal) -> dict[str, list[tu
         "single": [best({AEP: energy}, is_single=True) for energy in energies],
         "planned": planned,
         "unlimited": unlimited,
-        "best_single": [pair(best_schedule(response, judge, goal, is_single=True))],
+        "best_single": [pair(best_schedule(response, evaluation, goal, is_single=True))],
     }

@@ -1,124 +1,193 @@
-"""From a finished study to its summary.json."""
+"""A life's summary, from its finished planning. A dict of numbers is by controller, unless its field says otherwise."""
 
-from typing import Any
+from typing import Annotated
 
 import numpy as np
+from pydantic import Field, PlainSerializer
 
 from ...analysis._damage.circumference import ANGLES, has_side_moments, over_the_rose, read_gauges
-from ...analysis._results.results import read_result
+from ...analysis._loads.lifetime import Totals
+from ...analysis._loads.metrics import AEP
+from ...analysis._results.summary import Record
 from ...controller._numerics.schedules import GainSchedule
-from .annual_damage import AEP, DAMAGE, Spot, Tallies, Tally
-from .evaluation import Judge, Points
-from .file import BASELINE, PLAN
+from .._study.table import StudyTable
+from .annual_damage import DAMAGE, AnnualDamage, Spot
+from .evaluation import LifeEvaluation, Points
+from .file import BASELINE, PLAN, Life
 from .geometry import Geometry
 from .planner import MOST_USED, attainable, trade_off
-from .planning import Confirmed, Study
-from .runs import Finished
+from .planning import Confirmed, Planning
 
-Row = dict[str, Any]
 _PEAKS = ("peak_power", "peak_speed", "peak_base_moment", "peak_blade_moment")
+_FROM_THE_PLANS_TABLE = {"campaign", "production", "winds", "load_cases", "unequal", "versions"}
+_Numbers = dict[str, float]
 
 
-def summarise_life(study: Study, geometry: Geometry, tried: dict[str, list[Confirmed]], curves: Row) -> Row:
-    """`tried` has the confirmed plans of each controller but the baseline."""
-    life, judge, best = study.life, study.judge, {name: study.best(plans) for name, plans in tried.items()}
-    runs = {BASELINE: study.baseline} | {name: plan.finished for name, plan in best.items()}
-    years = {name: study.tallies.of(finished.shares(name)) for name, finished in runs.items()}
-    ratios = {name: judge.ratios(years[name]) for name in best}
-    confirming = runs[PLAN].summary
-    return {
-        "format": 1,
-        "years": {name: min(judge.years(tally)) for name, tally in years.items()},
-        "aep": {name: tally[AEP] for name, tally in years.items()},
-        "energy_budget": life.budget,
-        "wanted_years": life.wanted_years,
-        "by_seed": [_of_seed(study, runs, seed) for seed in confirming["production"]["seeds"]],
-        "ratios": ratios,
-        "limits": dict(study.goal.limits),
-        "broken": {name: [key for key, over in study.goal.excess(ratios[name]).items() if over > 0] for name in best},
-        "peaks": {name: _peaks(runs[name], name) for name in best},
-        "winds": confirming["winds"],
-        "dials": {name: plan.dials[:-1] for name, plan in best.items()},
-        "base_dial": _base_dial(study, best[PLAN]),
-        "sections": [_section(study, runs, years, place) for place in range(len(life.sections))],
-        "tower": _sound_tower(study, geometry, {name: runs[name] for name in (BASELINE, PLAN)}),
-        "trade_off": curves,
-        "attempts": [_attempt(study, name, plan, plan is best[name]) for name in tried for plan in tried[name]],
-        "has_side_moments": has_side_moments(read_result(study.baseline.cases[0].folder)),
-        "site_is_given": bool(life.site.weibull or life.site.winds or "weibull" in life.campaign.model_fields_set),
-        "unequal": confirming["unequal"],
-        "life": life.model_dump(mode="json", exclude={"campaign"}),
-        **{key: confirming[key] for key in ("campaign", "production", "load_cases", "versions") if key in confirming},
-        "cases": [row for name in runs for row in runs[name].summary["cases"] if row["controller"] == name],
-    }
+class Weld(Record):
+    metres: float
+    diameter: float
+    thickness: float
+    curve: str
+    years: _Numbers
 
 
-def predicted_curves(study: Study) -> Row:
-    """Years against energy. The predictions are scaled to agree with every plan that has been confirmed."""
-    return trade_off(study.response, study.judge, attainable(study.response, study.judge, study.goal))
+class SectionLife(Weld):
+    """A damage is that of a year, with today's wall. It is at the spot that fails first under the plan."""
+
+    name: str
+    thickness_factor: float
+    used: float
+    direction: float
+    last_wall: _Numbers
+    ends_with_its_wall: bool
+    damage: _Numbers
+    damage_by_wind: dict[str, list[float]]
+    damage_around: dict[str, list[float]]
 
 
-def _of_seed(study: Study, runs: dict[str, Finished], seed: int) -> Row:
+class SeedLife(Record):
     """As if this seed were the only one, in the past too."""
-    years = {name: study.tallies.of(finished.shares(name, seed)) for name, finished in runs.items()}
-    judge = Judge(study.judge.points, years[BASELINE])
-    left = {name: min(judge.years(tally)) for name, tally in years.items()}
-    return {"seed": seed, "years": left, "aep": {name: tally[AEP] for name, tally in years.items()}}
+
+    seed: int
+    years: _Numbers
+    aep: _Numbers
 
 
-def _peaks(finished: Finished, name: str) -> dict[str, float]:
-    rows = (row for row in finished.summary["lifetime"] if row["controller"] == name)
-    return {row["figure"]: row["ratio"] for row in rows if row["figure"] in _PEAKS and row["ratio"]}
+class Attempt(Record):
+    """A plan that was run, with its years and its ratios by metric."""
+
+    controller: str
+    chosen: bool
+    gains: Annotated[list[list[float]], Field(alias="dials")]
+    base_gains: Annotated[list[float], Field(alias="base_dial")]
+    predicted: _Numbers
+    confirmed: _Numbers
 
 
-def _base_dial(study: Study, plan: Confirmed) -> list[float]:
-    """By wind, as it was run. One in the file's settings takes the place of the planner's."""
-    dial = GainSchedule(plan.entrant.resolved().weights.base_by_wind)
-    return [dial.at(wind) for wind in study.winds]
+class LifeSummary(StudyTable):
+    kind: str = "life"
+    years: _Numbers
+    aep: _Numbers
+    energy_budget: float | None
+    wanted_years: float | None
+    by_seed: list[SeedLife]
+    ratios_to_baseline: Annotated[dict[str, _Numbers], Field(alias="ratios")]
+    """By controller and metric, as are `peaks`."""
+    peaks: dict[str, _Numbers]
+    limits: _Numbers
+    """By metric."""
+    broken: dict[str, list[str]]
+    gains: Annotated[dict[str, list[list[float]]], Field(alias="dials")]
+    """By controller, section and wind."""
+    base_gains: Annotated[list[float], Field(alias="base_dial")]
+    sections: list[SectionLife]
+    tower: list[Weld]
+    """A sound weld at each gauge."""
+    trade_off: dict[str, list[tuple[float, float]]]
+    """Predicted curves of the energy's ratio and the years, scaled to agree with every confirmed plan."""
+    attempts: list[Attempt]
+    has_side_moments: bool
+    site_is_given: bool
+    life: Annotated[
+        Life, PlainSerializer(lambda life: life.model_dump(mode="json", by_alias=True, exclude={"campaign"}))
+    ]
 
 
-def _attempt(study: Study, name: str, plan: Confirmed, is_chosen: bool) -> Row:
-    row: Row = {"controller": name, "chosen": is_chosen, "dials": plan.dials[:-1]}
-    row["base_dial"] = _base_dial(study, plan)
-    for key, tally in (("predicted", plan.predicted), ("confirmed", plan.tally)):
-        row[key] = {"years": min(study.judge.years(tally))} | study.judge.ratios(tally)
-    return row
+def summarise_life(planning: Planning, geometry: Geometry, tried: dict[str, list[Confirmed]]) -> LifeSummary:
+    """`tried` has the confirmed plans of each controller but the baseline."""
+    life, evaluation, goal = planning.life, planning.evaluation, planning.goal
+    best = {name: planning.best(plans) for name, plans in tried.items()}
+    tables = {BASELINE: planning.baseline} | {name: plan.table for name, plan in best.items()}
+    totals = {name: planning.damage.of(table, name) for name, table in tables.items()}
+    ratios, confirming = {name: evaluation.ratios(totals[name]) for name in best}, tables[PLAN]
+    first = planning.damage.counted(planning.baseline.cases[0])
+    heights = np.unique(np.round([gauge.metres for gauge in read_gauges(first)], 2)).tolist()
+    return LifeSummary(
+        **{key: getattr(confirming, key) for key in _FROM_THE_PLANS_TABLE & confirming.model_fields_set},
+        cases=[row for name, table in tables.items() for row in table.rows(name)],
+        years={name: min(evaluation.years(own)) for name, own in totals.items()},
+        aep={name: own[AEP] for name, own in totals.items()},
+        energy_budget=life.budget,
+        wanted_years=life.wanted_years,
+        by_seed=[
+            _of_seed(planning, tables, seed) for seed in (confirming.production.seeds if confirming.production else ())
+        ],
+        ratios_to_baseline=ratios,
+        peaks={
+            name: {key: ratio for key, ratio in tables[name].ratios(name).items() if key in _PEAKS} for name in best
+        },
+        limits=dict(goal.limits),
+        broken={name: goal.broken(ratios[name]) for name in best},
+        gains={name: plan.gains[:-1] for name, plan in best.items()},
+        base_gains=_base_gains(planning, best[PLAN]),
+        sections=[_section(planning, tables, totals, place) for place in range(len(life.sections))],
+        tower=_sound_tower(planning, [Spot(z, geometry.sound_tube(life, z)) for z in heights], confirming),
+        trade_off=trade_off(planning.response, evaluation, attainable(planning.response, evaluation, goal)),
+        attempts=[_attempt(planning, name, plan, plan is best[name]) for name in tried for plan in tried[name]],
+        has_side_moments=has_side_moments(first),
+        site_is_given=bool(life.site.weibull or life.site.winds or "weibull" in life.campaign.model_fields_set),
+        life=life,
+    )
 
 
-def _section(study: Study, runs: dict[str, Finished], years: dict[str, Tally], place: int) -> Row:
-    """A damage is that of a year, with today's wall. Those by wind are at the spot that fails first under the plan."""
-    judge, section, tube = study.judge, study.life.sections[place], study.judge.points.tubes[place]
-    spot = int(judge.years_around(years[PLAN], MOST_USED)[place].argmin())
-    around = over_the_rose(study.life.site.rose, ANGLES)
-
-    def at_the_spot(tally: Tally) -> float:
-        return float(tube.today(judge.points.rates(tally)[place])[spot])
-
-    left = {name: judge.years(tally)[place] for name, tally in years.items()}
-    row = {"name": section.label, "metres": section.metres, "diameter": tube.diameter, "thickness": tube.wall}
-    row |= {"curve": tube.curve.name, "thickness_factor": tube.curve.thickness_factor(tube.wall), "years": left}
-    row |= {"used": float(judge.used[place].max()), "direction": float(judge.points.bearings[place][spot])}
-    row["last_wall"] = {name: tube.wall_after(own) for name, own in left.items()}
-    row["ends_with_its_wall"] = any(map(tube.ends_with_its_wall, left.values()))
-    row["damage"] = {name: at_the_spot(tally) for name, tally in years.items()}
-    row["damage_by_wind"] = {
-        name: list(map(at_the_spot, study.by_wind(finished, name))) for name, finished in runs.items()
-    }
-    row["damage_around"] = {name: tube.today(around @ tally[DAMAGE][place]).tolist() for name, tally in years.items()}
-    return row
+def _of_seed(planning: Planning, tables: dict[str, StudyTable], seed: int) -> SeedLife:
+    totals = {name: planning.damage.of(table, name, seed=seed) for name, table in tables.items()}
+    evaluation = LifeEvaluation(planning.evaluation.points, totals[BASELINE])
+    years = {name: min(evaluation.years(own)) for name, own in totals.items()}
+    return SeedLife(seed=seed, years=years, aep={name: own[AEP] for name, own in totals.items()})
 
 
-def _sound_tower(study: Study, geometry: Geometry, runs: dict[str, Finished]) -> list[Row]:
-    """The years of a sound weld at each gauge."""
-    gauges = read_gauges(read_result(study.baseline.cases[0].folder))
-    heights = np.unique(np.round([gauge.metres for gauge in gauges], 2)).tolist()
-    spots = [Spot(metres, geometry.sound_tube(study.life, metres)) for metres in heights]
-    tallies = Tallies(spots)
-    years = {name: tallies.of(finished.shares(name)) for name, finished in runs.items()}
-    judge = Judge(Points([spot.tube for spot in spots], study.life.site.rose, [None] * len(spots)), years[BASELINE])
-    left = {name: judge.years(tally) for name, tally in years.items()}
+def _base_gains(planning: Planning, plan: Confirmed) -> list[float]:
+    """By wind, as they were run. A schedule in the file's settings takes the place of the planner's."""
+    return list(map(GainSchedule(plan.controller.resolved().weights.base_by_wind).at, planning.winds))
+
+
+def _attempt(planning: Planning, name: str, plan: Confirmed, is_chosen: bool) -> Attempt:
+    evaluation, gains = planning.evaluation, {"gains": plan.gains[:-1], "base_gains": _base_gains(planning, plan)}
+    predicted, confirmed = (
+        {"years": min(evaluation.years(t))} | evaluation.ratios(t) for t in (plan.predicted, plan.totals)
+    )
+    return Attempt(controller=name, chosen=is_chosen, predicted=predicted, confirmed=confirmed, **gains)
+
+
+def _section(planning: Planning, tables: dict[str, StudyTable], totals: dict[str, Totals], place: int) -> SectionLife:
+    evaluation, section = planning.evaluation, planning.life.sections[place]
+    tube, around = evaluation.points.tubes[place], over_the_rose(planning.life.site.rose, ANGLES)
+    spot = int(evaluation.years_around(totals[PLAN], MOST_USED)[place].argmin())
+
+    def at_the_spot(own: Totals) -> float:
+        return float(tube.today(evaluation.points.rates(own)[place])[spot])
+
+    years = {name: evaluation.years(own)[place] for name, own in totals.items()}
+    return SectionLife(
+        name=section.label,
+        metres=section.metres,
+        diameter=tube.diameter,
+        thickness=tube.wall,
+        curve=tube.curve.name,
+        thickness_factor=tube.curve.thickness_factor(tube.wall),
+        years=years,
+        used=float(evaluation.used[place].max()),
+        direction=float(evaluation.points.bearings[place][spot]),
+        last_wall={name: tube.wall_after(own) for name, own in years.items()},
+        ends_with_its_wall=any(map(tube.ends_with_its_wall, years.values())),
+        damage={name: at_the_spot(own) for name, own in totals.items()},
+        damage_by_wind={name: list(map(at_the_spot, planning.by_wind(table, name))) for name, table in tables.items()},
+        damage_around={name: tube.today(around @ own[DAMAGE][place]).tolist() for name, own in totals.items()},
+    )
+
+
+def _sound_tower(planning: Planning, spots: list[Spot], confirming: StudyTable) -> list[Weld]:
+    totals = {name: AnnualDamage(spots, planning.damage.cases).of(confirming, name) for name in (BASELINE, PLAN)}
+    points = Points([spot.tube for spot in spots], planning.life.site.rose, [None] * len(spots))
+    years = zip(*map(LifeEvaluation(points, totals[BASELINE]).years, totals.values()), strict=True)
     return [
-        {"metres": metres, "diameter": tube.diameter, "thickness": tube.wall, "curve": tube.curve.name}
-        | {"years": {name: left[name][place] for name in left}}
-        for place, (metres, tube) in enumerate(spots)
+        Weld(
+            metres=z,
+            diameter=tube.diameter,
+            thickness=tube.wall,
+            curve=tube.curve.name,
+            years=dict(zip(totals, own, strict=True)),
+        )
+        for (z, tube), own in zip(spots, years, strict=True)
     ]

@@ -1,32 +1,32 @@
 """From a job to the deck as OpenFAST will run it."""
 
-from collections.abc import Callable
 from pathlib import Path
 
-from ...common._errors import InputError
 from ...controller._turbine import Turbine
 from ...openfast_models._cases.case import Case
-from ...openfast_models._cases.events import write_fault, write_feathering
+from ...openfast_models._cases.events import write_fault
 from ...openfast_models._decks.deck import Deck
 from ...openfast_models._decks.members import notice_fine_mesh
 from ...openfast_models._decks.offshore import notice_repeating_waves, write_sea
 from ...openfast_models._decks.wind import own_wind, samples_below_grid, wind_angles, wrapped
-from ...openfast_models._rosco import baselines
 from ...openfast_models._rosco.reference import REFERENCES
+from .._options import Notify
 from .checks import check_job, wind_reach
-from .events import baseline_stop, with_event
+from .controllers import CONTROLLERS
+from .events import with_event
 from .job import Job, named_wind, run_duration
+from .outcome import Outcome
+from .task import adopt_task
 from .turbulence import TurbulentField
 from .winds import shear_exponent, wind_table
 
 
-def make_case(job: Job, deck: Deck, turbine: Turbine, folder: Path, notify: Callable[[str], None]) -> Case:
+def prepare_deck(job: Job, deck: Deck, turbine: Turbine, folder: Path, notify: Notify) -> tuple[Case, Outcome]:
     """All but the controller's library. A generated uniform wind is written into the folder."""
-    job = with_event(job, turbine)
+    job, is_feathered = adopt_task(with_event(job, turbine), deck, turbine)
     check_job(job, turbine, deck)
-    if job.controller == "deck" and (fault := baselines.own_controller_fault(deck)):
-        raise InputError(f"{fault}. Name a working one with --set DLL_FileName=PATH, or use --controller rosco")
-    case = Case(deck, turbine, job.settings, own_controller=job.controller == "deck")
+    controller = CONTROLLERS[job.controller]
+    case = Case(deck, turbine, job.settings, own_controller=controller.keeps_library)
     set_wind(job, case, turbine, folder)
     if job.yaw_error is not None:
         case.set_yaw_error(job.yaw_error)
@@ -45,16 +45,16 @@ def make_case(job: Job, deck: Deck, turbine: Turbine, folder: Path, notify: Call
     _set_start(job, case, wind.start_speed)
     if job.event:
         write_fault(deck, turbine, job.event)
-    if job.controller != "empc" and (stop := baseline_stop(job)):
-        write_feathering(deck, turbine, stop)
     case.add_outputs(job.heights)
     if job.extremes or job.iec or job.event:
         case.add_extreme_outputs()
-    if job.controller == "empc":
-        case.suit_empc()
+    controller.adapt(job, case, turbine)
     if job.is_turbulent:  # last, so that a mistake costs no field
         case.set_wind(TurbulentField.of(job, turbine, samples_below_grid(deck, turbine)).from_cache(notify))
-    return case
+    if is_feathered:
+        case.start_idling()
+    duration, heights = deck.main.number("TMax"), case.gauges.heights
+    return case, Outcome(turbine, duration, heights, case.notices, pile_gauges=case.pile_gauges, settings=job.settings)
 
 
 def set_wind(job: Job, case: Case, turbine: Turbine, folder: Path) -> None:
@@ -78,5 +78,4 @@ def _set_start(job: Job, case: Case, wind: float) -> None:
     elif job.start_producing or job.event or not case.is_idling:
         # A deck's initial conditions belong to its own wind and yaw.
         always = job.deck in REFERENCES or job.start_steady or job.wind is not None or job.yaw_error is not None
-        law = "empc" if job.controller == "empc" else "rosco"
-        case.start_steady(wind, always, None if job.start_steady else law)
+        case.start_steady(wind, always, None if job.start_steady else CONTROLLERS[job.controller].start_law)

@@ -5,6 +5,7 @@ from ...controller._turbine import Turbine
 from ...environment._wind.winds import WindField
 from ...openfast_models._decks.deck import Deck
 from ...reduced_model._loop import MAX_STEPS
+from .controllers import CONTROLLERS
 from .job import Job, named_wind, run_duration, run_length
 
 ROTOR_REACH = 0.3
@@ -16,7 +17,7 @@ MAX_TURBULENT_DURATION = 20_000.0
 def wind_reach(job: Job, turbine: Turbine) -> float:
     """How far upwind of the tower OpenFAST samples the wind, m."""
     lidar = job.settings.lidar
-    looks_ahead = job.controller == "empc" and lidar.enabled
+    looks_ahead = CONTROLLERS[job.controller].uses_lidar and lidar.enabled
     return turbine.rotor_radius * (ROTOR_REACH + looks_ahead * lidar.distance)
 
 
@@ -35,16 +36,11 @@ def check_job(job: Job, turbine: Turbine | None = None, deck: Deck | None = None
         limit = f"TurbSim's turbulence is made for runs of up to {MAX_TURBULENT_DURATION:g} s"
         raise InputError(f"{limit}: shorten --tmax, and run more seeds")
     if turbine and job.plant == "reduced" and job.sea and job.sea.height and not (turbine.base and turbine.base.waves):
-        raise InputError(f"{turbine.name}: a sea needs a base with wave loads, from a deck with SeaState and HydroDyn")
-    if deck and job.controller == "deck":
-        _check_own_controller(job, deck)
-
-
-def _check_own_controller(job: Job, deck: Deck) -> None:
-    can_start_and_stop = deck.rosco and "SU_Mode" in deck.rosco
-    if job.event and job.event.feathering_time is None and not can_start_and_stop:
-        why = f"the deck's own controller is not ROSCO 2.10 or later, so it cannot be asked for a {job.event.kind}"
-        raise InputError(f"{why}: use rosco as the baseline")
+        raise InputError(
+            f"{turbine.name}: a sea needs a substructure with wave loads, from a deck with SeaState and HydroDyn"
+        )
+    if deck:
+        CONTROLLERS[job.controller].check(job, deck)
 
 
 def _check_reduced(job: Job, duration: float | None) -> None:

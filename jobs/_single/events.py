@@ -1,7 +1,6 @@
 """How each controller meets a job's event. The eMPC is told of starts and stops, and never of a fault."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Mapping
 
 from ...common._errors import InputError
 from ...controller._signals import Demand, Measurement
@@ -23,7 +22,7 @@ def with_event(job: Job, turbine: Turbine) -> Job:
     """The job with its event in its settings: the supervisor's times, and the reduced plant's start and faults."""
     if (event := job.event) is None:
         return job
-    changes: dict[str, Any] = {}
+    changes: dict[str, object] = {}
     if key := _ORDERS.get(event.kind):
         own = getattr(job.settings.supervisor, key)
         if own and own != event.time:
@@ -34,7 +33,7 @@ def with_event(job: Job, turbine: Turbine) -> Job:
     return job.model_copy(update={"settings": job.settings.changed(**changes)})
 
 
-def _plant_settings(event: Event, turbine: Turbine) -> dict[str, Any]:
+def _plant_settings(event: Event, turbine: Turbine) -> Mapping[str, object]:
     if event.kind in BLADE_FAULTS:
         pitch, rate = event.blade_motion(turbine)
         return {"blade_fault": {"time": event.time, "blade": event.blade, "pitch": pitch, "rate": rate}}
@@ -49,15 +48,15 @@ def baseline_stop(job: Job) -> Event | None:
     return None if pressed is None else Event(kind="emergency-stop", time=pressed)
 
 
-def baseline_events(job: Job, duration: float) -> list[dict[str, Any]]:
-    """What a baseline was made to do, as a summary's `events`."""
+def baseline_events(job: Job, stop_time: float | None, duration: float) -> list[dict[str, object]]:
+    """What a baseline was made to do, as a summary's `events`. `stop_time` is that of its own file."""
     events = []
     if job.event and job.event.kind == "start-up":
         events += [
             (0.0, "idling", "the rotor is slow and feathered"),
             (job.event.time, "start-up", "a start is ordered"),
         ]
-    asked = job.event.time if job.event and job.event.kind == "normal-stop" else job.settings.supervisor.stop_time
+    asked = job.event.time if job.event and job.event.kind == "normal-stop" else stop_time
     if asked is not None:
         events.append((asked, "normal stop", "a stop is ordered"))
     if stop := baseline_stop(job):

@@ -4,7 +4,7 @@ import importlib.metadata
 import math
 import platform
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -18,12 +18,12 @@ from ...environment._wind.table import RotorPlacement
 from ...environment._wind.winds import Wind, WindField, read_wind, staircase, steady
 from ...openfast_models._cases.events import Event
 from ...openfast_models._cases.row import ROWS
+from .._options import EMPC, ControllerName, GaugeSource
 
-ControllerName = Literal["empc", "rosco", "rosco-tuned", "rosco-strong", "rosco-best", "deck"]
 STANDARD_HEIGHTS = (0.275, 0.525, 0.725, 0.125, 0.875)
 STEADY_DURATION, MAX_DURATION = 120.0, 1e5
 TURBULENT_DURATION = 660.0
-"""The ten minutes of IEC 61400-1, and the minute that the figures leave out, s."""
+"""The ten minutes of IEC 61400-1, and the minute that the metrics leave out, s."""
 _AFTERMATH, _START_UP = 60.0, 180.0
 """How long a run goes on after a gust or an event begins, and after a start-up does, s."""
 LONGEST_SKIP = 60.0
@@ -46,10 +46,10 @@ class Job(Section):
     deck: str | None = None
     """A .fst or .fstf file, or a reference turbine or farm. The reduced plant needs none."""
     changes: dict[str, str] = Field(default_factory=dict)
-    controller: ControllerName = "empc"
+    controller: ControllerName = EMPC
     rosco: dict[str, str] = Field(default_factory=dict)
     """Keys of a baseline's ROSCO file to change."""
-    gauges: Literal["measured", "observer"] = "observer"
+    gauges: GaugeSource = "observer"
     settings: Settings = Settings()
     wind: str | None = None
     """`staircase`, a speed or a file. Without one, the deck's own."""
@@ -96,9 +96,13 @@ class Job(Section):
             raise ValueError("--intensity takes the place of a category: give it without --turbulence and --iec ETM")
         if self.shear is not None and self.speed is None and (self.wind or "").lower() != "staircase":
             raise ValueError("--shear needs a speed as --wind: a file's wind, and the deck's, have their own shear")
-        if self.rosco and self.controller == "empc":
+        if self.rosco and not self.is_baseline:
             raise ValueError("ROSCO's keys are for a baseline, and this controller is the eMPC")
         return self
+
+    @property
+    def is_baseline(self) -> bool:
+        return self.controller != EMPC
 
     @property
     def is_farm(self) -> bool:
@@ -126,10 +130,10 @@ class Job(Section):
         return found | ({self.event.kind: self.event.time} if self.event else {})
 
     def skip_in(self, duration: float) -> float:
-        """The time left out of the figures. Unless it is given, it never hides a gust or an event."""
+        """The time left out of the metrics. Unless it is given, it never hides a gust or an event."""
         return min(LONGEST_SKIP, duration / 10, *self.onsets.values()) if self.skip is None else self.skip
 
-    def conditions(self) -> dict[str, Any]:
+    def conditions(self) -> dict[str, object]:
         """For the summary: those of the wind's and the event's fields that the run used."""
         names = {"turbulence", "iec", "shear", "intensity", "yaw_error", "event"}
         names |= {"seed"} if self.is_turbulent else set()

@@ -1,25 +1,39 @@
 """What is kept of a turbine's run: its result, its controller's trace, its summary and its report."""
 
+import time
 from pathlib import Path
-from typing import Any
 
 from ...analysis._loads.blow_up import blow_up_time
-from ...analysis._loads.metrics import pile_loads, run_figures
+from ...analysis._loads.metrics import run_metrics
+from ...analysis._reports.report import REPORT
 from ...analysis._results.results import Result, read_result
+from ...analysis._results.summary import RunSummary
 from ...common._errors import RunError
 from ...controller._model import protected_heights
 from ...controller._physics.natural import bending_frequencies
 from ...controller._physics.operating import Operation
+from .._options import Notify, Progress
 from .job import Job, versions
-from .output import write_json
-from .plants import Outcome
+from .outcome import CASE, RESULT, TRACE, Outcome
+from .plants import run_openfast, run_reduced
 
-CASE, RESULT, SUMMARY = "towermpc-case", "result.outb", "summary.json"
-TRACE, REPORT = "controller.csv", "report.html"
+TRACES = (TRACE, "plans.csv", "costs.csv")
 
 
-def record(job: Job, outcome: Outcome, written: Path, case: Path, folder: Path, seconds: float) -> dict[str, Any]:
-    """Moves what the plant wrote, and any trace in the `case` folder, into `folder`. Returns the summary."""
+def run_turbine(job: Job, work: Path, progress: Progress, notify: Notify) -> RunSummary:
+    """Fills the work folder."""
+    folder, start = work / CASE, time.perf_counter()
+    outcome = (run_openfast if job.plant == "openfast" else run_reduced)(job, folder, progress, notify)
+    if not (written := list(folder.glob("*.outb"))):
+        raise RunError("OpenFAST ended without writing a result")
+    summary = record(job, outcome, written[0], folder, work, time.perf_counter() - start)
+    if not any(folder.iterdir()):
+        folder.rmdir()
+    return summary
+
+
+def record(job: Job, outcome: Outcome, written: Path, case: Path, folder: Path, seconds: float) -> RunSummary:
+    """Moves what the plant wrote, and any traces in the `case` folder, into `folder`."""
     result = read_result(written.rename(folder / RESULT))
     if job.plant == "openfast" and (when := blow_up_time(result, Operation(outcome.turbine).rated_thrust)):
         (folder / RESULT).rename(written)  # back among the remains
@@ -27,27 +41,25 @@ def record(job: Job, outcome: Outcome, written: Path, case: Path, folder: Path, 
             f"OpenFAST's solution blew up at {when:.2f} s, so its loads mean nothing. AeroDyn can do that in a "
             "wind from far to one side, by chance: try another time for the gust"
         )
-    if (case / TRACE).exists():
-        (case / TRACE).rename(folder / TRACE)
+    for name in TRACES:
+        if (case / name).exists():
+            (case / name).rename(folder / name)
     summary = _summary(job, outcome, result, seconds)
     if job.report:
         from ...analysis._reports.result_page import write_run_report  # matplotlib is slow to import
 
-        write_run_report(folder / REPORT, result, summary)
-    write_json(folder / SUMMARY, summary)
+        write_run_report(folder / REPORT, result, summary.as_dict())
+    summary.write(folder)
     return summary
 
 
-def _summary(job: Job, outcome: Outcome, result: Result, seconds: float) -> dict[str, Any]:
-    turbine, solver = outcome.turbine, outcome.solver
-    skip = job.skip_in(outcome.duration)
-    figures = run_figures(result.after(skip), outcome.heights)
-    figures["tower"][:0] = pile_loads(result.after(skip), outcome.pile_gauges)
-    heights = [entry["height"] for entry in figures["tower"]]
+def _summary(job: Job, outcome: Outcome, result: Result, seconds: float) -> RunSummary:
+    turbine, solver, skip = outcome.turbine, outcome.solver, job.skip_in(outcome.duration)
+    metrics = run_metrics(result.after(skip), outcome.heights, outcome.pile_gauges)
+    heights = [gauge.height or 0.0 for gauge in metrics.tower]
     chosen = {min(heights, key=lambda z: abs(z - wanted)) for wanted in protected_heights(turbine, job.settings)}
-    for entry in figures["tower"]:
-        entry["metres"] = turbine.tower.base_height + entry["height"] * turbine.tower.length
-        entry["protected"] = entry["height"] in chosen
+    for gauge, height in zip(metrics.tower, heights, strict=True):
+        gauge.metres, gauge.protected = turbine.tower.base_height + height * turbine.tower.length, height in chosen
     notices = list(outcome.notices)
     if solver.get("fallbacks"):
         notices.append(f"the fallback law took {solver['fallbacks']} steps, first {solver['first_fallback']}")
@@ -59,20 +71,19 @@ def _summary(job: Job, outcome: Outcome, result: Result, seconds: float) -> dict
         "skip": skip,
         "wall_seconds": seconds,
     }
-    run |= job.conditions()
-    if job.is_farm:
-        run["farm"] = True
-    if job.sea:
-        run["sea"] = job.sea.model_dump()
-    if job.rosco:
-        run["rosco"] = job.rosco
+    extras = {"farm": job.is_farm, "sea": job.sea and job.sea.model_dump(), "rosco": job.rosco}
     frequencies = bending_frequencies(turbine, len(turbine.tower.shapes) or 2).tolist()
-    machine = {"tower_frequencies": frequencies} | turbine.model_dump(include={"rated_speed", "rated_power"})
-    settings = outcome.settings.model_dump(mode="json")
-    parts = {"run": run, "task": outcome.task, "unequal": outcome.unequal}
-    parts |= {"figures": figures, "solver": solver, "notices": notices, "settings": settings}
-    return (
-        {"format": 1, "events": outcome.events}
-        | parts
-        | {"turbine": machine, "versions": versions() | outcome.versions}
+    return RunSummary.model_validate(
+        {
+            "events": outcome.events,
+            "run": run | job.conditions() | {key: value for key, value in extras.items() if value},
+            "task": outcome.task,
+            "unequal": outcome.unequal,
+            "metrics": metrics,
+            "solver": solver,
+            "notices": notices,
+            "settings": outcome.settings.model_dump(mode="json"),
+            "turbine": {"tower_frequencies": frequencies} | turbine.model_dump(include={"rated_speed", "rated_power"}),
+            "versions": versions() | outcome.versions,
+        }
     )

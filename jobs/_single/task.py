@@ -2,17 +2,13 @@
 
 import copy
 
-from ...common._tasks import Task
-from ...controller._settings.schema import Settings
 from ...controller._turbine import Turbine
 from ...openfast_models._decks.deck import Deck
 from ...openfast_models._decks.inputs import InputFile
 from ...openfast_models._rosco.keys import change_keys
 from ...openfast_models._rosco.reference import reference_input
-from ...openfast_models._rosco.task import only_in_rosco, settings_task, with_task
-from ...openfast_models._rosco.task_keys import baseline_task
+from ...openfast_models._rosco.task import only_in_rosco, with_task
 from ...openfast_models._rosco.versions import update
-from ...openfast_models._turbine.limits import stated_limits
 from .job import Job
 
 _CASE_KEYS = ("y_controlmode", "su_mode", "su_starttime", "zmq_mode")
@@ -24,7 +20,7 @@ def adopt_task(job: Job, deck: Deck | None, turbine: Turbine) -> tuple[Job, bool
     rosco = _asking_file(job, deck)
     if rosco is None:
         return job, False
-    notices = deck.notices if deck and job.controller == "empc" else []
+    notices = deck.notices if deck and not job.is_baseline else []
     settings = with_task(job.settings, rosco, turbine, notices)
     notices += [f"{rosco.where(key)}: {sentence}" for key, sentence in only_in_rosco(rosco, turbine)]
     has_own_start = job.start_producing or job.event or (deck and any(map(deck.is_given, _FEATHERED)))
@@ -44,31 +40,9 @@ def adopt_task(job: Job, deck: Deck | None, turbine: Turbine) -> tuple[Job, bool
 def _asking_file(job: Job, deck: Deck | None) -> InputFile | None:
     """A baseline's own keys may ask for yaw control or a start-up too, which the case must be made for."""
     rosco = deck.rosco if deck else None
-    if not job.rosco or (rosco is None and job.controller == "deck"):
+    if not job.rosco:
         return rosco
     rosco = copy.copy(rosco) if rosco else InputFile(reference_input())
     update(rosco)
     change_keys(rosco, {key: value for key, value in job.rosco.items() if key.lower() in _CASE_KEYS})
     return rosco
-
-
-def describe_task(
-    job: Job, settings: Settings, deck: Deck | None, turbine: Turbine, is_idling: bool
-) -> tuple[Task, list[str]]:
-    """The task that the controller really has, and what a baseline does that the eMPC cannot.
-
-    `settings` are those of `adopt_task`, and the deck names a baseline's finished file.
-    """
-    if job.controller == "empc" or deck is None:
-        return settings_task(settings, turbine, is_idling), []
-    shared = {"emergency_time": settings.supervisor.emergency_time}  # ServoDyn feathers any baseline's blades
-    if rosco := deck.rosco:
-        sentences = [sentence for _, sentence in only_in_rosco(rosco, turbine)]
-        return baseline_task(rosco, job.settings, turbine) | shared, sentences
-    # Another controller is told nothing, and is taken to keep what the deck states.
-    task = settings_task(Settings(), turbine.model_copy(update=stated_limits(copy.copy(deck), {})), False)
-    if deck.servo.number("YCMode", 0):
-        del task["yaw_rate"], task["yaw_offset"]
-        if not settings.yaw.enabled:
-            return task | shared, ["With YCMode, the deck's own controller may yaw the nacelle, unlike the eMPC."]
-    return task | shared, []

@@ -1,15 +1,19 @@
-"""The wind that a job asks for, where it is made from a formula, and as the reduced plant meets it."""
+"""The wind that a job asks for, where it is made from a formula, and as the reduced plant and a lidar meet it."""
 
-from collections.abc import Callable
 from pathlib import Path
 
+from ...controller._sensing.lidar_record import write_record
+from ...controller._settings.schema import Settings
 from ...controller._turbine import Turbine
 from ...environment._wind.iec import REFERENCE_INTENSITY, Transient, normal_deviation, usual_shear
+from ...environment._wind.lidar import readings
 from ...environment._wind.table import RotorPlacement, WindTable
-from ...environment._wind.winds import Wind, met_by_rotor, read_wind, staircase, steady
+from ...environment._wind.winds import Wind, WindField, met_by_rotor, read_wind, staircase, steady
 from ...openfast_models._decks.deck import Deck
 from ...openfast_models._decks.wind import deck_site
+from .._options import Notify
 from .job import Job, run_duration, run_length
+from .outcome import Outcome
 from .turbulence import TurbulentField
 
 
@@ -33,7 +37,7 @@ def wind_table(job: Job, turbine: Turbine) -> WindTable:
 
 
 def reduced_wind(
-    job: Job, turbine: Turbine, deck: Deck | None, notices: list[str], notify: Callable[[str], None]
+    job: Job, turbine: Turbine, deck: Deck | None, notices: list[str], notify: Notify
 ) -> tuple[Wind, float]:
     """The wind, and the run's duration. A file is read as the deck's InflowWind would read it."""
     name, site = job.wind or "staircase", RotorPlacement.of(turbine)
@@ -44,3 +48,17 @@ def reduced_wind(
     else:
         wind = met_by_rotor(wind_table(job, turbine), site)
     return wind, run_duration(job, wind, name, None, notices)
+
+
+def with_lidar_readings(outcome: Outcome, wind: Wind, folder: Path) -> Settings:
+    """The outcome's settings with a `lidar.record`, which is written into the folder, if their lidar needs one."""
+    settings, lidar = outcome.settings, outcome.settings.lidar
+    if not lidar.enabled or lidar.model == "ideal" or lidar.record:
+        return settings
+    if not isinstance(wind, WindField):
+        notice = "a realistic lidar is simulated only in a turbulent field, so in this wind it is the ideal one"
+        outcome.notices.append(notice)
+        return settings.changed(lidar={"model": "ideal"})
+    path = folder.absolute() / "lidar.txt"
+    write_record(path, *readings(wind, outcome.turbine, lidar, outcome.duration))
+    return settings.changed(lidar={"record": path})

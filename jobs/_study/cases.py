@@ -2,10 +2,9 @@
 
 import re
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -24,10 +23,11 @@ from ...openfast_models._decks.release import Installed, find_openfast
 from ...openfast_models._decks.staging import WorkingCopy
 from ...openfast_models._decks.wind import samples_below_grid
 from ...openfast_models._rosco.reference import ROSCO_VERSION, open_deck
-from .._single.baseline import plug_baseline
+from .._options import Notify, ignore
 from .._single.checks import check_job
+from .._single.controllers import CONTROLLERS
 from .._single.job import STANDARD_HEIGHTS, Job, run_duration
-from .._single.plants import job_turbine, prepare_case
+from .._single.plants import job_turbine, plugged_case
 from .conditions import Condition, list_conditions
 from .digests import job_digest, run_code
 from .file import MAX_CASES, Campaign
@@ -52,7 +52,7 @@ def list_cases(
     campaign: Campaign,
     out: Path,
     openfast: Path | None,
-    notify: Callable[[str], None] = lambda _: None,
+    notify: Notify = ignore,
     gauged: Sequence[float] = (),
 ) -> list[CampaignCase]:
     """Checks every controller's inputs first, so that a mistake costs no run. `gauged` are further heights to write."""
@@ -75,7 +75,7 @@ def list_cases(
     cases, notices = [], list[str]()
     for name, job in jobs.items():
         job = job.model_copy(update={"heights": heights})
-        programs = installed and installed.version, job.controller != "empc" and ROSCO_VERSION
+        programs = installed and installed.version, job.is_baseline and ROSCO_VERSION
         model = turbines[name].model_dump(mode="json", exclude_defaults=True)
         shared = digest(run_code(job), _terms(job, turbines[name]), programs, model, _rehearse(job, installed, notices))
         own = []
@@ -94,7 +94,7 @@ def list_cases(
 
 def _terms(job: Job, turbine: Turbine) -> list[str]:
     """The digests of the user's own terms. Building the controller finds their mistakes."""
-    if job.controller != "empc" or not job.settings.terms:
+    if job.is_baseline or not job.settings.terms:
         return []
     Controller(turbine, job.settings, job.settings.plant.time_step)
     return [entry.digest() for entry in job.settings.terms]
@@ -107,7 +107,7 @@ def _stem(name: str) -> str:
 def _controllers_jobs(campaign: Campaign, openfast: Path | None) -> dict[str, Job]:
     """All that a controller's cases have in common."""
     angle = {} if campaign.inflow_angle is None else {"VFlowAng": f"{campaign.inflow_angle:g}"}
-    common: dict[str, Any] = {
+    common = {
         "plant": campaign.plant,
         "deck": campaign.deck or ("nrel5mw" if campaign.plant == "openfast" else None),
         "changes": campaign.set | angle,
@@ -117,19 +117,21 @@ def _controllers_jobs(campaign: Campaign, openfast: Path | None) -> dict[str, Jo
         "report": False,
     }
     jobs = {}
-    for name, entrant in campaign.controllers.items():
-        settings = entrant.resolved()
+    for name, spec in campaign.controllers.items():
+        settings = spec.resolved()
         if settings.lidar.record:
             raise InputError(f"{name}: lidar.record is of one wind; in a campaign use `lidar: {{model: realistic}}`")
-        jobs[name] = Job(settings=settings, **common, **entrant.model_dump(include={"controller", "gauges", "rosco"}))
+        jobs[name] = Job.model_validate(
+            common | spec.model_dump(include={"controller", "gauges", "rosco"}) | {"settings": settings}
+        )
     return jobs
 
 
-def _own_fields(campaign: Campaign, condition: Condition, wind: WindOrder, job: Job) -> dict[str, Any]:
+def _own_fields(campaign: Campaign, condition: Condition, wind: WindOrder, job: Job) -> dict[str, object]:
     """What a case's job has beyond its controller's."""
-    fields = {key: getattr(condition, key) for key in ("skip", "tmax", "yaw_error", "event")}
+    fields: dict[str, object] = {key: getattr(condition, key) for key in ("skip", "tmax", "yaw_error", "event")}
     fields |= {"changes": job.changes | condition.changes, "sea": _sea(campaign, condition)}
-    if (event := condition.event) and job.controller == "empc":  # it makes its own stops
+    if (event := condition.event) and not job.is_baseline:  # it makes its own stops
         fields["event"] = event.model_copy(update={"delay": None, "feather": None})
     if condition.seed is not None:
         return fields | {"wind": str(wind.path), "extremes": condition.kind == "load case"}
@@ -169,7 +171,7 @@ def _check(
                 if any(kind):
                     _rehearse(job, installed, notices)
         except InputError as error:
-            where = f"load case {condition.dlc}: " * bool(condition.dlc)
+            where = f"load case {condition.dlc}: " if condition.dlc else ""
             raise InputError(where + str(error).replace("with --tmax", "with `duration`")) from None
 
 
@@ -181,13 +183,10 @@ def _rehearse(job: Job, installed: Installed | None, notices: list[str]) -> str:
         folder = Path(scratch)
         if installed:
             job = job.model_copy(update={"wind": job.wind or _ANY_WIND})
-            case, outcome = prepare_case(job, folder, installed)
-            deck = case.deck
-            if job.controller != "empc":
-                plug_baseline(job, case, outcome.turbine, folder)
+            deck = plugged_case(job, folder, installed, ignore, ignore).case.deck
         else:
             deck = open_deck(job.deck, job.changes)
         notices += deck.notices
         WorkingCopy(deck, folder).add(deck.main.path)
-        library = [deck.servo.location("DLL_FileName")] * (job.controller == "deck")
+        library = [deck.servo.location("DLL_FileName")] if CONTROLLERS[job.controller].keeps_library else []
         return files_digest([*sorted(folder.iterdir()), *filter(is_file, library)])

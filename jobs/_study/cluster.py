@@ -15,9 +15,10 @@ from distributed import Client, Future, LocalCluster, wait
 
 from ...common._cache import seal
 from ...common._errors import InputError
-from .._single import worker
+from .._options import Notify, Progress
+from .._run import worker
+from .._run.running import RESULT
 from .._single.job import Job
-from .._single.running import RESULT
 from .cases import CampaignCase
 
 Task = Callable[[], object]
@@ -28,6 +29,8 @@ _QUIET = {
     "distributed.admin.system-monitor.interval": "10s",
     "distributed.admin.system-monitor.gil.enabled": False,
 }
+_LOOPBACK: Any = {"processes": False, "host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None}
+_LOOPBACK |= {"scheduler_kwargs": {"dashboard_address": "127.0.0.1:0", "dashboard": False}}
 _LOOK_FOR_WORKERS = 5.0
 """How often the number of workers is asked for, s."""
 _LOST = "its worker died each time that it ran, even alone; it may need more memory"
@@ -38,7 +41,7 @@ def local_cores() -> int:
 
 
 @contextlib.contextmanager
-def connect(scheduler: str | None, workers: int | None) -> Iterator[Client]:
+def connect(scheduler: str | None, cores: int | None) -> Iterator[Client]:
     """To the scheduler at this address, or else to a local cluster that lasts as long as the block."""
     with contextlib.ExitStack() as stack:
         stack.enter_context(dask.config.set(_QUIET))
@@ -49,21 +52,13 @@ def connect(scheduler: str | None, workers: int | None) -> Iterator[Client]:
                 raise InputError(f"no Dask scheduler answers at {scheduler}: {error}") from None
         else:
             # Each case is a process of its own, so the local workers can be threads.
-            options: dict[str, Any] = {"processes": False, "host": "127.0.0.1", "protocol": "tcp"}
-            options |= {"n_workers": 1, "threads_per_worker": workers or local_cores(), "dashboard_address": None}
-            options |= {"scheduler_kwargs": {"dashboard_address": "127.0.0.1:0", "dashboard": False}}
-            cluster = LocalCluster(silence_logs=logging.CRITICAL, **options)
+            cluster = LocalCluster(n_workers=1, threads_per_worker=cores, silence_logs=logging.CRITICAL, **_LOOPBACK)
             client = stack.enter_context(Client(stack.enter_context(cluster)))
             stack.callback(worker.stop_all)
         yield client
 
 
-def run_cases(
-    client: Client,
-    cases: Sequence[CampaignCase],
-    progress: Callable[[float], None] = lambda _: None,
-    notify: Callable[[str], None] = lambda _: None,
-) -> dict[Path, str]:
+def run_cases(client: Client, cases: Sequence[CampaignCase], progress: Progress, notify: Notify) -> dict[Path, str]:
     """Makes the winds, and then runs the cases. Returns the errors, by the cases' folders."""
     winds = {case.wind.folder: case.wind.make for case in cases if case.wind.is_missing}
     wind_errors = {}
@@ -87,11 +82,11 @@ def run_cases(
 def _run_case(job: Job, folder: Path, wind_error: str | None) -> None:
     if wind_error:
         raise InputError(f"its wind could not be made: {wind_error}")
-    worker.run_apart(job, folder)
+    worker.run_in_subprocess(job, folder)
     seal(folder / RESULT)
 
 
-def run_tasks(client: Client, tasks: Mapping[Path, Task], notify: Callable[[str], None]) -> Iterator[tuple[Path, str]]:
+def run_tasks(client: Client, tasks: Mapping[Path, Task], notify: Notify) -> Iterator[tuple[Path, str]]:
     """Each task's key as it ends, with its error's text or nothing.
 
     Dask blames a worker's death on every task that the worker had been given. So a worker is given no more than it can
@@ -108,9 +103,7 @@ def run_tasks(client: Client, tasks: Mapping[Path, Task], notify: Callable[[str]
         yield key, _LOST if error is None else error
 
 
-def _as_they_end(
-    client: Client, tasks: Mapping[Path, Task], notify: Callable[[str], None]
-) -> Iterator[tuple[Path, str | None]]:
+def _as_they_end(client: Client, tasks: Mapping[Path, Task], notify: Notify) -> Iterator[tuple[Path, str | None]]:
     """The error is None for a task that Dask gave up."""
     waiting, running, had_workers = deque(tasks), dict[Future, Path](), True
     while waiting or running:

@@ -4,13 +4,13 @@ import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from ...analysis._loads.lifetime import SECONDS_A_YEAR
+from ...analysis._loads.lifetime import HOURS_A_YEAR
 from ...common._errors import InputError
 from ...openfast_models._cases.events import Event
 from .._single.job import TURBULENT_WINDS
 from .file import Campaign
 from .load_cases import TURBULENT, LoadCase, Occurrence, wind_speed
-from .winds import parked_shares
+from .year import Year
 
 GUST_START = 60.0
 _BEFORE_THE_GUST, _AFTER_THE_GUST = 10.0, 50.0
@@ -42,8 +42,8 @@ class Condition:
 
     @property
     def label(self) -> str:
-        dlc = f"dlc{self.dlc}" * (self.kind == "load case")
-        last = "gust" if self.kind == "gust" else f"seed{self.seed}" * (self.seed is not None)
+        dlc = f"dlc{self.dlc}" if self.kind == "load case" else ""
+        last = "gust" if self.kind == "gust" else "" if self.seed is None else f"seed{self.seed}"
         return "_".join(filter(None, (dlc, f"{self.mean:g}mps", self.variant, last)))
 
 
@@ -63,22 +63,23 @@ def _of_load_case(campaign: Campaign, name: str | None, case: LoadCase, named: d
     yearly = dict(zip(winds, case.yearly, strict=False))
     is_parked = case.rule == "parked"
     if is_parked:
-        cases_a_year = SECONDS_A_YEAR / (case.duration or campaign.duration)
-        yearly = {wind: share * cases_a_year for wind, share in parked_shares(campaign.model_dump(), winds).items()}
+        cases_a_year = 3600 * HOURS_A_YEAR / (case.duration or campaign.duration)
+        yearly = {wind: share * cases_a_year for wind, share in Year(campaign, winds).parked_shares().items()}
     skip = campaign.skip if case.lead_in is None else case.lead_in
     events = list(enumerate(case.events or [None], 1))
     for model, (number, event), time in itertools.product(case.models, events, case.times):
         is_turbulent = model in TURBULENT
         gust_time = skip + max(-time, 0)
         tmax = gust_time + max(time, 0) + (case.duration or campaign.duration)
-        angles = (campaign.yaw_errors * is_turbulent) if case.yaw_errors is None else case.yaw_errors
+        angles = (campaign.yaw_errors if is_turbulent else ()) if case.yaw_errors is None else case.yaw_errors
         angles = event.angles if event and event.angles else angles
         # A wind without seeds meets every yaw error.
         seeds = campaign.seeds_of(case) if is_turbulent else [None] * max(len(angles), 1)
         for (turn, seed), mean in itertools.product(enumerate(seeds), winds):
             angle = angles[turn % len(angles)] if angles else None
-            words = [model * (len(case.models) > 1), _event_word(case, number, event)]
-            words += [f"at{time:g}s" * (len(case.times) > 1), f"yaw{angle:g}" if angles and not is_turbulent else ""]
+            words = [model if len(case.models) > 1 else "", _event_word(case, number, event)]
+            words.append(f"at{time:g}s" if len(case.times) > 1 else "")
+            words.append(f"yaw{angle:g}" if angles and not is_turbulent else "")
             yield Condition(
                 kind="turbulence" if case.rule == "lifetime" else "load case",
                 model=model,
@@ -86,7 +87,7 @@ def _of_load_case(campaign: Campaign, name: str | None, case: LoadCase, named: d
                 skip=skip,
                 tmax=tmax,
                 seed=seed,
-                turn=turn * is_turbulent,
+                turn=turn if is_turbulent else 0,
                 dlc=name,
                 variant="_".join(filter(None, words)),
                 yaw_error=angle,
@@ -111,4 +112,4 @@ def _event_word(case: LoadCase, number: int, event: Occurrence | None) -> str:
     if event is None or len(case.events) == 1:
         return ""
     has_twin = sum(other.kind == event.kind for other in case.events) > 1
-    return event.kind + str(number) * has_twin
+    return f"{event.kind}{number}" if has_twin else event.kind

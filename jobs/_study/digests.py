@@ -28,7 +28,8 @@ _NOT_SOURCES = (".pyc", ".nbi", ".nbc", ".so", ".dll", ".pyd", ".dylib", ".tmp")
 
 def run_code(job: Job) -> str:
     """A baseline's case does not depend on our controller, so it outlives changes to that."""
-    return _sources(*_EVERY_RUN, *_REDUCED_PLANT * (job.plant == "reduced"), *_EMPC * (job.controller == "empc"))
+    plant = _REDUCED_PLANT if job.plant == "reduced" else ()
+    return _sources(*_EVERY_RUN, *plant, *(() if job.is_baseline else _EMPC))
 
 
 def wind_code() -> str:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from ...openfast_models._cases.turbsim import GRID_POINTS
-from .._single.worker import finished
+from .._run.worker import finished
 from .cases import CampaignCase
 from .wind_orders import WindOrder
 
@@ -32,7 +32,7 @@ def estimate(cases: Sequence[CampaignCase], waiting: Sequence[CampaignCase], cor
     winds = [wind for wind in {case.wind.folder: case.wind for case in waiting}.values() if wind.is_missing]
     total = sum(seconds.values()) + sum(map(_wind_seconds, winds))
     at_once = min(cores or 1, len(waiting))
-    shared = f", or {_span(total / at_once)} on {at_once} cores" * (at_once > 1)
+    shared = f", or {_span(total / at_once)} on {at_once} cores" if at_once > 1 else ""
     return [
         *lines,
         f"{len(waiting)} cases and {len(winds)} winds take roughly {_span(total)} of processor time{shared}",
@@ -52,7 +52,9 @@ def _pace(cases: Sequence[CampaignCase], waiting: Sequence[CampaignCase]) -> flo
 
 def _wind_seconds(wind: WindOrder) -> float:
     field = wind.turbulence
-    return (field.generator == "turbsim") * _TURBSIM_PACE * field.duration * (field.grid_points / GRID_POINTS) ** 4
+    return (
+        _TURBSIM_PACE * field.duration * (field.grid_points / GRID_POINTS) ** 4 if field.generator == "turbsim" else 0
+    )
 
 
 def _span(seconds: float) -> str:

@@ -10,7 +10,8 @@ from ...controller._settings.schema import FilePath, Settings, load_settings
 from ...environment._wind.iec import Category, WindClass
 from ...openfast_models._cases.turbsim import GRID_POINTS
 from ...openfast_models._rosco.reference import REFERENCES
-from .._single.job import MAX_SEED, ControllerName
+from .._options import EMPC, ControllerName, GaugeSource
+from .._single.job import MAX_SEED
 from .load_cases import LoadCase, keywords_as_text, with_shipped_keys
 from .site import Site, WaveHeight, WavePeriod, Weibull, at_wind
 
@@ -22,26 +23,30 @@ _WaveDirection = Annotated[float, Field(gt=-180, le=180)]
 class ControllerSpec(Section):
     """One of the controllers."""
 
-    controller: ControllerName = "empc"
-    """Which one it is: `empc`, `rosco`, `rosco-tuned`, `rosco-strong`, `rosco-best`, or `deck` for the deck's own."""
+    controller: ControllerName = EMPC
+    """Which one it is: `empc`, or one of [the baselines](baselines.md), such as `rosco` or `deck`."""
     rosco: dict[str, str] = Field(default_factory=dict)
     """Keys of a baseline's ROSCO file to change. A value such as x0.5 multiplies the file's."""
     config: FilePath | None = None
     """A settings file."""
     settings: Settings | None = None
     """The settings themselves, in place of a file."""
-    gauges: Literal["measured", "observer"] = "observer"
+    gauges: GaugeSource = "observer"
     """Whether the tower's deflections are `measured`, or estimated by the `observer`."""
 
     _rosco_as_text = field_validator("rosco", mode="before")(keywords_as_text)
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
-        if self.rosco and self.controller == "empc":
+        if self.rosco and not self.is_baseline:
             raise ValueError("rosco changes a baseline's keys, so give `controller: rosco` with it")
         if self.config and self.settings:
             raise ValueError("give config or settings, not both")
         return self
+
+    @property
+    def is_baseline(self) -> bool:
+        return self.controller != EMPC
 
     def resolved(self) -> Settings:
         return self.settings or load_settings(self.config)

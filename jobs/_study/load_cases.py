@@ -15,11 +15,12 @@ from pydantic import (
     model_validator,
 )
 
+from ...analysis._results.summary import JsonObject
 from ...common._documents import Section, read_document
 from ...common._text import to_number
 from ...environment._wind.iec import WindModel
 from ...openfast_models._cases.events import Event, EventKind
-from .._single.options import as_text
+from .._single.parsing import as_text
 
 TABLE = Path(__file__).parent / "data" / "load_cases.yaml"
 TURBULENT = ("NTM", "ETM")
@@ -149,9 +150,9 @@ class LoadCase(Section):
 
 
 @functools.cache
-def shipped() -> dict[str, dict[str, Any]]:
+def shipped() -> dict[str, JsonObject]:
     """Each load case's keys, by its name."""
-    return read_document(TABLE, RootModel[dict[str, dict[str, Any]]]).root
+    return read_document(TABLE, RootModel[dict[str, JsonObject]]).root
 
 
 def with_shipped_keys(given: Any, seeds: int, keeps_yaw_errors: bool) -> Any:

@@ -11,7 +11,7 @@ from ...common._errors import InputError
 from ...controller._turbine import Turbine
 from ...environment._wind.winds import Wind, WindField, read_wind
 from ...openfast_models._decks.inputs import is_file
-from .._single.output import locked, staged
+from .._output import locked, staged
 from .._single.turbulence import TurbulentField
 from .conditions import Condition
 from .digests import wind_code
@@ -96,7 +96,7 @@ def _named(order: WindOrder, code: str) -> WindOrder:
         field, turbine = order.turbulence, order.turbine
         site = round(turbine.hub_height, 3), turbine.rotor_radius, field.exponent
         mark = digest(code, site, {key: v for key, v in vars(field).items() if key not in ("turbine", "openfast")})
-    name = f"{order.mean:g}mps_seed{order.seed}{f'_{order.model}' * (order.model != 'NTM')}_{mark}"
+    name = f"{order.mean:g}mps_seed{order.seed}{'' if order.model == 'NTM' else f'_{order.model}'}_{mark}"
     return replace(order, folder=order.folder / name)
 
 

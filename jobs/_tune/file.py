@@ -1,31 +1,21 @@
 """The tuning file."""
 
+import copy
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, PositiveFloat, field_validator, model_validator
 
+from ...analysis._loads.metrics import AEP, METRICS
 from ...common._documents import Section
+from ...common._errors import suggestion
 from ...controller._settings.schema import Fraction
 from .._single.job import MAX_SEED
 from .._study.file import Campaign, ControllerSpec
 
-MAX_KNOBS = 20
+MAX_PARAMETERS = 20
 BASELINE, TRIAL = "baseline", "trial"
-LimitedFigure = Literal[
-    "aep",
-    "pitch_travel",
-    "side_side_del",
-    "blade_flap_del",
-    "shaft_del",
-    "peak_base_moment",
-    "peak_blade_moment",
-    "speed_std",
-    "power_std",
-    "peak_platform_pitch",
-    "peak_speed_over_rated",
-    "mean_torque_over_rated",
-]
-_USUAL_LIMITS: dict[LimitedFigure, float] = {
+_LIMITED = (AEP, *(key for key in METRICS if METRICS[key].sign > 0), "peak_speed_over_rated", "mean_torque_over_rated")
+_USUAL_LIMITS = {
     "aep": 0.995,
     "pitch_travel": 2.0,
     "side_side_del": 1.05,
@@ -67,17 +57,24 @@ class Tuning(Section):
     """The controller that the search starts from, given as in a campaign. `{}` is the default eMPC."""
     baseline: ControllerSpec | None = None
     """The controller that ratios are taken to. Without one, `start`."""
-    vary: dict[str, Range] = Field(min_length=1, max_length=MAX_KNOBS)
+    vary: dict[str, Range] = Field(min_length=1, max_length=MAX_PARAMETERS)
     """The settings or ROSCO keys to search, each with its range as `[least, greatest]`."""
     heights: tuple[Fraction, ...] = Field(default=(0.0,), min_length=1)
     """The heights that count, as fractions of the tower. The search lowers the mean of their lifetime DEL ratios."""
-    limits: dict[LimitedFigure, float] = Field(default_factory=lambda: dict(_USUAL_LIMITS))
-    """The greatest lifetime ratio to the baseline that each figure may have, or for `aep` the least. The limits that
+    limits: dict[str, PositiveFloat] = Field(default_factory=lambda: dict(_USUAL_LIMITS))
+    """The greatest lifetime ratio to the baseline that each metric may have, or for `aep` the least. The limits that
     end in `over_rated`, and `peak_platform_pitch` in degrees, are on the worst case's own value."""
     trials: int = Field(default=40, ge=2, le=2000)
     """The greatest number of trials. The search ends sooner if it has converged."""
     check_seeds: tuple[Annotated[int, Field(ge=0, le=MAX_SEED)], ...] = Field(default=(901, 902), min_length=1)
     """The seeds on which the winner is checked. The search never sees them."""
+
+    @field_validator("limits")
+    @classmethod
+    def _of_known_metrics(cls, limits: dict[str, float]) -> dict[str, float]:
+        for key in limits.keys() - _LIMITED:
+            raise ValueError(f"{key} is no metric that can have a limit. {suggestion(key, _LIMITED)}")
+        return limits
 
     @field_validator("campaign", mode="before")
     @classmethod
@@ -94,6 +91,7 @@ class Tuning(Section):
             )
         if set(content.get("controllers", [TRIAL])) != {TRIAL} or content.get("baseline"):
             raise ValueError("the controllers are `start` and `baseline`, outside `campaign`")
+        content = copy.copy(content)  # a caller's dict stays as it is, and a file's keeps its lines
         content.setdefault("controllers", {TRIAL: {}})
         content.setdefault("gusts", False)
         return content
@@ -104,6 +102,6 @@ class Tuning(Section):
             raise ValueError(f"check_seeds must differ from the campaign's seeds, and both have {min(seen)}")
         return self
 
-    def against_baseline(self, entrant: ControllerSpec, seeds: tuple[int, ...]) -> Campaign:
-        controllers = {BASELINE: self.baseline or self.start, TRIAL: entrant}
+    def against_baseline(self, spec: ControllerSpec, seeds: tuple[int, ...]) -> Campaign:
+        controllers = {BASELINE: self.baseline or self.start, TRIAL: spec}
         return self.campaign.model_copy(update={"controllers": controllers, "seeds": tuple(sorted(set(seeds)))})

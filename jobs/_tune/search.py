@@ -1,14 +1,15 @@
 """The search: the least DEL under limits, by SciPy's COBYQA, which needs no derivatives and few trials."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 from scipy.optimize import Bounds, NonlinearConstraint, minimize
 
-from ...analysis._loads.lifetime import tower_key
-from .._campaign.tables import counts
+from ...analysis._loads.metrics import excess
+from ...analysis._results.summary import Record, tower_key
+from .._study.table import StudyTable
 from .file import TRIAL, Tuning
 
 _FIRST_STEP, _LAST_STEP = 0.25, 0.02
@@ -19,15 +20,14 @@ _FAILED_DEL, _FAILED_EXCESS = 2.0, 1.0
 """What a trial with a failed case counts as: bad enough to turn the search away, and finite."""
 
 
-@dataclass(frozen=True)
-class Trial:
+class Trial(Record):
     values: dict[str, float]
-    load: float | None = None
+    load: float | None
     """The mean DEL ratio at the chosen heights, or None if a case failed or tripped."""
-    figures: dict[str, float] = field(default_factory=dict)
-    excess: dict[str, float] = field(default_factory=dict)
-    """How far each figure is past its limit, as a fraction of that. Negative is within."""
-    error: str | None = None
+    metrics: Annotated[dict[str, float], Field(alias="figures")]
+    excess: dict[str, float]
+    """How far each metric is past its limit, as a fraction of that. Negative is within."""
+    error: str | None
 
     @property
     def broken(self) -> list[str]:
@@ -38,24 +38,27 @@ class Trial:
         """Keeping the limits comes first."""
         return (np.inf, np.inf) if self.load is None else (max([0.0, *self.excess.values()]), self.load)
 
+    def row(self) -> dict[str, object]:
+        return {**self.values, "del_ratio": self.load, **self.metrics, "error": self.error}
 
-def judge(tuning: Tuning, values: dict[str, float], summary: dict[str, Any]) -> Trial:
-    """From the summary of a trial's campaign. A limit on a load that the plant lacks is left out."""
-    figures = {
-        row["figure"]: row["ratio"] for row in summary["lifetime"] if row["controller"] == TRIAL and row["ratio"]
-    }
-    if lost := next((row for row in summary["cases"] if not counts(row)), None):
-        return Trial(values, error=f"{lost['folder']}: {lost['error'] or lost['not_counted']}")
-    cases = [row for row in summary["cases"] if row["controller"] == TRIAL]
-    figures |= {key: max(row[key] for row in cases) for key in _WORST_CASE if all(key in row for row in cases)}
-    gauges = [min(summary["heights"], key=lambda z: abs(z - height)) for height in tuning.heights]
-    load = float(np.mean([figures[tower_key(z)] for z in gauges]))
-    excess: dict[str, float] = {
-        name: (-1 if name == "aep" else 1) * (figures[name] / limit - 1)
-        for name, limit in tuning.limits.items()
-        if name in figures
-    }
-    return Trial(values, load, figures, excess)
+    def __str__(self) -> str:
+        values = ", ".join(f"{name} {value:g}" for name, value in self.values.items())
+        if self.load is None:
+            return f"{values}: failed: {self.error}"
+        past = f", past the limit on {', '.join(self.broken)}" if self.broken else ""
+        return f"{values}: DEL ratio {self.load:.3f}{past}"
+
+
+def evaluate(tuning: Tuning, values: dict[str, float], table: StudyTable) -> Trial:
+    """A limit on a load that the plant lacks is left out."""
+    if fault := next((row.fault for row in table.cases if row.fault), None):
+        return Trial(values=values, load=None, metrics={}, excess={}, error=fault)
+    metrics, cases = table.ratios(TRIAL), [row.metrics for row in table.rows(TRIAL)]
+    metrics |= {key: max(case[key] for case in cases) for key in _WORST_CASE if all(key in case for case in cases)}
+    gauges = [min(table.heights, key=lambda z: abs(z - height)) for height in tuning.heights]
+    load = float(np.mean([metrics[tower_key(z)] for z in gauges]))
+    past = {key: value / tuning.limits[key] for key, value in excess(metrics, tuning.limits).items()}
+    return Trial(values=values, load=load, metrics=metrics, excess=past, error=None)
 
 
 def search(first: Sequence[float], budget: int, trial_at: Callable[[Sequence[float]], Trial]) -> None:

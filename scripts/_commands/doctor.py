@@ -1,4 +1,4 @@
-"""`towermpc doctor`: each part is tried for real, and its error says how to mend it."""
+"""`towermpc doctor`: each part is tried for real, and its error says how to put it right."""
 
 import subprocess
 import sys
@@ -15,10 +15,10 @@ from ...controller._settings.schema import Settings, load_settings
 from ...controller._turbine import nrel5mw
 from ...environment._wind.winds import steady
 from ...jobs._farm.preparing import open_farm
+from ...jobs._run.running import execute
 from ...jobs._single.job import Job
-from ...jobs._single.options import settings_from
+from ...jobs._single.parsing import settings_from
 from ...jobs._single.plants import prepare_case, run_reduced
-from ...jobs._single.running import execute
 from ...openfast_models._cases.runner import run_with_service
 from ...openfast_models._decks.deck import MissingWind
 from ...openfast_models._decks.release import find_openfast
@@ -106,13 +106,13 @@ def _bridge() -> str:
 def _solver(name: str) -> str:
     settings = Settings().changed(horizon={"solver": name})
     controller = Controller(nrel5mw(), settings, settings.plant.time_step)
-    mend = f"reinstall it with `pip install --force-reinstall {name}`"
+    remedy = f"reinstall it with `pip install --force-reinstall {name}`"
     try:
         controller.step(make_plant(nrel5mw(), settings, steady(14), 1)[0].measure())
     except ImportError as error:
-        raise InputError(f"{error}: {mend}") from None
+        raise InputError(f"{error}: {remedy}") from None
     if controller.statistics.fallbacks:
-        raise RunError(f"{controller.statistics.first_fallback}: {mend}")
+        raise RunError(f"{controller.statistics.first_fallback}: {remedy}")
     return "solves the FHOCP"
 
 

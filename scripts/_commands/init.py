@@ -16,9 +16,10 @@ from ...controller._settings.template import settings_file
 from ...jobs._farm.naming import naming
 from ...jobs._farm.preparing import notices, prepare_farm
 from ...jobs._farm.summary import TURBINES
+from ...jobs._output import locked, refuse_existing, staged
 from ...jobs._single.job import Job
-from ...jobs._single.output import locked, refuse_existing, staged
-from ...jobs._single.plants import Outcome, prepare_case
+from ...jobs._single.outcome import Outcome
+from ...jobs._single.plants import prepare_case
 from ...openfast_models._cases.case import Case
 from ...openfast_models._cases.runner import BRIDGE_INPUT
 from ...openfast_models._decks.deck import MissingWind
@@ -84,7 +85,7 @@ def _write_turbine(case: Case, outcome: Outcome, folder: Path, deck_folder: Path
 
 def _serve(folder: Path, endpoint: str, keys: _Keys, *flags: str) -> str:
     command = ["towermpc", "serve", "--config", str(folder / SETTINGS), "--bind", endpoint, *flags]
-    return command_line(command + ["--keys", "KEYS"] * bool(keys))
+    return command_line([*command, "--keys", "KEYS"] if keys else command)
 
 
 def _write_farm(job: Job, out: Path, work: Path, endpoint: str, keys: _Keys, notify: Callable[[str], None]) -> str:

@@ -1,11 +1,17 @@
-"""Command-line options that several commands share, and their meaning."""
+"""The commands' flags. Those of a run and a study come from the one list in `jobs/_options.py`."""
 
+import inspect
+import os
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, TypeVar
 
 import typer
+from pydantic import RootModel
 
+from ...common._documents import read_document
 from ...common._errors import InputError
+from ...jobs._options import RunOptions, StudyOptions, listed
 
 Deck = Annotated[
     str,
@@ -15,72 +21,42 @@ Deck = Annotated[
     ),
 ]
 Out = Annotated[Path, typer.Option(help="Folder for the results.")]
-Config = Annotated[Path | None, typer.Option(help="A settings file.")]
-Preset = Annotated[
-    Literal["default", "individual-pitch", "real-sensors", "real-lidar", "psi", "paper", "single-mode", "no-damping"]
-    | None,
-    typer.Option(help="Settings by name, in place of a file."),
-]
-Force = Annotated[bool, typer.Option("--force", help="Replace an existing result.")]
-Tmax = Annotated[float | None, typer.Option(help="Length of the run, s.")]
-Skip = Annotated[float | None, typer.Option(help="Time to leave out of the figures, s. Default: a tenth, up to 60.")]
-Lidar = Annotated[bool, typer.Option("--lidar", help="Forecast the wind from the simulated lidar.")]
-Protect = Annotated[
-    list[str] | None,
-    typer.Option(help="A section to protect: a fraction (0.725) or metres (63.5m), then any :IMPORTANCE. Repeatable."),
-]
-Gauges = Annotated[Literal["measured", "observer"], typer.Option(help="Where the tower's motion comes from.")]
-ControllerChoice = Annotated[
-    Literal["empc", "rosco", "rosco-tuned", "rosco-strong", "rosco-best", "deck"],
-    typer.Option(help="Ours, ROSCO, or the deck's own."),
-]
-Turbulence = Annotated[
-    Literal["A+", "A", "B", "C"] | None,
-    typer.Option(case_sensitive=False, help="An IEC category: --wind is then the mean of a turbulent field."),
-]
-Iec = Annotated[
-    str | None,
-    typer.Option(help="NWP, NTM, ETM, EOG, or with + or - EDC, ECD, EWSV, EWSH. Its category is --turbulence, or B."),
-]
-WindClass = Annotated[str, typer.Option(help="I, II or III.")]
-GustTime = Annotated[float, typer.Option(help="When the gust, turn or shear begins, s.")]
-Shear = Annotated[
-    float | None, typer.Option(help="The power law's exponent. Default: 0.2, offshore 0.14, in a steady wind 0.")
-]
-Intensity = Annotated[float | None, typer.Option(help="A turbulence intensity of your own, such as 0.1.")]
-YawError = Annotated[
-    float | None,
-    typer.Option(help="The nacelle's angle from the wind, degrees anticlockwise."),
-]
-Event = Annotated[
-    str | None,
-    typer.Option(
-        help="KIND:TIME. The kinds are start-up, normal-stop, emergency-stop, grid-loss, stuck-blade and "
-        "pitch-runaway. Any ,KEY=NUMBER follows: blade, pitch, rate, and the baseline's delay and feather."
-    ),
-]
-Seed = Annotated[int, typer.Option(help="Of the turbulence and the waves.")]
-Sea = Annotated[
-    str | None, typer.Option(help="HEIGHT,PERIOD or HEIGHT,PERIOD,DIRECTION in m, s and degrees. Default: the deck's.")
-]
-Power = Annotated[
-    str | None,
-    typer.Option(help="Curtail to this fraction of rated power, such as 0.7, or by a CSV file of set-points."),
-]
-RatedPower = Annotated[str | None, typer.Option(help="Electrical, if the deck does not say: W, or as 3.4MW.")]
-RatedSpeed = Annotated[str | None, typer.Option(help="The generator's, likewise: rad/s, or as 1200rpm.")]
-RoscoKeys = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--rosco", help="KEY=VALUE, KEY=xFACTOR or a YAML file of them, for the baseline's ROSCO file. Repeatable."
-    ),
-]
-Changes = Annotated[
-    list[str] | None, typer.Option("--set", help="KEYWORD=VALUE, for the deck's working copy. Repeatable.")
-]
-OpenFast = Annotated[Path | None, typer.Option(help="The executable. Default: $OPENFAST, or the PATH.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Keys = Annotated[Path | None, typer.Option(help="A folder of CURVE keys, from `towermpc keys`.")]
+RUN = [name for name, (_, option) in listed(RunOptions).items() if option.flag_type]
+STUDY = [name for name, (_, option) in listed(StudyOptions).items() if option.flag_type]
+_OPTIONS = listed(RunOptions) | listed(StudyOptions)
+_SPELLINGS = {"changes": "set", "turbines": "turbine"}
+_RoscoKeys = RootModel[dict[str, int | float | str | list[float]]]
+_Command = TypeVar("_Command", bound=Callable[..., None])
+
+
+def flag(name: str) -> inspect.Parameter:
+    _, (text, kind, default) = _OPTIONS[name]
+    text += " Repeatable." if kind == list[str] else ""
+    option = typer.Option(f"--{_SPELLINGS.get(name, name).replace('_', '-')}", help=text, case_sensitive=False)
+    hint = Annotated[kind if default is not None else kind | None, option]  # pyright: ignore
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=hint)
+
+
+def with_flags(*names: str, but: Collection[str] = (), **defaults: object) -> Callable[[_Command], _Command]:
+    """The command gets these options as flags, in its `**flags`."""
+
+    def add(command: _Command) -> _Command:
+        *own, _ = inspect.signature(command).parameters.values()
+        flags = [flag(name) for name in names if name not in but]
+        flags = [each.replace(default=defaults.get(each.name, each.default)) for each in flags]
+        command.__signature__ = inspect.Signature([*own, *flags])  # pyright: ignore[reportFunctionMemberAccess]
+        command.__annotations__ = {each.name: each.annotation for each in (*own, *flags)}
+        return command
+
+    return add
+
+
+def parsed(flags: Mapping[str, Any]) -> Any:
+    """As the functions take them."""
+    parsers = {"changes": changes_from, "rosco": _rosco_keys, "turbines": _turbine_options}
+    return {**flags, **{name: parse(flags[name] or []) for name, parse in parsers.items() if name in flags}}
 
 
 def changes_from(pairs: list[str] | None) -> dict[str, str]:
@@ -88,3 +64,24 @@ def changes_from(pairs: list[str] | None) -> dict[str, str]:
     if any(not key.strip() or not value.strip() for key, _, value in split):
         raise InputError("--set and --rosco take KEYWORD=VALUE, such as --set DT=0.01")
     return {key.strip(): value.strip() for key, _, value in split}
+
+
+def _turbine_options(given: list[str]) -> dict[str, dict[str, Any]]:
+    options: dict[str, dict[str, Any]] = {}
+    for text in given:
+        key, _, value = text.partition("=")
+        name, _, option = key.strip().partition(".")
+        if not (name and option and value):
+            raise InputError(f"--turbine {text}: expected TURBINE.OPTION=VALUE, such as T1.yaw-error=25")
+        own = options.setdefault(name.upper(), {})
+        own[option.replace("-", "_")] = [*own.get(option, ()), value] if option == "protect" else value
+    return options
+
+
+def _rosco_keys(given: list[str]) -> dict[str, object]:
+    """Each is a key and its value, or a YAML file of them, whose name may have a = too."""
+    keys = {}
+    for text in given:
+        is_file = "=" not in text or text.lower().endswith((".yaml", ".yml")) or os.path.isfile(text)
+        keys |= read_document(Path(text), _RoscoKeys).root if is_file else changes_from([text])
+    return keys

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from ...common._errors import InputError
-from . import options as o
-from .terminal import say, show_events, show_table
+from .options import Json
+from .terminal import say, show, show_table
 
 if TYPE_CHECKING:
     from ...analysis._damage.ageing import Tube
@@ -27,7 +27,7 @@ def equivalent_loads(
     m: Annotated[list[float] | None, typer.Option("--m", help=f"The Woehler exponent. {_EACH} Default: 4.")] = None,
     skip: Annotated[float, typer.Option(help="Leave out the samples before this time, s.")] = 0.0,
     backend: Annotated[Literal["rainflow", "openfast-toolbox"], typer.Option(help="The cycle counter.")] = "rainflow",
-    as_json: o.Json = False,
+    as_json: Json = False,
     frequency: Annotated[float | None, typer.Option(help="The equivalent frequency, Hz. Default: 1.")] = None,
     cycles: Annotated[float | None, typer.Option(help="Or the equivalent number of cycles in each file.")] = None,
     goodman: Annotated[
@@ -109,10 +109,10 @@ def _for_each(channels: Sequence[str], values: Sequence[float] | None, flag: str
 
 
 def _show_loads(rows: Sequence[dict[str, Any]], as_csv: bool) -> None:
-    from ...analysis._reports.report import csv_text
+    from ...analysis._reports.table import Table
 
     if as_csv:
-        print(csv_text(rows, "\n"), end="")
+        print(Table.of(rows).csv("\n"), end="")
         return
     special = {"m": "m", "del": "DEL", "frequency": "Hz"}
     headings = [special.get(key, key.capitalize()) for key in rows[0]] if rows else []
@@ -126,12 +126,13 @@ def report(
         float | None,
         typer.Option(help="Leave out the samples before this time, s. Default: the runs' own, or a tenth, up to 60."),
     ] = None,
-    as_json: o.Json = False,
+    as_json: Json = False,
     force: Annotated[bool, typer.Option("--force", help="Replace the file.")] = False,
     channel: Annotated[list[str] | None, typer.Option(help="A further channel to show. Repeatable.")] = None,
 ) -> None:
     """Compare results that exist, in one report."""
     from ...analysis._reports.comparison import compare_results
+    from ...analysis._reports.overview import overview
 
     if (
         out.is_dir()
@@ -149,48 +150,7 @@ def report(
     except OSError as error:
         raise InputError(f"{out} cannot be written: {error.strerror}") from None
     if as_json:
-        print(json.dumps(comparison, indent=1))
+        print(json.dumps(comparison.as_dict(), indent=1))
     else:
-        show_comparison(comparison)
+        show(overview(comparison))
     say(f"Report: {out}")
-
-
-def show_comparison(comparison: dict[str, Any]) -> None:
-    """What `compare_results` returned: any reason why it is unequal, the events, the figures, and the warnings."""
-    from ...analysis._loads.metrics import CHANNEL_LABELS, LABELS, ratio_of
-    from ...analysis._reports.report import cell
-    from ...analysis._reports.verdict import verdict_on_values
-
-    results = comparison["results"]
-    *others, baseline = results
-    for reason in comparison["unequal"]:
-        say(reason)
-    for result in results:
-        show_events(result["events"], f"{result['name']}: ")
-
-    def row(label: str, key: str, values: Sequence[float | None]) -> list[str]:
-        cells = [label, *map(cell, values)]
-        theirs = values[-1]
-        for result, ours in zip(others, values, strict=False):
-            if ours is None or theirs is None:
-                cells += ["", ""]
-                continue
-            ratio = ratio_of(ours, theirs)
-            kind = verdict_on_values(key, ours, theirs, result["withheld"]).kind
-            cells += ["" if ratio is None else f"{ratio:.3f}", "" if kind == "plain" else kind]
-        return cells
-
-    headings = ["Figure", *(result["name"] for result in results)]
-    for result in others:
-        headings += ["Ratio" if len(others) == 1 else f"Ratio of {result['name']}", ""]
-    rows = [
-        row(f"{label}, {unit}", key, [result["figures"].get(key) for result in results])
-        for key, (label, unit) in LABELS.items()
-    ]
-    for name, figures in baseline["channels"].items():
-        for key, label in CHANNEL_LABELS.items():
-            title = ", ".join(filter(None, (name, label, figures["unit"])))
-            rows.append(row(title, "channel", [result["channels"][name][key] for result in results]))
-    show_table(headings, [cells for cells in rows if any(cells[1:])])
-    for notice in comparison["notices"]:
-        say(notice)

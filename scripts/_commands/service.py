@@ -3,27 +3,23 @@
 import json
 import signal
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from ...common._printable import printable
-from . import options as o
+from .options import Deck, Keys, changes_from, with_flags
 from .terminal import say
 
 _ENDPOINT = "tcp://127.0.0.1:5599"
 
 
+@with_flags("config", "preset", "gauges", "lidar", "protect", "power")
 def serve(
-    config: o.Config = None,
-    preset: o.Preset = None,
     bind: Annotated[str, typer.Option(help="Where to listen. Beyond loopback it needs --keys.")] = _ENDPOINT,
-    gauges: o.Gauges = "observer",
-    lidar: o.Lidar = False,
-    protect: o.Protect = None,
-    keys: o.Keys = None,
+    keys: Keys = None,
     trace: Annotated[Path | None, typer.Option(help="A folder in which to keep each run's trace, as CSV.")] = None,
-    power: o.Power = None,
+    **flags: Any,
 ) -> None:
     """Run the controller as a service, for any number of your own runs, until Ctrl-C."""
     import threading
@@ -31,10 +27,11 @@ def serve(
     from ...bridge._log import RunLog
     from ...bridge._service import Service
     from ...bridge._sessions import Sessions
-    from ...jobs._single.options import settings_from
+    from ...jobs._single.parsing import settings_from
     from ...openfast_models._turbine.derive import offline_turbine
 
-    settings = settings_from(config, preset, lidar, protect, power=power)
+    gauges = flags.pop("gauges")
+    settings = settings_from(**flags)
     turbine = offline_turbine(settings.turbine)
 
     def tell(message: str) -> None:
@@ -51,38 +48,33 @@ def serve(
         service.serve(stop)
 
 
+@with_flags("openfast")
 def openfast(
-    deck: Annotated[Path, typer.Argument(help="A .fst file whose ServoDyn names the bridge.")],
-    openfast: o.OpenFast = None,
+    deck: Annotated[Path, typer.Argument(help="A .fst file whose ServoDyn names the bridge.")], **flags: Any
 ) -> None:
     """Run your deck as `openfast` does, and feed measured gauges to its service."""
     from ...openfast_models._cases.stand_in import stand_in
 
-    raise typer.Exit(stand_in([str(deck)], openfast))
+    raise typer.Exit(stand_in([str(deck)], flags["openfast"]))
 
 
+@with_flags("config", "lidar", "changes", "force", "rated_power", "rated_speed", "power")
 def init(
-    deck: o.Deck,
+    deck: Deck,
     out: Annotated[Path, typer.Option(help="Folder for the files.")] = Path("towermpc-setup"),
-    config: o.Config = None,
     endpoint: Annotated[str, typer.Option(help="Where the bridge will find the service.")] = _ENDPOINT,
-    lidar: o.Lidar = False,
-    changes: o.Changes = None,
-    keys: o.Keys = None,
+    keys: Keys = None,
     client: Annotated[str, typer.Option(help="Whose keys the bridge uses.")] = "client",
-    force: o.Force = False,
-    rated_power: o.RatedPower = None,
-    rated_speed: o.RatedSpeed = None,
-    power: o.Power = None,
+    **flags: Any,
 ) -> None:
     """Write the files that plug the bridge into your own OpenFAST runs."""
     from ...bridge._keys import client_entries
     from ...jobs._single.job import Job
-    from ...jobs._single.options import settings_from
+    from ...jobs._single.parsing import settings_from
     from .init import initialise
 
-    settings = settings_from(config, None, lidar, rated_power=rated_power, rated_speed=rated_speed, power=power)
-    job = Job(plant="openfast", deck=deck, changes=o.changes_from(changes), settings=settings)
+    changes, force = changes_from(flags.pop("changes")), flags.pop("force")
+    job = Job(plant="openfast", deck=deck, changes=changes, settings=settings_from(**flags))
     print(printable(initialise(job, out, endpoint, client_entries(keys, client) if keys else None, force, say)))
 
 

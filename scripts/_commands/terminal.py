@@ -3,8 +3,9 @@
 import contextlib
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from rich.console import Console
 from rich.markup import escape
@@ -13,6 +14,9 @@ from rich.table import Table
 from rich.text import Text
 
 from ...common._printable import printable
+
+if TYPE_CHECKING:
+    from ...analysis._reports.report import Page
 
 _LOG_PERIOD = 10.0
 """Between two lines of progress in a log, s."""
@@ -25,21 +29,25 @@ def say(text: str) -> None:
     print(printable(text), file=sys.stderr, flush=True)
 
 
-def show_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+def show_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """A cell too wide for its column is folded, since a number that is cut short would mislead."""
     table = Table(box=None)
     for heading in headings:
         table.add_column(Text(printable(heading)), overflow="fold")
     for row in rows:
-        table.add_row(*(Text(printable(text)) for text in row))
+        table.add_row(*(Text(printable(str(cell))) for cell in row))
     Console(emoji=False, highlight=False, width=None if sys.stdout.isatty() else 160).print(table)
 
 
-def show_events(events: Iterable[Mapping[str, Any]], prefix: str = "") -> None:
-    """What the supervisor did, from a summary's `events`."""
-    for event in events:
-        cause = f": {event['cause']}" if event.get("cause") else ""
-        say(f"{prefix}at {event['time']:.2f} s, {event['state']}{cause}")
+def show(page: "Page", out: Path | None = None) -> None:
+    """The top of a report, without its plots and notes. `out` is the folder that has all of it."""
+    for kind, content in page.parts:
+        if kind == "table":
+            show_table(*content)
+        elif kind in ("alarm", "text", "warning"):
+            say(f"WARNING: {content}" if kind == "alarm" else content)
+    if out:
+        say(f"Report: {out / 'report.html'}")
 
 
 class _Estimate:

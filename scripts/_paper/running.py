@@ -2,17 +2,16 @@
 
 import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 
 from ...analysis._reports import plots
 from ...analysis._reports.report import Page
 from ...analysis._results.results import read_result
+from ...analysis._results.summary import write_json
 from ...environment._wind.winds import STAIRCASE_SPEEDS, staircase
-from ...jobs._single import worker
+from ...jobs._output import locked, refuse_existing, staged
+from ...jobs._run.worker import run_side_by_side
 from ...jobs._single.job import versions
-from ...jobs._single.output import locked, refuse_existing, staged, write_json
-from ...jobs._single.running import RESULT
 from ...openfast_models._programs.programs import find_program
 from .claims import LOADS, Claim, Predictions, judge
 from .runs import CONTROLLERS, GAUGE, Run, predict, study_jobs
@@ -40,21 +39,12 @@ def run_study(
 
 def _run_all(folder: Path, openfast: bool, step: float, progress: Callable[[float], None]) -> dict[str, Run]:
     folder.mkdir()
-    wind, runs = staircase(step=step), {}
+    wind = staircase(step=step)
     wind.write(folder / "staircase.wnd")
     jobs = study_jobs(folder / "staircase.wnd", wind.duration, openfast)
-    pool = ThreadPoolExecutor(os.cpu_count())
-    try:
-        futures = {pool.submit(worker.run_apart, job, folder / name): name for name, job in jobs.items()}
-        for future in as_completed(futures):
-            summary, name = future.result(), futures[future]
-            runs[name] = Run(read_result(folder / name / RESULT), summary, step)
-            progress(len(runs) / len(jobs))
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
-        worker.stop_all()
-        pool.shutdown()
-    return {name: runs[name] for name in jobs}
+    run_side_by_side({folder / name: job for name, job in jobs.items()}, folder.parents[1], progress, os.cpu_count())
+    results = {name: read_result(folder / name) for name in jobs}
+    return {name: Run(result, result.summary or {}, step) for name, result in results.items()}
 
 
 def study_page(runs: dict[str, Run], predictions: Predictions, claims: list[Claim]) -> Page:

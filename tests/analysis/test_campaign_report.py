@@ -9,15 +9,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import rayleigh, weibull_min
-from towermpc.analysis._loads.lifetime import lifetime, wind_shares
 from towermpc.analysis._reports.report import Page
-from towermpc.jobs._campaign.report import ratio_table, write_reports
-from towermpc.jobs._campaign.summary import summarise
-from towermpc.jobs._study import winds as _winds
+from towermpc.analysis.lifetime import lifetime, wind_shares
+from towermpc.jobs._campaign.report import damage_shares, lifetime_table, write_products
+from towermpc.jobs._campaign.summary import summarise_campaign
 from towermpc.jobs._study.conditions import Condition
 from towermpc.jobs._study.file import Campaign
+from towermpc.jobs._study.tabulating import tabulate
 from towermpc.jobs._tune.file import Tuning
-from towermpc.jobs._tune.search import judge
+from towermpc.jobs._tune.search import evaluate
 
 SITE = rayleigh(scale=8.5 * np.sqrt(2 / np.pi))
 
@@ -25,7 +25,7 @@ SITE = rayleigh(scale=8.5 * np.sqrt(2 / np.pi))
 def summary_of(folder, winds, seeds=(1,), fallbacks=0, failed=(), more=lambda name, wind: {}, names=("base", "ours")):
     """The base DEL is the wind speed under `base`, and 0.8 of it, or 0.9 with seed 2, under `ours`."""
     campaign = Campaign(winds=winds, seeds=seeds, controllers={name: {} for name in names})
-    job = SimpleNamespace(controller="empc")
+    job = SimpleNamespace(is_baseline=False)
     turbine, cases = SimpleNamespace(rated_speed=120.0, rated_torque=4e4), []
     for name, wind, seed in ((n, w, s) for n in campaign.controllers for w in winds for s in seeds):
         order = SimpleNamespace(mean=wind, seed=seed, turbine=turbine, file=None)
@@ -39,12 +39,17 @@ def summary_of(folder, winds, seeds=(1,), fallbacks=0, failed=(), more=lambda na
             continue
         load = wind * (1.0 if name == names[0] else 0.7 + seed / 10)
         figures = {"mean_power": 1000.0, "mean_torque": 40.0, "peak_speed": 1200.0, "base_del": load}
-        figures["tower"] = [{"height": 0.0, "del": load, "protected": False}]
+        figures["tower"] = [{"height": 0.0, "del": load, "channel": "TwrBsMyt", "protected": False}]
         solver = {"steps": 100, "fallbacks": fallbacks * (name == "ours" and wind == winds[0])}
         cases[-1].folder.mkdir()
-        content = {"format": 1, "figures": figures, "solver": solver, "versions": {}} | more(name, wind)
+        content = {"format": 1, "figures": figures, "solver": solver, "run": {"skip": 60}} | more(name, wind)
         (cases[-1].folder / "summary.json").write_text(json.dumps(content))
-    return summarise(campaign, cases, {case.folder: "one cause" for case in cases if case.name in failed})
+    errors = {case.folder: "one cause" for case in cases if case.name in failed}
+    return summarise_campaign(tabulate(campaign, cases, errors), cases)
+
+
+def shown(summary):
+    return {row[0].text: list(map(str, row[1:])) for row in lifetime_table(summary).rows}
 
 
 @pytest.fixture
@@ -52,7 +57,7 @@ def page_of(tmp_path, monkeypatch):
     monkeypatch.setattr(Page, "figure", lambda *_: None)
 
     def write(summary):
-        write_reports(tmp_path, summary)
+        write_products(tmp_path, summary)
         return (tmp_path / "report.html").read_text(encoding="utf-8")
 
     return write
@@ -81,14 +86,14 @@ def test_lifetime_adds_variances_and_drops_what_an_older_case_lacks():
 
 def test_a_part_of_the_year_is_not_called_aep(tmp_path):
     summary = summary_of(tmp_path, [8, 12, 16, 20, 24])
-    write_reports(tmp_path, summary)
+    write_products(tmp_path, summary)
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert f"do not cover 3 to 6 m/s ({SITE.cdf(6) - SITE.cdf(3):.1%} of the year)" in summary["notices"][0]
-    assert summary["notices"][0] in page
+    assert f"do not cover 3 to 6 m/s ({SITE.cdf(6) - SITE.cdf(3):.1%} of the year)" in summary.notices[0]
+    assert summary.notices[0] in page
     assert page.count("<img") == 4
     assert ">AEP" not in page
     energy = 8766 * (SITE.cdf(25) - SITE.cdf(6))
-    assert ["Energy a year, from 6 to 25 m/s only", f"{energy:,.0f} MWh", "1.000"] in ratio_table(summary)[1]
+    assert shown(summary)["Energy a year, from 6 to 25 m/s only"] == [f"{energy:,.0f}"] * 2 + ["1.000 the same"]
     rows = csv.DictReader((tmp_path / "lifetime.csv").read_text().splitlines())
     assert {row["note"] for row in rows if row["figure"] == "aep"} == {"from 6 to 25 m/s only"}
 
@@ -96,12 +101,11 @@ def test_a_part_of_the_year_is_not_called_aep(tmp_path):
 def test_each_winds_share_of_the_damage_and_the_range_of_seeds(tmp_path, page_of):
     summary = summary_of(tmp_path, [4, 24], seeds=(1, 2))
     damage = np.diff(SITE.cdf([3, 14, 25])) * np.array([4, 24]) ** 4
-    by_wind = _winds.figures_by_wind(summary)
     mean = ((0.8**4 + 0.9**4) / 2) ** 0.25
-    assert by_wind.loc[("ours", 24), "base_del"] == pytest.approx(24 * mean)
-    assert _winds.damage_shares(summary["campaign"], by_wind)["ours"].tolist() == pytest.approx(damage / damage.sum())
-    rows = {label: cells for label, *cells in ratio_table(summary)[1]}
-    assert rows["Tower base DEL"][1] == f"{mean:.3f} (0.800 to 0.900)"
+    assert summary.at_wind("ours", 24)["base_del"] == pytest.approx(24 * mean)
+    assert damage_shares(summary)["ours"] == pytest.approx(damage / damage.sum())
+    rows = shown(summary)
+    assert rows["Tower base DEL"][2] == f"{mean:.3f} (0.800 to 0.900) better: 15% less"
     assert "AEP" in rows
     assert "rough: 4 m/s stands for 3 to 14 m/s" in page_of(summary)
 
@@ -109,17 +113,18 @@ def test_each_winds_share_of_the_damage_and_the_range_of_seeds(tmp_path, page_of
 @pytest.mark.parametrize(("fallbacks", "counted"), [(2, True), (30, False)])
 def test_a_case_with_many_fallbacks_is_not_counted(tmp_path, page_of, fallbacks, counted):
     summary = summary_of(tmp_path, [8, 12], fallbacks=fallbacks)
-    assert ("ours" in {row["controller"] for row in summary["lifetime"]}) == counted
-    assert np.isfinite(_winds.figures_by_wind(summary).loc[("ours", 8), "base_del"]) == counted
+    assert ("ours" in {row.controller for row in summary.lifetime}) == counted
+    assert ("base_del" in summary.at_wind("ours", 8)) == counted
     assert ('class="alarm">ours: 1 case(s) are not counted' not in page_of(summary)) == counted
-    assert any("took 30 of 100" in notice for notice in summary["notices"]) != counted
+    assert any("took 30 of 100" in notice for notice in summary.notices) != counted
 
 
 @pytest.mark.parametrize("failed", [["base"], ["base", "ours"]])
 def test_failed_cases_leave_a_report_with_their_cause_once(tmp_path, page_of, failed):
     summary = summary_of(tmp_path, [8, 12], failed=failed)
     assert page_of(summary).count("one cause") == 1
-    assert ratio_table(summary)[0] == ["Lifetime figure", *["ours"] * ("ours" not in failed)]
+    assert {row.controller for row in summary.lifetime} == {"ours"} - set(failed)
+    assert all(cells[1:] == ["none", "no ratio"] for cells in shown(summary).values())
 
 
 def stops(times):
@@ -140,9 +145,9 @@ def stops(times):
 )
 def test_a_stop_that_the_baseline_lacks_is_no_gain(tmp_path, page_of, times, counted):
     summary = summary_of(tmp_path, [8, 12], more=stops(times))
-    assert ("ours" in {row["controller"] for row in summary["lifetime"]}) == counted
+    assert ("ours" in {row.controller for row in summary.lifetime}) == counted
     said = "ours tripped in 1 case(s): ours_12_1 (emergency stop at 90.0 s: overspeed)"
-    assert (said in summary["notices"]) == (said in page_of(summary)) == bool(times)
+    assert (said in summary.notices) == (said in page_of(summary)) == bool(times)
 
 
 def test_a_trial_that_tripped_cannot_win(tmp_path):
@@ -150,7 +155,7 @@ def test_a_trial_that_tripped_cannot_win(tmp_path):
     trials = []
     for times in ({"trial": 90}, {}):
         (folder := tmp_path / str(len(times))).mkdir()
-        trials.append(judge(tuning, {}, summary_of(folder, [12], more=stops(times), names=("baseline", "trial"))))
+        trials.append(evaluate(tuning, {}, summary_of(folder, [12], more=stops(times), names=("baseline", "trial"))))
     assert trials[1].load == pytest.approx(0.8)
     assert trials[1].rank < trials[0].rank
     assert trials[0].error == "trial_12_1: it tripped where the baseline ran on (emergency stop at 90.0 s: overspeed)"
@@ -161,20 +166,20 @@ def test_an_unequal_comparison_says_so_above_its_figures(tmp_path, page_of):
         tmp_path, [8, 12], more=lambda name, _: {"unequal": ["Only ROSCO has flaps."] * (name == "base")}
     )
     page = page_of(summary)
-    assert summary["unequal"] == ["Only ROSCO has flaps."]
-    assert page.index("Only ROSCO has flaps.") < page.index("Lifetime figure")
+    assert summary.unequal == ["Only ROSCO has flaps."]
+    assert page.index("Only ROSCO has flaps.") < page.index("Lifetime metric")
 
 
 def test_controllers_with_different_tasks_get_no_verdict(tmp_path, page_of):
     summary = summary_of(tmp_path, [8, 12], more=lambda name, _: {"task": {"power": 5e6 if name == "base" else 3e6}})
-    assert summary["unequal"] == ["The limit on power is 5,000,000 W for base and 3,000,000 W for ours."]
+    assert summary.unequal == ["The limit on power is 5,000,000 W for base and 3,000,000 W for ours."]
     assert "better: " not in page_of(summary)
 
 
 def test_the_report_opens_with_its_conclusion(tmp_path):
     summary = summary_of(tmp_path, (8, 12))
-    write_reports(tmp_path, summary)
-    (paragraph,) = summary["conclusion"]
+    write_products(tmp_path, summary)
+    (paragraph,) = summary.conclusion
     assert "ours has 20% less fatigue load (DEL) at the tower's base, and the same energy" in paragraph
     assert f"{0.8**4:.2f} times as fast" in paragraph
     page = (tmp_path / "report.html").read_text("utf-8")

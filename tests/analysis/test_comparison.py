@@ -9,17 +9,21 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from towermpc.analysis._reports import axes, result_page, signal_plots
-from towermpc.analysis._reports.comparison import compare_results
+from towermpc.analysis._loads.metrics import metric
+from towermpc.analysis._reports import axes, comparison, result_page, signal_plots
 from towermpc.analysis._reports.entry import Entry
 from towermpc.analysis._reports.report import Page
-from towermpc.analysis._reports.verdict import verdict_on_values
+from towermpc.analysis._reports.table import Ratio
 from towermpc.analysis._results.results import ResultError, read_result, write_outb
 from towermpc.common._errors import InputError
 from towermpc.common._fallbacks import many_fallbacks
 from towermpc.scripts._commands.results import report
 
 DATA = Path(__file__).parent / "data"
+
+
+def compare_results(*arguments):
+    return comparison.compare_results(*arguments).as_dict()
 
 
 @pytest.fixture
@@ -37,7 +41,7 @@ def summary(name="empc", gauge=1, fallbacks=0):
         "run": {"controller": name, "skip": 4.0, "turbine": "T", "wind": "12"},
         "figures": {"tower": tower},
         "solver": {"steps": 200, "fallbacks": fallbacks},
-        "notices": [f"{name} was mended"],
+        "notices": [f"{name} was corrected"],
         "turbine": {"tower_frequencies": [0.33, 2.9]},
         "events": [{"time": 2.0, "state": "production", "cause": "the start has ended"}],
         "unequal": [],
@@ -73,7 +77,7 @@ def test_ratios_and_the_page_show_better_and_worse(tmp_path):
     assert {gauge["height"]: gauge["del"] for gauge in ratios["tower"]} == pytest.approx({0: 0.8, 0.5: 0.64})
     assert (content["baseline"], content["skip"], content["notices"]) == ("b", 4, [])
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
-    for text in ("better: 20% less", "worse: 50% more", "b: b was mended", "0.33, 2.9 Hz", "&lt;b&gt;$x^ against b"):
+    for text in ("better: 20% less", "worse: 50% more", "b: b was corrected", "0.33, 2.9 Hz", "&lt;b&gt;$x^ against b"):
         assert text in page
     assert page.count("<img") == 3
     assert "<b>$" not in page
@@ -104,7 +108,7 @@ def test_a_baseline_without_pitch_travel_gives_no_ratio_but_a_verdict(tmp_path, 
     content = compare_results([run(tmp_path / "a"), run(tmp_path / "b", pitch=0)], tmp_path / "r.html")
     assert content["ratios"]["pitch_travel"] is None
     assert "worse: no ratio" in (tmp_path / "r.html").read_text(encoding="utf-8")
-    assert [verdict_on_values("mean_power", power, 100).kind for power in (90, 100, 110)] == [
+    assert [Ratio(power, 100, metric("mean_power").sign).verdict for power in (90, 100, 110)] == [
         "worse",
         "plain",
         "better",
@@ -129,7 +133,7 @@ def test_a_spectrum_has_the_sines_frequency_and_variance_and_the_turbines_marks(
     frequencies, density = signal_plots.spectrum(result.time, result["GenPwr"])
     assert frequencies[density.argmax()] == pytest.approx(0.5, abs=0.01)
     assert np.trapezoid(density, frequencies) == pytest.approx(100**2 / 2, rel=0.01)
-    axis = signal_plots.spectra([Entry("a", "", result, 0, {})]).axes[0]
+    axis = signal_plots.spectra([Entry("a", result, 0)]).axes[0]
     marks = {text.get_text(): text.get_position()[0] for text in axis.texts}
     assert marks == pytest.approx({"1P": 0.2, "3P": 0.6, "mode 1": 0.33, "mode 2": 2.9})
 

@@ -6,8 +6,8 @@ import rainflow
 from hypothesis import given
 from hypothesis import strategies as st
 from towermpc.analysis._loads.fatigue import equivalent_load
-from towermpc.analysis._loads.lifetime import lifetime
 from towermpc.analysis._results.results import read_result
+from towermpc.analysis.lifetime import lifetime
 
 REFERENCE = Path(__file__).parents[1] / "data" / "rosco_tuned_16mps.outb"
 

@@ -3,11 +3,15 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from towermpc.analysis._loads.metrics import BLADE_CHANNELS, run_figures
+from towermpc.analysis._loads.metrics import BLADE_CHANNELS, run_metrics
 from towermpc.analysis._loads.signals import channel, doubtful_units, unturned_moments
 from towermpc.analysis._results.results import Result, ResultError, read_result
 
 DATA = Path(__file__).parent / "data"
+
+
+def run_figures(*arguments, **options):
+    return run_metrics(*arguments, **options).as_dict()
 
 
 def stored(name):

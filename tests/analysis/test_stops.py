@@ -72,9 +72,9 @@ def test_an_unequal_comparison_says_so_first_and_shows_no_gain(tmp_path, capsys,
 def test_an_event_is_listed_named_and_marked(tmp_path, capsys):
     run(tmp_path / "a", 800, stop=30, events=[TRIP])
     report([tmp_path / "a"], tmp_path / "r.html")
-    assert "a: at 30.00 s, emergency stop: the grid is <lost>" in capsys.readouterr().err
+    assert re.search("30.00 +a +emergency stop +the grid is <lost>", capsys.readouterr().out)
     assert "<td>emergency stop</td><td>the grid is &lt;lost&gt;</td>" in (tmp_path / "r.html").read_text("utf-8")
-    entry = Entry("a", "", read_result(tmp_path / "a"), 0, {})
+    entry = Entry("a", read_result(tmp_path / "a"), 0)
     axes = signal_plots.time_series([entry], signal_plots.turbine_panels(None)).axes
     assert [axis.collections[0].get_segments()[0][0, 0] for axis in axes] == [30] * 4
     assert [(text.get_text(), text.xy[0]) for text in axes[0].texts] == [("emergency stop", 30)]

@@ -7,7 +7,7 @@ import pytest
 from towermpc.common import _cache
 from towermpc.common._cache import cached
 from towermpc.common._errors import InputError, RunError
-from towermpc.jobs._single.output import locked
+from towermpc.jobs._output import locked
 
 
 @pytest.fixture(autouse=True)

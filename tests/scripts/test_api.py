@@ -1,9 +1,14 @@
+import doctest
 import importlib.metadata
+import inspect
+import json
+import re
 import subprocess
 import sys
 
 import pytest
 import towermpc
+from towermpc.jobs._options import RunOptions, StudyOptions
 
 
 def test_simulate_returns_a_table_and_leaves_nothing(tmp_path, monkeypatch):
@@ -44,3 +49,38 @@ def test_every_name_exists_and_none_is_imported_before_its_use():
     assert [getattr(towermpc, name).__name__ for name in towermpc.__all__] == names
     assert towermpc.__version__ == importlib.metadata.version("towermpc")
     subprocess.run([sys.executable, "-c", "import sys, towermpc; assert 'numpy' not in sys.modules"], check=True)
+
+
+@pytest.mark.parametrize("name", ["towermpc", *towermpc.__all__])
+def test_a_public_name_has_examples_that_run(name, tmp_path, monkeypatch, request):
+    if name in ("run", "compare"):
+        request.getfixturevalue("openfast")
+    monkeypatch.chdir(tmp_path)
+    public = getattr(towermpc, name, towermpc)
+    finder, runner = (
+        doctest.DocTestFinder(recurse=public is not towermpc),
+        doctest.DocTestRunner(optionflags=doctest.ELLIPSIS),
+    )
+    for test in finder.find(public, name, globs={"towermpc": towermpc}):
+        runner.run(test)
+    assert runner.tries > 0 == runner.failures
+
+
+@pytest.mark.parametrize("name", [name for name in towermpc.__all__ if name.islower()])
+def test_a_functions_help_has_every_parameter_and_what_it_returns(name):
+    function = getattr(towermpc, name)
+    parameters = set(inspect.signature(function).parameters)
+    if "options" in parameters:
+        parameters |= set((StudyOptions if "file" in parameters else RunOptions).__annotations__)
+    listed, _, returned = inspect.getdoc(function).partition("Returns\n-------")
+    assert returned and parameters - {"options"} <= set(re.findall(r"(?m)^(\w+) : ", listed))
+
+
+def test_a_summary_names_its_kind_and_version_and_a_report_can_show_the_plans(tmp_path):
+    result = towermpc.simulate(wind=14, tmax=4, plans=1, out=tmp_path)
+    assert result.summary == json.loads((tmp_path / "summary.json").read_text())
+    assert (result.summary["kind"], result.summary["version"]) == ("run", towermpc.__version__)
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert "<h2>The plans</h2>" in page and "<td>GeneratedPower</td>" in page
+    towermpc.simulate(wind=14, tmax=1, out=tmp_path, force=True)
+    assert not (tmp_path / "plans.csv").exists() and "The plans" not in (tmp_path / "report.html").read_text("utf-8")

@@ -12,8 +12,8 @@ from distributed import Client, LocalCluster
 from scipy.stats import weibull_min
 from towermpc.common._documents import validate
 from towermpc.common._errors import InputError
+from towermpc.jobs._run.worker import is_whole
 from towermpc.jobs._single.job import Job
-from towermpc.jobs._single.worker import is_whole
 from towermpc.jobs._study import digests
 from towermpc.jobs._study.cases import list_cases
 from towermpc.jobs._study.cluster import run_tasks
@@ -132,11 +132,20 @@ def test_the_shear_is_that_of_the_site_or_of_the_key(tmp_path):
         ("reduced_model/_plant.py", {"reduced empc", "reduced rosco"}),
         ("openfast_models/_cases/new.py", {"openfast empc", "openfast rosco", "reduced empc", "reduced rosco"}),
         ("analysis/_loads/metrics.py", {"openfast empc", "openfast rosco", "reduced empc", "reduced rosco"}),
-        ("jobs/_campaign/page.py", set()),
+        ("jobs/_campaign/report.py", set()),
     ],
 )
 def test_changed_code_renews_the_cases_that_it_makes(tmp_path, monkeypatch, changed, renewed):
-    for folder in ("analysis", "bridge", "common", "controller", "jobs", "openfast_models", "reduced_model"):
+    for folder in (
+        "analysis",
+        "bridge",
+        "common",
+        "controller",
+        "environment",
+        "jobs",
+        "openfast_models",
+        "reduced_model",
+    ):
         shutil.copytree(digests.PACKAGE / folder, tmp_path / folder, ignore=shutil.ignore_patterns("__pycache__"))
     monkeypatch.setattr(digests, "PACKAGE", tmp_path)
     jobs = {f"{p} {c}": Job(plant=p, controller=c) for p in ("openfast", "reduced") for c in ("empc", "rosco")}

@@ -7,13 +7,15 @@ from pathlib import Path
 
 import psutil
 import pytest
+import typer
 from support import cli, start_cli, wait_for
 from towermpc.analysis._results.results import read_result
 from towermpc.common._errors import InputError
 from towermpc.controller._settings.schema import Settings, load_settings
-from towermpc.jobs._single.output import locked
+from towermpc.jobs._output import locked
 from towermpc.openfast_models._decks.deck import Deck
 from towermpc.openfast_models._turbine.derive import derive_turbine, offline_turbine
+from towermpc.scripts._cli import app
 
 REFERENCE = Path(__file__).parents[1] / "data" / "rosco_tuned_16mps.outb"
 
@@ -105,8 +107,10 @@ def test_doctor_tries_each_part(deck_path):
     assert sum(line.startswith(("ok      bridge", "ok      solver")) for line in lines) == 4
 
 
-def test_the_help_gives_each_description_whole():
-    assert "..." not in cli("--help").stdout.partition("Commands:")[2]
+def test_the_help_says_where_to_start_and_groups_every_command_with_its_whole_description():
+    start, _, groups = cli("--help").stdout.partition("Run one case:")
+    assert "Start with" in start and "..." not in groups
+    assert set(re.findall(r"(?m)^  (\w+)  ", groups)) == set(typer.main.get_command(app).commands)
 
 
 def test_a_full_disk_names_the_folder(tmp_path):

@@ -17,11 +17,11 @@ from towermpc.common._documents import validate
 from towermpc.controller._settings.schema import load_settings
 from towermpc.controller._turbine import nrel5mw
 from towermpc.jobs._life import response as responses
-from towermpc.jobs._life.evaluation import Goal, Judge, Points
+from towermpc.jobs._life.evaluation import Goal, LifeEvaluation, Points
 from towermpc.jobs._life.file import Life
 from towermpc.jobs._life.geometry import Geometry
 from towermpc.jobs._life.planner import attainable, best_schedule
-from towermpc.jobs._life.response import Response, Schedule, blends_of
+from towermpc.jobs._life.response import PlanGains, Response, blends_of
 from towermpc.scripts._commands import campaign as commands
 from towermpc.scripts._commands.results import equivalent_loads
 
@@ -37,14 +37,14 @@ SMALL = {
 }
 
 
-def made_up(wind, dials, rates=(0.05,)):
-    """At each of two winds, a section's damage halves at a dial of 1. The first wind's dial costs ten times more."""
-    damage = [np.full((len(ANGLES), STAGES), rate / (1 + dial)) for rate, dial in zip(rates, dials, strict=True)]
-    return {"damage": np.array(damage), "aep": 50 - (1, 0.1)[wind] * sum(dials), "pitch_travel": 1 + sum(dials)}
+def made_up(wind, gains, rates=(0.05,)):
+    """At each of two winds, a section's damage halves at a gain of 1. The first wind's gain costs ten times more."""
+    damage = [np.full((len(ANGLES), STAGES), rate / (1 + gain)) for rate, gain in zip(rates, gains, strict=True)]
+    return {"damage": np.array(damage), "aep": 50 - (1, 0.1)[wind] * sum(gains), "pitch_travel": 1 + sum(gains)}
 
 
-def total(tallies):
-    return {key: sum(tally[key] for tally in tallies) for key in tallies[0]}
+def total(runs):
+    return {key: sum(totals[key] for totals in runs) for key in runs[0]}
 
 
 @pytest.fixture
@@ -53,42 +53,42 @@ def problem(monkeypatch):
 
     def make(rates=(0.05,), ceilings=(4, 4)):
         blends = blends_of([True] * len(rates))
-        tallies = [[[[made_up(wind, level * own, rates) for level in LEVELS]] for own in blends] for wind in (0, 1)]
+        runs = [[[[made_up(wind, level * own, rates) for level in LEVELS]] for own in blends] for wind in (0, 1)]
         points = Points([TUBE] * len(rates), {}, [None] * len(rates))
-        judge = Judge(points, total([wind[0][0][0] for wind in tallies]))
-        return Response([8, 16], LEVELS, [1], blends, tallies, ceilings), judge
+        evaluation = LifeEvaluation(points, total([wind[0][0][0] for wind in runs]))
+        return Response([8, 16], LEVELS, [1], blends, runs, ceilings), evaluation
 
     return make
 
 
 def test_the_budget_goes_where_it_buys_the_most(problem):
-    response, judge = problem()
-    plan = best_schedule(response, judge, Goal({"aep": 0.995}))
+    response, evaluation = problem()
+    plan = best_schedule(response, evaluation, Goal({"aep": 0.995}))
     # The margins are equal where (1 + x)^2 times the price is, and x_0 + x_1 / 10 = 0.5.
     first = (1.6 / (1 + 10**0.5 / 10)) - 1
     assert plan.levels == pytest.approx([first, 10 * (0.5 - first)], rel=0.1)
-    single = best_schedule(response, judge, Goal({"aep": 0.995}), is_single=True)
+    single = best_schedule(response, evaluation, Goal({"aep": 0.995}), is_single=True)
     assert single.levels == pytest.approx([0.5 / 1.1] * 2, rel=0.02)
-    years = [judge.years(response.predict(schedule))[0] for schedule in (plan, single)]
+    years = [evaluation.years(response.predict(schedule))[0] for schedule in (plan, single)]
     assert years == pytest.approx([20 / (1 / (1 + first) + 1 / (6 - 10 * first)), 10 * (1 + 0.5 / 1.1)], rel=0.01)
 
 
 def test_a_wanted_life_is_bought_for_the_least_energy(problem):
-    response, judge = problem()
-    tally = response.predict(best_schedule(response, judge, Goal({}, wanted_years=20)))
+    response, evaluation = problem()
+    totals = response.predict(best_schedule(response, evaluation, Goal({}, wanted_years=20)))
     cheapest = minimize_scalar(lambda first: first + 0.1 / first, bounds=(0.01, 4))  # x_0 x_1 = 1 doubles the life
-    assert judge.years(tally) == pytest.approx([20], rel=0.002)
-    assert 100 - tally["aep"] == pytest.approx(cheapest.fun, rel=0.02)
+    assert evaluation.years(totals) == pytest.approx([20], rel=0.002)
+    assert 100 - totals["aep"] == pytest.approx(cheapest.fun, rel=0.02)
 
 
 def test_limits_and_ceilings_hold_and_an_impossible_budget_gives_the_nearest(problem):
-    response, judge = problem(ceilings=(4, 0.5))
-    assert best_schedule(response, judge, Goal({"pitch_travel": 2})).levels == pytest.approx([1.5, 0.5], rel=0.02)
-    assert best_schedule(response, judge, Goal({"aep": 1.01})).levels == pytest.approx([0, 0], abs=1e-3)
+    response, evaluation = problem(ceilings=(4, 0.5))
+    assert best_schedule(response, evaluation, Goal({"pitch_travel": 2})).levels == pytest.approx([1.5, 0.5], rel=0.02)
+    assert best_schedule(response, evaluation, Goal({"aep": 1.01})).levels == pytest.approx([0, 0], abs=1e-3)
 
 
-def test_the_planner_takes_one_thread_so_that_its_dials_do_not_depend_on_the_cores(problem, monkeypatch):
-    response, judge = problem()
+def test_the_planner_takes_one_thread_so_that_its_gains_do_not_depend_on_the_cores(problem, monkeypatch):
+    response, evaluation = problem()
     predict, threads = response.predict, set()
 
     def watched(schedule):
@@ -98,7 +98,7 @@ def test_the_planner_takes_one_thread_so_that_its_dials_do_not_depend_on_the_cor
 
     monkeypatch.setattr(response, "predict", watched)
     with threadpool_limits(2):
-        best_schedule(response, judge, Goal({"aep": 0.995}))
+        best_schedule(response, evaluation, Goal({"aep": 0.995}))
     assert threads == {1}
 
 
@@ -108,43 +108,43 @@ def test_a_load_that_no_plan_can_keep_may_grow_a_little_more(problem):
 
 
 def test_the_weaker_of_two_sections_gets_more_until_they_last_alike(problem):
-    response, judge = problem(rates=(0.05, 0.04))
-    plan = best_schedule(response, judge, Goal({"aep": 0.99}))
-    first, second = judge.years(response.predict(plan))
+    response, evaluation = problem(rates=(0.05, 0.04))
+    plan = best_schedule(response, evaluation, Goal({"aep": 0.99}))
+    first, second = evaluation.years(response.predict(plan))
     assert first == pytest.approx(second, rel=0.01)
-    assert np.all(np.greater(*response.dials(plan)[:2]))
+    assert np.all(np.greater(*response.gains(plan)[:2]))
 
 
 def test_the_response_promises_no_less_damage_than_any_run_had():
     """The first level does nearly all that any does."""
-    tallies = [[[[made_up(0, [dial]) for dial in (0, 3, 3.1, 3.2)]]]]
-    response = Response([8], [0, 0.5, 2, 8], [1], blends_of([True]), tallies, [8])
-    plans = (Schedule(np.array([level]), np.ones(1), np.ones(1)) for level in np.linspace(0, 8, 50))
+    runs = [[[[made_up(0, [gain]) for gain in (0, 3, 3.1, 3.2)]]]]
+    response = Response([8], [0, 0.5, 2, 8], [1], blends_of([True]), runs, [8])
+    plans = (PlanGains(np.array([level]), np.ones(1), np.ones(1)) for level in np.linspace(0, 8, 50))
     damages = [response.predict(plan)["damage"].max() for plan in plans]
     assert np.all(np.diff(damages) <= 0)
     assert [damages[0], damages[-1]] == pytest.approx([0.05, 0.05 / 4.2])
 
 
-def test_the_bases_dial_is_turned_down_only_where_it_costs_more_than_the_sections(problem):
-    """It spares the section by a tenth. At the first wind it costs as a dial of 1 does, and at the second nothing."""
+def test_the_bases_gain_is_turned_down_only_where_it_costs_more_than_the_sections(problem):
+    """It spares the section by a tenth. At the first wind it costs as a gain of 1 does, and at the second nothing."""
 
     def with_base(wind, level, base):
-        tally = made_up(wind, [level])
-        return tally | {"damage": tally["damage"] * (1 - base / 10), "aep": tally["aep"] - base * (1, 0)[wind]}
+        totals = made_up(wind, [level])
+        return totals | {"damage": totals["damage"] * (1 - base / 10), "aep": totals["aep"] - base * (1, 0)[wind]}
 
-    tallies = [[[[with_base(wind, level, base) for level in LEVELS] for base in (0, 1)]] for wind in (0, 1)]
-    response = Response([8, 16], LEVELS, [0, 1], blends_of([True]), tallies, [4, 4])
+    runs = [[[[with_base(wind, level, base) for level in LEVELS] for base in (0, 1)]] for wind in (0, 1)]
+    response = Response([8, 16], LEVELS, [0, 1], blends_of([True]), runs, [4, 4])
     plan = best_schedule(response, problem()[1], Goal({"aep": 0.99}))
     assert plan.bases == pytest.approx([0, 1], abs=0.01)
     assert response.predict(plan)["aep"] == pytest.approx(99, abs=0.01)
 
 
 def test_every_confirmed_plan_is_predicted_as_it_came_out(problem):
-    """The true dial does twice what the search showed, for twice the energy. Starts and stops add a tenth."""
-    response, judge = problem()
+    """The true gain does twice what the search showed, for twice the energy. Starts and stops add a tenth."""
+    response, evaluation = problem()
     tried = []
     for _ in range(3):
-        plan = best_schedule(response, judge, Goal({"aep": 0.995}))
+        plan = best_schedule(response, evaluation, Goal({"aep": 0.995}))
         confirmed = [made_up(wind, [2 * level]) for wind, level in enumerate(plan.levels)]
         with_stops = total(confirmed) | {"damage": 1.1 * total(confirmed)["damage"]}
         response.learn(plan, confirmed, with_stops)
@@ -152,7 +152,7 @@ def test_every_confirmed_plan_is_predicted_as_it_came_out(problem):
     for plan, with_stops in tried:
         for key, value in response.predict(plan).items():
             assert value == pytest.approx(with_stops[key])
-    first, _, last = (abs(tally["aep"] - 99.5) for _, tally in tried)
+    first, _, last = (abs(totals["aep"] - 99.5) for _, totals in tried)
     assert last < first / 4
     assert tried[1][0].levels.sum() < tried[0][0].levels.sum()
 

@@ -15,18 +15,19 @@ import towermpc
 from ruamel.yaml import YAML
 from scipy.stats import rayleigh
 from towermpc.analysis._loads.extremes import characteristic
-from towermpc.analysis._loads.metrics import run_figures
+from towermpc.analysis._loads.metrics import run_metrics
 from towermpc.analysis._reports.report import Page
 from towermpc.analysis._results.results import read_result, write_outb
 from towermpc.common._documents import read_document, validate
 from towermpc.common._errors import InputError
 from towermpc.controller._settings.template import reference_table
-from towermpc.jobs._campaign.report import write_reports
-from towermpc.jobs._campaign.summary import summarise
+from towermpc.jobs._campaign.report import write_products
+from towermpc.jobs._campaign.summary import summarise_campaign
 from towermpc.jobs._study.cases import list_cases
 from towermpc.jobs._study.conditions import list_conditions
 from towermpc.jobs._study.file import Campaign
 from towermpc.jobs._study.load_cases import LoadCase
+from towermpc.jobs._study.tabulating import tabulate
 
 TWO = {"controllers": {"base": {}, "ours": {}}}
 REDUCED = TWO | {"plant": "reduced", "generator": "builtin", "duration": 10, "skip": 2}
@@ -129,11 +130,15 @@ def fake_results(out, keys, size, failed=lambda case: False, samples=401):
         channels |= dict.fromkeys(["GenPwr", "GenTq", "BldPitch1"], 0 * time + 100)
         case.folder.mkdir(parents=True)
         write_outb(case.folder / "result.outb", {name: ("-", values) for name, values in channels.items()}, "")
-        figures = run_figures(read_result(case.folder / "result.outb").after(skip), [])
+        figures = run_metrics(read_result(case.folder / "result.outb").after(skip), []).as_dict()
         figures["tower"][0]["protected"] = False
         summary = {"format": 1, "run": {"skip": skip}, "figures": figures, "solver": {"steps": 1, "fallbacks": 0}}
         (case.folder / "summary.json").write_text(json.dumps(summary | {"notices": [], "versions": {}}))
     return campaign, cases, {case.folder: "it crashed" for case in cases if failed(case)}
+
+
+def summarise(campaign, cases, errors):
+    return summarise_campaign(tabulate(campaign, cases, errors), cases)
 
 
 def peak(case):
@@ -146,10 +151,10 @@ def peak(case):
 
 def test_design_loads_their_drivers_and_the_verdict(tmp_path):
     summary = summarise(*fake_results(tmp_path, {"load_cases": ["1.3", "2.3"], "winds": [8, 16]}, peak))
-    write_reports(tmp_path, summary, tmp_path / "cases")
+    write_products(tmp_path, summary, tmp_path / "cases")
     table = list(csv.DictReader((tmp_path / "extremes.csv").read_text(encoding="utf-8").splitlines()))
     assert list(table[0])[:7] == ["controller", "load", "dlc", "case", "characteristic", "factor", "design"]
-    rows = {(row["controller"], row["load"], row["dlc"]): row for row in summary["extremes"]}
+    rows = {(row["controller"], row["load"], row["dlc"]): row for row in summary.as_dict()["extremes"]}
     theirs, ours = rows["base", "base_moment", "1.3"], rows["ours", "base_moment", "2.3"]
     assert (theirs["characteristic"], theirs["design"]) == pytest.approx((5 * 31, 1.35 * 5 * 31))
     assert theirs["case"].startswith("base_dlc1.3_16mps_seed2_")
@@ -160,7 +165,7 @@ def test_design_loads_their_drivers_and_the_verdict(tmp_path):
     assert rows["base", "blade_moment", "2.3"]["design"] == pytest.approx(1.1 * 33.25)
     assert rows["base", "tip_clearance", "2.3"]["design"] == pytest.approx(8 - 0.3325)
     assert rows["base", "speed", "1.3"]["design"] == pytest.approx(0.5, rel=1e-3)
-    (verdict,) = summary["verdict"]
+    (verdict,) = summary.verdict
     assert "3 of 4 design loads are worse: tower base 1.05 in DLC 2.3, blade root 1.05" in verdict
     assert verdict.endswith("the tower's base is worse in DLC 2.3 (1.20).")
     page = html.unescape((tmp_path / "report.html").read_text(encoding="utf-8"))
@@ -172,10 +177,12 @@ def test_a_load_case_with_a_failed_case_is_left_out_aloud(tmp_path, monkeypatch)
         return (case.name, case.condition.dlc, case.condition.mean) == ("ours", "2.3", 25)
 
     summary = summarise(*fake_results(tmp_path, {"load_cases": ["1.3", "2.3"], "winds": [16]}, peak, failed))
-    assert {row["dlc"] for row in summary["extremes"] if row["controller"] == "ours" or row["governs"]} == {"1.3"}
-    assert "leaves out DLC 2.3, where cases failed" in summary["verdict"][0]
+    assert {row["dlc"] for row in summary.as_dict()["extremes"] if row["controller"] == "ours" or row["governs"]} == {
+        "1.3"
+    }
+    assert "leaves out DLC 2.3, where cases failed" in summary.verdict[0]
     monkeypatch.setattr(Page, "figure", lambda *_: None)
-    write_reports(tmp_path, summary)
+    write_products(tmp_path, summary)
     assert "it crashed" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
@@ -183,7 +190,9 @@ def test_starts_and_stops_join_the_fatigue_by_their_counts(tmp_path):
     load_cases = {"1.2": None, "4.1": {"winds": [8, 12], "yearly": [1000, 50]}}
     keys = {"load_cases": load_cases, "winds": [10], "seeds": [1]}
     summary = summarise(*fake_results(tmp_path, keys, lambda case: case.condition.mean if case.job.event else 1))
-    (row,) = [row for row in summary["lifetime"] if (row["controller"], row["figure"]) == ("ours", "base_del")]
+    (row,) = [
+        row for row in summary.as_dict()["lifetime"] if (row["controller"], row["figure"]) == ("ours", "base_del")
+    ]
     # Each case has one cycle, whose range is 4 times its size.
     seconds = 8766 * 3600 * np.diff(rayleigh.cdf([9.5, 10.5], scale=8.5 * np.sqrt(2 / np.pi)))[0]
     production, stops = seconds / 10 * 4**4, 1000 * 32**4 + 50 * 48**4

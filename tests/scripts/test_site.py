@@ -6,11 +6,11 @@ from scipy.stats import rayleigh
 from towermpc import InputError
 from towermpc.common._documents import read_document, validate
 from towermpc.environment._wind.winds import read_wind
-from towermpc.jobs._study import winds
 from towermpc.jobs._study.cases import list_cases
 from towermpc.jobs._study.conditions import list_conditions
 from towermpc.jobs._study.file import Campaign
 from towermpc.jobs._study.site import Site
+from towermpc.jobs._study.year import Year
 
 ONE = {"plant": "reduced", "generator": "builtin", "controllers": {"ours": {}}, "gusts": False}
 
@@ -69,7 +69,9 @@ def test_a_table_of_winds_weighs_as_the_distribution_that_it_is_of():
     table = {wind + 0.5: 8766 * float(year.cdf(wind + 1) - year.cdf(wind)) for wind in range(40)}
     campaign = validate(ONE | {"site": {"winds": table}, "winds": [6, 12, 18]}, Campaign)
     stored = campaign.model_dump(mode="json")
-    assert winds.bins(stored)["share"].tolist() == pytest.approx(np.diff(year.cdf([3, 9, 15, 21])))
+    assert [own.share for own in Year(campaign, campaign.winds).bins()] == pytest.approx(
+        np.diff(year.cdf([3, 9, 15, 21]))
+    )
     assert validate(stored, Campaign) == campaign
     assert not campaign.site.notices((6,))
     assert "add up to 0.9" in Site(winds={6: 0.5, 12: 0.4}).notices((6,))[0]
@@ -102,5 +104,5 @@ def test_production_and_the_hours_parked_fill_the_year():
     shares = [condition.yearly * (condition.tmax - condition.skip) / 3600 / 8766 for condition in parked]
     below = rayleigh(scale=8.5 * np.sqrt(2 / np.pi)).cdf
     assert shares[0] == pytest.approx(below(3) + 0.1 * (below(7.2) - below(3)))
-    assert sum(shares) + winds.bins(campaign.model_dump())["share"].sum() == pytest.approx(1)
+    assert sum(shares) + sum(own.share for own in Year(campaign, campaign.winds).bins()) == pytest.approx(1)
     assert all(condition.event.time < condition.skip for condition in parked)

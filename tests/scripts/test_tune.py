@@ -8,10 +8,10 @@ from towermpc.common._documents import read_document
 from towermpc.common._errors import InputError
 from towermpc.controller._settings.schema import load_settings
 from towermpc.controller._settings.template import settings_file
-from towermpc.jobs._single.baseline import rosco_keys
+from towermpc.jobs._single.controllers import CONTROLLERS
 from towermpc.jobs._single.job import Job
 from towermpc.jobs._tune.file import Tuning
-from towermpc.jobs._tune.knobs import Knobs
+from towermpc.jobs._tune.parameters import SearchSpace
 from towermpc.jobs._tune.search import Trial, search
 from towermpc.openfast_models._rosco.reference import open_deck
 
@@ -33,7 +33,8 @@ def test_the_search_finds_a_known_optimum_on_a_limit_and_past_failures():
         x, y = point
         values = {"x": x, "y": y}
         load = 0.5 + (x - 0.9) ** 2 + (y - 0.7) ** 2
-        trials.append(Trial(values, error="diverged") if x < 0.1 else Trial(values, load, excess={"sum": x + y - 1}))
+        load, excess, error = (None, {}, "diverged") if x < 0.1 else (load, {"sum": x + y - 1}, None)
+        trials.append(Trial(values=values, load=load, metrics={}, excess=excess, error=error))
         return trials[-1]
 
     search([0.3, 0.3], 60, trial_at)
@@ -66,6 +67,7 @@ def test_a_tuning_leaves_settings_that_run_takes_and_resumes_from_its_cases(tmp_
         ("weights.pitch_rate[1]", "protect[0].importance", "Give it in the settings of `start`"),
         ("weights.pitch_rate[1]", "supervisor.trip_speed", "no value to start from"),
         ("0.01, 0.5", "-1, 2", "greater than 0"),
+        ("aep: 0.9", "shaft: 1.1", "Did you mean shaft_del"),
         ("check_seeds: [2]", "check_seeds: [1]", "must differ"),
         ("skip: 3", "controllers: {a: {}}", "outside `campaign`"),
     ],
@@ -73,7 +75,7 @@ def test_a_tuning_leaves_settings_that_run_takes_and_resumes_from_its_cases(tmp_
 def test_a_mistake_is_named_before_any_case_runs(tmp_path, old, new, cause):
     (tmp_path / "t.yaml").write_text(TEXT.replace(old, new))
     with pytest.raises(InputError, match=cause):
-        Knobs(read_document(tmp_path / "t.yaml", Tuning))
+        SearchSpace(read_document(tmp_path / "t.yaml", Tuning))
 
 
 @pytest.mark.usefixtures("openfast")
@@ -81,14 +83,16 @@ def test_roscos_keys_start_at_the_baselines_own_values(tmp_path):
     vary = "VS_MinOMSpd: [60, 100]\n  PC_GS_KI: {least: 0.5, greatest: 2, factor: true}"
     text = TEXT.replace("weights.pitch_rate[1]: [0.01, 0.5]", vary).replace("{}", "{controller: rosco-strong}")
     (tmp_path / "t.yaml").write_text(text)
-    knobs = Knobs(read_document(tmp_path / "t.yaml", Tuning))
-    assert knobs.entrant(knobs.values(knobs.first_point)).rosco == {"VS_MinOMSpd": "92", "PC_GS_KI": "x1"}
+    space = SearchSpace(read_document(tmp_path / "t.yaml", Tuning))
+    assert space.controller(space.values(space.first_point)).rosco == {"VS_MinOMSpd": "92", "PC_GS_KI": "x1"}
 
 
 @pytest.mark.usefixtures("openfast")
 def test_a_factor_multiplies_what_a_shipped_baseline_has():
     given = {"pc_gs_ki": "x2", "FA_KI": "x0.5", "SS_PCGain": "0.1", "VS_KI": "x3"}
-    _, keys = rosco_keys(Job(plant="reduced", controller="rosco-best", rosco=given), open_deck("nrel5mw"))
+    _, keys = CONTROLLERS["rosco-best"].rosco_keys(
+        Job(plant="reduced", controller="rosco-best", rosco=given), open_deck("nrel5mw")
+    )
     assert [keys[key] for key in ("PC_GS_KI", "FA_KI", "SS_PCGain", "VS_KI")] == ["x0.4", "0.042955", "0.1", "x3"]
 
 
@@ -96,8 +100,8 @@ def test_a_setting_inside_a_list_or_under_a_height_can_be_searched(tmp_path):
     start = "{settings: {protect: [{fraction: 0.7}, {metres: 40}], weights: {velocity: {1: 50}}}}"
     vary = "protect[1].importance: [0.5, 4]\n  protect.0.fraction: [0.6, 0.8]\n  weights.velocity[1]: [20, 90]"
     (tmp_path / "t.yaml").write_text(TEXT.replace("{}", start).replace("weights.pitch_rate[1]: [0.01, 0.5]", vary))
-    knobs = Knobs(read_document(tmp_path / "t.yaml", Tuning))
-    settings = knobs.entrant(knobs.values([1, 1, 1])).settings
+    space = SearchSpace(read_document(tmp_path / "t.yaml", Tuning))
+    settings = space.controller(space.values([1, 1, 1])).settings
     assert [section.importance for section in settings.protect] == [1, 4]
     assert (settings.protect[0].fraction, settings.weights.velocity) == (0.8, {1: 90})
 
@@ -107,9 +111,9 @@ def test_a_terms_own_setting_can_be_searched_and_the_winners_file_keeps_the_term
     shutil.copy(Path(__file__).parents[2] / "examples" / "flap_damping.py", tmp_path / "mine.py")
     text = TEXT.replace("weights.pitch_rate[1]: [0.01, 0.5]", "terms[0].settings.weight: [200, 600]")
     (tmp_path / "t.yaml").write_text(text.replace("{}", f"{{settings: {{terms: [{entry}]}}}}"))
-    knobs = Knobs(read_document(tmp_path / "t.yaml", Tuning))
-    assert knobs.first_point == [0.5]
+    space = SearchSpace(read_document(tmp_path / "t.yaml", Tuning))
+    assert space.first_point == [0.5]
     (tmp_path / "out").mkdir()
-    (tmp_path / "out" / "tuned.yaml").write_text(settings_file(knobs.entrant(knobs.values([1])).resolved()))
+    (tmp_path / "out" / "tuned.yaml").write_text(settings_file(space.controller(space.values([1])).resolved()))
     (term,) = load_settings(tmp_path / "out" / "tuned.yaml").terms
     assert (term.file, term.settings) == (tmp_path / "mine.py", {"weight": 600})

@@ -7,26 +7,27 @@ import json
 import signal
 import subprocess
 import sys
-from collections.abc import Callable
+from collections.abc import Mapping
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from pathlib import Path
-from typing import Any
 
 from ...analysis._results.results import ResultError, read_result
-from ...analysis._results.summary import read_summary
+from ...analysis._results.summary import SUMMARY, JsonObject, read_summary
 from ...bridge._process import child_environment, python_command
 from ...common._cache import is_intact
 from ...common._errors import InputError, RunError
 from ...common._portable import interrupt_main_thread, when_input_closes
-from .job import Job
-from .output import locked
-from .running import RESULT, SUMMARY, execute_locked
+from .._options import Progress, ignore
+from .._output import locked
+from .._single.job import Job
+from .running import ABORTED, RESULT, execute_locked
 
 _PROGRESS = "towermpc-progress:"
 _SEAL = f"{RESULT}.seal"
 _running: set[subprocess.Popen[str]] = set()
 
 
-def finished(folder: Path) -> dict[str, Any] | None:
+def finished(folder: Path) -> JsonObject | None:
     """The summary in a folder, if it has one. A summary is the last file that a job writes."""
     try:
         summary = json.loads((folder / SUMMARY).read_text(encoding="utf-8"))
@@ -45,12 +46,13 @@ def is_whole(folder: Path) -> bool:
         return False
 
 
-def run_apart(job: Job, folder: Path, progress: Callable[[float], None] = lambda _: None) -> dict[str, Any]:
+def run_in_subprocess(job: Job, folder: Path, progress: Progress = ignore) -> JsonObject:
     """The job's summary, from an earlier run into the folder or from a new one. Raises `RunError`."""
-    command = [*python_command("towermpc.jobs._single.worker"), str(folder)]
-    pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
-    message = ""
-    with subprocess.Popen(command, encoding="utf-8", errors="replace", env=_environment(), **pipes) as process:
+    command = [*python_command("towermpc.jobs._run.worker"), str(folder)]
+    environment, pipe, message = child_environment() | {"PYTHONIOENCODING": "utf-8"}, subprocess.PIPE, ""
+    with subprocess.Popen(
+        command, stdin=pipe, stdout=subprocess.DEVNULL, stderr=pipe, encoding="utf-8", errors="replace", env=environment
+    ) as process:
         assert process.stdin and process.stderr
         _running.add(process)
         try:
@@ -67,8 +69,31 @@ def run_apart(job: Job, folder: Path, progress: Callable[[float], None] = lambda
     raise RunError(message.strip()[-1000:] or f"its process ended with status {process.returncode}")
 
 
-def _environment() -> dict[str, str]:
-    return child_environment() | {"PYTHONIOENCODING": "utf-8"}
+def run_side_by_side(jobs: Mapping[Path, Job], out: Path, progress: Progress, at_once: int | None = None) -> None:
+    """Each into its work folder. The first failure ends them all, and what that run wrote is kept in `out`."""
+    done = dict.fromkeys(jobs, 0.0)
+
+    def run(work: Path) -> None:
+        def advance(fraction: float) -> None:
+            done[work] = fraction
+            progress(sum(done.values()) / len(done))
+
+        try:
+            run_in_subprocess(jobs[work], work, advance)
+        except RunError as error:
+            for name in ABORTED:
+                if (work / name).exists():
+                    (work / name).replace(out / name)
+            raise RunError(f"under {jobs[work].controller}, {str(error).replace(str(work), str(out))}") from None
+
+    with ThreadPoolExecutor(at_once or len(jobs)) as pool:
+        try:
+            ended = wait([pool.submit(run, work) for work in jobs], return_when=FIRST_EXCEPTION).done
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+            stop_all()
+    for future in ended:
+        future.result()
 
 
 def stop_all() -> None:
@@ -87,9 +112,9 @@ def main() -> None:
             if not is_whole(folder):
                 for name in (SUMMARY, _SEAL):
                     (folder / name).unlink(missing_ok=True)
-                execute_locked(job, folder, lambda done: print(_PROGRESS, done, file=sys.stderr), lambda _: None)
+                execute_locked(job, folder, lambda done: print(_PROGRESS, done, file=sys.stderr), ignore)
         signal.signal(signal.SIGINT, signal.SIG_IGN)
-    except (InputError, ResultError, RunError) as error:
+    except (InputError, RunError) as error:
         sys.exit(str(error))
     except KeyboardInterrupt:
         sys.exit("interrupted")

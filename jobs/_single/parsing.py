@@ -1,30 +1,31 @@
-"""The settings that a few plain choices stand for, as the command line and the Python API take them."""
+"""From the plain values of a run's options to settings, seas and events."""
 
 import math
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 from ...common._documents import validate
 from ...common._errors import InputError
 from ...common._text import to_number
 from ...controller._settings.schema import Settings, load_settings
 from ...controller._settings.setpoints import read_table
+from .._options import PathLike
 
 _POWER_UNITS = {"mw": 1e6, "kw": 1e3, "w": 1.0, "": 1.0}
 _SPEED_UNITS = {"rpm": math.pi / 30, "rad/s": 1.0, "": 1.0}
 
 
 def settings_from(
-    config: Settings | dict[str, Any] | os.PathLike[str] | str | None,
-    preset: str | None,
+    config: Settings | Mapping[str, object] | PathLike | None = None,
+    preset: str | None = None,
     lidar: bool = False,
     protect: Sequence[str | float] | None = None,
     known_wind: bool = False,
     rated_power: str | float | None = None,
     rated_speed: str | float | None = None,
-    power: float | os.PathLike[str] | str | None = None,
+    power: float | PathLike | None = None,
+    plans: float | None = None,
 ) -> Settings:
     if config and preset:
         raise InputError("give --config or --preset, not both: a settings file names its own preset")
@@ -41,10 +42,12 @@ def settings_from(
         content["turbine"]["rated_speed"] = _quantity("--rated-speed", str(rated_speed), _SPEED_UNITS, "1200rpm")
     if power is not None:
         content["setpoints"] |= _power_setpoint(power)
+    if plans is not None:
+        content["trace"]["plans"] = plans
     return validate(content, Settings)
 
 
-def _power_setpoint(given: object) -> dict[str, Any]:
+def _power_setpoint(given: object) -> Mapping[str, object]:
     share = to_number(str(given))
     if share is None and os.path.isfile(str(given)):
         return {"table": read_table(Path(str(given)))}
@@ -54,7 +57,7 @@ def _power_setpoint(given: object) -> dict[str, Any]:
     return {"power": share}
 
 
-def sea_from(given: str | Sequence[float] | None, seed: object) -> dict[str, Any] | None:
+def sea_from(given: str | Sequence[float] | None, seed: object) -> Mapping[str, object] | None:
     """The keys of a `Sea`, from its height (m), its peak period (s) and any direction (degrees)."""
     if given is None:
         return None
@@ -67,13 +70,13 @@ def sea_from(given: str | Sequence[float] | None, seed: object) -> dict[str, Any
     return dict(zip(("height", "period", "direction"), values, strict=False)) | {"seed": seed}
 
 
-def event_from(given: str | Mapping[str, object] | None) -> dict[str, Any] | None:
+def event_from(given: str | Mapping[str, object] | None) -> Mapping[str, object] | None:
     """The keys of an `Event`, from themselves or from text such as `pitch-runaway:40,blade=2`."""
     if given is None or isinstance(given, Mapping):
         return None if given is None else dict(given)
     head, *pairs = "".join(str(given).split()).split(",")
     kind, has_time, time = head.partition(":")
-    words = [("time", "=", time)] * bool(has_time) + [pair.partition("=") for pair in pairs]
+    words = [pair.partition("=") for pair in ([f"time={time}", *pairs] if has_time else pairs)]
     values = {key.lower(): to_number(value) for key, _, value in words}
     if None in values.values() or len(values) < len(words):
         raise InputError(f"--event {given}: expected KIND:TIME and then any KEY=NUMBER, as pitch-runaway:40,blade=2")

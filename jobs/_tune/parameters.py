@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from ...analysis._results.summary import JsonObject
 from ...common._documents import validate
 from ...common._errors import InputError, suggestion
 from ...common._text import to_number
@@ -14,7 +15,7 @@ from ...controller._fhocp.user_terms import term_classes
 from ...controller._settings.schema import Settings
 from ...openfast_models._rosco.baselines import rosco_input
 from ...openfast_models._rosco.reference import open_deck
-from .._single.baseline import rosco_keys
+from .._single.controllers import CONTROLLERS, Baseline
 from .._single.job import Job
 from .._single.plants import job_turbine
 from .._study.file import ControllerSpec
@@ -29,17 +30,17 @@ _STEP = re.compile(r"\[([^\]]*)\]|([^.\[]+)")
 _GIVE_IT = "Give it in the settings of `start`."
 
 
-class Knobs:
+class SearchSpace:
     def __init__(self, tuning: Tuning) -> None:
         self._start = tuning.start
         self._ranges = tuning.vary
-        self._is_ours = tuning.start.controller == "empc"
+        self._is_ours = not tuning.start.is_baseline
         self._first = self._our_values() if self._is_ours else self._rosco_values(tuning)
         for name, value in self._first.items():
             if not self._ranges[name].least <= value <= self._ranges[name].greatest:
                 raise InputError(f"vary: {name} starts at {value:g}, outside its range; widen that, or change `start`")
         for end in (0.0, 1.0):
-            self.entrant(self.values([end] * len(self._ranges)))
+            self.controller(self.values([end] * len(self._ranges)))
 
     @property
     def first_point(self) -> list[float]:
@@ -49,9 +50,11 @@ class Knobs:
         pairs = zip(self._ranges.items(), point, strict=True)
         return {name: float(f"{_value(span, min(max(x, 0), 1)):.{_DIGITS}g}") for (name, span), x in pairs}
 
-    def entrant(self, values: dict[str, float]) -> ControllerSpec:
+    def controller(self, values: dict[str, float]) -> ControllerSpec:
         if not self._is_ours:
-            keys = {name: f"{'x' * self._ranges[name].factor}{value:g}" for name, value in values.items()}
+            keys = {
+                name: f"x{value:g}" if self._ranges[name].factor else f"{value:g}" for name, value in values.items()
+            }
             return self._start.model_copy(update={"rosco": self._start.rosco | keys})
         content = _settings_content(self._start)
         for name, value in values.items():
@@ -67,11 +70,12 @@ class Knobs:
         return {name: holder[key] for name, (holder, key) in places.items()}
 
     def _rosco_values(self, tuning: Tuning) -> dict[str, float]:
-        start = tuning.start
+        start, kind = tuning.start, CONTROLLERS[tuning.start.controller]
+        assert isinstance(kind, Baseline)
         job = Job(plant="reduced", controller=start.controller, rosco=start.rosco, settings=start.resolved())
         deck = open_deck(tuning.campaign.deck or "nrel5mw", tuning.campaign.set)
         with tempfile.TemporaryDirectory() as scratch:
-            rosco = rosco_input(deck, job_turbine(job, deck), *rosco_keys(job, deck), Path(scratch))
+            rosco = rosco_input(deck, job_turbine(job, deck), *kind.rosco_keys(job, deck), Path(scratch))
         values = {}
         for name, span in self._ranges.items():
             if name not in rosco:
@@ -86,9 +90,9 @@ class Knobs:
         return values
 
 
-def _settings_content(entrant: ControllerSpec) -> dict[str, Any]:
+def _settings_content(spec: ControllerSpec) -> JsonObject:
     """With the settings of the user's own terms at their true types, and their defaults filled in."""
-    settings = entrant.resolved()
+    settings = spec.resolved()
     content = settings.model_dump(mode="json")
     for entry, written in zip(settings.terms, content["terms"], strict=True):
         kind, *others = term_classes(entry)
@@ -97,7 +101,7 @@ def _settings_content(entrant: ControllerSpec) -> dict[str, Any]:
     return content
 
 
-def _place(content: dict[str, Any], name: str) -> tuple[Any, Any]:
+def _place(content: JsonObject, name: str) -> tuple[Any, Any]:
     """What holds the number that a name such as `weights.spread[0]` or `protect[0].importance` stands for."""
     holder: Any = None
     key: Any = None

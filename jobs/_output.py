@@ -1,17 +1,15 @@
 """Output folders: nothing is overwritten unasked, and nothing half-written takes a result's name."""
 
 import contextlib
-import json
 import shutil
 import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 from filelock import FileLock, Timeout
 
-from ...common._cache import FULL_DISK, disk_is_full
-from ...common._errors import InputError
+from ..common._cache import FULL_DISK, disk_is_full
+from ..common._errors import InputError
 
 WORK, LOCK = ".towermpc-work", ".towermpc-lock"
 
@@ -67,7 +65,3 @@ def staged(folder: Path, names: Sequence[str]) -> Iterator[Path]:
                 (work / name).rename(folder / name)
     finally:
         shutil.rmtree(work, ignore_errors=True)
-
-
-def write_json(path: Path, content: Any) -> None:
-    path.write_text(json.dumps(content, indent=1, allow_nan=False) + "\n", encoding="utf-8")

@@ -1,0 +1,88 @@
+"""A tuning: a search whose every trial is a table of one study."""
+
+from collections.abc import Mapping, Sequence
+from typing import Unpack
+
+from pandas import DataFrame
+
+from ...common._errors import RunError
+from ...controller._settings.schema import Settings
+from .._options import PathLike, StudyOptions, documents
+from .._study.study import Study, StudyResult
+from .._study.tabulating import trips
+from .file import BASELINE, Tuning
+from .parameters import SearchSpace
+from .report import PRODUCTS, TuningSummary, summarise_tuning, write_products
+from .search import Trial, evaluate, search
+
+
+class TuningResult(StudyResult[TuningSummary]):
+    @property
+    def values(self) -> dict[str, float]:
+        """The winner's, by the names in `vary`."""
+        return self.model.winner.values
+
+    @property
+    def settings(self) -> Settings:
+        """The winner's. Those of a ROSCO are its start's, since its keys are in `values`."""
+        return SearchSpace(self.model.tuning).controller(self.values).resolved()
+
+    def to_dataframe(self) -> DataFrame:
+        """A row for each trial, as in trials.csv."""
+        return DataFrame([trial.row() for trial in self.model.trials])
+
+
+@documents(StudyOptions)
+def tune(file: PathLike | Mapping[str, object], out: PathLike, **options: Unpack[StudyOptions]) -> TuningResult:
+    """Search a controller's settings for the least lifetime DEL within limits. A second call resumes.
+
+    Parameters
+    ----------
+    file : path or dict
+        The tuning's YAML file, or its keys, which docs/tuning.md lists.
+    out : path
+        The folder for the cases, the report and tuned.yaml, which `run` takes.
+    **options
+
+    Returns
+    -------
+    TuningResult
+        With the winner's ``values`` and ``settings``, every trial in ``to_dataframe()``, and the dict ``summary``.
+
+    Examples
+    --------
+    >>> cases = {"plant": "reduced", "generator": "builtin", "winds": [16], "seeds": [1], "duration": 3, "skip": 1}
+    >>> keys = {"campaign": cases, "start": {}, "vary": {"weights.power_rate": [0.001, 1]}, "trials": 2}
+    >>> result = towermpc.tune(keys | {"check_seeds": [2]}, "out")
+    >>> result.settings.weights.power_rate == result.values["weights.power_rate"]
+    True
+    """
+    trials, notices = dict[tuple[float, ...], Trial](), list[str]()
+
+    def run(values: dict[str, float], seeds: tuple[int, ...]) -> Trial:
+        table = study.run(study.check(tuning.against_baseline(space.controller(values), seeds)), None)
+        if failed := next((row for row in table.rows(BASELINE) if row.error), None):
+            raise RunError(f"the baseline failed in {failed.fault}")
+        notices.extend(f"The comparison is unequal. {sentence}" for sentence in table.unequal)
+        notices.extend(trips(table.rows(BASELINE)))
+        return evaluate(tuning, values, table)
+
+    def trial_at(point: Sequence[float]) -> Trial:
+        values = space.values(point)
+        if (key := tuple(values.values())) not in trials:
+            trials[key] = trial = run(values, tuning.campaign.seeds)
+            if len(trials) == 1 and trial.error:
+                raise RunError(f"the controller that the search starts from failed: {trial.error}")
+            study.notify(f"Trial {len(trials)} of up to {tuning.trials}: {trial}")
+            study.progress(len(trials) / (tuning.trials + 1))
+        return trials[key]
+
+    with Study(out, "tuning", PRODUCTS, options) as study:
+        tuning = study.read(file, Tuning)
+        space = SearchSpace(tuning)
+        search(space.first_point, tuning.trials, trial_at)
+        winner = min(trials.values(), key=lambda trial: trial.rank)
+        check = run(winner.values, tuning.check_seeds)
+        summary = summarise_tuning(tuning, list(trials.values()), winner, check, list(dict.fromkeys(notices)))
+        study.publish(summary, lambda folder: write_products(folder, summary, space.controller(winner.values)))
+    return TuningResult(summary)
