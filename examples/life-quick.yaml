@@ -19,4 +19,4 @@ sections:
 energy_budget: 0.01
 settings: {limits: {max_power: 1.1}}
 campaign: {plant: reduced, generator: builtin, winds: [6, 10, 14, 20], seeds: [701, 702], duration: 180, skip: 20}
-search: {dials: [2], base_dials: [0.5, 1.5], corrections: 1}
+search: {gains: [2], base_gains: [0.5, 1.5], corrections: 1}

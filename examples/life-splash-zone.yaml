@@ -31,4 +31,4 @@ energy_budget: 0.01
 settings: {limits: {max_power: 1.1}}
 # This is a small campaign. For a decision, take 11 winds and 6 seeds of 600 s.
 campaign: {winds: [7, 13, 19], seeds: [704], wave_directions: [30], duration: 200, skip: 40}
-search: {dials: [2], base_dials: [0.5, 1.5], corrections: 1}
+search: {gains: [2], base_gains: [0.5, 1.5], corrections: 1}

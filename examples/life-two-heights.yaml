@@ -14,4 +14,4 @@ energy_budget: 0.01
 settings: {limits: {max_power: 1.1}}
 # This is a small campaign. For a decision, take 11 winds and 6 seeds of 600 s.
 campaign: {winds: [6, 10, 14, 20], seeds: [703], duration: 300, skip: 40}
-search: {dials: [1.5], base_dials: [0.5, 1.5], corrections: 1}
+search: {gains: [1.5], base_gains: [0.5, 1.5], corrections: 1}

@@ -21,4 +21,4 @@ limits: {pitch_travel: 2.5, loads: 1.05}
 settings: {limits: {max_power: 1.1}}
 # This is a small campaign. For a decision, take 11 winds and 6 seeds of 600 s.
 campaign: {winds: [5, 9, 12, 15, 19, 23], seeds: [701, 702], duration: 300, skip: 40}
-search: {dials: [1, 4], seeds: [1, 2], single: true}
+search: {gains: [1, 4], seeds: [1, 2], single: true}

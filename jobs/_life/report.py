@@ -40,7 +40,6 @@ def write_products(folder: Path, summary: LifeSummary, plan: Settings, searched:
     _plan(page, summary)
     for section in summary.sections:
         description = "A year's damage, by the wind's speed and around the circumference"
-        if chart:
         page.figure(charts.damage(summary, section), description, f"Where the damage of {section.name} comes from")
     _assumptions(page, summary)
     _attempts(page, summary)
