@@ -1,7 +1,6 @@
 """A farm's ambient wind as the job asks for it, and the time that its wakes take to arrive."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,6 +10,7 @@ from ...openfast_models._cases.case import Case
 from ...openfast_models._cases.turbsim import Box
 from ...openfast_models._decks.deck import Deck
 from ...openfast_models._decks.farm import LEAST_WAKE_SPEED, ONE_FIELD, Farm
+from .._options import Notify
 from .._single.case_setup import set_wind
 from .._single.job import Job
 from .._single.turbulence import TurbulentField
@@ -35,7 +35,7 @@ def set_ambient_wind(job: Job, farm: Farm, deck: Deck, turbine: Turbine, folder:
     return case
 
 
-def make_turbulence(job: Job, farm: Farm, turbine: Turbine, heading: float, notify: Callable[[str], None]) -> Path:
+def make_turbulence(job: Job, farm: Farm, turbine: Turbine, heading: float, notify: Notify) -> Path:
     """One field that covers the farm's grid, as it is seen from the wind's heading."""
     corners, turn = farm.corners(), math.radians(heading)
     width = 2 * (max(abs(x * math.sin(turn) + y * math.cos(turn)) for x, y, _ in corners) + _CLEARANCE)

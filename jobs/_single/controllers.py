@@ -21,6 +21,7 @@ from ...openfast_models._cases import runner
 from ...openfast_models._cases.case import Case
 from ...openfast_models._cases.events import write_feathering
 from ...openfast_models._decks.deck import Deck
+from ...openfast_models._decks.inputs import InputFile
 from ...openfast_models._decks.servo import LIBRARY
 from ...openfast_models._decks.staging import WorkingCopy
 from ...openfast_models._rosco.baselines import own_controller_fault
@@ -175,12 +176,12 @@ class Rosco(Baseline):
         super().describe(job, deck, outcome, is_idling)
         outcome.versions["rosco"] = ROSCO_VERSION
 
-    def input_file(self, job: Job, deck: Deck, outcome: Outcome, is_idling: bool, folder: Path) -> Path:
+    def input_file(self, job: Job, deck: Deck, turbine: Turbine, is_idling: bool, folder: Path) -> InputFile:
         """Any table that it needs is written into the folder."""
-        return baseline.rosco_file(job, deck, outcome.turbine, *self.rosco_keys(job, deck), is_idling, folder).path
+        return baseline.rosco_file(job, deck, turbine, *self.rosco_keys(job, deck), is_idling, folder)
 
     def plug(self, own: TurbineCase) -> None:
-        path = self.input_file(own.job, own.case.deck, own.outcome, own.case.is_idling, own.folder)
+        path = self.input_file(own.job, own.case.deck, own.outcome.turbine, own.case.is_idling, own.folder).path
         own.case.use_library(rosco_library(), path)
         super().plug(own)
 
@@ -189,7 +190,7 @@ class Rosco(Baseline):
         self, job: Job, deck: Deck | None, outcome: Outcome, settings: Settings, folder: Path
     ) -> Iterator[Control]:
         deck, folder, steps = deck or open_deck("nrel5mw"), folder.absolute(), itertools.count()
-        path = self.input_file(job, deck, outcome, settings.plant.start == "feathered", folder)
+        path = self.input_file(job, deck, outcome.turbine, settings.plant.start == "feathered", folder).path
         staged = WorkingCopy(deck, folder).add(path)
         with DisconHost(rosco_library(), staged, settings.plant.time_step, outcome.turbine) as host:
             step = self._stepping(host, job, deck, outcome)

@@ -1,6 +1,5 @@
 """IEC turbulence for one job or a campaign: how it is seeded, how long it lasts, and which generator makes it."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, Self
@@ -10,6 +9,7 @@ from ...controller._turbine import Turbine
 from ...environment._wind import turbulence
 from ...environment._wind.iec import REFERENCE_INTENSITY, WindClass, extreme_deviation, normal_deviation, usual_shear
 from ...openfast_models._cases import turbsim
+from .._options import Notify
 from .job import TURBULENT_DURATION, Job, run_length
 
 SPARE_SECONDS = 40.0
@@ -80,7 +80,7 @@ class TurbulentField:
             grid = self.below_grid, self.openfast, self.grid_points
             turbsim.write_field(path, *order, self._level, *grid, self.exponent, self.box)
 
-    def from_cache(self, notify: Callable[[str], None]) -> Path:
+    def from_cache(self, notify: Notify) -> Path:
         site = round(self.turbine.hub_height, 3), self.turbine.rotor_radius, self.below_grid, *(self.box or ())
         mark = digest(site, self.generator, self.duration, self._level, self.exponent, self.grid_points)
         name = f"{self.mean:g}mps_{self.category}_seed{self.seed}_{mark}.bts"

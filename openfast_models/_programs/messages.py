@@ -2,6 +2,8 @@
 
 import re
 
+from ...common._errors import RunError
+
 _BRIDGE = re.compile(r"towermpc: (.*?)(?: OpenFAST encountered| Aborting| FAST_|$)")
 _ROUTINES = re.compile(r"(?:[A-Z]\w*(?:\([^():]*\))?::?(?! )){1,40}")
 """A message starts with the routines that it passed through, as in `FAST_InitializeAll:ED_Init:`."""
@@ -28,7 +30,7 @@ _MAX_CHARACTERS = 600
 _LAST_LINES = 6
 
 
-def failure_cause(lines: list[str], status: int) -> str:
+def failure(lines: list[str], status: int) -> RunError:
     """The bridge's message if there is one, and otherwise the last error, without the warnings around it.
 
     In a farm it starts with the name of the turbine that failed.
@@ -38,7 +40,9 @@ def failure_cause(lines: list[str], status: int) -> str:
     for index, line in enumerate(lines if any(map(_CLOSING.search, lines)) else ()):
         if (call := _OUTERMOST.match(line)) and not (index and _CUT_WORD.match(lines[index - 1])):
             start, turbine = index, call[1]
-    return f"{turbine}: {_cause(lines[start:], status)}" if turbine else _cause(lines, status)
+    error = RunError(f"{turbine}: {_cause(lines[start:], status)}" if turbine else _cause(lines, status))
+    error.turbine = turbine or ""
+    return error
 
 
 def _cause(lines: list[str], status: int) -> str:

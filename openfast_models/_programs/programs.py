@@ -11,8 +11,8 @@ from pathlib import Path
 from subprocess import DEVNULL, PIPE, STDOUT
 
 from ...bridge._process import child_environment
-from ...common._errors import InputError, RunError
-from .messages import failure_cause
+from ...common._errors import InputError
+from .messages import failure
 
 Progress = Callable[[float], None]
 """It is told the share of the work that is done, from 0 to 1."""
@@ -91,5 +91,5 @@ def run_program(command: list[str], log: Path, progress: Progress = no_progress)
         finally:
             process.kill()
     if status:
-        raise RunError(failure_cause(list(last), status))
+        raise failure(list(last), status)
     progress(1.0)

@@ -15,6 +15,7 @@ from ...controller._settings.schema import Settings, load_settings
 from ...controller._turbine import nrel5mw
 from ...environment._wind.winds import steady
 from ...jobs._farm.preparing import open_farm
+from ...jobs._options import ignore
 from ...jobs._run.running import execute
 from ...jobs._single.job import Job
 from ...jobs._single.parsing import settings_from
@@ -100,7 +101,7 @@ def _library(openfast: Path | None) -> str:
 def _bridge() -> str:
     with tempfile.TemporaryDirectory() as folder:
         job = Job(plant="reduced", wind="14", tmax=1.0, bridge=True)
-        return f"{run_reduced(job, Path(folder), lambda _: None, print).solver['steps']} solves over ZeroMQ"
+        return f"{run_reduced(job, Path(folder), ignore, print).solver['steps']} solves over ZeroMQ"
 
 
 def _solver(name: str) -> str:
@@ -144,7 +145,7 @@ def _deck(job: Job, notices: list[str]) -> str:
             case.set_duration(_TRIAL_SECONDS)
             try:
                 run_with_service(
-                    case, outcome.turbine, outcome.settings, job.gauges, installed.path, Path(folder), lambda _: None
+                    case, outcome.turbine, outcome.settings, job.gauges, installed.path, Path(folder), ignore
                 )
             except RunError as error:
                 raise RunError(f"OpenFAST stopped: {error}") from None

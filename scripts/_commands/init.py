@@ -16,6 +16,7 @@ from ...controller._settings.template import settings_file
 from ...jobs._farm.naming import naming
 from ...jobs._farm.preparing import notices, prepare_farm
 from ...jobs._farm.summary import TURBINES
+from ...jobs._options import Notify, ignore
 from ...jobs._output import locked, refuse_existing, staged
 from ...jobs._single.job import Job
 from ...jobs._single.outcome import Outcome
@@ -34,7 +35,7 @@ _Prepared = TypeVar("_Prepared")
 _Keys = dict[str, str] | None
 
 
-def initialise(job: Job, out: Path, endpoint: str, keys: _Keys, force: bool, notify: Callable[[str], None]) -> str:
+def initialise(job: Job, out: Path, endpoint: str, keys: _Keys, force: bool, notify: Notify) -> str:
     """Writes the files, and returns what to do next."""
     if not is_local(endpoint) and not keys:
         raise InputError(f"{endpoint} is beyond loopback, which needs CURVE keys: see `towermpc keys` and --keys")
@@ -55,10 +56,10 @@ def initialise(job: Job, out: Path, endpoint: str, keys: _Keys, force: bool, not
             ) from None
 
 
-def _prepared(prepare: Callable[..., _Prepared], job: Job, notify: Callable[[str], None]) -> _Prepared:
+def _prepared(prepare: Callable[..., _Prepared], job: Job, notify: Notify) -> _Prepared:
     """In the layout of the OpenFAST on the PATH, if there is one."""
     with tempfile.TemporaryDirectory() as scratch:
-        arguments = Path(scratch), openfast_if_any(), lambda _: None, notify
+        arguments = Path(scratch), openfast_if_any(), ignore, notify
         try:
             return prepare(job, *arguments)
         except MissingWind as error:
@@ -88,7 +89,7 @@ def _serve(folder: Path, endpoint: str, keys: _Keys, *flags: str) -> str:
     return command_line([*command, "--keys", "KEYS"] if keys else command)
 
 
-def _write_farm(job: Job, out: Path, work: Path, endpoint: str, keys: _Keys, notify: Callable[[str], None]) -> str:
+def _write_farm(job: Job, out: Path, work: Path, endpoint: str, keys: _Keys, notify: Notify) -> str:
     farm, members = _prepared(prepare_farm, job, notify)
     for notice in notices(farm, members):
         notify(notice)
@@ -115,7 +116,7 @@ def _nth_endpoint(endpoint: str, index: int) -> str:
     return f"{host}:{int(port) + index}"
 
 
-def _write_one(job: Job, out: Path, work: Path, endpoint: str, keys: _Keys, notify: Callable[[str], None]) -> str:
+def _write_one(job: Job, out: Path, work: Path, endpoint: str, keys: _Keys, notify: Notify) -> str:
     case, outcome = _prepared(prepare_case, job, notify)
     for notice in outcome.notices:
         notify(notice)

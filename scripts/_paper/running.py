@@ -1,7 +1,7 @@
 """`towermpc study`: section 4 of the paper, rerun."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from ...analysis._reports import plots
@@ -9,6 +9,7 @@ from ...analysis._reports.report import Page
 from ...analysis._results.results import read_result
 from ...analysis._results.summary import write_json
 from ...environment._wind.winds import STAIRCASE_SPEEDS, staircase
+from ...jobs._options import Progress, ignore
 from ...jobs._output import locked, refuse_existing, staged
 from ...jobs._run.worker import run_side_by_side
 from ...jobs._single.job import versions
@@ -19,9 +20,7 @@ from .runs import CONTROLLERS, GAUGE, Run, predict, study_jobs
 PRODUCTS = ("towermpc-runs", "report.html", "claims.json")
 
 
-def run_study(
-    out: Path, openfast: bool, step: float, force: bool, progress: Callable[[float], None] = lambda _: None
-) -> list[Claim]:
+def run_study(out: Path, openfast: bool, step: float, force: bool, progress: Progress = ignore) -> list[Claim]:
     if openfast:
         find_program("openfast")
     with locked(out):
@@ -37,7 +36,7 @@ def run_study(
     return claims
 
 
-def _run_all(folder: Path, openfast: bool, step: float, progress: Callable[[float], None]) -> dict[str, Run]:
+def _run_all(folder: Path, openfast: bool, step: float, progress: Progress) -> dict[str, Run]:
     folder.mkdir()
     wind = staircase(step=step)
     wind.write(folder / "staircase.wnd")

@@ -147,7 +147,7 @@ def test_a_gap_is_noticed_and_leaves_the_del_as_it_was(tmp_path, capsys, gap, no
 
 def test_a_report_takes_files_with_none_of_a_turbines_channels(tmp_path, capsys, monkeypatch):
     drawn = []
-    monkeypatch.setattr(Page, "figure", lambda _, figure, __: drawn.append(figure.axes[0].lines[0].get_ydata()))
+    monkeypatch.setattr(Page, "figure", lambda _, figure, *__: drawn.append(figure.axes[0].lines[0].get_ydata()))
     report([cosine(tmp_path / "a.csv", 1), cosine(tmp_path / "b.csv")], tmp_path / "r.html", skip=0, as_json=True)
     strain = json.loads(capsys.readouterr().out)["results"][0]["channels"]["Strain"]
     assert (strain["del"], strain["std"], strain["peak"]) == pytest.approx((2 * 0.5**0.25, 0.5**0.5, 1), rel=1e-3)

@@ -163,7 +163,7 @@ def test_keywords_go_to_the_farm_to_all_turbines_or_to_one(farm_text, tmp_path):
     changes = {"Mod_Wake": "2", "GenEff": "90", "t2.geneff": "95", "Spacing": "7"}
     farm, members = prepared("nrel5mw-row3", tmp_path, changes=changes, wind="14")
     assert [member.outcome.turbine.generator_efficiency for member in members] == [0.9, 0.95, 0.9]
-    assert farm.main.number("Mod_Wake") == 2 and members[2].place.position == (14 * 126, 0, 0)
+    assert farm.main.number("Mod_Wake") == 2 and farm.places[2].position == (14 * 126, 0, 0)
 
 
 def test_the_metrics_wait_for_the_wake(farm_text, tmp_path):

@@ -12,7 +12,7 @@ from towermpc.common._cache import cache_folder
 from towermpc.common._errors import InputError, RunError
 from towermpc.controller._physics.rotor import Rotor
 from towermpc.environment._wind.winds import read_wind
-from towermpc.jobs._single.running import execute
+from towermpc.jobs._run.running import execute
 from towermpc.jobs._study.file import Campaign
 from towermpc.openfast_models._cases import turbsim as generator
 from towermpc.openfast_models._decks.inputs import InputFile

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import re
 import struct
 
 import numpy as np
@@ -17,7 +18,7 @@ from towermpc.openfast_models._decks.inputs import InputFile
 from towermpc.openfast_models._decks.layout import migrate_damper
 from towermpc.openfast_models._decks.layout_aerodyn import migrate_aerodyn
 from towermpc.openfast_models._decks.staging import WorkingCopy
-from towermpc.openfast_models._programs.messages import failure_cause
+from towermpc.openfast_models._programs.messages import failure
 from towermpc.openfast_models._rosco.baselines import change_keys, own_controller_fault
 from towermpc.openfast_models._rosco.versions import update
 from towermpc.openfast_models._turbine.derive import derive_turbine
@@ -208,4 +209,5 @@ tolerance=1.00000E-04).
 Simulation error level: FATAL ERROR
 Aborting OpenFAST."""
     cause = "Failed to converge in 6 iterations on step 12 (error=2.45657E-04, tolerance=1.00000E-04) (at 0.06 s)"
-    assert failure_cause(printed.split("\n"), 1) == cause
+    error = failure(printed.split("\n"), 1)
+    assert (str(error), error.turbine) == (cause, cause[:2] if re.match(r"T\d:", cause) else "")

@@ -10,9 +10,10 @@ import towermpc
 from towermpc.common._errors import InputError
 from towermpc.common._tasks import unequal
 from towermpc.controller._settings.schema import Settings, load_settings
-from towermpc.jobs._single.baseline import baseline_input
+from towermpc.jobs._single.controllers import CONTROLLERS
 from towermpc.jobs._single.job import Job
-from towermpc.jobs._single.task import adopt_task, describe_task
+from towermpc.jobs._single.outcome import Outcome
+from towermpc.jobs._single.task import adopt_task
 from towermpc.openfast_models._rosco.reference import open_deck, rosco_library
 from towermpc.scripts._commands.init import initialise
 
@@ -49,10 +50,11 @@ def both(turbine, folder, changes=None, settings=None, keys=None):
         for key, value in (changes or {}).items():
             deck.rosco.set(key, value)
         tasked, is_idling = adopt_task(job, deck, turbine)
+        controller, outcome = CONTROLLERS[name], Outcome(turbine, 600, [], [], settings=tasked.settings)
         if name == "rosco":
-            baseline_input(job, deck, turbine, is_idling, folder)
-        task, sentences = describe_task(job, tasked.settings, deck, turbine, is_idling)
-        summaries[name], found[name] = {"task": task, "unequal": sentences}, tasked.settings
+            controller.input_file(job, deck, turbine, is_idling, folder)
+        controller.describe(job, deck, outcome, is_idling)
+        summaries[name], found[name] = {"task": outcome.task, "unequal": outcome.unequal}, tasked.settings
     return found["empc"], unequal(summaries)
 
 
@@ -203,7 +205,7 @@ def test_a_deck_alone_cannot_name_an_address_beyond_this_machine(turbine, tmp_pa
 def test_a_users_keys_refine_the_start_and_the_stop_that_rosco_is_given(turbine, tmp_path):
     keys = {"SU_LoadRampDuration": "45", "SD_MaxPitchRate": "x0.5", "PC_GS_KI": "x0.2"}
     job = Job(plant="openfast", controller="rosco", settings={"supervisor": {"stop_time": 90}}, rosco=keys)
-    rosco = baseline_input(job, copy.copy(reference_deck()), turbine, True, tmp_path)
+    rosco = CONTROLLERS["rosco"].input_file(job, copy.copy(reference_deck()), turbine, True, tmp_path)
     assert (rosco.number("SU_LoadRampDuration"), rosco.number("SD_MaxPitchRate")) == pytest.approx(
         (45, math.radians(2))
     )
