@@ -52,7 +52,7 @@ def tune(file: PathLike | Mapping[str, object], out: PathLike, **options: Unpack
     Examples
     --------
     >>> cases = {"plant": "reduced", "generator": "builtin", "winds": [16], "seeds": [1], "duration": 3, "skip": 1}
-    >>> keys = {"campaign": cases, "start": {}, "vary": {"weights.power_rate": [0.001, 1]}, "trials": 2}
+    >>> keys = {"campaign": cases, "start": {}, "vary": {"weights.power_rate": [1, 10]}, "trials": 2}
     >>> result = towermpc.tune(keys | {"check_seeds": [2]}, "out")
     >>> result.settings.weights.power_rate == result.values["weights.power_rate"]
     True

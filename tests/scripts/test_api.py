@@ -56,12 +56,13 @@ def test_a_public_name_has_examples_that_run(name, tmp_path, monkeypatch, reques
     if name in ("run", "compare"):
         request.getfixturevalue("openfast")
     monkeypatch.chdir(tmp_path)
-    public = getattr(towermpc, name, towermpc)
+    names = {"towermpc": towermpc} | {own: getattr(towermpc, own) for own in towermpc.__all__}
+    public = names[name]
     finder, runner = (
         doctest.DocTestFinder(recurse=public is not towermpc),
         doctest.DocTestRunner(optionflags=doctest.ELLIPSIS),
     )
-    for test in finder.find(public, name, globs={"towermpc": towermpc}):
+    for test in finder.find(public, name, globs=names):
         runner.run(test)
     assert runner.tries > 0 == runner.failures
 
