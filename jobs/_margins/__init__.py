@@ -1,0 +1,1 @@
+"""Stability margins: which runs are probed, and the functions that users, tunings and lives call."""
