@@ -27,6 +27,7 @@ from ..controller._fhocp.scaling import RATED_SWAY
 from ..controller._fhocp.term import Linearisation, Term
 from ..controller._numerics import Array, Coordinate, Layout, RunningMean
 from ..controller._physics.base import BASE_LOADS
+from ..controller._physics.rotor import LOAD_RADIUS
 from ..controller._physics.structure import Structure
 from ..controller._settings.schema import Settings
 from ..controller._signals import Demand, Measurement, Sensors
@@ -35,7 +36,8 @@ from .controller_values import Forecast, State, Targets
 
 Further = Mapping[str, Any] | None
 Outlook = Linearisation
-RIPPLE, RIPPLE_LAG, RIPPLE_DECAY = wind_filter.THREE_P, wind_filter.THREE_P_LAG, wind_filter.THREE_P_DECAY
+RIPPLE, RIPPLE_LAG, RIPPLE_DECAY = wind_filter.THREE_P, wind_filter.THREE_P_LAG, 0.38
+CYCLIC_LEAD, CYCLIC_LAG = 0.3, 0.25
 END_WEIGHT, FLOOR_GIVE, SPEED_LIMIT_WEIGHT = terms.StoredEnergy.weight, terms.SpeedRange.give, terms.SpeedRange.weight
 RATE_LIMIT_WEIGHT, THRUST_LIMIT_WEIGHT = terms.RotorPowerRate.limit_weight, terms.ThrustBound.weight
 _OLD_FIELDS = {"variations": "swings", "variation_weights": "swing_weights", "max_variation": "max_swing"}
@@ -147,7 +149,9 @@ def plan(self: Planner, state: State, forecast: Forecast, further_states: Furthe
 def update(
     self: estimation.Estimates, measurement: Measurement, torque: float, cyclic: float, yaw_cyclic: float = 0.0
 ) -> None:
-    self.observe(measurement, torque, new.Axes(cyclic, yaw_cyclic))
+    sensors = measurement.sensors
+    angles = sensors.azimuth + self._model.cyclic.lead + np.arange(3) * np.pi * 2 / 3
+    self.observe(measurement, torque, tuple(sensors.pitch + cyclic * np.cos(angles) + yaw_cyclic * np.sin(angles)))
 
 
 @_member_of(estimation.Estimates)
@@ -210,6 +214,10 @@ def _numbered_layout(settings: Settings, count: int) -> Layout:
     return Layout(Coordinate(name, "", is_input=name in inputs) for name in states + inputs)
 
 
+def cyclic_moment(thrust_pitch: Any, rotor_radius: float) -> Any:
+    return thrust_pitch * (LOAD_RADIUS * rotor_radius / 2)
+
+
 def fhocp(design: problem.Design, given: Any, x: Any, u: Any) -> Any:
     from ..controller._fhocp import statement  # slow to import
 
@@ -217,4 +225,4 @@ def fhocp(design: problem.Design, given: Any, x: Any, u: Any) -> Any:
 
 
 def ripple_ahead(passing: float, middles: Array, steps: Array) -> np.ndarray:
-    return np.vectorize(phasor, otypes=[complex])(passing, middles, steps)
+    return np.vectorize(phasor, otypes=[complex])(-RIPPLE_DECAY + 1j * passing, middles, steps)

@@ -24,7 +24,7 @@ from ._statistics import SolverStatistics
 from ._supervisor.fallback import Fallback
 from ._supervisor.supervisor import Supervisor
 from ._turbine import Turbine
-from ._values import Axes, Command, Decision, FarmReferences, Feedback, Phase
+from ._values import Command, Decision, FarmReferences, Feedback, Phase
 
 MAX_TIME_STEP = 0.1
 ESTIMATOR_PERIOD = 0.05
@@ -94,8 +94,8 @@ class Controller:
         self._turbulence, self._stop_has_failed = 0.0, False
         self._seconds = 0.0
         self._fault = ""
-        self._pending: tuple[Measurement, float, Axes] | None = None
-        """A measurement that the estimators have yet to take in, with the torque and cyclic pitch before it."""
+        self._pending: tuple[Measurement, float, tuple[float, ...]] | None = None
+        """A measurement that the estimators have yet to take in, with the torque and the pitches expected in it."""
         self._measured_step = -1
         self._solved = False
         self._usable_sensors: Sensors | None = None
@@ -264,7 +264,7 @@ class Controller:
         elif not usable:
             self._fault = "a signal is not finite, or is out of all range"
         else:
-            self._pending = measurement, actuators.demand.torque, actuators.whole_cyclic
+            self._pending = measurement, actuators.demand.torque, actuators.expected_pitches
         if self._solved:
             self._estimate()
             actuators.ramp_to(self._plan(measurement, actuators), self.steps_per_solve)
@@ -283,7 +283,7 @@ class Controller:
         if self.actuators is None:
             return self._sensing.completed(measurement, None, None)
         wind = self.estimates.wind if self.estimates else self._supervisor.ratings.wind
-        return self._sensing.completed(measurement, wind, self.actuators.whole_pitch)
+        return self._sensing.completed(measurement, wind, sum(self.actuators.expected_pitches) / 3)
 
     def _is_usable(self, measurement: Measurement) -> bool:
         speed = measurement.sensors.generator_speed / self.model.turbine.rated_speed
@@ -305,19 +305,19 @@ class Controller:
                 torque = min(torque, share * turbine.rated_power / (turbine.generator_efficiency * speed))
             power = torque * speed * turbine.generator_efficiency
         self._supervisor.manoeuvres.law.take_over(torque)
-        return Actuators(self.model, self._time_step, self._first_pitch(sensors), torque, power)
+        return Actuators(self.model, self._time_step, self._first_pitch(sensors), torque, power, self._delay)
 
     def _estimate(self) -> None:
         if self._pending is None:
             return
-        measurement, torque, cyclic = self._pending
+        measurement, torque, pitches = self._pending
         self._pending = None
         if self.estimates is None:
             sensors = measurement.sensors
             if self.count > self._stride:  # the supervisor has then smoothed the anemometer
                 sensors = sensors._replace(wind=self._supervisor.ratings.wind)
             self.estimates = Estimates(self.model, self._period, sensors)
-        self.estimates.observe(measurement, torque, cyclic)
+        self.estimates.observe(measurement, torque, pitches)
         if not self.estimates.is_plausible():
             self.estimates = None
             self._fault = "the estimator diverged"

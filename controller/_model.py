@@ -6,9 +6,10 @@ import numpy as np
 
 from ..common._errors import InputError
 from ._numerics import Array
+from ._physics.blade_response import BladeResponse, CyclicFit, FlapFit
+from ._physics.blade_roots import RootMoments
 from ._physics.natural import platform_period, side_modes
 from ._physics.operating import Operation
-from ._physics.rotor import CYCLIC_LAG
 from ._physics.structure import Structure
 from ._physics.tower import TowerModes
 from ._settings.schema import HorizonSettings, Settings
@@ -33,14 +34,16 @@ class TurbineModel:
         count = min(settings.model.modes, slow) if settings.model.fast_modes == "static" else settings.model.modes
         self.measured_modes = count if settings.model.fast_modes == "measured" else min(count, slow)
         """The modes that start each plan as measured. Faster ones would alias, and start at rest."""
-        self.structure = Structure(turbine, modes, count, settings.model.flap, settings.wind.flap_mass)
+        self.blade = BladeResponse(self.operation)
+        self.roots = RootMoments(self.operation, self.blade)
+        self.flap = FlapFit.of(turbine, self.blade, settings.wind.flap_mass)
+        self.cyclic = CyclicFit.of(turbine, self.blade)
+        self.structure = Structure(turbine, modes, count, settings.model.flap, self.flap)
         self.heights = [0.0, *protected_heights(turbine, settings)]
         """The base and the protected sections, as fractions of the tower."""
         self.side_modes = side_modes(turbine) if turbine.base else []
         self.platform_period = platform_period(turbine)
         """Of a floater's pitch, s. It is 0 for any other turbine."""
-        self.cyclic_lag = CYCLIC_LAG + (turbine.pitch_delay if turbine.base else 0.0)
-        """From the cyclic pitch's demand to the hub's moment, s."""
         samples = max(
             settings.horizon.samples, math.ceil(settings.offshore.periods * self.platform_period / sample_time)
         )

@@ -50,7 +50,7 @@ class State(NamedTuple):
     loads: Array
     """The inputs of `Structure.layout`."""
     blade_pitch: float
-    """As measured, rad."""
+    """As the demands and the actuator's model give it, rad."""
     blade_pitch_rate: float = 0.0
     cyclic_moment: Axes = Axes()
     """The hub's moments from cyclic pitch, N m."""
@@ -60,6 +60,9 @@ class State(NamedTuple):
     """The wind that the wake induces at the rotor, m/s. Without it the wake has settled."""
     root_moment: float = math.nan
     """The mean of the blades' root moments, where they are measured, N m."""
+    cyclic_moment_rate: Axes = Axes()
+    pitch_error: float = 0.0
+    """The measured pitch less `blade_pitch`, rad."""
 
 
 class Forecast(NamedTuple):
@@ -127,6 +130,8 @@ class References(NamedTuple):
     speed: Array | float = 1.0
     """The speed that takes the place of rated speed."""
     phase: Phase = Phase.PRODUCTION
+    back_off: float = 1.0
+    """A factor on the cost of pitching, which rises once a loop has rung."""
 
 
 class FarmReferences(NamedTuple):

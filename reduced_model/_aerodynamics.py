@@ -10,6 +10,7 @@ import numpy as np
 
 from ..controller._numerics import Array, Matrix, Stack
 from ..controller._physics.aerodynamics import FIRST_RATIO, PlainRotorConstants, RotorConstants, cell, loads_at
+from ..controller._physics.blades import LIFT_RATES, LIFT_SHARES
 from ..controller._physics.wake import induction
 
 THRUST, MOMENT, DRIVING_TORQUE, DRIVING_FORCE, MODAL_FORCE = range(5)
@@ -22,8 +23,6 @@ LEAST_WIND = 0.1
 _MOST_INDUCTION = 0.5
 # Oye's model of the dynamic wake, as AeroDyn's DBEMT has it, at 0.7 of the radius.
 _WAKE_LENGTH, _WAKE_SLOWING, _NEAR_WAKE_TIME, _PROMPT_SHARE = 1.1, 1.3, 0.26, 0.6
-# The lift lacks A exp(-b s) of a step, s half chords later. These are AeroDyn's defaults for A and b.
-_LIFT_SHARES, _LIFT_RATES = (0.3, 0.7), (0.14, 0.53)
 
 
 class Motion(NamedTuple):
@@ -97,13 +96,13 @@ def blade_loads(
 
 def lag_lift(loads: Array, memory: Array, half_chords: float) -> None:
     """Takes from each load what has yet to build up, this many half chords after the last call."""
-    slow, quick = math.exp(-_LIFT_RATES[0] * half_chords / 2), math.exp(-_LIFT_RATES[1] * half_chords / 2)
+    slow, quick = math.exp(-LIFT_RATES[0] * half_chords / 2), math.exp(-LIFT_RATES[1] * half_chords / 2)
     for load in range(len(loads)):
         last = LIFT + 3 * load
         change = loads[load] - memory[last]
         memory[last] = loads[load]
-        memory[last + 1] = (memory[last + 1] * slow + _LIFT_SHARES[0] * change) * slow
-        memory[last + 2] = (memory[last + 2] * quick + _LIFT_SHARES[1] * change) * quick
+        memory[last + 1] = (memory[last + 1] * slow + LIFT_SHARES[0] * change) * slow
+        memory[last + 2] = (memory[last + 2] * quick + LIFT_SHARES[1] * change) * quick
         loads[load] -= memory[last + 1] + memory[last + 2]
 
 

@@ -7,13 +7,13 @@ import numpy as np
 
 from ..controller._numerics import Array, Coordinate, Layout, exponential
 from ..controller._physics.base import side_view
+from ..controller._physics.blades import Blade
 from ..controller._physics.parts import along_shaft
 from ..controller._physics.rotor import LOAD_RADIUS
 from ..controller._physics.structure import Structure
 from ..controller._physics.tower import TowerModes
 from ..controller._settings.schema import PlantSettings
 from ..controller._turbine import GRAVITY, Turbine
-from ._blades import Blade
 from ._drivetrain import Drivetrain
 
 SIDE = "side_"

@@ -4,13 +4,13 @@ import numpy as np
 
 from ..controller._estimation.preview import beam_offsets
 from ..controller._numerics import Array
+from ..controller._physics.blades import STRIPS, Blade
 from ..controller._physics.rotor import BLADE_SPACING
 from ..controller._settings.schema import LidarSettings
 from ..controller._signals import Beam
 from ..controller._turbine import Turbine
 from ..environment._wind.winds import UniformWind, Wind, WindField
 from ._aerodynamics import WIND_SHARE, wind_at
-from ._blades import STRIPS, Blade
 
 _MOST_NODES = 21
 """Across the rotor. A finer field is thinned."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..common._errors import InputError
 from ..controller._numerics import Array, compile_kernels
+from ..controller._physics.blades import chord
 from ..controller._physics.operating import OperatingPoint, Operation
 from ..controller._physics.rotor import BLADE_SPACING, LOAD_RADIUS
 from ..controller._physics.tower import TowerModes
@@ -18,7 +19,6 @@ from ..environment._sea import Sea
 from ..environment._wind.winds import Wind
 from . import _stepping
 from ._aerodynamics import FAR_WAKE, INDUCED, LIFT, MODAL_FORCE, WAKE
-from ._blades import chord
 from ._bodies import Bodies, TowerPlane
 from ._inflow import Inflow
 from ._machinery import Machinery

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..controller._numerics import Array, Indices, Matrix, Stack, kernel
 from ..controller._physics.aerodynamics import PlainRotorConstants, RotorConstants
+from ..controller._physics.blades import CHORD_RADIUS
 from ..controller._physics.rotor import BLADE_SPACING, LOAD_RADIUS
 from ._aerodynamics import (
     DRIVING_FORCE,
@@ -24,7 +25,6 @@ from ._aerodynamics import (
     lag_wake,
     wind_at,
 )
-from ._blades import CHORD_RADIUS
 
 SPEED, TORQUE, AZIMUTH, ACCELERATION, RELATIVE_WIND, FACING, BRAKE, LAST_INDEX, PITCH = range(9)
 ROTOR_VALUES = PITCH + 3

@@ -1,19 +1,16 @@
 """Demands at every time step: ramps between solves, within the actuators' ranges and rates."""
 
-import cmath
 import math
 
 from .._model import TurbineModel
+from .._numerics import DelayLine
 from .._physics.rotor import BLADE_SPACING
 from .._signals import Demand
-from .._turbine import Turbine
 from .._values import Axes, Command, Decision
 from .offsets import PitchOffsets
 from .pitch_lag import PitchLag
 from .shaft_damper import ShaftDamper
 
-CYCLIC_LEAD = 0.3
-"""Makes up for the blades' lag at 1P, rad of azimuth."""
 _CURTAILED_DAMPING = 0.012
 """The most torque that the dampers may add under a set-point on power, as a fraction of rated.
 Offshore the side modes have too little damping of their own for that limit."""
@@ -55,7 +52,10 @@ class SideDamper:
 class Actuators:
     """`command` has the ramps; `demand` adds the dampers and a farm's offsets, and shares the pitch among blades."""
 
-    def __init__(self, model: TurbineModel, step: float, pitch: float, torque: float, power: float = 0.0) -> None:
+    def __init__(
+        self, model: TurbineModel, step: float, pitch: float, torque: float, power: float = 0.0, delay: float = 0.0
+    ) -> None:
+        """`delay` is from the time that a measurement shows to the time at which its demand acts, s."""
         turbine = model.turbine
         self._max_torque = turbine.max_torque
         self._min_pitch = turbine.min_pitch
@@ -66,14 +66,17 @@ class Actuators:
         """Offshore the plan damps the side modes itself, with its side torque."""
         decay = model.settings.damper.shaft_decay
         self._shaft_damper = ShaftDamper(turbine, decay, step) if decay else None
-        self._lead = CYCLIC_LEAD + _actuator_lag_at_1p(turbine)
+        self._lead = model.cyclic.lead
         self.offsets = PitchOffsets(model, step)
         self.command = Command(torque, pitch, power)
         self.demand = Demand(torque, (pitch, pitch, pitch))
         self.applied = self.demand
         """The last demand as the plant got it."""
-        simulated = turbine.pitch_actuator and turbine.pitch_actuator.simulated
-        self._lags = [PitchLag(turbine, step) for _ in range(3)] if simulated else []
+        self._lags = [PitchLag(turbine, step) for _ in range(3)] if turbine.pitch_delay else []
+        self._simulates_lags = bool(turbine.pitch_actuator and turbine.pitch_actuator.simulated)
+        self._delayed = DelayLine(delay, step)
+        self.expected_pitches = self._delayed.add(self.demand.pitch)
+        """Where the demands had put the blades at the time that the next measurement shows, rad."""
         self._decision = Decision()
         self._curtailed_damping = _CURTAILED_DAMPING * turbine.rated_torque
         self._slopes = Command(0.0, 0.0)
@@ -82,17 +85,6 @@ class Actuators:
         self._step = step
         self._ramp: tuple[Command, float] | None = None
         """Where the last ramps began, and how long they last, s."""
-
-    @property
-    def whole_pitch(self) -> float:
-        """The collective pitch with the offsets' share, rad."""
-        return self.command.pitch + self.offsets.collective
-
-    @property
-    def whole_cyclic(self) -> Axes:
-        """The cyclic pitch likewise."""
-        own, added = self.command.cyclic, self.offsets.cyclic
-        return Axes(own.tilt + added.tilt, own.yaw + added.yaw)
 
     def command_before(self, seconds: float) -> Command:
         """At the end of a ramp: the command this long ago, or at most at that ramp's start."""
@@ -109,6 +101,8 @@ class Actuators:
     def apply(self, demand: Demand) -> Demand:
         """The demand with the switches, and through a pitch actuator that the plant leaves to its controller."""
         pitch = tuple(map(PitchLag.step, self._lags, demand.pitch)) if self._lags else demand.pitch
+        self.expected_pitches = self._delayed.add(pitch)
+        pitch = pitch if self._simulates_lags else demand.pitch
         _, generator, brake, yaw_rate, *_ = self._decision
         self.applied = Demand(demand.torque, pitch, generator=generator, brake=brake, yaw_rate=yaw_rate)
         return self.applied
@@ -148,26 +142,29 @@ class Actuators:
         torque = _clip(torque, last_torque - self._max_torque_step, last_torque + self._max_torque_step)
         offsets = self.offsets.advance(now.pitch, azimuth + self._lead) if self.offsets.is_active else (0.0, 0.0, 0.0)
         if any(now.cyclic) or any(offsets) or not first == second == third:
-            first = self._blade_pitch(first, azimuth, offsets[0])
-            second = self._blade_pitch(second, azimuth + BLADE_SPACING, offsets[1])
-            third = self._blade_pitch(third, azimuth + 2 * BLADE_SPACING, offsets[2])
+            wanted = self._shared(azimuth + self._lead, offsets)
+            first, second, third = map(self._limited, wanted, self.demand.pitch)
         else:
-            first = second = third = self._blade_pitch(first, azimuth)
+            first = second = third = self._limited(now.pitch, first)
         self.demand = Demand(torque, (first, second, third))
         return self.demand
 
-    def _blade_pitch(self, last: float, azimuth: float, offset: float = 0.0) -> float:
-        pitch, (tilt, yaw) = self.command.pitch + offset, self.command.cyclic
-        if tilt or yaw:
-            pitch += tilt * math.cos(azimuth + self._lead) + yaw * math.sin(azimuth + self._lead)
+    def _shared(self, azimuth: float, offsets: tuple[float, float, float]) -> list[float]:
+        """Each blade's pitch. Under a plan the collective has the first claim on the actuators' rate, since a blade
+        that was clipped alone would change the thrust."""
+        pitch, (tilt, yaw), lasts = self.command.pitch, self.command.cyclic, self.demand.pitch
+        angles = azimuth, azimuth + BLADE_SPACING, azimuth + 2 * BLADE_SPACING
+        wanted = [
+            pitch + own + tilt * math.cos(at) + yaw * math.sin(at) for own, at in zip(offsets, angles, strict=True)
+        ]
+        if not self._decision.is_planned:
+            return wanted
+        most, mean = self._max_pitch_step, (sum(wanted) - sum(lasts)) / 3
+        beyond = [new - last - mean for new, last in zip(wanted, lasts, strict=True)]
+        mean = _clip(mean, -most, most)
+        share = min([1.0, *((math.copysign(most, change) - mean) / change for change in beyond if change)])
+        return [last + mean + share * change for last, change in zip(lasts, beyond, strict=True)]
+
+    def _limited(self, pitch: float, last: float) -> float:
         pitch = _clip(pitch, self._min_pitch, self._max_pitch)
         return _clip(pitch, last - self._max_pitch_step, last + self._max_pitch_step)
-
-
-def _actuator_lag_at_1p(turbine: Turbine) -> float:
-    """The pitch actuator's phase lag at rated rotor speed, rad. Left in, it would turn a tilt moment into yaw."""
-    actuator = turbine.pitch_actuator
-    if actuator is None or actuator.rate_feedforward:
-        return 0.0
-    s = 1j * turbine.rated_speed / turbine.gearbox_ratio / actuator.frequency
-    return cmath.phase(s + 1 if actuator.order == 1 else s**2 + 2 * actuator.damping * s + 1)

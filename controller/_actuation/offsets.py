@@ -3,7 +3,7 @@
 import cmath
 
 from .._model import TurbineModel
-from .._physics.rotor import BLADE_SPACING, cyclic_moment
+from .._physics.rotor import BLADE_SPACING
 from .._physics.wake import wake_at
 from .._values import Axes, State
 
@@ -26,8 +26,7 @@ class PitchOffsets:
         self._most_change = 0.0
         self.is_active = False
         self.collective = 0.0
-        self.cyclic = Axes()
-        """These two are what the blades' range has left of the offsets, rad."""
+        """What the blades' range has left of the offsets' mean, rad."""
         self._lagged = 0j
         """The cyclic part as the hub's moments have followed it, with tilt as the real part."""
         self._induced = 0.0
@@ -54,8 +53,8 @@ class PitchOffsets:
         )
         left = [min(max(offset, turbine.min_pitch - pitch), turbine.max_pitch - pitch) for offset in self._offsets]
         cyclic = sum(cmath.rect(2 / 3 * offset, azimuth + blade * BLADE_SPACING) for blade, offset in enumerate(left))
-        self.collective, self.cyclic = sum(left) / 3, Axes(cyclic.real, cyclic.imag)
-        self._lagged += (cyclic - self._lagged) * min(self._step / self._model.cyclic_lag, 1)
+        self.collective = sum(left) / 3
+        self._lagged += (cyclic - self._lagged) * min(self._step / self._model.cyclic.lag, 1)
         return first, second, third
 
     def hidden(self, state: State, wind: float) -> State:
@@ -65,7 +64,7 @@ class PitchOffsets:
         model, structure = self._model, self._model.structure
         pitch = state.blade_pitch - self.collective
         with_them, without = (model.operation.rotor.loads(wind, state.speed, at) for at in (state.blade_pitch, pitch))
-        moment = float(cyclic_moment(with_them.thrust_pitch, model.turbine.rotor_radius)) * self._lagged
+        moment = with_them.thrust_pitch * model.cyclic.arm * self._lagged
         thrust = with_them.thrust - without.thrust
         if model.has_wake and state.wake is not None:
             disc = model.operation.rotor.half_density_area, model.turbine.rotor_radius

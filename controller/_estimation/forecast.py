@@ -7,7 +7,6 @@ import numpy as np
 
 from .._numerics import Array, RunningMean, kernel
 from .._values import HUB_VARIATION_TIME
-from .wind_filter import THREE_P_DECAY
 
 
 class Turbulence:
@@ -43,8 +42,9 @@ class TiltFilter:
     _THREE_P_GAIN = 0.48 - 0.55j
     """How fast each takes up what is unexplained, per radian of 3P. They are a Kalman filter's steady gains."""
 
-    def __init__(self, period: float) -> None:
-        self._period = period
+    def __init__(self, period: float, decay: float = 0.0) -> None:
+        """`decay` is that of the 3P load, 1/s."""
+        self._period, self._decay = period, decay
         self._mean = RunningMean(self._MEAN_TIME, period)
         self.mean = 0.0
         self.variation = 0.0
@@ -54,7 +54,7 @@ class TiltFilter:
     def update(self, moment: float, passing: float) -> None:
         """`passing` is the blade-passing frequency, 3P, in rad/s."""
         self.mean = self._mean.add(moment)
-        self.load_3p *= cmath.exp(complex(-THREE_P_DECAY, passing) * self._period)
+        self.load_3p *= cmath.exp(complex(-self._decay, passing) * self._period)
         error = moment - self.mean - self.variation - self.load_3p.real
         turn = passing * self._period
         # The gains are of continuous time. The trapezoidal rule keeps their effect the same at any period.
@@ -64,14 +64,16 @@ class TiltFilter:
         self.unexplained = moment - self.mean - self.variation - self.load_3p.real
 
 
-def phasor(three_p: float, middle: float, step: float) -> complex:
-    """exp((-decay + j w) t) sinc(w dt / 2): a stage's mean of a phasor at w = 3P (rad/s) that is 1 now."""
-    half_turn = three_p * step / 2
-    return cmath.exp(complex(-THREE_P_DECAY, three_p) * middle) * (math.sin(half_turn) / half_turn)
+def phasor(three_p: complex, middle: float, step: float) -> complex:
+    """exp(p t) sinc(w dt / 2): a stage's mean of a phasor that is 1 now, whose pole p is -decay + j w at w = 3P."""
+    half_turn = three_p.imag * step / 2
+    return cmath.exp(three_p * middle) * (math.sin(half_turn) / half_turn)
 
 
 @kernel
-def load_ahead(mean: float, variation: float, load_3p: complex, three_p: float, middles: Array, steps: Array) -> Array:
+def load_ahead(
+    mean: float, variation: float, load_3p: complex, three_p: complex, middles: Array, steps: Array
+) -> Array:
     """A load's mean over each stage: mean + variation exp(-t / T) + Re(load_3p times `phasor`)."""
     loads = np.empty(len(middles))
     for stage in range(len(middles)):

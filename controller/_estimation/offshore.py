@@ -33,8 +33,8 @@ class OffshoreEstimates:
         self._shapes = self._fore_aft.modes.shape_matrix(model.settings.model.gauges)
 
         self._shaft_weight = turbine.shaft_weight
-        # Root moments feel the blades' weight with about the flap's share of it.
-        leaning = top.flap_mass if model.settings.model.loads == "blade_roots" else top.rotor_mass
+        # Root moments feel the blades' weight as they feel their inertia.
+        leaning = model.blade.felt_mass if model.settings.model.loads == "blade_roots" else top.rotor_mass
         self._weight_per_turn = GRAVITY * leaning * math.cos(top.shaft_tilt)
 
         self._side_from_forces = np.array([mode.from_forces for mode in model.side_modes])

@@ -4,14 +4,12 @@ import math
 
 import numpy as np
 
+from .._model import TurbineModel
 from .._numerics import RunningMean
-from .._physics.blade_roots import RootMoments
-from .._physics.operating import Operation
 from .._physics.rotor import BLADE_SPACING
 from .._signals import ROOT_MOMENTS, Measurement, Sensors
+from .own_pitch import PitchResponse
 
-_HUB_LEVER = 1.04
-"""The hub's moment over the roots', which lie a hub's radius from the shaft."""
 _OFFSET_TIME = 60.0
 """The memory of the sensors' offsets, s."""
 _LARGEST_SIGNAL = 1e11
@@ -29,11 +27,14 @@ class RootSensors:
     to its demand, and the thrust to that of the Ct table, so whatever is left is taken for an offset.
     """
 
-    def __init__(self, operation: Operation, weight_moment: float, period: float) -> None:
-        self._operation = operation
+    def __init__(self, model: TurbineModel, period: float) -> None:
+        self._operation = operation = model.operation
         self._top = top = operation.turbine.top
-        self._roots = RootMoments(operation)
-        self._weight_moment = weight_moment
+        self._roots = model.roots
+        self._blade = model.blade
+        self._unseen = PitchResponse(model.blade, 1.0, -1 / model.blade.wind_arm, period)
+        """What a pitch adds to the blades' shear, beyond the gust that would give the same moments."""
+        self._weight_moment = model.structure.weight_moment
         self._shaft_weight = operation.turbine.shaft_weight
         self._nodding_inertia = top.nacelle_mass * math.hypot(*top.nacelle_position) ** 2
         self._nodding_inertia += top.rotor_mass * top.rotor_position[0] ** 2
@@ -44,7 +45,7 @@ class RootSensors:
         """Of the three accelerations, and of each blade's moment from their mean."""
 
     def completed(self, measurement: Measurement, wind: float | None, demand: float | None) -> Measurement:
-        """Called once a period, with the estimated wind (m/s) and the pitch demand (rad), once they exist."""
+        """Called once a period, with the estimated wind (m/s) and the pitch that is expected (rad), once they exist."""
         given = measurement.sensors
         speed, pitch, azimuth = given.generator_speed, given.pitch, given.azimuth
         accelerations = [given.fore_aft_acceleration, given.side_acceleration, given.nodding_acceleration]
@@ -58,14 +59,14 @@ class RootSensors:
         signals = np.array([*accelerations, *(moment - total / 3 for moment in moments)]) - self._offsets
         self._offsets += self._share * signals
         fore_aft, side, nodding = signals[:3].tolist()
-        tilt = _HUB_LEVER * float(signals[3:] @ np.cos(azimuth + _BLADE_ANGLES))
-        yaw = _HUB_LEVER * float(signals[3:] @ np.sin(azimuth + _BLADE_ANGLES))
+        tilt = float(signals[3:] @ np.cos(azimuth + _BLADE_ANGLES)) / self._blade.root_share
+        yaw = float(signals[3:] @ np.sin(azimuth + _BLADE_ANGLES)) / self._blade.root_share
 
         wind = wind or self._steady_wind(speed, pitch)
-        force = self._roots.force(total, speed, pitch)
+        force = self._roots.as_gust(total, speed) + self._unseen.update(self._roots.own_force(speed, pitch)).real
         force -= self._thrust_offset.add(force - self._operation.rotor.loads(wind, speed, pitch).thrust)
         top = self._top
-        thrust = force - (top.rotor_mass - top.flap_mass) * (fore_aft + top.shaft_height * nodding)
+        thrust = force - (top.rotor_mass - self._blade.felt_mass) * (fore_aft + top.shaft_height * nodding)
         inertial = top.nacelle_mass * top.nacelle_position[1] * fore_aft + self._nodding_inertia * nodding
         bearing = tilt + thrust * top.shaft_height + self._weight_moment - inertial
         shaft = thrust + self._shaft_weight

@@ -6,12 +6,12 @@ import numpy as np
 
 from .._model import TurbineModel
 from .._numerics import Array, RunningMean
-from .._physics.parts import Flap
-from .._physics.rotor import cyclic_moment, side_force_per_moment
+from .._physics.rotor import side_force_per_moment
 from .._signals import ROOT_MOMENTS, Beam, Measurement, Sensors
 from .._values import Axes, Command, Forecast, State
 from .forecast import TiltFilter, Turbulence, load_ahead
 from .offshore import OffshoreEstimates
+from .own_pitch import CyclicMoments
 from .preview import Preview
 from .tower_observer import TowerObserver
 from .wind_filter import BIAS, FLAP, FLAP_RATE, MIN_WIND, SPEED, THREE_P, THREE_P_LAG, WAKE, WindEstimator
@@ -22,6 +22,9 @@ _MEAN_WIND_TIME = 60.0
 """The memory of the mean wind that schedules the weights, s."""
 _RATE_TIME = 0.4
 """Over which the wind's rate is taken, s."""
+_PITCH_ERROR_TIMES = (2.0, 0.1)
+"""Over which the measured pitch's distance from the expected one is smoothed, without and with a lagging actuator, s.
+Only that lag keeps a quickly followed sensor's noise from the blades."""
 _LEAST_THREE_P = 0.01
 """rad/s. It keeps the 3P load's forecast finite at standstill."""
 # Past these the filter has diverged: a speed as a fraction of rated, a wind in m/s and a flap in m.
@@ -46,7 +49,6 @@ class Estimates:
         lasting = settings.wind.unexplained
         self._lasting = np.exp(-self._middles / lasting) if lasting else np.zeros(len(model.steps))
         """The share of an unexplained load that is left in each stage."""
-        self._flap_stiffness = Flap(turbine).stiffness
 
         self.heights = settings.model.gauges
         self.gauges: Array = np.zeros((2, len(self.heights)))
@@ -58,7 +60,9 @@ class Estimates:
         self._side_force_per_moment = 0.0
         self._projection = model.modes.projection(self.heights).T
 
-        self._wind_filter = WindEstimator(model.operation, settings.estimated_wind, period, sensors, model.has_wake)
+        self._wind_filter = WindEstimator(
+            model.operation, settings.estimated_wind, period, sensors, model.has_wake, model.flap
+        )
         self._mean_wind = RunningMean(_MEAN_WIND_TIME, solve_period)
         self._recent_wind = RunningMean(_RATE_TIME + solve_period, solve_period)
         self._turbulence = Turbulence(solve_period)
@@ -67,16 +71,15 @@ class Estimates:
         self._gust = 0.0
         self._gust_rate = 0.0
 
-        self._hub = [TiltFilter(period) for _ in Axes._fields]
+        self._hub = [TiltFilter(period, self._wind_filter.three_p_decay) for _ in Axes._fields]
         """Of the wind's own moment on each axis."""
-        self._cyclic_moments = [0.0] * len(self._hub)
-        self._cyclic_gain = 0.0
-        self._cyclic_share = -math.expm1(-period / model.cyclic_lag)
+        self._cyclic = CyclicMoments(model.blade, period)
+        self._thrust_pitch = model.blade.loads.thrust_pitch
         self._imbalance = 0.0
         self._last_velocity: float | None = None
-        self._pitch = sensors.pitch
-        self._pitch_rate = 0.0
-
+        self._pitch = math.nan
+        self._pitch_rate = self._pitch_error = 0.0
+        self._error_share = period / (_PITCH_ERROR_TIMES[bool(turbine.pitch_actuator)] + period)
         structure = model.structure
         self._tower = structure.layout.indices(structure.tower_positions + structure.tower_velocities).reshape(2, -1)
 
@@ -94,12 +97,12 @@ class Estimates:
     def _three_p(self) -> float:
         return max(3 * self._wind_filter.state.item(SPEED) / self._model.turbine.gearbox_ratio, _LEAST_THREE_P)
 
-    def observe(self, measurement: Measurement, torque: float, cyclic: Axes) -> None:
-        """One period on, under the generator's last torque (N m) and the last cyclic pitch (rad)."""
+    def observe(self, measurement: Measurement, torque: float, pitches: tuple[float, ...]) -> None:
+        """One period on, under the generator's last torque (N m) and the pitches that its demands gave (rad)."""
         sensors = measurement.sensors
         offshore = self._offshore
         if offshore:
-            side_force = self._side_force_per_moment * self._cyclic_moments[0]
+            side_force = self._side_force_per_moment * self._cyclic.moments.tilt
             sensors = offshore.update(measurement, self.wind, torque, side_force)
         if measurement.gauges:
             heights = tuple(gauge.height for gauge in measurement.gauges)
@@ -119,13 +122,15 @@ class Estimates:
         self._wind_filter.update(sensors, torque, hub_velocity, self._gust)
         yaw_moment = measurement.others.get("hub_yaw_moment", 0.0)
         yaw_moment = yaw_moment if math.isfinite(yaw_moment) else 0.0
-        for axis, hub in enumerate(self._hub):
-            settled = self._cyclic_gain * cyclic[axis]
-            self._cyclic_moments[axis] += (settled - self._cyclic_moments[axis]) * self._cyclic_share
-            moment = yaw_moment if axis else sensors.hub_tilt_moment
-            hub.update(moment - self._cyclic_moments[axis], self._three_p)
-        self._pitch_rate = (sensors.pitch - self._pitch) / self._period
-        self._pitch = sensors.pitch
+        self._cyclic.update(pitches, sensors.azimuth, self._thrust_pitch)
+        for hub, moment, own in zip(
+            self._hub, (sensors.hub_tilt_moment, yaw_moment), self._cyclic.moments, strict=True
+        ):
+            hub.update(moment - own, self._three_p)
+        pitch = sum(pitches) / 3
+        self._pitch_rate = 0.0 if math.isnan(self._pitch) else (pitch - self._pitch) / self._period
+        self._pitch = pitch
+        self._pitch_error += (sensors.pitch - pitch - self._pitch_error) * self._error_share
 
     def is_plausible(self) -> bool:
         state = self._wind_filter.state
@@ -152,7 +157,7 @@ class Estimates:
         relative_wind = max(self.wind - float(structure.rotor_velocity.dot(motion)), MIN_WIND)
         felt_wind = max(relative_wind + self._wind_filter.extra_wind, MIN_WIND)
         aerodynamic = model.operation.rotor.loads(felt_wind, estimate[SPEED], measurement.sensors.pitch)
-        self._cyclic_gain = float(cyclic_moment(aerodynamic.thrust_pitch, model.turbine.rotor_radius))
+        self._thrust_pitch = aerodynamic.thrust_pitch
         loads = self._loads(
             thrust=aerodynamic.thrust + estimate[BIAS] + estimate[THREE_P],
             tilt_moment=measurement.sensors.hub_tilt_moment + structure.weight_moment,
@@ -171,12 +176,12 @@ class Estimates:
             motion[positions] = structure.static[positions] @ first_loads
             motion[velocities] = 0
         if structure.flap:
-            motion[structure.layout["flap"]] += self._unexplained()[0] / self._flap_stiffness
+            motion[structure.layout["flap"]] += self._unexplained()[0] / model.flap.stiffness
         side_motion = self._offshore.side_motion if self._offshore else ()
-        blades = self._pitch, self._pitch_rate, Axes(*self._cyclic_moments)
+        blades = self._pitch, self._pitch_rate, self._cyclic.moments
         root_moment = sum([measurement.others.get(name, math.nan) for name in ROOT_MOMENTS]) / 3
         state = State(estimate[SPEED], command, motion, loads, *blades, side_motion, estimate[WAKE], root_moment)
-        return state, forecast
+        return state._replace(cyclic_moment_rate=self._cyclic.rates, pitch_error=self._pitch_error), forecast
 
     def _unexplained(self) -> tuple[float, float]:
         """The thrust (N) and the tilt moment (N m) that are measured, and that the filters have yet to take up.
@@ -205,17 +210,18 @@ class Estimates:
             self._gust_rate = float(gusts[1] - gusts[0]) / self._solve_period
 
         share = model.settings.wind.ripple_forecast
-        stages = self._three_p, self._middles, model.steps
+        stages = complex(-self._wind_filter.three_p_decay, self._three_p), self._middles, model.steps
         thrust_3p = complex(estimate[THREE_P], -estimate[THREE_P_LAG])
         tilt, offshore = self._hub[0], self._offshore
         steady_tilt = tilt.mean + model.structure.weight_moment + self._imbalance
+        held = model.settings.wind.turbulence
         quick_thrust, quick_tilt = self._unexplained()
         return Forecast(
             wind=np.maximum(wind, MIN_WIND),
             thrust=load_ahead(estimate[BIAS], 0.0, share * thrust_3p, *stages) + quick_thrust * self._lasting,
             tilt=load_ahead(steady_tilt, tilt.variation, share * tilt.load_3p, *stages) + quick_tilt * self._lasting,
             mean_wind=self._mean_wind.add(self.wind),
-            turbulence=self._turbulence.update(self.wind),
+            turbulence=self._turbulence.update(self.wind) if held is None else held,
             wind_rate=self._wind_rate(),
             hub_mean=Axes(*[axis.mean for axis in self._hub]),
             hub_variation=Axes(*[axis.variation for axis in self._hub]),

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._numerics import Array, Matrix, Stack, compile_kernels, kernel
+from .._numerics import Array, DelayLine, Matrix, Stack, compile_kernels, kernel
 from .._physics.aerodynamics import PlainRotorConstants, RotorConstants, loads_at
+from .._physics.blade_response import BladeResponse, FlapFit
 from .._physics.operating import Operation
-from .._physics.parts import Flap
 from .._physics.wake import wake_at
 from .._settings.schema import WindSettings
 from .._signals import Sensors
@@ -17,13 +17,17 @@ SPEED, FLAP, FLAP_RATE, GUST, DRIFT, MEAN, BIAS, THREE_P, THREE_P_LAG, WAKE = ra
 _STATES = WAKE + 1
 MIN_WIND = 2.5
 """The least estimate, m/s. Below it the tip-speed ratio leaves the tables."""
-THREE_P_DECAY = 0.38
-"""How fast the 3P oscillation loses its phase, 1/s."""
+_THREE_P_DECAY = 0.1
+"""How fast the 3P oscillation loses its phase, per radian of it at rated speed."""
+_USUAL_THREE_P = 3.8
+"""The rated 3P at which `wind.ripple` holds, rad/s. At any other the 3P load keeps its variance."""
 _MAX_START_WIND = 50.0
 """The most that is believed of the anemometer at the start, m/s."""
 # Standard deviations. Speeds and forces are fractions of rated, and process noise is per root second.
 _SPEED_NOISE, _BIAS_NOISE = 0.0016, 0.0055
-_FLAP_RATE_NOISE, _MEAN_WIND_NOISE = 0.3, 0.08
+_FLAP_NOISE = 0.0027
+"""Of the impulse on the flap, in seconds of rated thrust."""
+_MEAN_WIND_NOISE = 0.08
 """m/s. The settings have the noise of the gust, the drift and the 3P load."""
 _START_FLAP, _START_GUST, _START_MEAN_WIND = 1.0, 1.0, 2.0
 """Of the first estimate, in m and m/s. The drift's is the gust's."""
@@ -51,9 +55,10 @@ class _Constants(NamedTuple):
     speed_variance: float
     flap_variance: float
     has_wake: float
+    three_p_decay: float
 
 
-_PlainConstants = tuple[float, float, float, float, float, float, float, float, float, float]
+_PlainConstants = tuple[float, float, float, float, float, float, float, float, float, float, float]
 
 
 class WindEstimator:
@@ -71,13 +76,23 @@ class WindEstimator:
     """
 
     def __init__(
-        self, operation: Operation, settings: WindSettings, period: float, sensors: Sensors, has_wake: bool = False
+        self,
+        operation: Operation,
+        settings: WindSettings,
+        period: float,
+        sensors: Sensors,
+        has_wake: bool = False,
+        flap: FlapFit | None = None,
     ) -> None:
         compile_kernels()
         self._turbine = turbine = operation.turbine
         self._rotor = operation.rotor
         self._settings = settings
-        flap = Flap(turbine, settings.flap_mass)
+        flap = flap or FlapFit.of(turbine, BladeResponse(operation), settings.flap_mass)
+        self._acting_pitch = DelayLine(flap.pitch_delay, period)
+        three_p = 3 * turbine.rated_speed / turbine.gearbox_ratio
+        self.three_p_decay = _THREE_P_DECAY * three_p
+        """1/s."""
         self._weight = turbine.shaft_weight
         speed_error, thrust_error = settings.errors
         samples = _ERROR_PERIOD / period
@@ -92,6 +107,7 @@ class WindEstimator:
             speed_variance=samples * (speed_error * turbine.rated_speed) ** 2,
             flap_variance=samples * (thrust_error * operation.rated_thrust / flap.stiffness) ** 2,
             has_wake=has_wake,
+            three_p_decay=self.three_p_decay,
         )
         self._constants: Any = tuple(map(float, constants))
 
@@ -111,9 +127,9 @@ class WindEstimator:
 
         noise, start = np.zeros((2, _STATES))
         noise[SPEED] = _SPEED_NOISE * turbine.rated_speed
-        noise[FLAP_RATE] = _FLAP_RATE_NOISE
+        noise[FLAP_RATE] = _FLAP_NOISE * operation.rated_thrust / flap.mass
         noise[BIAS] = _BIAS_NOISE * operation.rated_thrust
-        noise[THREE_P_LAG] = settings.ripple * operation.rated_thrust
+        noise[THREE_P_LAG] = settings.ripple * operation.rated_thrust * math.sqrt(three_p / _USUAL_THREE_P)
         start[SPEED] = speed_error * turbine.rated_speed
         start[[FLAP, FLAP_RATE]] = _START_FLAP
         start[[BIAS, THREE_P, THREE_P_LAG]] = _START_THRUST * operation.rated_thrust
@@ -144,7 +160,7 @@ class WindEstimator:
             self._rotor.constants,
             self._constants,
             preview - hub_velocity,
-            sensors.pitch,
+            self._acting_pitch.add((sensors.pitch,))[0],
             torque / self._turbine.gearbox_efficiency,
             hub_acceleration,
             sensors.generator_speed,
@@ -220,7 +236,7 @@ def _filter(
         jacobian[WAKE, column] = lagged * wake.rate
     jacobian[GUST, GUST] = -1 / constants.gust_time
     jacobian[DRIFT, DRIFT] = -1 / constants.drift_time
-    jacobian[THREE_P, THREE_P] = jacobian[THREE_P_LAG, THREE_P_LAG] = -THREE_P_DECAY
+    jacobian[THREE_P, THREE_P] = jacobian[THREE_P_LAG, THREE_P_LAG] = -constants.three_p_decay
     jacobian[THREE_P, THREE_P_LAG] = three_p
     jacobian[THREE_P_LAG, THREE_P] = -three_p
 

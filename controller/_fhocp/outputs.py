@@ -9,7 +9,6 @@ import numpy as np
 from ...common._errors import InputError, suggestion
 from .._model import lowest_height
 from .._numerics import RunningMean
-from .._physics.blade_roots import RootMoments
 from .linearisation import Linearisation, Parameters
 from .problem import Design
 from .scaling import DEGREE, ScaledModel
@@ -24,14 +23,14 @@ OUTPUTS: dict[str, Callable[[Any], float]] = {
 }
 """Each with its usual size."""
 _OFFSET_TIME = 5.0
-"""The memory of what the model lacks of the measured root moment, such as the coned blades' centrifugal load, s."""
+"""The memory of what the model lacks of the measured root moment, such as the blades' weight, s."""
 
 
 class OutputRows:
     """Sets the affine rows `NAME_rows`, from which `output` makes each of the outputs."""
 
     def __init__(self, model: ScaledModel) -> None:
-        self._roots = RootMoments(model.operation)
+        self._roots = model.roots
         self._offset = RunningMean(_OFFSET_TIME, model.period)
 
     def update(self, params: Parameters, linear: Linearisation) -> None:
@@ -52,7 +51,7 @@ class OutputRows:
         thrust = state.loads.item(model.structure.layout.input_index("thrust"))
         error = state.root_moment - self._roots.total(thrust, state.speed, state.blade_pitch) / 3
         offset = self._offset.add(error if math.isfinite(error) else 0.0)
-        rows["root_moment"] = self._roots.total(rows["thrust"], speed, pitch) / 3 + offset * one
+        rows["root_moment"] = self._roots.total(rows["thrust"], speed, pitch, one) / 3 + offset * one
         vars(params).update({f"{name}_rows": values for name, values in rows.items()})
 
 

@@ -2,28 +2,38 @@
 
 from typing import Any
 
+from .blade_response import BladeResponse
 from .operating import Operation
 
 WIND_ARM = 0.54
 """From the root to where a gust's force acts, in rotor radii."""
-_PITCH_ARM = 0.64
-"""Likewise for the force that pitching sheds, which lies further out. Both are fitted to OpenFAST's NREL 5 MW."""
 
 
 class RootMoments:
-    """The sum of the three moments, N m, is r_wind F + (r_pitch - r_wind) (dF_T/dbeta) beta, apart from a slow offset.
+    """The three blades' moments about the shaft's axis add up to r_wind F + (r_pitch - r_wind) F_own + M_cone.
 
-    dF_T/dbeta is that at rated wind, and grows with the square of the speed.
+    F_own is the thrust at the best tip-speed ratio. Like the coned blades' centrifugal moment M_cone, it comes from
+    the speed and the pitch and not from the wind, and it acts further out than a gust's force does.
     """
 
-    def __init__(self, operation: Operation) -> None:
-        turbine = operation.turbine
-        per_pitch = operation.rotor.loads(operation.rated_wind, turbine.rated_speed, turbine.min_pitch).thrust_pitch
-        self._arm = WIND_ARM * turbine.rotor_radius
-        self._per_pitch = (_PITCH_ARM - WIND_ARM) * turbine.rotor_radius * per_pitch / turbine.rated_speed**2
+    def __init__(self, operation: Operation, blade: BladeResponse) -> None:
+        self._blade = blade
+        loads, (speed, pitch, *_) = blade.loads, blade.point
+        excess_wind = blade.wind - speed * operation.rotor.tip_radius / operation.available.best_ratio
+        unpitched = loads.thrust - loads.thrust_wind * excess_wind - loads.thrust_pitch * pitch
+        self._unpitched, self._per_pitch = (blade.wake_gain * f / speed**2 for f in (unpitched, loads.thrust_pitch))
 
-    def total(self, force: Any, speed: Any, pitch: Any) -> Any:
-        return self._arm * force + self._per_pitch * speed * speed * pitch
+    def own_force(self, speed: Any, pitch: Any, one: Any = 1.0) -> Any:
+        """F_own, N. `one` is 1 in the form that the pitch has."""
+        return (self._unpitched * one + self._per_pitch * pitch) * speed * speed
 
-    def force(self, total: float, speed: float, pitch: float) -> float:
-        return (total - self._per_pitch * speed * speed * pitch) / self._arm
+    def total(self, force: Any, speed: Any, pitch: Any, one: Any = 1.0) -> Any:
+        """The sum at the roots, once the blades have settled, N m."""
+        blade = self._blade
+        own = (blade.pitch_arm - blade.wind_arm) * self.own_force(speed, pitch, one)
+        return blade.root_share * (blade.wind_arm * force + own + blade.cone_moment * speed * speed * one)
+
+    def as_gust(self, total: float, speed: float) -> float:
+        """The force that would give this sum if all of it acted where a gust's does, N."""
+        blade = self._blade
+        return (total / blade.root_share - blade.cone_moment * speed * speed) / blade.wind_arm

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._numerics import Array, Coordinate, Layout
 from .._turbine import Turbine
+from .blade_response import FlapFit
 from .tower import TowerModes
 
 LOADS = (
@@ -72,15 +73,15 @@ class TowerMode(StructuralPart):
 class Flap(StructuralPart):
     """The blades' collective flap y, a mass on a spring that rides on the hub: m_f (h . q'' + y'') + k_f y = F_T.
 
-    The lift lags the flap's motion, so a part of the air's damping acts as a negative mass. `share` of m_f is left.
+    m_f and k_f are those of a `FlapFit`, or else the turbine's own.
     """
 
     coordinate = Coordinate("flap", "m")
 
-    def __init__(self, turbine: Turbine, share: float = 1.0) -> None:
+    def __init__(self, turbine: Turbine, fit: FlapFit | None = None) -> None:
         self._turbine = turbine
-        self.mass = share * turbine.top.flap_mass
-        self.stiffness = turbine.top.flap_mass * (2 * math.pi * turbine.top.flap_frequency) ** 2
+        self.mass = fit.mass if fit else turbine.top.flap_mass
+        self.stiffness = fit.stiffness if fit else self.mass * (math.tau * turbine.top.flap_frequency) ** 2
 
     def add_to(self, equations: Equations) -> None:
         own = equations.coordinates[self.coordinate.name]

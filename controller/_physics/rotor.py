@@ -17,8 +17,6 @@ STALL = math.radians(15)
 """How far past the table's last pitch the loads go on falling."""
 LOAD_RADIUS = 0.65
 """Where a blade's thrust acts, as a fraction of the radius."""
-CYCLIC_LAG = 0.25
-"""From cyclic pitch to the hub's moment, through the blades' flap, s."""
 BLADE_SPACING = 2 * math.pi / 3
 """In azimuth, rad."""
 _LEAST_THRUST_SLOPE = 1.0
@@ -58,21 +56,11 @@ class Rotor:
         return Slopes._make(slopes_along(self.table, self.constants, wind, energy, energy_unit, pitch, pitch_unit))
 
 
-def side_force(torque: Any, rotor_radius: float) -> Any:
-    """The hub's force to the left, looking downwind, if the rotor's torque varied by this much times cos(azimuth)."""
-    return -torque / (2 * LOAD_RADIUS * rotor_radius)
-
-
 def side_force_per_moment(turbine: Turbine, rated_thrust: float, slopes: Loads | Slopes, speed: float) -> Any:
     """The hub's side force per tilt moment, where cyclic pitch causes both, 1/m."""
-    force = side_force(slopes.power_pitch * turbine.gearbox_ratio / speed, turbine.rotor_radius)
+    arm = LOAD_RADIUS * turbine.rotor_radius
     thrust_pitch = np.minimum(slopes.thrust_pitch, -_LEAST_THRUST_SLOPE * rated_thrust)
-    return force / cyclic_moment(thrust_pitch, turbine.rotor_radius)
-
-
-def cyclic_moment(thrust_pitch: Array | float, rotor_radius: float) -> Array | float:
-    """The hub's tilt moment per cyclic pitch on three blades, N m/rad: (dF_T/dbeta) r / 2, with r the load's radius."""
-    return thrust_pitch * (LOAD_RADIUS * rotor_radius / 2)
+    return -slopes.power_pitch * turbine.gearbox_ratio / (speed * thrust_pitch * arm * arm)
 
 
 @functools.lru_cache(maxsize=4)

@@ -9,6 +9,7 @@ from ...common._errors import InputError
 from .._numerics import Array, Coordinate, Layout
 from .._turbine import GRAVITY, Turbine
 from .base import BASE_LOADS, BASE_POSITIONS, SubstructureMotion, tilt_arm
+from .blade_response import FlapFit
 from .parts import LOADS, Equations, Flap, StructuralPart, TowerMode, hub_motion, thrust_arms
 from .tower import TowerModes
 
@@ -25,14 +26,14 @@ class Structure:
     `layout` names s and w. All is in SI units.
     """
 
-    def __init__(self, turbine: Turbine, modes: TowerModes, count: int, flap: bool, flap_share: float = 1.0) -> None:
+    def __init__(self, turbine: Turbine, modes: TowerModes, count: int, flap: bool, fit: FlapFit | None = None) -> None:
         self._turbine = turbine
         self._modes = modes
         self.count = count
         self.flap = flap
         tower = [TowerMode(turbine, modes, index) for index in range(count)]
         base = [SubstructureMotion(turbine, modes, index) for index in range(len(BASE_POSITIONS)) if turbine.base]
-        self._parts: list[StructuralPart] = [*base, *tower, Flap(turbine, flap_share)] if flap else [*base, *tower]
+        self._parts: list[StructuralPart] = [*base, *tower, Flap(turbine, fit)] if flap else [*base, *tower]
         loads = (*BASE_LOADS, *LOADS) if base else LOADS
         self.size = size = len(self._parts)
 

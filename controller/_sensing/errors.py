@@ -9,9 +9,12 @@ from typing import Any
 import numpy as np
 
 from ...common._errors import InputError
+from .._numerics import DelayLine
+from .._physics.operating import Operation
+from .._settings.presets import TYPICAL_ERRORS
 from .._settings.simulation import ErrorSettings, Fault
-from .._signals import Gauge, Measurement, all_signals, from_signals
-from .._turbine import Turbine
+from .._signals import ROOT_MOMENTS, Gauge, Measurement, all_signals, from_signals
+from .._turbine import Turbine, nrel5mw
 
 _USUAL_SIZES = {"scaled": 0.7, "drifting": -0.01, "spiking": 1.0}
 _SPIKE_SPACING = 1.0
@@ -27,6 +30,43 @@ def believed_turbine(turbine: Turbine, errors: ErrorSettings) -> Turbine:
     content["performance"]["power"] = np.multiply(turbine.performance.power, errors.power_coefficient).tolist()
     content["performance"]["thrust"] = np.multiply(turbine.performance.thrust, errors.thrust_coefficient).tolist()
     return Turbine.model_validate(content)
+
+
+class SensorDelay:
+    """The turbine's own signals and its gauges, as they were `delay` ago."""
+
+    def __init__(self, delay: float, period: float) -> None:
+        self._line = functools.cache(lambda _: DelayLine(delay, period))
+        self._azimuth = 0.0
+        """Counted on through each turn, so that it can be interpolated."""
+
+    def read(self, measurement: Measurement) -> Measurement:
+        """Called once a period."""
+        signals = all_signals(measurement)
+        if math.isfinite(signals["azimuth"]):
+            self._azimuth += math.remainder(signals["azimuth"] - self._azimuth, math.tau)
+            signals["azimuth"] = self._azimuth
+        signals = {name: self._line(name).add((value,))[0] for name, value in signals.items()}
+        signals["azimuth"] %= math.tau
+        gauges = tuple(Gauge(z, *self._line(n).add(motion)) for n, (z, *motion) in enumerate(measurement.gauges))
+        return from_signals(signals, gauges, measurement.beams)
+
+
+def sized_errors(errors: ErrorSettings, operation: Operation) -> ErrorSettings:
+    """The typical noises and offsets are the NREL 5 MW's, and are scaled by rated speed and by a rated root moment."""
+    typical = [kind for kind in ("noise", "offset") if getattr(errors, kind) == TYPICAL_ERRORS[kind]]
+    if not typical:
+        return errors
+    ours, theirs = (
+        np.array([one.turbine.rated_speed, one.rated_thrust * one.turbine.rotor_radius])
+        for one in (operation, Operation(nrel5mw()))
+    )
+    speed, moment = (ours / theirs).tolist()
+    factors = {"generator_speed": speed} | dict.fromkeys(ROOT_MOMENTS, moment)
+    sized = {
+        kind: {name: size * factors.get(name, 1) for name, size in TYPICAL_ERRORS[kind].items()} for kind in typical
+    }
+    return errors.model_copy(update=sized)
 
 
 class SensorErrors:

@@ -7,7 +7,7 @@ from ...common._errors import InputError
 from .._estimation.root_sensors import RootSensors
 from .._model import TurbineModel
 from .._signals import FORE_AFT_BASE, ROOT_MOMENTS, SIDE_BASE, Measurement, check_names
-from .errors import SensorErrors, SensorFaults
+from .errors import SensorDelay, SensorErrors, SensorFaults, sized_errors
 from .lidar_record import LidarRecord
 
 _WILDEST_BASE = 1e4
@@ -19,7 +19,7 @@ class Sensing:
 
     def __init__(self, model: TurbineModel, period: float) -> None:
         settings = model.settings
-        errors = settings.errors
+        errors = sized_errors(settings.errors, model.operation)
         lidar = settings.lidar
         if lidar.enabled and lidar.model == "realistic" and not lidar.record:
             raise InputError(
@@ -28,6 +28,7 @@ class Sensing:
             )
         has_roots = settings.model.loads == "blade_roots"
         self._errors = SensorErrors(errors, period) if errors.noise or errors.offset or errors.delay else None
+        self._delay = SensorDelay(errors.sensor_delay, period) if errors.sensor_delay else None
         self._faults = SensorFaults(errors.faults, period) if errors.faults else None
         self._model, self._period, self._has_roots = model, period, has_roots
         self._roots: RootSensors | None = None
@@ -37,7 +38,7 @@ class Sensing:
         wanted = {"hub_yaw_moment": settings.model.individual_pitch and not has_roots}
         wanted |= dict.fromkeys(ROOT_MOMENTS, has_roots) | {"yaw_error": settings.yaw.enabled}
         self._needed = [*filter(wanted.get, wanted), *self._base_signals]
-        self.changes_sensors = bool(self._errors or self._faults or has_roots)
+        self.changes_sensors = bool(self._delay or self._errors or self._faults or has_roots)
 
     def read(self, measurement: Measurement, time: float) -> Measurement:
         """Called once a period: the signals as the sensors give them."""
@@ -48,6 +49,8 @@ class Sensing:
                     f"these settings need the signal {name}: give it in `Measurement.others`, or in OpenFAST use this "
                     "release's bridge"
                 )
+        if self._delay:
+            measurement = self._delay.read(measurement)
         if self._errors:
             measurement = self._errors.read(measurement)
         if self._record:
@@ -55,10 +58,9 @@ class Sensing:
         return self._faults.read(measurement, time) if self._faults else measurement
 
     def completed(self, measurement: Measurement, wind: float | None, pitch: float | None) -> Measurement:
-        """Called once a period while plans are made, with any estimated wind (m/s) and pitch demand (rad)."""
+        """Called once a period while plans are made, with any estimated wind (m/s) and expected pitch (rad)."""
         if self._has_roots:
-            model = self._model
-            self._roots = self._roots or RootSensors(model.operation, model.structure.weight_moment, self._period)
+            self._roots = self._roots or RootSensors(self._model, self._period)
             measurement = self._roots.completed(measurement, wind, pitch)
         if not sum(abs(measurement.others[name]) for name in self._base_signals) < _WILDEST_BASE:
             return replace(measurement, sensors=measurement.sensors._replace(shaft_thrust=math.nan))

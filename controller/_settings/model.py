@@ -13,6 +13,15 @@ MAX_SAMPLES = 5000
 MAX_GAUGES = 16
 
 
+class ActuatorSettings(Section):
+    """A lag from each blade's pitch demand to its pitch."""
+
+    frequency: float = Field(ge=0.5, le=200)
+    """In rad/s."""
+    damping: float = Field(default=0.707, ge=0.2, le=5)
+    order: Literal[1, 2] = 2
+
+
 class TurbineSettings(Section):
     """What a deck cannot tell. A value here overrides the deck's ROSCO file, or the built-in NREL 5 MW."""
 
@@ -36,6 +45,9 @@ class TurbineSettings(Section):
     """The blades pitch no higher than this, in rad."""
     max_pitch_rate: units.PitchRate | None = None
     """The pitch demand changes no faster than this, in rad/s."""
+    pitch_actuator: ActuatorSettings | None = None
+    """The pitch actuator of the eMPC and of a ROSCO alike, such as {frequency: 6.28, damping: 0.7}, in rad/s. With
+    `order: 1` it is a lag of first order."""
     table_source: Literal["auto", "rosco", "aerodyn"] = "auto"
     """Without `performance_table`, a deck's Cp and Ct come from its ROSCO file if that has them, or are computed from
     its AeroDyn model. `auto` computes them on a monopile or a jacket, and is `rosco` elsewhere."""
@@ -101,11 +113,14 @@ class WindSettings(Section):
     """The wind's slow part has this noise, in m/s per root second, and this time constant, in s."""
     memory: PositiveFloat = 150.0
     """The moments' variations are taken about running means with this memory, in s."""
-    flap_mass: float = Field(default=0.4, ge=0.25, le=4)
-    """A factor on the flap's mass, in the filter and in the plan. Below 1 it stands for the lift's lag and the blades'
-    higher modes, through which a quick change of thrust reaches the shaft."""
+    turbulence: Fraction | None = None
+    """The turbulence level is held at this, from 0 in a steady wind to 1 in IEC turbulence. Without it, it is
+    estimated."""
+    flap_mass: float | None = Field(default=None, ge=0.25, le=4)
+    """A factor on the flap's mass, in the filter and in the plan. Without it, the mass and its spring are fitted to
+    the turbine's blades."""
     ripple: PositiveFloat = 0.05
-    """The thrust's 3P load has this noise, in rated thrusts per root second."""
+    """The thrust's 3P load has this noise, in rated thrusts per root second. It is scaled to the rotor's rated speed."""
     errors: tuple[PositiveFloat, PositiveFloat] = (0.04, 0.115)
     """The filter takes the speed and the thrust to be measured with these errors, as fractions of rated. Smaller ones
     make it quicker, and pass more of the drivetrain's ringing and the sensors' noise to the pitch."""

@@ -36,7 +36,7 @@ _PAPER: dict[str, Any] = {
     "plant": {"detailed": False, "dynamic_wake": False, "pitch_lag": 0.05},
 }
 
-# Each signal's noise and offset. docs/sensors.md has their sources.
+# Each signal's noise and offset on the NREL 5 MW. docs/sensors.md has their sources.
 _SENSORS = {
     "generator_speed": (0.05, 0.0),
     "pitch": (0.0035, 0.0035),
@@ -48,7 +48,7 @@ _SENSORS = {
     "root_moment_2": (1e5, -1e5),
     "root_moment_3": (1e5, 2e5),
 }
-_TYPICAL_ERRORS = {
+TYPICAL_ERRORS: dict[str, dict[str, float]] = {
     "noise": {name: noise for name, (noise, _) in _SENSORS.items()},
     "offset": {name: offset for name, (_, offset) in _SENSORS.items() if offset},
     "delay": dict.fromkeys(_SENSORS, 0.05),
@@ -66,7 +66,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "weights": {"cyclic": (0.04, 0.08)},
         "damper": {"shaft_decay": 0.4},
     },
-    "real-sensors": {"model": {"loads": "blade_roots", "delay": 0.05}, "errors": _TYPICAL_ERRORS},
+    "real-sensors": {"model": {"loads": "blade_roots", "delay": 0.05}, "errors": TYPICAL_ERRORS},
     "real-lidar": {
         "lidar": {
             "enabled": True,

@@ -51,6 +51,9 @@ class ErrorSettings(Section):
     """Each named signal reads too high by this much."""
     delay: dict[SignalName, Annotated[float, Field(ge=0, le=10)]] = Field(default={})
     """Each named signal comes late by this time, in s, rounded up to a whole number of estimates."""
+    sensor_delay: float = Field(default=0.0, ge=0, le=10)
+    """All the turbine's signals reach the controller this much later still, in s. Unlike the other errors, it acts on a
+    baseline too. `model.delay` tells the eMPC of it."""
     faults: tuple[Fault, ...] = Field(default=(), max_length=32)
     """The sensors' faults, such as [{signal: generator_speed, kind: frozen, time: 10}]."""
     seed: int = Field(default=0, ge=0)

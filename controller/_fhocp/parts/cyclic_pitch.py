@@ -1,7 +1,6 @@
 """Individual pitch: on the tilt axis for protected heights and offshore, and on both with `individual_pitch`."""
 
 from ..._numerics import Coordinate
-from ..._physics.rotor import cyclic_moment
 from ..problem import CYCLIC_AXES
 from ..scaling import DEGREE, ScaledModel
 from ..term import Linearisation, ModelPart, Parameters
@@ -11,7 +10,9 @@ _MOMENT_ARM = 0.01
 
 
 class CyclicPitch(ModelPart):
-    """The hub's moment M_c follows the cyclic pitch beta_c of its axis: T M_c' = (dF_T/dbeta) (r / 2) beta_c - M_c.
+    """The hub's moment M_c follows the cyclic pitch beta_c of its axis, as `CyclicFit` has it:
+
+        inertia M_c'' + lag M_c' + M_c = arm (dF_T/dbeta) beta_c
 
     The tilt axis's M_c joins the tower's tilt moment.
     """
@@ -26,6 +27,7 @@ class CyclicPitch(ModelPart):
         for axis in CYCLIC_AXES[: 2 if settings.model.individual_pitch else bool(tilts)]:
             coordinates.append(Coordinate(f"{axis}_pitch", "rad", DEGREE))
             coordinates.append(Coordinate(f"{axis}_moment", "N m", unit))
+            coordinates.append(Coordinate(f"{axis}_moment_rate", "N m/s", unit))
             coordinates.append(Coordinate(f"{axis}_pitch_rate", "rad/s", DEGREE, is_input=True))
         return coordinates
 
@@ -33,18 +35,25 @@ class CyclicPitch(ModelPart):
         super().__init__(linear)
         layout, axes = self.layout, linear.design.cyclic_axes
         self._unit = layout.scale("cyclic_moment")
-        self._states = [(layout[f"{axis}_pitch"], layout[f"{axis}_moment"]) for axis in axes]
-        for axis, (pitch, moment) in zip(axes, self._states, strict=True):
+        self._states = [
+            layout.indices(f"{axis}_{name}" for name in ("pitch", "moment", "moment_rate")) for axis in axes
+        ]
+        fit = self.model.cyclic
+        for axis, (pitch, moment, rate) in zip(axes, self._states, strict=True):
             linear.rates[:, pitch, layout[f"{axis}_pitch_rate"]] = 1
-            linear.rates[:, moment, moment] = -1 / self.model.cyclic_lag
+            linear.rates[:, moment, rate] = 1
+            linear.rates[:, rate, moment] = -1 / fit.inertia
+            linear.rates[:, rate, rate] = -fit.lag / fit.inertia
         linear.load["tilt_moment"][:, layout["cyclic_moment"]] = self._unit
 
     def start(self, params: Parameters, linear: Linearisation) -> None:
-        for axis, (pitch, moment) in enumerate(self._states):
-            linear.initial[pitch] = linear.state.command.cyclic[axis] / DEGREE
-            linear.initial[moment] = linear.state.cyclic_moment[axis] / self._unit
+        state = linear.state
+        for axis, (pitch, moment, rate) in enumerate(self._states):
+            linear.initial[pitch] = state.command.cyclic[axis] / DEGREE
+            linear.initial[moment] = state.cyclic_moment[axis] / self._unit
+            linear.initial[rate] = state.cyclic_moment_rate[axis] / self._unit
 
     def linearise(self, params: Parameters, linear: Linearisation) -> None:
-        gain = cyclic_moment(linear.slopes.thrust_pitch, self.model.turbine.rotor_radius)
-        for pitch, moment in self._states:
-            linear.rates[:, moment, pitch] = gain * (DEGREE / self._unit / self.model.cyclic_lag)
+        fit = self.model.cyclic
+        for pitch, _, rate in self._states:
+            linear.rates[:, rate, pitch] = linear.slopes.thrust_pitch * (fit.arm * DEGREE / self._unit / fit.inertia)

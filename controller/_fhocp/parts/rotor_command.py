@@ -37,7 +37,7 @@ class RotorCommand(ModelPart):
 
 
 class PlannedPitch(RotorCommand):
-    """P_r and F_T are their tangents in K and beta, along the last plan."""
+    """P_r and F_T are their tangents in K and beta, along the last plan. An error of the pitch is taken to last."""
 
     name = "pitch_demand"
     follows_last_plan = True
@@ -60,7 +60,8 @@ class PlannedPitch(RotorCommand):
     def linearise(self, params: Parameters, linear: Linearisation) -> None:
         unit = self.model.units.energy
         linear.pitch = linear.along_last_plan(self._pitch, -np.inf, linear.initial[self._pitch] + self.trust_range)
-        slopes = self.model.operation.rotor.scaled_slopes(linear.wind, linear.energy, unit, linear.pitch, DEGREE)
+        true_pitch = linear.pitch + linear.state.pitch_error / DEGREE
+        slopes = self.model.operation.rotor.scaled_slopes(linear.wind, linear.energy, unit, true_pitch, DEGREE)
         linear.slopes = slopes
         point = linear.energy, linear.pitch, unit, self._energy, self._pitch
         _tangent(linear.load["rotor_power"], slopes.power, slopes.power_energy, slopes.power_pitch, *point)

@@ -59,7 +59,7 @@ class SideMotion(ModelPart):
             row = linear.rates[:, layout[f"{mode.name}_rate"]]
             row[:, layout["generator_power"]] = self._per_torque[mode.name] * torque_per_power
             row[:, -1] = forcing / model.units.sway
-            if "cyclic_moment" in layout and mode.frequency * model.cyclic_lag < _MOST_LAG:
+            if "cyclic_moment" in layout and mode.frequency * model.cyclic.lag < _MOST_LAG:
                 force = side_force_per_moment(turbine, model.operation.rated_thrust, linear.slopes, speed)
                 row[:, layout["cyclic_moment"]] = (
                     mode.per_force * force * layout.scale("cyclic_moment") / model.units.sway

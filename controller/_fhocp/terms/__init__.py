@@ -3,6 +3,7 @@
 from ..problem import Design
 from ..term import Term
 from ..user_terms import user_terms
+from .bandwidth import PitchBandwidth
 from .blades import HubMoments
 from .generator import GeneratedPower, PowerRate, TorqueLimit
 from .overload import Overload
@@ -26,6 +27,7 @@ TERMS: tuple[type[Term], ...] = (
     ThrustBound,
     *(TowerVelocity, MomentVariation, PeakShaving),
     Overload,
+    PitchBandwidth,
     TerminalConstraint,
 )
 """A term may use what those before it have set."""

@@ -1,13 +1,13 @@
-"""The blades of the reduced plant: their flap modes, and the strips that share the tables' loads."""
+"""A blade: its flap modes, and the strips that share the tables' loads."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ..controller._numerics import Array
-from ..controller._physics.operating import Operation
-from ..controller._turbine import BladeMode, Turbine
+from .._numerics import Array
+from .._turbine import BladeMode, Turbine
+from .operating import Operation
 
 STRIPS = 0.15 + 0.85 * (np.arange(8) + 0.5) / 8
 """Their middles, as fractions of the radius. Further in, a blade is a cylinder."""
@@ -16,7 +16,9 @@ _CHORDS = STRIPS**-0.5 * _TIP_LOSS
 """Of a usual blade, in proportion, as far as they lift."""
 CHORD_RADIUS = 0.7
 """The fraction of the radius whose chord and speed set the lift's lag."""
-_ATTACHED_WIND = 1.5
+LIFT_SHARES, LIFT_RATES = (0.3, 0.7), (0.14, 0.53)
+"""The lift lacks A exp(-b s) of a step, s half chords later. These are AeroDyn's defaults for A and b."""
+ATTACHED_WIND = 1.5
 """Over rated wind. No part of a blade stalls there."""
 
 
@@ -50,7 +52,7 @@ class Blade(NamedTuple):
 def chord(operation: Operation) -> float:
     """At `CHORD_RADIUS`, m, from dF_T/dv = 3 pi rho Omega times the integral of c r, as for thin airfoils."""
     turbine = operation.turbine
-    wind = _ATTACHED_WIND * operation.rated_wind
+    wind = ATTACHED_WIND * operation.rated_wind
     point = operation.point(wind)
     slope = operation.rotor.loads(wind, point.speed, point.pitch).thrust_wind
     integral = (_CHORDS * STRIPS).sum() * (STRIPS[1] - STRIPS[0]) * turbine.rotor_radius**2

@@ -1,0 +1,44 @@
+"""What keeps the pitch loops slower than the blades, whatever the importance of a protected height."""
+
+import numpy as np
+
+from ..scaling import DEGREE
+from ..term import Linearisation, Parameters, Plan, Stage, Term, cp
+
+
+class PitchBandwidth(Term):
+    """Adds the sum over the protected heights of w_z (dM_z/dbeta)^2 / omega_max^2 to the cost of each pitch's rate.
+
+    A cost w M^2 + r beta'^2 closes a loop near omega = sqrt(w / r) dM/dbeta, so that loop now stays below omega_max.
+    Beyond it the blades' response is not known well enough. After a loop has rung, the rates cost `back_off` times more.
+    """
+
+    reach = 4.0
+    """omega_max, times the blades' lag."""
+
+    def applies(self) -> bool:
+        return True
+
+    def prepare(self, linear: Linearisation) -> None:
+        model = linear.model
+        arms = model.turbine.tower.length * (1 - np.array(model.heights)) + model.turbine.top.shaft_height
+        per_force = DEGREE * model.blade.lag / self.reach / model.moment_units[1:]
+        self._per_weight = np.array([arms[1:] * per_force, model.cyclic.arm * per_force]) ** 2
+
+    def update(self, params: Parameters, linear: Linearisation) -> None:
+        factor, collective, cyclic = linear.references.back_off, 0.0, 0.0
+        if self.design.settings.protect:
+            weights = params.variation_weights[1:] * linear.slopes.thrust_pitch.item(0) ** 2
+            collective, cyclic = self._per_weight.dot(weights).tolist()
+        params.pitch_rate_weight = factor * (params.pitch_rate_weight + collective)
+        params.cyclic_rate_weight = factor * cyclic + (factor - 1) * self.weights.cyclic[1]
+        if hasattr(params, "rotor_rate_weights"):
+            params.rotor_rate_weights = factor * params.rotor_rate_weights
+
+    def stage_form(self, stage: Stage, params: Parameters) -> None:
+        for axis in self.design.cyclic_axes if hasattr(params, "cyclic_rate_weight") else ():
+            stage.add_square(params.cyclic_rate_weight, stage.input(f"{axis}_pitch_rate"))
+
+    def cvxpy_form(self, plan: Plan, params: Parameters) -> None:
+        for axis in self.design.cyclic_axes if hasattr(params, "cyclic_rate_weight") else ():
+            plan.cost += params.cyclic_rate_weight * cp.square(plan.input(f"{axis}_pitch_rate"))
