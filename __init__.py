@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from .controller._turbine import Turbine
     from .jobs._campaign.api import campaign
     from .jobs._life.api import life
+    from .jobs._margins.api import margins
     from .jobs._run.api import compare, load_turbine, reduced_plant, run, simulate
     from .jobs._tune.api import tune
 
@@ -48,6 +49,7 @@ __all__ = [
     "compare",
     "life",
     "load_turbine",
+    "margins",
     "read_result",
     "reduced_plant",
     "run",
@@ -68,6 +70,7 @@ _HOMES = {
     "jobs._run.api": ("compare", "load_turbine", "reduced_plant", "run", "simulate"),
     "jobs._campaign.api": ("campaign",),
     "jobs._life.api": ("life",),
+    "jobs._margins.api": ("margins",),
     "jobs._tune.api": ("tune",),
 }
 

@@ -1,8 +1,11 @@
 """Calls a DISCON library as ServoDyn would, for plants written in Python."""
 
 import ctypes
+import itertools
 import math
 import os
+import shutil
+import tempfile
 from collections.abc import Sequence
 from enum import IntEnum
 from pathlib import Path
@@ -20,6 +23,9 @@ _RECORD_COUNT = 3300
 _TEXT_BYTES = 1024
 _NAME_BYTES = 8 * _TEXT_BYTES
 _FIRST_CALL, _LATER_CALL, _LAST_CALL = 0, 1, -1
+
+_used: set[Path] = set()
+_copies = itertools.count()
 
 
 class _Record(IntEnum):
@@ -66,6 +72,16 @@ def load(library: Path) -> ctypes.CDLL:
         raise InputError(f"cannot load {library}: {error}") from None
 
 
+def _unused_copy(library: Path) -> ctypes.CDLL:
+    """A library keeps the state of its last run, so a later run in this process gets a copy. The bridge needs none."""
+    loaded = load(library)
+    if hasattr(loaded, "towermpc_set_gauges") or library.resolve() not in _used:
+        _used.add(library.resolve())
+        return loaded
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        return load(Path(shutil.copy(library, Path(folder, f"{next(_copies)}-{library.name}"))))
+
+
 def set_gauges(bridge: ctypes.CDLL, gauges: Sequence[Gauge]) -> None:
     """avrSWAP has no records for gauges, so they go through the bridge's own memory."""
     values = (ctypes.c_double * (3 * len(gauges)))(*[value for gauge in gauges for value in gauge])
@@ -99,7 +115,7 @@ def _parameters(turbine: Turbine) -> dict[int, float]:
 
 
 class DisconHost:
-    """Works with any Bladed-style library. Most have one state, so use one host to a process; the bridge has many.
+    """Works with any Bladed-style library.
 
     `procedure` and `individual_pitch` are ServoDyn's DLL_ProcName and Ptch_Cntrl.
     """
@@ -114,7 +130,7 @@ class DisconHost:
         procedure: str = "DISCON",
         individual_pitch: bool = True,
     ) -> None:
-        self._library = load(library)
+        self._library = _unused_copy(library)
         if not hasattr(self._library, procedure):
             raise InputError(f"{library} has no procedure {procedure}: check DLL_FileName and DLL_ProcName")
         self._procedure = getattr(self._library, procedure)

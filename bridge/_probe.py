@@ -8,13 +8,18 @@ import numpy as np
 from ..controller._numerics.arrays import Array
 from ..controller._physics.rotor import BLADE_SPACING
 from ..controller._signals import Demand, Measurement
+from ._relay import Control
 
 Loop = Literal["collective", "tilt", "yaw", "torque"]
 LOOPS: tuple[Loop, ...] = ("collective", "tilt", "yaw", "torque")
 """Tilt goes with the cosine of each blade's azimuth, and yaw with its sine."""
-COLUMNS = ("time", *LOOPS, *(f"{loop}_probe" for loop in LOOPS), "tower_acceleration", "platform_pitch")
-"""Of a log, in SI units. Each loop's demand includes its probe."""
-
+Log = dict[str, Array]
+CLEARANCE = math.radians(0.15)
+"""Added to the pitch in every run, so that the sines do not take it below fine pitch, rad."""
+_COLUMNS = (
+    *("time", *LOOPS, *(f"{loop}_probe" for loop in LOOPS)),
+    *("generator_speed", "tower_acceleration", "platform_pitch"),
+)
 _ANGLES = (0.0, BLADE_SPACING, 2 * BLADE_SPACING)
 
 
@@ -28,9 +33,7 @@ class Sines(NamedTuple):
 class Probe:
     """Adds each loop's sines to the demands of one run, and logs that run. With no sines it only logs."""
 
-    def __init__(self, sines: dict[Loop, Sines], time_step: float, gearbox_ratio: float) -> None:
-        self._time_step = time_step
-        self._gearbox_ratio = gearbox_ratio
+    def __init__(self, sines: dict[Loop, Sines]) -> None:
         lines = [(LOOPS.index(loop), f, size) for loop, (frequencies, size) in sines.items() for f in frequencies]
         loops, frequencies, sizes = np.reshape(lines, (-1, 3)).T
         self._rates = math.tau * frequencies
@@ -38,25 +41,24 @@ class Probe:
         self._phases = math.pi * np.arange(len(lines)) ** 2 / max(len(lines), 1)  # Schroeder's, for a low peak
         self._rows: list[tuple[float, ...]] = []
 
-    def add_to(self, demand: Demand, measurement: Measurement, age: float = 0.0) -> Demand:
-        """Called at every time step, with the newest measurement and its age, s."""
-        sensors, time = measurement.sensors, len(self._rows) * self._time_step
+    def around(self, control: Control, time_step: float) -> Control:
+        return lambda measurement: self._add_to(control(measurement), measurement, len(self._rows) * time_step)
+
+    def _add_to(self, demand: Demand, measurement: Measurement, time: float) -> Demand:
         added = collective, tilt, yaw, torque = self._sizes.dot(np.sin(self._rates * time + self._phases)).tolist()
-        azimuth = sensors.azimuth + age * sensors.generator_speed / self._gearbox_ratio
+        sensors, azimuth = measurement.sensors, measurement.sensors.azimuth
         pitches, on_tilt, on_yaw = [], 0.0, 0.0
         for pitch, angle in zip(demand.pitch, _ANGLES, strict=True):
             cos, sin = math.cos(azimuth + angle), math.sin(azimuth + angle)
-            pitches.append(pitch + collective + tilt * cos + yaw * sin)
+            pitches.append(pitch + CLEARANCE + collective + tilt * cos + yaw * sin)
             on_tilt += 2 / 3 * pitches[-1] * cos
             on_yaw += 2 / 3 * pitches[-1] * sin
         torque += demand.torque
-        motion = sensors.fore_aft_acceleration, measurement.others.get("platform_pitch", 0.0)
+        motion = sensors.generator_speed, sensors.fore_aft_acceleration, measurement.others.get("platform_pitch", 0.0)
         self._rows.append((time, sum(pitches) / 3, on_tilt, on_yaw, torque, *added, *motion))
-        first, second, third = pitches
-        switches = {"generator": demand.generator, "brake": demand.brake, "yaw_rate": demand.yaw_rate}
-        return Demand(torque, (first, second, third), **switches)
+        return demand._replace(torque=torque, pitch=tuple(pitches))
 
     @property
-    def log(self) -> Array:
-        """A row for each time step so far, with the `COLUMNS`."""
-        return np.reshape(self._rows, (-1, len(COLUMNS)))
+    def log(self) -> Log:
+        """At each time step so far, in SI units. Each loop's demand includes its probe."""
+        return dict(zip(_COLUMNS, np.reshape(self._rows, (-1, len(_COLUMNS))).T, strict=True))

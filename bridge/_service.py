@@ -5,7 +5,7 @@ import ipaddress
 import socket as sockets
 import threading
 from pathlib import Path
-from typing import Self
+from typing import Protocol, Self
 
 import zmq
 from threadpoolctl import threadpool_limits
@@ -13,7 +13,6 @@ from zmq.auth.thread import ThreadAuthenticator
 
 from ..common._errors import InputError
 from ._keys import load_pair
-from ._sessions import Sessions
 from ._wire import MAX_MESSAGE_BYTES
 
 DEFAULT_ENDPOINT = "tcp://127.0.0.1:5599"
@@ -46,10 +45,18 @@ def _refuse_taken_path(endpoint: str) -> None:
         raise InputError(f"cannot serve at {endpoint}: another service listens there; stop it, or choose another path")
 
 
+class Answerer(Protocol):
+    """`Sessions`, or whatever else answers a bridge."""
+
+    def answer(self, peer: bytes, message: bytes) -> bytes: ...
+    def catch_up(self) -> None: ...
+    def close(self) -> None: ...
+
+
 class Service:
     """Binds at once. With `keys`, traffic is encrypted and only admitted clients get in."""
 
-    def __init__(self, sessions: Sessions, endpoint: str = DEFAULT_ENDPOINT, keys: Path | None = None) -> None:
+    def __init__(self, sessions: Answerer, endpoint: str = DEFAULT_ENDPOINT, keys: Path | None = None) -> None:
         endpoint = endpoint.replace("//localhost:", "//127.0.0.1:")  # libzmq binds to addresses, not names
         if not is_local(endpoint) and keys is None:
             raise InputError(f"{endpoint} is beyond loopback, which needs CURVE keys: see `towermpc keys` and --keys")

@@ -126,10 +126,12 @@ def check_names(given: Mapping[str, Any], options: type) -> None:
         raise InputError(f"{name} is not an option. {suggestion(name, options.__annotations__)}")
 
 
-def documents(options: type) -> Callable[[_Function], _Function]:
+def documents(options: type, only: Sequence[str] = ()) -> Callable[[_Function], _Function]:
     """Puts the options in place of the line `**options` in a function's docstring."""
     lines = []
     for name, (hint, option) in listed(options).items():
+        if only and name not in only:
+            continue
         kind = (
             hint.__name__ if isinstance(hint, type) else re.sub(r"[\w.]+\.| \| None|ForwardRef\('|'\)", "", str(hint))
         )

@@ -2,6 +2,7 @@
 
 import math
 
+from ..controller._actuation.pitch_lag import PitchLag
 from ..controller._settings.schema import PlantSettings
 from ..controller._signals import Demand
 from ..controller._turbine import Turbine
@@ -12,6 +13,8 @@ class Machinery:
         self._settings = settings
         self._brake = settings.brake * turbine.rated_torque
         self._faulty_pitch: float | None = None
+        is_the_plants = turbine.pitch_delay and turbine.pitch_actuator and not turbine.pitch_actuator.simulated
+        self._lags = [PitchLag(turbine, settings.time_step) for _ in range(3)] if is_the_plants else []
         self.nacelle_yaw = 0.0
         self.brake_torque = 0.0
         self.is_connected = True
@@ -26,7 +29,7 @@ class Machinery:
         self.nacelle_yaw += demand.yaw_rate * settings.time_step
         self.brake_torque = self._brake * demand.brake
         self.is_connected = demand.generator and (settings.grid_loss is None or time < settings.grid_loss)
-        targets = list(map(float, demand.pitch))
+        targets = list(map(PitchLag.step, self._lags, demand.pitch) if self._lags else map(float, demand.pitch))
         if (fault := settings.blade_fault) and time >= fault.time:
             pitch = pitches[fault.blade - 1] if self._faulty_pitch is None else self._faulty_pitch
             reach = fault.rate * settings.time_step

@@ -12,6 +12,7 @@ from typer.core import TyperGroup
 from ..common._errors import InputError, RunError
 from ._commands.campaign import campaign, life, tune
 from ._commands.checks import bench, doctor, study
+from ._commands.margins import margins
 from ._commands.results import equivalent_loads, report
 from ._commands.runs import compare, run, simulate
 from ._commands.service import init, keys, openfast, serve
@@ -22,7 +23,7 @@ _GROUPS = {
     "Run many cases": (campaign, tune, life),
     "Read results": (report, equivalent_loads),
     "Plug into your own runs": (init, serve, openfast, keys),
-    "Check": (doctor, study, bench),
+    "Check": (margins, doctor, study, bench),
 }
 _NAMES = {"equivalent_loads": "del"}
 

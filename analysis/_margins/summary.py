@@ -77,9 +77,9 @@ class MarginsSummary(Summary, Measured):
     openfast: Measured | None = None
     """The same controller, at the wind that OpenFAST was asked to confirm."""
     baseline: Measured | None = None
-    inputs: dict[str, JsonValue] = {}
-    settings: dict[str, JsonValue] = {}
-    versions: dict[str, str] = {}
+    inputs: dict[str, JsonValue]
+    settings: dict[str, JsonValue]
+    versions: dict[str, str]
 
     @property
     def measurements(self) -> list[Measured]:

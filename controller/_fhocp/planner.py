@@ -77,6 +77,12 @@ class Planner:
             side_torque=planned("side_torque") if "side_torque" in layout else 0.0,
         )
 
+    def active_limits(self) -> list[str]:
+        """The terms whose limits the last plan reaches. The readable statement does not tell them."""
+        if self.states is None or self._cvxpy:
+            return []
+        return self.builder.active_limits(self.states, self._inputs, self.solver.slacks())
+
     def last_plan(self) -> dict[str, Array]:
         """See `Controller.last_plan`."""
         if self.states is None:

@@ -20,6 +20,8 @@ from .stage import Stage
 from .terms import terms_of
 
 MAX_DENSE_STAGES = 50
+_REACHED = 1e-4
+"""A scaled value this close to its limit has reached it."""
 
 
 class StageBuilder:
@@ -51,9 +53,11 @@ class StageBuilder:
         self._blocks = stage, stage.tail
         self._shares = {}
         """Where each term's squares and linear costs are among each block's."""
+        self._limit_owners: list[str] = []
         for term in terms_of(self._design):
             before = [(len(block.squares), len(block.linear)) for block in self._blocks]
             term.stage_form(stage, params)
+            self._limit_owners += [term.name] * (len(stage.limits) - len(self._limit_owners))
             self._shares[term.name] = [
                 (slice(squares, len(block.squares)), slice(linear, len(block.linear)))
                 for block, (squares, linear) in zip(self._blocks, before, strict=True)
@@ -87,6 +91,18 @@ class StageBuilder:
                     cost += weight.value(point, params) * square.value(point, params) ** 2
                 costs[name][-len(block.lengths) :] += cost
         return costs
+
+    def active_limits(self, states: Array, inputs: Array, slacks: list[Array]) -> list[str]:
+        """The terms that have a limit which this plan of the last QP reaches in its first half."""
+        stage, params = self._blocks[0], self._params.values
+        point = _point(stage, states[:-1], np.c_[inputs, slacks[0]], states[1:])
+        is_early = np.cumsum(stage.lengths) <= stage.lengths.sum() / 2
+        active = []
+        for name, limit in zip(self._limit_owners, stage.limits, strict=True):
+            value, least, greatest = (side.value(point, params) for side in limit)
+            if np.any(is_early & (np.minimum(value - least, greatest - value) < _REACHED)):
+                active.append(name)
+        return list(dict.fromkeys(active))
 
 
 def _point(stage: Stage, start: Array, variables: Array, end: Array) -> dict[Hashable, Any]:

@@ -120,7 +120,7 @@ class WindSettings(Section):
     """A factor on the flap's mass, in the filter and in the plan. Without it, the mass and its spring are fitted to
     the turbine's blades."""
     ripple: PositiveFloat = 0.05
-    """The thrust's 3P load has this noise, in rated thrusts per root second. It is scaled to the rotor's rated speed."""
+    """The thrust's 3P load has this noise, in rated thrusts per root second. It is scaled by the rotor's speed."""
     errors: tuple[PositiveFloat, PositiveFloat] = (0.04, 0.115)
     """The filter takes the speed and the thrust to be measured with these errors, as fractions of rated. Smaller ones
     make it quicker, and pass more of the drivetrain's ringing and the sensors' noise to the pitch."""

@@ -62,7 +62,7 @@ def _simulate(farm: Farm, members: Sequence[TurbineCase], program: Path, folder:
         for member in members:
             deck, keys, verbatim = member.case.deck, member.in_place, ()
             with naming(member.name):
-                running.enter_context(CONTROLLERS[member.job.controller].in_a_farm(member))
+                running.enter_context(CONTROLLERS[member.job.controller].beside_openfast(member))
                 if member.job.is_baseline and _copy_shared_library(member, loaded):
                     keys, verbatim = tuple(set(keys) - {"DLL_FileName"}), ("DLL_FileName",)
                 decks.append(WorkingCopy(deck, member.folder, keys, verbatim).add(deck.main.path))

@@ -11,8 +11,11 @@ from pathlib import Path
 from ...bridge._host import DisconHost
 from ...bridge._launch import launch
 from ...bridge._library import bridge_path, bridge_timeout, write_bridge_input
+from ...bridge._probe import Probe
+from ...bridge._relay import Control
 from ...common._errors import InputError
 from ...controller._controller import Controller
+from ...controller._sensing.errors import SensorDelay
 from ...controller._settings.schema import Settings
 from ...controller._signals import Demand, Measurement
 from ...controller._trace import Trace
@@ -35,7 +38,7 @@ from .events import baseline_events, baseline_stop, feathered, with_event
 from .job import Job
 from .outcome import TRACE, Outcome, TurbineCase
 
-Control = Callable[[Measurement], Demand]
+_NO_LIBRARY = "--controller deck needs a --deck whose pitch and torque come from a library"
 
 
 class ControllerKind(ABC):
@@ -64,8 +67,8 @@ class ControllerKind(ABC):
     def run_in_openfast(self, own: TurbineCase, settings: Settings, openfast: Path, progress: Progress) -> None:
         """`settings` are the outcome's, with any lidar's readings."""
 
-    def in_a_farm(self, own: TurbineCase) -> AbstractContextManager[object]:
-        """What must run beside FAST.Farm."""
+    def beside_openfast(self, own: TurbineCase) -> AbstractContextManager[object]:
+        """What must run beside OpenFAST or FAST.Farm."""
         return contextlib.nullcontext()
 
     @abstractmethod
@@ -87,11 +90,27 @@ class Empc(ControllerKind):
 
     def run_in_openfast(self, own: TurbineCase, settings: Settings, openfast: Path, progress: Progress) -> None:
         turbine, gauges = own.outcome.turbine, own.job.gauges
+        if own.probe:
+            self._run_probed(own, own.probe, settings, openfast, progress)
+            return
         service = runner.run_with_service(own.case, turbine, settings, gauges, openfast, own.folder, progress)
         own.outcome.solver, own.outcome.events = service.solver, service.events
 
+    def _run_probed(
+        self, own: TurbineCase, probe: Probe, settings: Settings, openfast: Path, progress: Progress
+    ) -> None:
+        turbine, made = own.outcome.turbine, list[Controller]()
+
+        def open_control(step: float, is_late: bool) -> Control:
+            made.append(Controller(turbine, settings, step, is_late=is_late))
+            return probe.around(made[0].step, step)
+
+        with runner.relaying(own.case, turbine, settings, open_control, own.folder):
+            runner.run_deck(own.case, openfast, own.folder, progress)
+        _record(made[0], own.outcome)
+
     @contextlib.contextmanager
-    def in_a_farm(self, own: TurbineCase) -> Iterator[None]:
+    def beside_openfast(self, own: TurbineCase) -> Iterator[None]:
         with runner.serving(own.case, own.outcome.turbine, own.outcome.settings, "observer", own.folder) as service:
             yield
         own.outcome.solver, own.outcome.events = service.solver, service.events
@@ -122,7 +141,12 @@ class Empc(ControllerKind):
                 return demand
 
             yield control
-        outcome.solver, outcome.events = controller.summary(), controller.events
+        _record(controller, outcome)
+
+
+def _record(controller: Controller, outcome: Outcome) -> None:
+    outcome.solver, outcome.events = controller.summary(), controller.events
+    outcome.active_limits = controller.planner.active_limits()
 
 
 class Baseline(ControllerKind):
@@ -153,11 +177,62 @@ class Baseline(ControllerKind):
         outcome.events = baseline_events(told, task.get("stop_time"), outcome.duration)
 
     def run_in_openfast(self, own: TurbineCase, settings: Settings, openfast: Path, progress: Progress) -> None:
-        runner.run_deck(own.case, openfast, own.folder, progress, own.in_place)
+        with self.beside_openfast(own):
+            runner.run_deck(own.case, openfast, own.folder, progress, own.in_place)
+
+    @contextlib.contextmanager
+    def beside_openfast(self, own: TurbineCase) -> Iterator[None]:
+        """With a sensor delay or a probe, the library runs in this process, behind the bridge."""
+        deck, turbine, settings = own.case.deck, own.outcome.turbine, own.outcome.settings
+        if not (own.probe or settings.errors.sensor_delay):
+            yield
+            return
+        make_host = _deck_host(deck, turbine, own.folder, "DLL_InFile" not in own.in_place)
+        deck.servo.set("Ptch_Cntrl", 1)
+        own.in_place = ()
+        with contextlib.ExitStack() as hosts:
+
+            def open_control(step: float, _: bool) -> Control:
+                control = _delayed(hosts.enter_context(make_host(step)).step, settings, step)
+                control = control if self.keeps_library else _starting_in(own.folder.absolute(), control)
+                return own.probe.around(control, step) if own.probe else control
+
+            with runner.relaying(own.case, turbine, settings.changed(horizon={"latency": 0}), open_control, own.folder):
+                yield
 
     def _stepping(self, host: DisconHost, job: Job, deck: Deck, outcome: Outcome) -> Control:
         self.describe(job, deck, outcome, outcome.settings.plant.start == "feathered")
-        return feathered(host.step, with_event(job, outcome.turbine), outcome.turbine)
+        control = _delayed(host.step, outcome.settings, outcome.settings.plant.time_step)
+        return feathered(control, with_event(job, outcome.turbine), outcome.turbine)
+
+
+def _delayed(control: Control, settings: Settings, step: float) -> Control:
+    if not settings.errors.sensor_delay:
+        return control
+    delay = SensorDelay(settings.errors.sensor_delay, step)
+    return lambda measurement: control(delay.read(measurement))
+
+
+def _starting_in(folder: Path, control: Control) -> Control:
+    """At its first step ROSCO opens a stray file, fort.401, if it follows a table of speeds."""
+    steps = itertools.count()
+
+    def step(measurement: Measurement) -> Demand:
+        with contextlib.nullcontext() if next(steps) else contextlib.chdir(folder):
+            return control(measurement)
+
+    return step
+
+
+def _deck_host(deck: Deck, turbine: Turbine, folder: Path, is_changed: bool) -> Callable[[float], DisconHost]:
+    """Makes a host of the deck's library for a time step. An input file that `is_changed` is copied to the folder."""
+    servo = deck.servo
+    if {servo.number("PCMode"), servo.number("VSContrl")} != {LIBRARY}:
+        raise InputError(f"{_NO_LIBRARY}, on the reduced plant, for margins and with a sensor delay")
+    library, path = servo.location("DLL_FileName"), servo.location("DLL_InFile")
+    path = WorkingCopy(deck, folder.absolute()).add(path) if is_changed else path
+    procedure, individual = servo.text("DLL_ProcName"), bool(servo.number("Ptch_Cntrl"))
+    return lambda step: DisconHost(library, path, step, turbine, procedure=procedure, individual_pitch=individual)
 
 
 class Rosco(Baseline):
@@ -189,18 +264,11 @@ class Rosco(Baseline):
     def on_reduced_plant(
         self, job: Job, deck: Deck | None, outcome: Outcome, settings: Settings, folder: Path
     ) -> Iterator[Control]:
-        deck, folder, steps = deck or open_deck("nrel5mw"), folder.absolute(), itertools.count()
+        deck, folder = deck or open_deck("nrel5mw"), folder.absolute()
         path = self.input_file(job, deck, outcome.turbine, settings.plant.start == "feathered", folder).path
         staged = WorkingCopy(deck, folder).add(path)
         with DisconHost(rosco_library(), staged, settings.plant.time_step, outcome.turbine) as host:
-            step = self._stepping(host, job, deck, outcome)
-
-            def control(measurement: Measurement) -> Demand:
-                """At its first step ROSCO opens a stray file, fort.401, if it follows a table of speeds."""
-                with contextlib.nullcontext() if next(steps) else contextlib.chdir(folder):
-                    return step(measurement)
-
-            yield control
+            yield _starting_in(folder, self._stepping(host, job, deck, outcome))
 
 
 class DeckController(Baseline):
@@ -212,6 +280,9 @@ class DeckController(Baseline):
         can_start_and_stop = deck.rosco and "SU_Mode" in deck.rosco
         if job.event and job.event.feathering_time is None and not can_start_and_stop:
             why = f"the deck's own controller is not ROSCO 2.10 or later, so it cannot be asked for a {job.event.kind}"
+            raise InputError(f"{why}: use rosco as the baseline")
+        if job.settings.turbine.pitch_actuator and not (deck.rosco and "PA_Mode" in deck.rosco):
+            why = "the deck's own controller is not a ROSCO with PA_Mode, so it cannot take turbine.pitch_actuator"
             raise InputError(f"{why}: use rosco as the baseline")
         if fault := own_controller_fault(deck):
             raise InputError(f"{fault}. Name a working one with --set DLL_FileName=PATH, or use --controller rosco")
@@ -226,15 +297,11 @@ class DeckController(Baseline):
     def on_reduced_plant(
         self, job: Job, deck: Deck | None, outcome: Outcome, settings: Settings, folder: Path
     ) -> Iterator[Control]:
-        if deck is None or {deck.servo.number("PCMode"), deck.servo.number("VSContrl")} != {LIBRARY}:
-            raise InputError("--controller deck needs a --deck whose pitch and torque come from a library")
-        servo, folder, turbine = deck.servo, folder.absolute(), outcome.turbine
-        library, path = servo.location("DLL_FileName"), servo.location("DLL_InFile")
-        if baseline.change_own_input(job, deck, turbine, settings.plant.start == "feathered", folder):
-            path = WorkingCopy(deck, folder).add(path)
-        procedure, individual = servo.text("DLL_ProcName"), bool(servo.number("Ptch_Cntrl"))
-        step = settings.plant.time_step
-        with DisconHost(library, path, step, turbine, procedure=procedure, individual_pitch=individual) as host:
+        if deck is None:
+            raise InputError(_NO_LIBRARY)
+        turbine, is_idling = outcome.turbine, settings.plant.start == "feathered"
+        is_changed = baseline.change_own_input(job, deck, turbine, is_idling, folder.absolute())
+        with _deck_host(deck, turbine, folder, is_changed)(settings.plant.time_step) as host:
             yield self._stepping(host, job, deck, outcome)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from ...bridge._probe import Probe
 from ...common._tasks import Task
 from ...controller._settings.schema import Settings
 from ...controller._turbine import Turbine
@@ -33,6 +34,8 @@ class Outcome:
     task: Task = field(default_factory=dict)
     unequal: list[str] = field(default_factory=list)
     """What a baseline does to the task or the plant that the eMPC cannot."""
+    active_limits: Sequence[str] = ()
+    """Those of the eMPC's last plan, where it ran in this process."""
 
 
 @dataclass
@@ -47,3 +50,4 @@ class TurbineCase:
     """In a farm."""
     in_place: tuple[str, ...] = ()
     """The keys whose files must be read where they are."""
+    probe: Probe | None = None

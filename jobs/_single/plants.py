@@ -4,6 +4,7 @@ import functools
 from pathlib import Path
 
 from ...analysis._results.results import write_outb
+from ...bridge._probe import Probe
 from ...controller._model import protected_heights
 from ...controller._turbine import Turbine
 from ...openfast_models._cases.case import Case
@@ -61,10 +62,10 @@ def trim_start(own: TurbineCase, installed: Installed, folder: Path, progress: P
         trim(own.case.deck, own.outcome.turbine, own.case.start, installed, folder, progress)
 
 
-def run_openfast(job: Job, folder: Path, progress: Progress, notify: Notify) -> Outcome:
+def run_openfast(job: Job, folder: Path, progress: Progress, notify: Notify, probe: Probe | None = None) -> Outcome:
     installed, controller = find_openfast(job.openfast), CONTROLLERS[job.controller]
     own = plugged_case(job, folder, installed, progress, notify)
-    outcome, settings = own.outcome, own.outcome.settings
+    outcome, settings, own.probe = own.outcome, own.outcome.settings, probe
     if controller.uses_lidar and settings.lidar.model == "realistic":
         settings = with_lidar_readings(outcome, own_wind(own.case.deck, outcome.turbine.hub_height), folder)
     for notice in outcome.notices:
@@ -74,7 +75,7 @@ def run_openfast(job: Job, folder: Path, progress: Progress, notify: Notify) -> 
     return outcome
 
 
-def run_reduced(job: Job, folder: Path, progress: Progress, notify: Notify) -> Outcome:
+def run_reduced(job: Job, folder: Path, progress: Progress, notify: Notify, probe: Probe | None = None) -> Outcome:
     deck, controller = open_deck(job.deck, job.changes) if job.deck else None, CONTROLLERS[job.controller]
     turbine = job_turbine(job, deck, progress, notify)
     notices = deck.notices if deck else []
@@ -94,7 +95,7 @@ def run_reduced(job: Job, folder: Path, progress: Progress, notify: Notify) -> O
         with controller.on_reduced_plant(job, deck, outcome, settings, folder) as control:
             for notice in notices:
                 notify(notice)
-            run_loop(plant, samples, control, progress)
+            run_loop(plant, samples, probe.around(control, settings.plant.time_step) if probe else control, progress)
     finally:
         if len(plant.history) > 1:
             packed = job.changes.get("OutFileFmt") != str(DOUBLES)

@@ -9,6 +9,7 @@ from pathlib import Path
 from ...bridge._launch import Launched, launch
 from ...bridge._library import bridge_path, bridge_timeout, write_bridge_input
 from ...bridge._process import python_command
+from ...bridge._relay import Opener, relay
 from ...bridge._sessions import Gauges
 from ...common._errors import RunError
 from ...controller._settings.schema import Settings
@@ -51,10 +52,22 @@ def serving(case: Case, turbine: Turbine, settings: Settings, gauges: Gauges, fo
     # The observer's gauges move to the deck's nodes too, so that its trace compares with OpenFAST's channels.
     settings = settings.changed(model={"gauges": [height for height, _ in case.controller_gauges()]})
     with launch(turbine, settings, gauges, folder / "controller.csv") as service:
-        timeout, latency = bridge_timeout(settings), settings.horizon.latency
-        write_bridge_input(folder / BRIDGE_INPUT, service.endpoint, timeout, turbine=turbine, latency=latency)
-        case.use_library(bridge_path(), folder / BRIDGE_INPUT)
+        _plug_bridge(case, turbine, settings, service.endpoint, folder)
         yield service
+
+
+@contextlib.contextmanager
+def relaying(case: Case, turbine: Turbine, settings: Settings, open_control: Opener, folder: Path) -> Iterator[None]:
+    """As `serving`, for a control in this process."""
+    with relay(turbine, open_control) as endpoint:
+        _plug_bridge(case, turbine, settings, endpoint, folder)
+        yield
+
+
+def _plug_bridge(case: Case, turbine: Turbine, settings: Settings, endpoint: str, folder: Path) -> None:
+    timeout, latency = bridge_timeout(settings), settings.horizon.latency
+    write_bridge_input(folder / BRIDGE_INPUT, endpoint, timeout, turbine=turbine, latency=latency)
+    case.use_library(bridge_path(), folder / BRIDGE_INPUT)
 
 
 def _run(case: Case, command: list[str], folder: Path, progress: Progress) -> None:

@@ -12,7 +12,7 @@ from ...controller._turbine import Turbine
 from .._decks.deck import Deck
 from .._decks.inputs import InputFile
 from .._decks.servo import YAW_RATE_CONTROL, has_constant_power
-from .._turbine.limits import ROSCO_KEYS, stated_limits
+from .._turbine.limits import ROSCO_KEYS, pitch_lags, stated_limits
 from .power_shares import BY_TIME, BY_WIND, CONSTANT, OPEN_LOOP, RATIOS
 from .task import file_task, has_open_loop_demands, is_given, with_task
 from .versions import AFTER_FIRST_STEP
@@ -54,6 +54,12 @@ def rating_keys(deck: Deck, turbine: Turbine) -> Keys:
         keys["PC_MinRat"] = -turbine.max_pitch_rate
     if "PC_FinePit" in keys:
         keys["PC_MinPit"] = turbine.min_pitch
+    if (
+        (lag := turbine.pitch_actuator)
+        and lag.simulated
+        and lag.model_dump(include={"order", "frequency", "damping"}) != pitch_lags(deck).get("PA_Mode")
+    ):
+        keys |= {"PA_Mode": lag.order, "PA_CornerFreq": lag.frequency, "PA_Damping": lag.damping}
     return keys
 
 

@@ -43,6 +43,8 @@ def offline_turbine(given: TurbineSettings) -> Turbine:
     """Where there is no deck: the settings' turbine file, or else the built-in NREL 5 MW."""
     turbine = read_document(given.file, Turbine) if given.file else nrel5mw()
     content = turbine.model_dump() | _limits(given)
+    if given.pitch_actuator:
+        content["pitch_actuator"] = given.pitch_actuator.model_dump()
     check_rating(content, turbine.generator_efficiency, given.file or "the built-in turbine")
     if given.performance_table is None:
         return validate(content, Turbine, given.file)
@@ -72,7 +74,7 @@ def derive_turbine(deck: Deck, given: TurbineSettings, progress: Progress = no_p
     }
     content = numbers | {
         "name": deck.main.path.stem,
-        "pitch_actuator": pitch_actuator(deck),
+        "pitch_actuator": given.pitch_actuator.model_dump() if given.pitch_actuator else pitch_actuator(deck),
         "top": derive_top(deck, blades),
         "tower": derive_tower(deck),
         "dynamic_wake": has_dynamic_wake(deck),

@@ -39,11 +39,13 @@ def show_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> Non
     Console(emoji=False, highlight=False, width=None if sys.stdout.isatty() else 160).print(table)
 
 
-def show(page: "Page", out: Path | None = None) -> None:
+def show(page: "Page", out: Path | None = None, headings: bool = False) -> None:
     """The top of a report, without its plots and notes. `out` is the folder that has all of it."""
     for kind, content in page.parts:
         if kind == "table":
             show_table(*content)
+        elif kind == "heading" and headings:
+            print(f"\n{printable(content)}", flush=True)
         elif kind in ("alarm", "text", "warning"):
             say(f"WARNING: {content}" if kind == "alarm" else content)
     if out:

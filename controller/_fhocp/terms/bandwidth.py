@@ -10,7 +10,7 @@ class PitchBandwidth(Term):
     """Adds the sum over the protected heights of w_z (dM_z/dbeta)^2 / omega_max^2 to the cost of each pitch's rate.
 
     A cost w M^2 + r beta'^2 closes a loop near omega = sqrt(w / r) dM/dbeta, so that loop now stays below omega_max.
-    Beyond it the blades' response is not known well enough. After a loop has rung, the rates cost `back_off` times more.
+    Beyond it the blades' response is not known well enough. Once a loop has rung, the rates cost `back_off` times more.
     """
 
     reach = 4.0
