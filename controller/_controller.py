@@ -9,6 +9,7 @@ from ..common._documents import validate
 from ..common._errors import InputError
 from ._actuation.actuators import Actuators
 from ._checks.monitor import Monitor
+from ._checks.ringing import RingingCheck
 from ._estimation.state import Estimates
 from ._estimation.wind_filter import start_wind
 from ._fhocp.model import Model
@@ -88,6 +89,7 @@ class Controller:
         """Time steps so far."""
         self._sensing = Sensing(self.model, self._period)
         self._monitor = Monitor(self.model, self._period)
+        self._ringing = RingingCheck(self.model)
         self._supervisor = Supervisor(self.model, self._monitor, self._period)
         self._fallback = Fallback(self.model.operation, self.model.period)
         self._decision = Decision()
@@ -325,6 +327,7 @@ class Controller:
     def _plan(self, measurement: Measurement, actuators: Actuators) -> Command:
         """The command at the next solve, from the FHOCP or else from the fallback law."""
         supervisor, references, now = self._supervisor, self._supervisor.references(), actuators.command
+        references = references._replace(back_off=self._ringing.back_off)
         fault, self._fault = self._fault, ""
         target = None
         if self.estimates and not fault:
@@ -350,6 +353,8 @@ class Controller:
             target = self._fallback.command(self._monitor.speed, now.pitch, now.torque, *shares)
         if not self.model.settings.supervisor.safety:
             return target
+        if ringing := self._ringing.update(now):
+            supervisor.report(ringing)
         return supervisor.manoeuvres.guarded(now, target, self.model.period)
 
     def _demand(self) -> Demand:

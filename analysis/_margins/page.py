@@ -24,7 +24,8 @@ _LOOP_TITLES = {"collective": "Collective pitch", "tilt": "Tilt", "yaw": "Yaw", 
 _METHOD = (
     "Each loop L is broken at its actuator while the others stay closed, in a steady wind and still water. The eMPC "
     "has the weights that it has in turbulence. The modulus margin is the least distance of L from -1. Where a gain, "
-    "phase or delay margin is none, L has no such crossover, and no change of that kind alone makes it unstable."
+    "phase or delay margin is none, L has no such crossover, and no change of that kind alone makes it unstable. "
+    "An active limit whose name has a capital is that of one of the plan's terms."
 )
 
 

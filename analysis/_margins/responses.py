@@ -18,6 +18,8 @@ _UNSTABLE = 3.0
 _SLOWEST_DRIFT = 4
 """Lines below this harmonic of the period hold a slow drift too, and say nothing of stability."""
 _POINTS_PER_LINE = 8
+_NO_FEEDBACK = 1e3
+"""A gain margin beyond this factor is that of rounding errors."""
 _FIT_BAND, _FIT_ORDER, _FIT_PASSES = 2.5, 4, 10
 """A mode is fitted to the lines within this factor of its frequency, by a ratio of polynomials of this order."""
 _MODE_BAND = 1.6
@@ -95,7 +97,7 @@ def classical_margins(response: Response) -> tuple[float | None, float | None, f
         return 0.0, 0.0, 0.0
     fine = response.finer()
     gains, phases, _, _, crossovers, _ = control.stability_margins(fine.system(fine.open_loop, "L"), returnall=True)
-    decibels = 20 * np.log10(gains)
+    decibels = 20 * np.log10(gains[gains < _NO_FEEDBACK])
     delays = np.radians(np.mod(phases, 360)) / crossovers
     gain, phase, delay = (min(np.ravel(all_).tolist(), key=abs, default=None) for all_ in (decibels, phases, delays))
     return gain, phase and abs(phase), delay

@@ -4,7 +4,7 @@ import contextlib
 import itertools
 import os
 import tempfile
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
@@ -12,8 +12,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 from ...analysis._margins.page import Responses, margins_page
 from ...analysis._margins.responses import Response
 from ...analysis._margins.summary import LoopMargins, MarginsSummary, Measured, agreement, alarms, verdict
-from ...analysis._reports.report import REPORT
-from ...analysis._reports.table import write_csv
+from ...analysis._reports.report import REPORT, write_csv
 from ...analysis._results.summary import SUMMARY, JsonObject
 from ...bridge._probe import Probe
 from ...common._documents import validate
@@ -228,6 +227,19 @@ def _measure_all(
     return summary, responses
 
 
+@contextlib.contextmanager
+def _silenced() -> Iterator[None]:
+    """ROSCO prints a banner at the start of each run, past Python's own output."""
+    kept = os.dup(1)
+    with open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), 1)
+    try:
+        yield
+    finally:
+        os.dup2(kept, 1)
+        os.close(kept)
+
+
 class _Runs:
     """Runs each experiment, and gathers what the runs have to say."""
 
@@ -253,7 +265,7 @@ class _Runs:
 
     def _run(self, job: Job, probe: Probe) -> Outcome:
         done, run = next(self._started), run_openfast if job.plant == "openfast" else run_reduced
-        with tempfile.TemporaryDirectory() as folder:
+        with tempfile.TemporaryDirectory() as folder, _silenced() if job.is_baseline else contextlib.nullcontext():
             outcome = run(
                 job, Path(folder), lambda share: self._progress((done + share) / self._count), self._note, probe
             )

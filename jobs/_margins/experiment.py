@@ -19,15 +19,15 @@ from ...reduced_model._loop import make_plant, run_loop
 
 Turns = tuple[Loop, ...]
 """The loops of one probed run, which take the period's harmonics in this turn. A linear plant keeps them apart."""
-THOROUGH: tuple[Turns, ...] = (("collective",), ("torque", "tilt", "yaw"))
-QUICK: tuple[Turns, ...] = (("collective", "tilt", "collective", "torque", "collective", "yaw"),)
+THOROUGH: tuple[Turns, ...] = (("collective",), ("tilt", "torque", "yaw"))
+QUICK: tuple[Turns, ...] = (("collective", "torque", "collective", "tilt", "collective", "yaw"),)
 _PERIOD, _SETTLING = 100.0, 40.0
 """Of the probe, and before the period that is analysed, s."""
 _FLOATING = 1.5
 """Both are this much longer on a floater, whose slowest modes take minutes."""
 _HIGHEST, _SPACING = 3.5, 1.05
 """The last line, Hz, and the ratio of one line to the one before, where the harmonics are close enough for that."""
-_PITCH_SIZE, _TORQUE_SIZE = math.radians(0.008), 3e-4
+_PITCH_SIZE, _TORQUE_SIZE = math.radians(0.008), 6e-4
 """Of each line, in rad and in rated torques."""
 _MOTIONS = ("tower_acceleration", "platform_pitch")
 _AT_A_LIMIT = 0.005
