@@ -105,6 +105,7 @@ def loop_figure(loop: str, responses: Mapping[str, Responses]) -> "Figure | None
     limit = {"color": "black", "linewidth": 0.8}
     for panel, level in (("gain", 0), ("phase", -180), ("distance", LEAST_MODULUS)):
         axes[panel].axhline(level, **limit)
+        axes[panel].xaxis.set_major_formatter("{x:g}")
     axes["gain"].set(ylabel="|L|, dB", ylim=(_LEAST_GAIN_DB, None), title="Bode")
     axes["phase"].set(ylabel="Phase of L, deg", ylim=(-360, 0), yticks=range(-360, 1, 90))
     axes["distance"].set(ylabel="|1 + L|", xlabel="Frequency, Hz", ylim=(0, _NYQUIST_REACH))

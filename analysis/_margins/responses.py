@@ -14,7 +14,7 @@ if TYPE_CHECKING:  # slow to import
 
 Complex = NDArray[np.complex128]
 _UNSTABLE = 3.0
-"""A demand's greatest line between the probe's lines, over one of those. A stable linear loop has none at all."""
+"""The distortion from which a run has an oscillation of its own."""
 _SLOWEST_DRIFT = 4
 """Lines below this harmonic of the period hold a slow drift too, and say nothing of stability."""
 _POINTS_PER_LINE = 8
@@ -34,7 +34,12 @@ class Response(NamedTuple):
     """S = 1 / (1 + L): the whole demand over the probe."""
     motions: Mapping[str, Complex]
     """Other signals over the probe."""
-    is_stable: bool
+    distortion: float
+    """The demand's greatest line between the probe's lines, over one of those. A stable linear loop has none."""
+
+    @property
+    def is_stable(self) -> bool:
+        return self.distortion < _UNSTABLE
 
     def finer(self) -> "Response":
         """Interpolated in S, which is smooth where L has a resonance. Its other signals are left out."""
@@ -42,7 +47,7 @@ class Response(NamedTuple):
         between = np.linspace(0, places[-1], _POINTS_PER_LINE * places[-1] + 1)
         frequencies, parts = np.interp(between, places, self.frequencies), self.sensitivity.view(float).reshape(-1, 2)
         sensitivity = Akima1DInterpolator(self.frequencies, parts)(frequencies) @ np.array([1, 1j])
-        return Response(frequencies, sensitivity, {}, self.is_stable)
+        return Response(frequencies, sensitivity, {}, self.distortion)
 
     @property
     def open_loop(self) -> Complex:
@@ -80,9 +85,9 @@ def measure_responses(
     responses = {}
     for loop, own in harmonics.items():
         demand, probe = spectrum(loop), spectrum(f"{loop}_probe")[own]
-        is_stable = bool(np.abs(demand[between]).max() < _UNSTABLE * np.abs(probe).mean())
+        distortion = float(np.abs(demand[between]).max() / np.abs(probe).mean())
         moved = {name: spectrum(name)[own] / probe for name in motions}
-        responses[loop] = Response(own / period, demand[own] / probe, moved, is_stable)
+        responses[loop] = Response(own / period, demand[own] / probe, moved, distortion)
     return responses
 
 

@@ -9,6 +9,7 @@ from .responses import Response, classical_margins
 
 LEAST_MODULUS = 0.4
 """A loop with this modulus margin has at least 2.9 dB of gain margin and 23 degrees of phase margin."""
+_NOTABLE_DISTORTION = 0.15
 _AGREEMENT = 0.1
 """Of the two plants' modulus margins."""
 
@@ -24,13 +25,22 @@ class LoopMargins(Record):
     phase_margin_deg: float | None
     delay_margin: float | None
     """In s. Each of these three is None if the loop has no such crossover."""
+    distortion: float
+    """What the run has at other frequencies than the probe's, over the probe."""
 
     @classmethod
     def of(cls, wind: float, loop: str, response: Response) -> "LoopMargins":
         modulus, frequency = response.modulus_margin
         gain, phase, delay = classical_margins(response)
         classical = {"gain_margin_db": gain, "phase_margin_deg": phase, "delay_margin": delay}
-        return cls(wind=wind, loop=loop, modulus_margin=modulus, frequency=frequency, **classical)
+        return cls(
+            wind=wind,
+            loop=loop,
+            modulus_margin=modulus,
+            frequency=frequency,
+            distortion=response.distortion,
+            **classical,
+        )
 
     @property
     def place(self) -> str:
@@ -95,17 +105,26 @@ def alarms(measurements: Sequence[Measured]) -> list[str]:
                 found.append(f"{where} is not stable: the run does not settle to the probe.")
             elif loop.modulus_margin < LEAST_MODULUS:
                 lack = f"a modulus margin of {loop.modulus_margin:.2f}, which is below {LEAST_MODULUS}"
-                found.append(f"{where} has {lack}. It will ring at {loop.frequency:.2g} Hz.")
+                found.append(f"{where} has {lack}. It is prone to ring at {loop.frequency:.2g} Hz.")
     return found
+
+
+def cautions(measurements: Sequence[Measured]) -> list[str]:
+    return [
+        f"With {measured.title}, {loop.place} is not linear, as when a limit comes and goes. Its margins are rough."
+        for measured in measurements
+        for loop in measured.loops
+        if loop.modulus_margin and loop.distortion > _NOTABLE_DISTORTION
+    ]
 
 
 def verdict(measured: Measured) -> str:
     weakest = measured.weakest
     if not weakest.modulus_margin:
-        return f"{measured.title} is not stable."
-    has = "keeps its margins" if weakest.modulus_margin >= LEAST_MODULUS else "lacks margin"
+        return f"With {measured.title}, a loop is not stable."
+    has = "every loop has enough" if weakest.modulus_margin >= LEAST_MODULUS else "a loop lacks"
     size = f"a modulus margin of {weakest.modulus_margin:.2f} at {weakest.frequency:.2g} Hz"
-    sentences = [f"{measured.title} {has}. The weakest is {weakest.place}, with {size}."]
+    sentences = [f"With {measured.title}, {has} margin. The weakest is {weakest.place}, with {size}."]
     if delayed := [(loop.delay_margin, loop.place) for loop in measured.loops if loop.delay_margin is not None]:
         delay, place = min(delayed)
         sentences.append(f"A further delay of {delay:.2g} s would make {place} unstable.")

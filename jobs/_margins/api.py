@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from ...analysis._margins.page import Responses, margins_page
 from ...analysis._margins.responses import Response
-from ...analysis._margins.summary import LoopMargins, MarginsSummary, Measured, agreement, alarms, verdict
+from ...analysis._margins.summary import LoopMargins, MarginsSummary, Measured, agreement, alarms, cautions, verdict
 from ...analysis._reports.report import REPORT, write_csv
 from ...analysis._results.summary import SUMMARY, JsonObject
 from ...bridge._probe import Probe
@@ -209,6 +209,8 @@ def _measure_all(
     measured, responses = {}, {}
     for name, own in jobs.items():
         measured[name], responses[name] = runs.measure(own, all_winds[name])
+    for caution in cautions(list(measured.values())):
+        runs.note(caution)
     conclusion = [verdict(each) for each in measured.values()]
     if confirmed:
         conclusion.append(agreement(measured["controller"], measured["openfast"]))
@@ -267,17 +269,17 @@ class _Runs:
         done, run = next(self._started), run_openfast if job.plant == "openfast" else run_reduced
         with tempfile.TemporaryDirectory() as folder, _silenced() if job.is_baseline else contextlib.nullcontext():
             outcome = run(
-                job, Path(folder), lambda share: self._progress((done + share) / self._count), self._note, probe
+                job, Path(folder), lambda share: self._progress((done + share) / self._count), self.note, probe
             )
         self.versions |= outcome.versions
         where = f"At {job.wind} m/s under {job.controller}"
         if outcome.solver["fallbacks"]:
-            self._note(f"{where} the fallback law took some steps, so these are not the plan's margins alone.")
+            self.note(f"{where} the fallback law took some steps, so these are not the plan's margins alone.")
         if stops := [event for event in outcome.events if event["state"] != "production"]:
             raise InputError(f"{where} the turbine left production, as {stops[0]['cause']}: choose another wind")
         return outcome
 
-    def _note(self, notice: str) -> None:
+    def note(self, notice: str) -> None:
         if notice not in self.notices:
             self.notices.append(notice)
             self._notify(notice)
