@@ -269,7 +269,7 @@ class _Runs:
         done, run = next(self._started), run_openfast if job.plant == "openfast" else run_reduced
         with tempfile.TemporaryDirectory() as folder, _silenced() if job.is_baseline else contextlib.nullcontext():
             outcome = run(
-                job, Path(folder), lambda share: self._progress((done + share) / self._count), self.note, probe
+                job, Path(folder), lambda share: self._progress(min((done + share) / self._count, 1)), self.note, probe
             )
         self.versions |= outcome.versions
         where = f"At {job.wind} m/s under {job.controller}"

@@ -29,6 +29,8 @@ _HIGHEST, _SPACING = 3.5, 1.05
 """The last line, Hz, and the ratio of one line to the one before, where the harmonics are close enough for that."""
 _PITCH_SIZE, _TORQUE_SIZE = math.radians(0.008), 6e-4
 """Of each line, in rad and in rated torques."""
+_DISTORTED, _LARGER = 0.5, 5.0
+"""A run with more distortion is tried again with a probe this much larger, which outweighs the steps of a table."""
 _MOTIONS = ("tower_acceleration", "platform_pitch")
 _AT_A_LIMIT = 0.005
 """Within this share of rated, or this many radians."""
@@ -59,14 +61,14 @@ class Experiment(NamedTuple):
         factor = _FLOATING if platform_period(turbine) else 1.0
         return cls(turbine, runs, factor * _PERIOD, factor * (_PERIOD + _SETTLING))
 
-    def sines(self, turns: Turns) -> dict[Loop, Sines]:
+    def sines(self, turns: Turns, factor: float) -> dict[Loop, Sines]:
         lines: dict[Loop, list[float]] = {loop: [] for loop in turns}
         for harmonic in range(1, round(_HIGHEST * self.period)):
             own = lines[turns[(harmonic - 1) % len(turns)]]
             if not own or harmonic / self.period >= _SPACING * own[-1]:
                 own.append(harmonic / self.period)
         sizes = dict.fromkeys(LOOPS, _PITCH_SIZE) | {"torque": _TORQUE_SIZE * self.turbine.rated_torque}
-        return {loop: Sines(tuple(own), sizes[loop]) for loop, own in lines.items()}
+        return {loop: Sines(tuple(own), factor * sizes[loop]) for loop, own in lines.items()}
 
     def measure(self, run: Callable[[Probe], object]) -> tuple[dict[str, Response], Log]:
         """`run` runs the plant with a probe. Returns each loop's response, and the log of the run without sines."""
@@ -76,11 +78,19 @@ class Experiment(NamedTuple):
             run(probe)
             return probe.log
 
-        unprobed, responses = log({}), {}
-        for sines in map(self.sines, self.runs):
+        def probe(turns: Turns, factor: float) -> dict[str, Response]:
+            sines = self.sines(turns, factor)
             difference = {name: values - unprobed[name] for name, values in log(sines).items()}
             lines = {str(loop): own.frequencies for loop, own in sines.items()}
-            responses |= measure_responses(difference | {"time": unprobed["time"]}, lines, self.period, _MOTIONS)
+            return measure_responses(difference | {"time": unprobed["time"]}, lines, self.period, _MOTIONS)
+
+        unprobed, responses = log({}), {}
+        for turns in self.runs:
+            found = probe(turns, 1.0)
+            if any(response.distortion > _DISTORTED for response in found.values()):
+                larger = probe(turns, _LARGER)
+                found = {loop: min(found[loop], larger[loop], key=lambda one: one.distortion) for loop in found}
+            responses |= found
         return {loop: responses[loop] for loop in LOOPS if loop in responses}, unprobed
 
     def point(self, wind: float, collective: Response, unprobed: Log, plan_limits: Sequence[str]) -> OperatingPoint:
