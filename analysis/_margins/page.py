@@ -68,8 +68,9 @@ def margins_page(summary: MarginsSummary, responses: Sequence[Responses] = ()) -
     page.note(_METHOD)
     titles = [measured.title for measured in summary.measurements]
     for loop, title in _LOOP_TITLES.items() if responses else ():
-        figure = loop_figure(loop, dict(zip(titles, responses, strict=True)))
-        page.figure(figure, f"Bode and Nyquist plots of the {loop} loop, and its distance from -1", title)
+        if figure := loop_figure(loop, dict(zip(titles, responses, strict=True))):
+            page.heading(title)
+            page.figure(figure, f"Bode and Nyquist plots of the {loop} loop, and its distance from -1")
     page.inputs("Inputs", summary, "inputs", "settings")
     return page
 

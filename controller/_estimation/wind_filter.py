@@ -25,8 +25,8 @@ _MAX_START_WIND = 50.0
 """The most that is believed of the anemometer at the start, m/s."""
 # Standard deviations. Speeds and forces are fractions of rated, and process noise is per root second.
 _SPEED_NOISE, _BIAS_NOISE = 0.0016, 0.0055
-_FLAP_NOISE = 0.0027
-"""Of the impulse on the flap, in seconds of rated thrust."""
+_FLAP_NOISE = 0.0065
+"""Of the impulse on the turbine's `flap_mass`, in seconds of rated thrust."""
 _MEAN_WIND_NOISE = 0.08
 """m/s. The settings have the noise of the gust, the drift and the 3P load."""
 _START_FLAP, _START_GUST, _START_MEAN_WIND = 1.0, 1.0, 2.0
@@ -127,7 +127,7 @@ class WindEstimator:
 
         noise, start = np.zeros((2, _STATES))
         noise[SPEED] = _SPEED_NOISE * turbine.rated_speed
-        noise[FLAP_RATE] = _FLAP_NOISE * operation.rated_thrust / flap.mass
+        noise[FLAP_RATE] = _FLAP_NOISE * operation.rated_thrust / turbine.top.flap_mass
         noise[BIAS] = _BIAS_NOISE * operation.rated_thrust
         noise[THREE_P_LAG] = settings.ripple * operation.rated_thrust * math.sqrt(three_p / _USUAL_THREE_P)
         start[SPEED] = speed_error * turbine.rated_speed
