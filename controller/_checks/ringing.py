@@ -13,11 +13,11 @@ _WINDOW, _SPACING = 12.8, 1.6
 """Of the spectra, and from one to the next, s."""
 _SLOWEST, _SLOWEST_AT_SEA = 0.15, 0.25
 """Hz. A slower swing of the pitch is the gusts', or the waves'."""
-_LEAST_RATES = np.array([0.5, 0.35, 0.35])
+_LEAST_RATES = np.array([0.4, 0.3, 0.3])
 """Each loop's amplitude of rate, over the actuator's limit. An unstable loop grows until it meets a limit."""
-_LEAST_PURITY = 0.7
+_LEAST_PURITY = 0.8
 """The share of the rate's variance that one frequency has. Turbulence spreads its 3P load more widely."""
-_PATIENCE = 8
+_PATIENCE = 3
 """Spectra in a row."""
 _STEP, _MOST = 6.0, 1000.0
 """The factor on the cost of pitching for each ringing, and that at which the plan backs off no further."""
