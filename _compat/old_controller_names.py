@@ -43,6 +43,7 @@ _MOVED_OUT = [
     ("controller._estimation.wind_filter", "RIPPLE RIPPLE_DECAY RIPPLE_LAG", "_compat.controller"),
     ("controller._fhocp.lineariser", "CYCLIC_LAG cyclic_moment", "_compat.controller"),
     ("controller._actuation.actuators", "CYCLIC_LEAD", "_compat.controller"),
+    ("controller._physics.rotor", "CYCLIC_LAG cyclic_moment", "_compat.controller"),
     ("controller._fhocp.lineariser", "DEGREE", "controller._fhocp.scaling"),
     ("controller._fhocp.lineariser", "Forecast State", "_compat.controller_values"),
     ("controller._fhocp.model", "FASTEST_RATIO", "controller._fhocp.resonance"),
