@@ -129,7 +129,7 @@ def _situation(lineariser: Lineariser, state: State, forecast: Forecast, further
 
 @_member_of(Model)
 def max_moment(self: Model, turbulence: float) -> float:
-    return Envelope(self, schedule.base_factors(self).headroom).max_moment(turbulence)
+    return Envelope(self).max_moment(turbulence)
 
 
 @_member_of(Lineariser)
@@ -200,9 +200,10 @@ class Design(problem.Design):
 
     def __post_init__(self) -> None:
         layout = self.layout or _numbered_layout(self.settings, self.states)
-        offshore = schedule.offshore_factors(self.settings, self.platform_period > 0, "pitch" in layout)
-        factors = offshore if "base_tilt" in layout else schedule.BaseFactors()
-        vars(self).update(layout=layout, weights=self.weights or schedule.fixed_weights(self.settings, factors))
+        kind = "floating" if self.platform_period else "fixed" if "base_tilt" in layout else "clamped"
+        profile = self.settings.profile_for(kind, "pitch" in layout)
+        weights = self.weights or schedule.fixed_weights(self.settings, profile, kind != "clamped")
+        vars(self).update(layout=layout, weights=weights, profile=profile)
 
 
 def _numbered_layout(settings: Settings, count: int) -> Layout:

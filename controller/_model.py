@@ -44,8 +44,10 @@ class TurbineModel:
         self.side_modes = side_modes(turbine) if turbine.base else []
         self.platform_period = platform_period(turbine)
         """Of a floater's pitch, s. It is 0 for any other turbine."""
+        kind = "floating" if self.platform_period else "fixed" if turbine.base else "clamped"
+        self.profile = settings.profile_for(kind, turbine.pitch_delay > 0)
         samples = max(
-            settings.horizon.samples, math.ceil(settings.offshore.periods * self.platform_period / sample_time)
+            settings.horizon.samples, math.ceil(self.profile.platform_periods * self.platform_period / sample_time)
         )
         self.steps: Array = stage_lengths(settings.horizon.model_copy(update={"samples": samples})) * sample_time
         """The lengths of the horizon's stages, s."""

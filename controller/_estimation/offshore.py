@@ -87,7 +87,7 @@ class OffshoreEstimates:
         self.water_now = dict(zip(_WATER, recent[-1].tolist(), strict=False))
         slow, waves = self._forecast.update(sum(recent[1:], recent[0]) / len(recent))
         self._loads = []
-        ahead = tuple(slow + self._model.settings.offshore.foresight * waves)
+        ahead = tuple(slow + self._model.profile.wave_forecast * waves)
         self.water, self.side_forcing = ahead[: len(_WATER)], ahead[len(_WATER) :]
         self.side_motion = tuple(
             tuple(self._side.motion[:2].dot(mode.from_positions)) for mode in self._model.side_modes

@@ -17,25 +17,24 @@ _SPARE_SPEED = 1.1
 """A curtailed rotor aims at no more than this multiple of its best tip-speed ratio."""
 
 
-def thrust_cap(model: ScaledModel, headroom: float, turbulence: float) -> float:
+def thrust_cap(model: ScaledModel, turbulence: float) -> float:
     """Over rated thrust. A rotor n times as heavy is shaved 1 / n as deep, to keep its energy."""
     highest = blend(model.settings.limits.base_moment, turbulence)
-    return headroom * (highest + max(1 - highest, 0) * max(1 - 1 / model.inertia_ratio, 0))
+    return model.profile.base_moment * (highest + max(1 - highest, 0) * max(1 - 1 / model.inertia_ratio, 0))
 
 
 class Envelope:
-    def __init__(self, model: ScaledModel, headroom: float) -> None:
+    def __init__(self, model: ScaledModel) -> None:
         self._model = model
-        self._headroom = headroom
         self._sides = SideChoice(model)
         self._budget = OverpowerBudget(model.settings.limits.max_power, model.period)
         self._stages = np.ones(len(model.steps))
         self._rated_powers = RATED_POWER * self._stages
-        self._per_thrust, self._at_rest = _static_moments(model) if model.turbine.base else (RATED_SWAY, 0.0)
+        self._per_thrust, self._at_rest = static_moments(model)
 
     def max_moment(self, turbulence: float, gain: float = 1.0) -> float:
         """The cap on the base moment, scaled. As the base's gain falls from 1 to 0, it rises to rated thrust's."""
-        cap = thrust_cap(self._model, self._headroom, turbulence)
+        cap = thrust_cap(self._model, turbulence)
         return (cap + max(1 - gain, 0) * max(1 - cap, 0)) * self._per_thrust + self._at_rest
 
     def update(self, params: Parameters, linear: Linearisation) -> None:
@@ -80,8 +79,10 @@ class Envelope:
         return operation.available.best_ratio * wind / (operation.rotor.tip_radius * operation.turbine.rated_speed)
 
 
-def _static_moments(model: ScaledModel) -> tuple[float, float]:
+def static_moments(model: ScaledModel) -> tuple[float, float]:
     """At the base, scaled: under rated thrust, and from the top's overhang. A tilted tower's weight adds to both."""
+    if model.turbine.base is None:
+        return RATED_SWAY, 0.0
     structure = model.structure
     on_state, on_loads = structure.moments([0.0])
     scaled = (on_state @ structure.static + on_loads)[0] / model.moment_units[0]

@@ -16,8 +16,10 @@ Parameters = Any
 `weights` must not be negative."""
 
 
-_STRONG_WIND = Ramp(1.0, 1.4)
+STRONG_WIND = Ramp(1.0, 1.4)
 """In mean wind over rated wind."""
+_GUST = Ramp(0.05, 0.2)
+"""In the wind's rate, m/s^2."""
 _CURTAILED = Ramp(0.0, 0.1)
 """In the share of rated power that the references withhold."""
 _IN_REACH = Ramp(0.7, 0.9)
@@ -53,13 +55,15 @@ class Linearisation:
     references: References
     forecast: Forecast
     strong_wind: float
-    """From 0 up to rated wind to 1 in strong wind. The weights that come in pairs are blended by it."""
+    """From 0 up to rated wind to 1 in strong wind."""
     base_gain: float
     """The value of `weights.base_by_wind` at the present mean wind."""
     full_power_wind: float
     """The wind from which the rotor could give all the power that is allowed, m/s."""
     curtailment: float
     """From 0 to 1, where a set-point well below rated power is within the wind's reach, or has just changed."""
+    steadiness: float
+    """1 in a steady wind, and 0 in turbulence or as soon as a gust begins."""
     last_plan: Array | None
     """(N + 1, states or more), scaled."""
     initial: Array
@@ -97,7 +101,7 @@ class Linearisation:
         self.references = references
         self.last_plan = last_plan
         self.wind[:] = forecast.wind
-        self.strong_wind = _STRONG_WIND.at(forecast.mean_wind / rated_wind)
+        self.strong_wind = STRONG_WIND.at(forecast.mean_wind / rated_wind)
         self.base_gain = self._base_schedule.at(forecast.mean_wind)
         self.full_power_wind = rated_wind * _last(references.power) ** (1 / 3)
         self.curtailment = float(references.phase is Phase.CHANGE)
@@ -105,7 +109,8 @@ class Linearisation:
             in_reach = _IN_REACH.at(forecast.mean_wind / self.full_power_wind)
             self.curtailment = _CURTAILED.at(1 - _last(references.power)) * in_reach
         self.initial = np.zeros(self.design.states)
-        self.moments.update(state, forgets=references.phase is not Phase.PRODUCTION)
+        self.steadiness = (1 - forecast.turbulence) * (1 - _GUST.at(abs(forecast.wind_rate)))
+        self.moments.update(state, references.phase is not Phase.PRODUCTION, self.steadiness)
 
     def load_rows(self, name: str) -> Array:
         """(N, states + 1): a load as affine rows. No load depends on an input."""

@@ -9,7 +9,7 @@ from .model import Model
 from .outputs import OutputRows
 from .parts import PARTS, RotorCommand
 from .problem import Instance
-from .schedule import WeightSchedule, base_factors
+from .schedule import WeightSchedule
 from .term import Term
 from .terms import terms_of
 
@@ -22,14 +22,13 @@ class Lineariser:
     """The parts make the model affine, stage by stage, as in paper (19). Weights, limits and terms then follow."""
 
     def __init__(self, model: Model) -> None:
-        factors = base_factors(model)
-        self.linear = linear = Linearisation(model, model.design, factors.rough_sea)
+        self.linear = linear = Linearisation(model, model.design, model.profile.rough_sea)
         self._parts = [part(linear) for part in PARTS if part.applies(model)]
         self.command = next(part for part in self._parts if isinstance(part, RotorCommand))
         terms = terms_of(model.design)
         for term in terms:
             term.prepare(linear)
-        self._updaters = [WeightSchedule(linear, factors), Envelope(model, factors.headroom), *filter(_updates, terms)]
+        self._updaters = [WeightSchedule(model), Envelope(model), *filter(_updates, terms)]
         if model.settings.terms:
             self._updaters.append(OutputRows(model))
         compile_kernels()

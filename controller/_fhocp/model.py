@@ -13,7 +13,7 @@ from .parts import PARTS
 from .problem import Design
 from .resonance import Resonance
 from .scaling import RATED_ENERGY, ScaledModel
-from .schedule import base_factors, fixed_weights
+from .schedule import fixed_weights
 
 
 class Model(ScaledModel):
@@ -21,7 +21,6 @@ class Model(ScaledModel):
         super().__init__(turbine, settings, sample_time, period)
         structure = self.structure
         layout = Layout(coordinate for part in PARTS for coordinate in part.coordinates(self))
-        factors = base_factors(self)
         weights = settings.weights.velocity if structure.count else {}
         shapes = self.modes.shape_matrix(list(weights))[: structure.count]
         velocities = np.zeros((len(weights), len(layout.states)))
@@ -31,7 +30,7 @@ class Model(ScaledModel):
             settings=settings,
             steps=self.steps,
             states=len(layout.states),
-            velocities=velocities * math.sqrt(factors.velocity),
+            velocities=velocities * math.sqrt(self.profile.velocity),
             terminal_states=tuple(layout[name] for name in terminal),
             rated_energy=RATED_ENERGY,
             max_energy=RATED_ENERGY * settings.limits.max_speed**2,
@@ -41,7 +40,8 @@ class Model(ScaledModel):
             layout=layout,
             platform_period=self.platform_period,
             tilt_degrees=math.degrees(self.units.sway / tilt_arm(turbine)) if turbine.base else 0.0,
-            weights=fixed_weights(settings, factors),
+            weights=fixed_weights(settings, self.profile, turbine.base is not None),
+            profile=self.profile,
             model=self,
         )
 
@@ -53,4 +53,4 @@ class Model(ScaledModel):
 
     def thrust_cap(self, turbulence: float) -> float:
         """Where the thrust is shaved, over rated thrust."""
-        return thrust_cap(self, base_factors(self).headroom, turbulence)
+        return thrust_cap(self, turbulence)

@@ -9,6 +9,8 @@ from .._values import State
 from .problem import Design
 from .scaling import RATED_SWAY, ScaledModel
 
+_STEADY_MEMORY = 3.0
+"""Of the moments' means in a steady wind, s."""
 _WAVE_MEMORY = 3.0
 """s. A variation about a mean this short keeps the waves' periods, up to about 20 s, and drops the gusts'."""
 
@@ -34,6 +36,11 @@ class RoughSea:
         return (self._bearable / self._variation) ** 2 if self._variation > self._bearable else 1.0
 
     @property
+    def peak(self) -> float:
+        """How far the waves' crests lift the moment."""
+        return self.crest * self._variation
+
+    @property
     def excess(self) -> float:
         """How much higher the moment's crests are than in a bearable sea."""
         return self.crest * max(self._variation - self._bearable, 0.0)
@@ -53,17 +60,21 @@ class TowerMoments:
         is_left_out = (np.arange(len(model.heights)) > 0) * (design.weights.hub_moment == 0)
         self._per_cyclic = is_left_out / model.moment_units
         memory, period = model.settings.wind.memory, model.period
-        self._means = [RunningMean(memory, period) for _ in model.heights]
+        self._count, self._share, self._steady_share = 0, min(period / memory, 1), period / _STEADY_MEMORY
         self.means = [0.0] * len(model.heights)
         self.sea = RoughSea(rough_sea * RATED_SWAY, memory, period)
 
-    def update(self, state: State, forgets: bool) -> None:
-        """A start or a stop `forgets` the past, which says nothing of the moments to come."""
-        for mean in self._means if forgets else ():
-            mean.restart()
+    def update(self, state: State, forgets: bool, steadiness: float = 0.0) -> None:
+        """A start or a stop `forgets` the past, which says nothing of the moments to come.
+
+        While the wind is steady, from 0 to 1, the means catch up with the moments. A moment that a new steady wind has
+        moved is no variation, and holding it back would only cost power.
+        """
+        self._count = 1 if forgets else self._count + 1
         now = self._now.dot(np.concatenate((state.structure, state.loads)))
         now = (now - self._per_cyclic * state.cyclic_moment.tilt).tolist()
-        self.means = [mean.add(moment) for mean, moment in zip(self._means, now, strict=True)]
+        share = max(1 / self._count, self._share, steadiness * self._steady_share)
+        self.means = [mean + share * (moment - mean) for mean, moment in zip(self.means, now, strict=True)]
         if not forgets:
             self.sea.update(now[0])
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .._numerics import Array, Layout
+from .._settings.profiles import Profile
 from .._settings.schema import Settings
 from .._settings.weights import Weights
 from .scaling import RATED_POWER, ScaledModel
@@ -45,6 +46,7 @@ class Design:
     """The substructure's tilt per unit of its scaled state."""
     weights: Weights
     """The settings' own, as the substructure changes them."""
+    profile: Profile = field(default_factory=Profile)
     model: ScaledModel | None = None
 
     @functools.cached_property

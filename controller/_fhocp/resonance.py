@@ -84,7 +84,7 @@ class Resonance:
 
 
 class SideChoice:
-    """Stays on one side until the other would have saved as much as a crossing costs, `weights.crossing`."""
+    """Stays on one side until the other would have saved as much as a crossing costs, `profile.crossing`."""
 
     _WIND_TIME = 8.0
     """The memory of the wind in which the sides are compared, s."""
@@ -94,7 +94,7 @@ class SideChoice:
     def __init__(self, model: ScaledModel) -> None:
         self._resonance = Resonance(model)
         self._period = period = model.period
-        self._crossing = model.settings.weights.crossing
+        self._crossing = model.profile.crossing
         self._braking = self._BRAKING * model.turbine.rated_speed * period
         self._wind = RunningMean(self._WIND_TIME, period)
         self._side = ""

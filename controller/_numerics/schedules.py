@@ -1,9 +1,8 @@
 """Gains that follow a variable, such as the wind."""
 
+import bisect
 from collections.abc import Sequence
 from typing import NamedTuple
-
-import numpy as np
 
 
 class Ramp(NamedTuple):
@@ -20,10 +19,14 @@ class GainSchedule:
     """A factor by mean wind, which is interpolated between pairs of the two. Without any it is 1."""
 
     def __init__(self, pairs: Sequence[tuple[float, float]]) -> None:
-        self._table = np.transpose(pairs) if pairs else None
+        self._winds, self._factors = [wind for wind, _ in pairs], [factor for _, factor in pairs] or [1.0]
 
     def at(self, wind: float) -> float:
-        return 1.0 if self._table is None else float(np.interp(wind, *self._table))
+        winds, above = self._winds, bisect.bisect(self._winds, wind)  # several times faster than np.interp
+        if above in (0, len(winds)):
+            return self._factors[-1 if above else 0]
+        share = (wind - winds[above - 1]) / (winds[above] - winds[above - 1])
+        return blend((self._factors[above - 1], self._factors[above]), share)
 
 
 def blend(pair: tuple[float, float], share: float) -> float:

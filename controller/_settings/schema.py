@@ -1,22 +1,24 @@
 """The settings. Each key's docstring is its reference entry, and the comment in a generated file."""
 
 import inspect
-import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
-from ...common._documents import Section, read_document
+from ...common._documents import Section, read_document, validate
+from ...common._errors import InputError
 from .model import DamperSettings, HorizonSettings, LidarSettings, ModelSettings, TurbineSettings, WindSettings
 from .presets import PRESETS
+from .profiles import INDIVIDUAL_AT_SEA, LAGGING_FLOATER, MAX_SCHEDULE_WINDS, PROFILES, Kind, Profile
+from .retired import RetiredOffshore, RetiredWeights, as_profile
 from .setpoints import FarmSettings, SetPoints
 from .simulation import ErrorSettings, PlantSettings
 from .supervision import SupervisorSettings, YawSettings
 from .terms import TermFile
 from .units import FilePath, Fraction
-from .weights import MAX_SCHEDULE_WINDS, Limits, OffshoreSettings, Protected, Weights
+from .weights import Limits, OffshoreSettings, Protected, Weights
 
 __all__ = ["MAX_SCHEDULE_WINDS", "FilePath", "Fraction", "Settings", "load_settings"]
 
@@ -52,6 +54,8 @@ class Settings(Section):
     """The sections of the tower to protect, such as [{fraction: 0.725}, {metres: 40, importance: 2}]."""
     terms: tuple[TermFile, ...] = Field(default=(), max_length=16)
     """Your own costs and limits, such as [my_term.py, {file: other.py, settings: {weight: 2}}]."""
+    profile: dict[str, Any] = Field(default={})
+    """Changes to the substructure's profile of weights, such as {speed_hold: {1.0: 1, 1.4: 4}, overload: 0}."""
     turbine: TurbineSettings = TurbineSettings()
     model: ModelSettings = ModelSettings()
     horizon: HorizonSettings = HorizonSettings()
@@ -78,6 +82,14 @@ class Settings(Section):
         given = {key: value for key, value in content.items() if value is not None or key not in cls.model_fields}
         return _merged(PRESETS.get(str(content.get("preset")).strip().lower(), {}), given)
 
+    @field_validator("profile")
+    @classmethod
+    def _is_a_profile(cls, changes: dict[str, Any]) -> dict[str, Any]:
+        try:
+            return validate(changes, Profile).model_dump(exclude_unset=True)
+        except InputError as error:
+            raise ValueError(str(error).removeprefix("settings: ")) from None
+
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
         if self.protect and (self.model.pitch == "psi" or self.model.modes == 0):
@@ -94,6 +106,19 @@ class Settings(Section):
         lidar = self.lidar
         return self.wind.model_copy(update={"gust": lidar.gust, "drift": lidar.drift}) if lidar.enabled else self.wind
 
+    def profile_for(self, kind: Kind, pitch_lags: bool) -> Profile:
+        """The profile of a `clamped`, `fixed` or `floating` tower, with any retired keys and `profile` over it."""
+        fields = dict(PROFILES[kind])
+        if kind != "clamped" and self.model.individual_pitch:
+            fields |= INDIVIDUAL_AT_SEA
+        if kind == "floating" and pitch_lags:
+            fields |= LAGGING_FLOATER
+        context = kind, pitch_lags, self.weights.cyclic
+        released = as_profile(RetiredWeights(), RetiredOffshore(), *context)
+        retired = as_profile(self.weights, self.offshore, *context)
+        fields |= {name: value for name, value in retired.items() if value != released[name]}
+        return Profile(**fields | self.profile)
+
     def changed(self, **sections: Any) -> "Settings":
         """A validated copy, such as `settings.changed(horizon={"samples": 50})`."""
         return Settings.model_validate(_merged(self.model_dump(), sections))
@@ -105,12 +130,13 @@ def keys_of(section: type[Section], prefix: str = "") -> Iterator[tuple[str, Any
         default = None if field.is_required() else field.get_default(call_default_factory=True)
         if isinstance(default, Section) and not field.description:
             yield from keys_of(type(default), f"{name}.")
-        else:
+        elif field.repr:
             yield prefix + name, default, " ".join(str(field.description).split())
 
 
-_KEYS = "".join(f"\n    {key} : default {default!r}\n        {meaning}" for key, default, meaning in keys_of(Settings))
-Settings.__doc__ = inspect.cleandoc(Settings.__doc__ or "").replace("{keys}", textwrap.dedent(_KEYS).strip())
+_ROWS = *keys_of(Settings), *keys_of(Profile, "profile.")
+_KEYS = "\n".join(f"{key} : default {default!r}\n    {meaning}" for key, default, meaning in _ROWS)
+Settings.__doc__ = inspect.cleandoc(Settings.__doc__ or "").replace("{keys}", _KEYS)
 
 
 def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:

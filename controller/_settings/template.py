@@ -38,9 +38,11 @@ def settings_file(settings: Settings, asked: Sequence[str] = (), kept: Sequence[
                 add(value, getattr(preset, name), f"{name}.")
                 continue
             needed = model is settings.turbine and name in asked
+            live = needed or value != getattr(preset, name) or section + name in always
+            if not (live or field.repr):  # a retired key
+                continue
             meaning = f"NEEDED. {field.description}" if needed else field.description or ""
             lines.extend(textwrap.wrap(meaning, 116, initial_indent=f"{indent}## ", subsequent_indent=f"{indent}## "))
-            live = needed or value != getattr(preset, name) or section + name in always
             lines.append(f"{indent}{'' if live else '# '}{name}:{'' if value is None else ' ' + _flow(values[name])}")
 
     add(settings, Settings(preset=settings.preset), "")

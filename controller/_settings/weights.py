@@ -7,9 +7,10 @@ from pydantic import AfterValidator, Field, NonNegativeFloat, PositiveFloat, mod
 
 from ...common._documents import Section
 from .model import MAX_GAUGES
+from .profiles import MAX_SCHEDULE_WINDS
+from .retired import RetiredOffshore, RetiredWeights
 from .units import Fraction
 
-MAX_SCHEDULE_WINDS = 64
 _Importance = Annotated[float, Field(ge=0, le=100)]
 
 
@@ -24,14 +25,11 @@ _ByWind = Annotated[
 ]
 
 
-class Weights(Section):
+class Weights(RetiredWeights):
     """Per second of the horizon, in the MW, MJ, m and degrees of the NREL 5 MW. Other turbines are scaled to it."""
 
     power: NonNegativeFloat = 1.0
     """The worth of generator power (alpha_1), per MW."""
-    curtailed: tuple[PositiveFloat, PositiveFloat] = (7.0, 0.5)
-    """The factors on `weights.power` and `weights.pitch_rate` under a set-point that the wind can reach, so that the
-    tower is spared with the spare wind and not with the power that was asked for."""
     available_power: NonNegativeFloat = 0.0
     """The worth of available power (alpha_2), per MW. It acts only with pitch from Psi."""
     power_rate: NonNegativeFloat = 4.5
@@ -47,9 +45,6 @@ class Weights(Section):
     length."""
     pitch_rate: tuple[PositiveFloat, PositiveFloat] = (0.19, 0.06)
     """The costs of a planned pitch's rate, per (deg/s)^2: up to rated wind, and from 1.4 times rated."""
-    light_wind: float = Field(default=0.4, gt=0, le=1)
-    """Up to half of rated wind, where little damage is done, this factor multiplies `weights.spread` and divides
-    `weights.pitch_rate`. It fades to 1 at 0.8 of rated wind."""
     psi_pitch_rate: NonNegativeFloat = 0.0
     """With pitch from Psi, this is the cost of the pitch rate that a change of rotor power needs, per (deg/s)^2."""
     spread: tuple[NonNegativeFloat, NonNegativeFloat] = (170.0, 330.0)
@@ -60,29 +55,15 @@ class Weights(Section):
     [[8, 0], [12, 1]]. Below 1 it also lessens the shaving at `limits.base_moment`, so 0 spends no energy on either."""
     excursion: NonNegativeFloat = 1000.0
     """The cost of a base moment above `limits.base_moment`, per m^2 of equivalent top deflection."""
-    overload: NonNegativeFloat = 5000.0
-    """The cost of passing `limits.peak_base_moment` or `limits.peak_root_moment`, per square of that fraction. It acts
-    only on a clamped tower."""
     speed_hold: NonNegativeFloat = 0.0018
     """The cost of kinetic energy away from rated where the wind has power to spare, per MJ^2. It acts only with
     a planned pitch."""
-    strong_hold: PositiveFloat = 2.0
-    """A factor on `weights.speed_hold` from 1.4 times rated wind, where a low speed raises the torque."""
-    protected: NonNegativeFloat = 3.0
-    """The variation at a protected section of importance 1 costs this multiple of `weights.spread`."""
-    protected_light_wind: Fraction = 0.15
-    """Up to 0.9 of rated wind, where protection costs energy, this factor multiplies `weights.protected`. It fades to 1
-    at 1.3 of rated wind."""
     cyclic: tuple[PositiveFloat, PositiveFloat] = (0.08, 0.025)
-    """The costs of cyclic pitch, per deg^2, and of its rate, per (deg/s)^2. They act only with protected
-    heights or individual pitch."""
+    """The costs of cyclic pitch, per deg^2, and of its rate, per (deg/s)^2. They act with protected heights, with
+    individual pitch, and offshore."""
     hub_moment: NonNegativeFloat = 0.008
-    """With individual pitch, this is the cost of the hub's tilt and yaw moments, per square of the moment of rated
+    """With individual pitch or offshore, this is the cost of the hub's moments, per square of the moment of rated
     thrust on an arm of 1% of the rotor's radius."""
-    crossing: NonNegativeFloat = 4.0
-    """The cost of taking 3P across the tower's frequency, once for each crossing, in MJ."""
-    terminal: PositiveFloat = 1000.0
-    """The cost of missing the terminal constraint, once for each plan, per MJ, m or m/s."""
 
 
 class Limits(Section):
@@ -112,49 +93,18 @@ class Limits(Section):
     """The firm limit on a blade's root moment out of the rotor's plane, as a fraction of that under rated thrust."""
 
 
-class OffshoreSettings(Section):
+class OffshoreSettings(RetiredOffshore):
     """They act only on a turbine with a substructure."""
 
-    emphasis: tuple[PositiveFloat, PositiveFloat] = (0.07, 0.45)
-    """The factors on the two of `weights.spread`, on a fixed substructure."""
-    floating_emphasis: tuple[PositiveFloat, PositiveFloat] = (0.03, 0.75)
-    """The factors on the two of `weights.spread`, on a floater."""
-    velocity: tuple[NonNegativeFloat, NonNegativeFloat] = (0.3, 1.0)
-    """The factors on `weights.velocity`, which acts on the tower's bending alone: on a fixed substructure, and on a
-    floater."""
-    restraint: PositiveFloat = 0.2
-    """A factor on `weights.pitch_rate`."""
-    smoothing: NonNegativeFloat = 10.0
-    """A factor on `weights.power_rate`, of which a fixed substructure has 0.3. It keeps the torque from following the
-    waves, which would tire the shaft."""
-    overspeed: NonNegativeFloat = 0.065
-    """A factor on `weights.overspeed_squared`."""
-    headroom: tuple[PositiveFloat, PositiveFloat] = (1.02, 0.95)
-    """The factors on `limits.base_moment`: on a fixed substructure, and on a floater."""
-    rough_sea: PositiveFloat = 0.11
-    """The plan works against the waves' variation of the base moment as if its root mean square were at most this
-    fraction of the moment under rated thrust. Beyond it, pitching returns to its onshore cost."""
-    foresight: Fraction = 1.0
-    """The plan foresees this fraction of the waves' forecast load."""
-    periods: float = Field(default=1.1, ge=0, le=5)
-    """On a floater the horizon is lengthened to at least this many periods of the platform's pitch."""
-    tilt_rate: NonNegativeFloat = 0.5
-    """The cost of the rate of a floater's pitch, per (deg/s)^2."""
     max_tilt: float = Field(default=6.0, gt=0, le=30)
     """The plan keeps a floater's pitch below this, in degrees."""
     side: NonNegativeFloat = 60.0
     """The cost of the side-side moment's variation, per m^2 of equivalent top deflection. With 0 nothing damps
     side-side motion."""
-    side_torque: PositiveFloat = 0.03
-    """The cost of the torque against side-side motion, per squared percent of rated torque."""
     max_side_torque: float = Field(default=0.08, ge=0, le=0.5)
     """That torque stays within this fraction of rated."""
     side_pitch: bool = True
     """Whether cyclic pitch works against those side-side modes that its actuator is quick enough for."""
-    cyclic: tuple[PositiveFloat, PositiveFloat] = (0.1, 0.2)
-    """What replaces `weights.cyclic` where no height is protected, per deg^2 and per (deg/s)^2."""
-    hub_moment: NonNegativeFloat = 5.0
-    """A factor on `weights.hub_moment` on a floater whose pitch actuator lags."""
 
 
 class Protected(Section):

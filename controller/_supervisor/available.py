@@ -4,7 +4,6 @@ import numpy as np
 
 from .._fhocp.envelope import thrust_cap
 from .._fhocp.scaling import ScaledModel
-from .._fhocp.schedule import base_factors
 from .._numerics import Array, RunningMean, blend
 
 _MEMORY = 4.0
@@ -20,7 +19,7 @@ class Available:
 
     def __init__(self, model: ScaledModel, period: float) -> None:
         self._winds = _WINDS * model.operation.rated_wind
-        caps = [thrust_cap(model, base_factors(model).headroom, turbulence) for turbulence in (0, 1)]
+        caps = [thrust_cap(model, turbulence) for turbulence in (0, 1)]
         calm, turbulent = _power_curves(model, self._winds, caps if model.settings.weights.excursion else [np.inf] * 2)
         self._curves = calm + 1j * turbulent  # so that one interpolation serves both
         self._rotor, self._generator = RunningMean(_MEMORY, period), RunningMean(_MEMORY, period)

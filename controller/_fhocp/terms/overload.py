@@ -4,7 +4,7 @@ import numpy as np
 
 from ..._physics.blade_roots import WIND_ARM
 from ..._values import HUB_VARIATION_TIME
-from ..scaling import RATED_SWAY
+from ..envelope import static_moments
 from ..term import Linearisation, Parameters, Plan, Stage, Term, cp
 
 
@@ -24,7 +24,7 @@ class Overload(Term):
     """Normal turbulence stays below this rate nineteen times in twenty, so only the rest counts as v', m/s^2."""
 
     def applies(self) -> bool:
-        return self.design.has_moments and self.weights.overload > 0
+        return self.design.has_moments and self.design.profile.overload > 0
 
     def prepare(self, linear: Linearisation) -> None:
         model, ends = linear.model, linear.times[1:]
@@ -32,6 +32,7 @@ class Overload(Term):
         self._fading = np.exp(-ends / HUB_VARIATION_TIME)
         self._rated_thrust = model.operation.rated_thrust
         self._per_hub_moment = 2 / (WIND_ARM * model.turbine.rotor_radius * self._rated_thrust)
+        self._per_thrust, self._at_rest = static_moments(model)
         self._limits = model.settings.limits.peak_base_moment, model.settings.limits.peak_root_moment
 
     def update(self, params: Parameters, linear: Linearisation) -> None:
@@ -40,8 +41,9 @@ class Overload(Term):
         gust = linear.slopes.thrust_wind * self._rise * (rate / self._rated_thrust)
         hub = complex(*forecast.hub_mean) + complex(*forecast.hub_variation) * self._fading
         params.overloads = rows = np.empty((len(gust), 2, self.design.states + 1))
-        rows[:, 0] = params.variations[:, 0] / RATED_SWAY
-        rows[:, 0, -1] += linear.moments.means[0] / RATED_SWAY + gust - self._limits[0]
+        waves = linear.moments.sea.peak if linear.model.turbine.base else 0.0
+        rows[:, 0] = params.variations[:, 0] / self._per_thrust
+        rows[:, 0, -1] += (linear.moments.means[0] - self._at_rest - waves) / self._per_thrust + gust - self._limits[0]
         rows[:, 1] = linear.load_rows("thrust") / self._rated_thrust
         rows[:, 1, -1] += np.abs(hub) * self._per_hub_moment + gust - self._limits[1]
 
@@ -50,10 +52,10 @@ class Overload(Term):
             excess = stage.slack("overload")
             for load in range(params.overloads.shape[1]):
                 stage.limit(stage.affine(params.overloads[:, load]) - excess, greatest=0)
-            stage.add_square(self.weights.overload, excess)
+            stage.add_square(self.design.profile.overload, excess)
 
     def cvxpy_form(self, plan: Plan, params: Parameters) -> None:
         if hasattr(params, "overloads"):
             excess = plan.slack()
             plan.limits += [plan.affine(params.overloads) <= excess[:, None]]
-            plan.cost += self.weights.overload * cp.square(excess)
+            plan.cost += self.design.profile.overload * cp.square(excess)

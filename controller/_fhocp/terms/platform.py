@@ -25,7 +25,7 @@ class PlatformDamping(Term):
     def _weights(self) -> tuple[float, float, float]:
         """On the scaled tilt's rate in each second, and on that rate and the tilt at the end."""
         period = self.design.platform_period
-        weight = self.design.settings.offshore.tilt_rate * self.design.tilt_degrees**2
+        weight = self.design.profile.tilt_rate * self.design.tilt_degrees**2
         final = weight * period / 4
         return weight, final, final * (math.tau / period) ** 2
 

@@ -42,7 +42,7 @@ class SideVariation(Term):
 
 
 class SideTorqueEffort(Term):
-    """cost = `offshore.side_torque` (T_side^2 + (T_side' / r)^2), with T_side and its rate within their limits."""
+    """cost = `profile.side_torque` (T_side^2 + (T_side' / r)^2), with T_side and its rate within their limits."""
 
     quick = 8.0
     """r: above this frequency the torque's rate costs more than its size, rad/s."""
@@ -59,13 +59,13 @@ class SideTorqueEffort(Term):
     def stage_form(self, stage: Stage, params: Parameters) -> None:
         offshore = self.design.settings.offshore
         most = offshore.max_side_torque / PERCENT
-        stage.add_square(offshore.side_torque, stage.end("side_torque"))
-        stage.add_square(offshore.side_torque / self.quick**2, stage.input("side_torque_rate"))
+        stage.add_square(self.design.profile.side_torque, stage.end("side_torque"))
+        stage.add_square(self.design.profile.side_torque / self.quick**2, stage.input("side_torque_rate"))
         stage.limit(stage.end("side_torque"), -most, most)
         stage.limit(stage.input("side_torque_rate"), -params.max_side_rate, params.max_side_rate)
 
     def cvxpy_form(self, plan: Plan, params: Parameters) -> None:
         offshore = self.design.settings.offshore
         torque, rate = plan.end("side_torque"), plan.input("side_torque_rate")
-        plan.cost += offshore.side_torque * (cp.square(torque) + cp.square(rate / self.quick))
+        plan.cost += self.design.profile.side_torque * (cp.square(torque) + cp.square(rate / self.quick))
         plan.limits += [cp.abs(torque) <= offshore.max_side_torque / PERCENT, cp.abs(rate) <= params.max_side_rate]

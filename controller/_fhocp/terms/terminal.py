@@ -11,7 +11,7 @@ from .rotor_power import set_cuts
 
 
 class TerminalConstraint(Term):
-    """x_N = x_s, paper (28e), as the exact penalty `weights.terminal` |x_N - x_s|_1, where x is (K, x_m, v_m)."""
+    """x_N = x_s, paper (28e), as the exact penalty `profile.terminal` |x_N - x_s|_1, where x is (K, x_m, v_m)."""
 
     def applies(self) -> bool:
         return self.design.settings.horizon.terminal_constraint
@@ -50,8 +50,8 @@ class TerminalConstraint(Term):
             above = tail.slack(f"{name}_above", least=0)
             below = tail.slack(f"{name}_below", least=0)
             tail.limit(tail.start(name) - above + below, params.target[number], params.target[number])
-            tail.add_cost(self.weights.terminal * (above + below))
+            tail.add_cost(self.design.profile.terminal * (above + below))
 
     def cvxpy_form(self, plan: Plan, params: Parameters) -> None:
         distance = plan.states[-1, list(self.design.terminal_states)] - params.target
-        plan.final_cost += self.weights.terminal * cp.norm1(distance)
+        plan.final_cost += self.design.profile.terminal * cp.norm1(distance)
