@@ -133,6 +133,7 @@ class Instance:
     power_weight: float = 1.0
     wake_energy: float = 0.0
     """The K that the rotor gives back as the wake's induced wind falls by 1 m/s."""
+    hold_trim: float = 0.0
 
     def available_power(self, stage: int, energy: float) -> float:
         """Curtailment is counted from this concave P_av, so that its small error does not move the pitch."""

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._values import Phase
 from ..term import Linearisation, Parameters, Plan, Stage, Term, cp
 
 
@@ -56,17 +57,34 @@ class SpeedRange(Term):
 
 
 class SpeedHold(Term):
-    """cost = w (K - K_rated)^2: a weak pull to rated speed, where the wind has power to spare."""
+    """cost = w (K - K_rated)^2: a weak pull to rated speed, where the wind has power to spare.
+
+    So weak a pull would leave the model's errors as an offset of speed. In a steady wind well above rated, K_rated is
+    therefore trimmed by the integral of the error.
+    """
+
+    trim_time = 15.0
+    """s."""
+    most_trim = 0.15
+    """Of rated K."""
+    _trim = 0.0
 
     def applies(self) -> bool:
         return "pitch_demand" in self.design.layout
 
+    def update(self, params: Parameters, linear: Linearisation) -> None:
+        gate = linear.steadiness * linear.strong_wind if linear.references.phase is Phase.PRODUCTION else 0.0
+        error = _rated(self, params).item(0) - linear.initial.item(self.design.layout["kinetic_energy"])
+        self._trim += (gate * error - (1 - gate) * self._trim) * linear.model.period / self.trim_time
+        most = self.most_trim * self.design.rated_energy
+        params.hold_trim = self._trim = min(max(self._trim, -most), most)
+
     def stage_form(self, stage: Stage, params: Parameters) -> None:
-        stage.add_square(params.hold_weight, stage.end("kinetic_energy") - _rated(self, params))
+        stage.add_square(params.hold_weight, stage.end("kinetic_energy") - _rated(self, params) - params.hold_trim)
 
     def cvxpy_form(self, plan: Plan, params: Parameters) -> None:
         surplus = plan.slack()
-        plan.limits += [surplus == plan.end("kinetic_energy") - _rated(self, params)]
+        plan.limits += [surplus == plan.end("kinetic_energy") - _rated(self, params) - params.hold_trim]
         plan.cost += params.hold_weight * cp.square(surplus)
 
 
