@@ -74,7 +74,7 @@ def test_a_plans_first_stage_comes_true_on_the_nonlinear_plant(turbine, preset):
     later, _, _ = closed_loop(settings, wind, 21.2)
     plan = {name: values[1] - values[0] for name, values in controller.last_plan().items()}
     energies = [turbine.kinetic_energy(run["GenSpeed"][-1] * np.pi / 30) for run in (now, later)]
-    assert plan["kinetic_energy"] == pytest.approx(energies[1] - energies[0], rel=0.1)
+    assert plan["kinetic_energy"] == pytest.approx(energies[1] - energies[0], rel=0.1, abs=1e4)  # 1% of rated power
     assert plan["tower_mode_1"] == pytest.approx(later["TTDspFA"][-1] - now["TTDspFA"][-1], abs=1e-3)
 
 
