@@ -33,6 +33,7 @@ class Stage:
 
     Examples
     --------
+    >>> import numpy as np
     >>> stage = Stage(["flap"], [], np.ones(3))
     >>> excess = stage.slack("excess")
     >>> stage.limit(stage.end("flap") - excess, None, 5.0)
