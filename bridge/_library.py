@@ -1,17 +1,21 @@
 """Where the compiled bridge and libzmq are, and the bridge's input file."""
 
 import ctypes.util
+import hashlib
 import importlib.util
 import os
 import sys
 from pathlib import Path
 
+from ..common._cache import cached
 from ..common._errors import InputError
 from ..controller._settings.schema import Settings
 from ..controller._turbine import Turbine
 from ._checks import identity
 
 _TIMEOUT = 5.0
+_PYTHON_MARK = b"towermpc's Python:"
+"""As in drop_in.c, where room for a path follows it."""
 _WINDOWS = os.name == "nt"
 
 
@@ -25,6 +29,19 @@ def bridge_path() -> Path:
             f"{compiler}, and then towermpc again (pip: --force-reinstall --no-deps --no-cache-dir; -v shows the build)"
         )
     return found[0]
+
+
+def drop_in_library() -> Path:
+    """A copy of the DISCON library that knows this Python, so that it can start a service for each run."""
+    if _WINDOWS:
+        raise InputError("on Windows the library cannot start its service: use `towermpc init` and `towermpc serve`")
+    before, mark, after = bridge_path().read_bytes().partition(_PYTHON_MARK + b"\0")
+    if not mark:
+        raise InputError(f"{bridge_path()} is of an earlier release: install towermpc again, which builds it")
+    python = os.fsencode(os.path.abspath(sys.executable))  # a link is not followed, since it may be a venv's
+    content = before + _PYTHON_MARK + python + after[len(python) - 1 :]
+    name = f"library/{hashlib.sha256(content).hexdigest()[:12]}/libdiscon.so"
+    return cached(name, lambda path: path.write_bytes(content))
 
 
 def libzmq_path() -> str:
@@ -65,12 +82,19 @@ def write_bridge_input(
 
     With `turbine`, a service that has another one refuses the run.
     """
+    text = bridge_input(endpoint, timeout, keys, turbine, latency)
+    path.unlink(missing_ok=True)
+    path.touch(0o600 if keys else 0o666)
+    path.write_text(text, encoding="utf-8")
+
+
+def bridge_input(
+    endpoint: str, timeout: float, keys: dict[str, str] | None, turbine: Turbine | None, latency: float
+) -> str:
     entries = {"format": 1, "endpoint": endpoint, "timeout": timeout, "libzmq": libzmq_path()} | (keys or {})
     if latency:
         entries["latency"] = latency
     if turbine:
         entries["turbine"] = identity(turbine)
-    path.unlink(missing_ok=True)
-    path.touch(0o600 if keys else 0o666)
     lines = [f"{key} = {value}\n" for key, value in entries.items()]
-    path.write_text("# The towermpc bridge's input. Times are in seconds.\n" + "".join(lines), encoding="utf-8")
+    return "# The towermpc bridge's input. Times are in seconds.\n" + "".join(lines)

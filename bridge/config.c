@@ -10,6 +10,8 @@
 
 #include "system.h"
 
+#define BYTE_ORDER_MARK "\xEF\xBB\xBF"
+
 typedef struct {
     const char *start;
     size_t size;
@@ -85,7 +87,7 @@ int config_parse(Config *config, const char *name, const char *text, size_t size
     *config = (Config){.libzmq = SYSTEM_LIBZMQ, .timeout_ms = 5000};
     const char *end = text + size;
     if (memchr(text, 0, size)) return fail(error, "%s: not a text file; save it as UTF-8", name);
-    if (size >= 3 && !memcmp(text, "\xEF\xBB\xBF", 3)) text += 3;
+    if (size >= 3 && !memcmp(text, BYTE_ORDER_MARK, 3)) text += 3;
     for (int number = 1; text < end; number++) {
         const char *newline = memchr(text, '\n', (size_t)(end - text));
         Span line = trimmed(text, newline ? newline : end);
@@ -93,8 +95,10 @@ int config_parse(Config *config, const char *name, const char *text, size_t size
         if (!line.size || *line.start == '#' || *line.start == '!') continue;
         const char *sign = memchr(line.start, '=', line.size);
         if (!sign)
-            return fail(error, "%s:%d: expected `key = value`; DLL_InFile must name the file of `towermpc init`", name,
-                        number);
+            return fail(error,
+                        "%s:%d: expected `key = value`; DLL_InFile must name the file of `towermpc init`, or "
+                        "DLL_FileName what `towermpc library` prints",
+                        name, number);
         Span key = trimmed(line.start, sign);
         const char *problem = assign(config, key, trimmed(sign + 1, line.start + line.size));
         if (problem)
@@ -104,6 +108,18 @@ int config_parse(Config *config, const char *name, const char *text, size_t size
     int keys = !!*config->server_key + !!*config->public_key + !!*config->secret_key;
     if (keys % 3) return fail(error, "%s: give all of server_key, public_key and secret_key, or none", name);
     return 0;
+}
+
+int config_is_ours(const char *path) {
+    FILE *file = system_open(path);
+    char line[MAX_PATH_BYTES];
+    int found = 0;
+    while (file && !found && ftell(file) <= MAX_CONFIG_BYTES && fgets(line, sizeof line, file)) {
+        const char *start = strncmp(line, BYTE_ORDER_MARK, 3) ? line : line + 3, *sign = strchr(start, '=');
+        found = sign && (is(trimmed(start, sign), "endpoint") || is(trimmed(start, sign), "format"));
+    }
+    if (file) fclose(file);
+    return found;
 }
 
 int config_read(Config *config, const char *path, Error *error) {

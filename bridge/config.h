@@ -26,6 +26,8 @@ __attribute__((format(printf, 2, 3)))
 int fail(Error *error, const char *format, ...);
 
 int config_parse(Config *config, const char *name, const char *text, size_t size, Error *error);
+/* Whether the file has a line that only a bridge's input has. */
+int config_is_ours(const char *path);
 int config_read(Config *config, const char *path, Error *error);
 
 #endif

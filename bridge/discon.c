@@ -4,24 +4,28 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "drop_in.h"
 #include "link.h"
 #include "system.h"
 
 /* Records are numbered from 1, as in ServoDyn's BladedInterface.f90. */
 #define RECORD(number) swap[(number) - 1]
 
-enum { STATUS = 1, TIME = 2, TIME_STEP = 3, MESSAGE_SIZE = 49, PATH_SIZE = 50, BLADE_COUNT = 61, EXTENT = 129 };
+enum { STATUS = 1, TIME = 2, TIME_STEP = 3, MESSAGE_SIZE = 49, PATH_SIZE = 50, ROOT_SIZE = 51 };
+enum { BLADE_COUNT = 61, EXTENT = 129 };
 enum { CONTACTOR = 35, BRAKE = 36, BLADE_PITCH = 42, PITCH = 45, TORQUE = 47, YAW_RATE = 48 };
 enum { PITCH_OVERRIDE = 55, TORQUE_OVERRIDE = 56, LOGGED_COUNT = 65, LIDAR = 2001, LIDAR_RECORDS = 500 };
 /* A user-defined record, which hosts leave alone. It tells the turbines of one process apart. */
 enum { RUN_NUMBER = 128, MAX_RUN_NUMBER = 1 << 24 };
 enum { FIRST_CALL = 0, LAST_CALL = -1, RESTART = -9 };
+enum { WARNED = 1 }; /* aviFAIL: the host shows the message, and goes on */
 
 /* One turbine, from its first call to its last. */
 typedef struct Run {
     struct Run *next;
     int number;
     Link link;
+    Child service; /* if it started its own */
     Demands demands;
     int used; /* how many of the demands */
     int has_demand;
@@ -77,21 +81,33 @@ static void end_run(Run *run) {
     *place = run->next;
     system_unlock();
     link_close(&run->link);
+    drop_in_stop(&run->service);
     free(run);
 }
 
-static int start(Run *run, float *swap, const char *input, Error *error) {
-    char path[MAX_PATH_BYTES];
+/* A host may pad a name with blanks, and need not end it with a zero byte. */
+static void copy_name(char *name, const char *given, float size) {
+    int length = whole(size, MAX_PATH_BYTES - 1);
+    snprintf(name, MAX_PATH_BYTES, "%.*s", length ? length : MAX_PATH_BYTES - 1, given ? given : "");
+    for (size_t end = strlen(name); end && name[end - 1] == ' ';) name[--end] = 0;
+}
+
+static int configure(Run *run, const float *swap, const char *input, const char *output, Error *error) {
+    char path[MAX_PATH_BYTES], root[MAX_PATH_BYTES];
+    copy_name(path, input, RECORD(PATH_SIZE));
+    if (!drop_in_applies(path)) return config_read(&run->link.config, path, error);
+    copy_name(root, output, RECORD(ROOT_SIZE));
+    return drop_in_start(&run->service, root, path, &run->link.config, error);
+}
+
+static int start(Run *run, float *swap, const char *input, const char *output, Error *error) {
     if (!run) return fail(error, "out of memory");
     if (RECORD(BLADE_COUNT) != BLADES) return fail(error, "only three-bladed rotors are supported");
     if (!(RECORD(PATH_SIZE) <= MAX_PATH_BYTES))
         return fail(error, "DLL_InFile is longer than %d bytes", MAX_PATH_BYTES - 1);
-    int length = whole(RECORD(PATH_SIZE), MAX_PATH_BYTES - 1);
-    snprintf(path, sizeof path, "%.*s", length ? length : MAX_PATH_BYTES - 1, input);
-    for (size_t end = strlen(path); end && path[end - 1] == ' ';) path[--end] = 0;
     RECORD(RUN_NUMBER) = (float)run->number;
     int extent = whole(RECORD(EXTENT), MAX_RUN_NUMBER);
-    if (config_read(&run->link.config, path, error)) return -1;
+    if (configure(run, swap, input, output, error)) return -1;
     return link_open(&run->link, RECORD(TIME_STEP), extent > EXTENT ? extent : EXTENT, error);
 }
 
@@ -197,7 +213,6 @@ static int step(Run *run, float *swap, Error *error) {
 }
 
 EXPORT void DISCON(float *swap, int *failed, const char *input, char *output, char *message) {
-    (void)output;
     Error error;
     float status = RECORD(STATUS);
     Run *run = find_run(swap);
@@ -205,11 +220,14 @@ EXPORT void DISCON(float *swap, int *failed, const char *input, char *output, ch
     if (status == FIRST_CALL) {
         end_run(run);
         run = add_run();
-        *failed = start(run, swap, input, &error);
+        *failed = start(run, swap, input, output, &error);
     }
     if (status == RESTART) *failed = fail(&error, "a run cannot be restarted from a checkpoint");
     if (status >= 0 && !*failed) *failed = step(run, swap, &error);
-    if (status == LAST_CALL || *failed) end_run(run);
+    if (status == LAST_CALL || *failed)
+        end_run(run);
+    else if (run && drop_in_warns(&run->service, &error))
+        *failed = WARNED;
     int capacity = whole(RECORD(MESSAGE_SIZE), 1 << 20);
     if (*failed && capacity) snprintf(message, (size_t)capacity, "towermpc: %s", error.text);
 }

@@ -15,14 +15,14 @@ from ._commands.checks import bench, doctor, study
 from ._commands.margins import margins
 from ._commands.results import equivalent_loads, report
 from ._commands.runs import compare, run, simulate
-from ._commands.service import init, keys, openfast, serve
+from ._commands.service import init, keys, library, openfast, serve
 from ._commands.terminal import say
 
 _GROUPS = {
     "Run one case": (simulate, run, compare),
     "Run many cases": (campaign, tune, life),
     "Read results": (report, equivalent_loads),
-    "Plug into your own runs": (init, serve, openfast, keys),
+    "Plug into your own runs": (library, init, serve, openfast, keys),
     "Check": (margins, doctor, study, bench),
 }
 _NAMES = {"equivalent_loads": "del"}

@@ -5,7 +5,7 @@ import math
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Self
+from typing import NamedTuple, Self
 
 from ...common._errors import InputError, RunError
 from .changes import MAIN, Modules, plain_key
@@ -29,6 +29,13 @@ def each_blade(*keys: str) -> list[str]:
     return [f"{key}({blade})" for key in keys for blade in BLADES]
 
 
+class Correction(NamedTuple):
+    file: InputFile
+    key: str
+    value: object
+    why: str
+
+
 class DeckFiles:
     """What a `Deck` is made of. `notices` tells of each change that the user might not expect, by file and line."""
 
@@ -47,6 +54,7 @@ class DeckFiles:
         self._files: dict[str, InputFile] = {}
         self._given = set(map(plain_key, given))
         self.notices: list[str] = []
+        self.corrections: list[Correction] = []
         self.own_release = ""
         """How to get the OpenFAST that the deck was written for, if it was migrated to another."""
 
@@ -71,7 +79,7 @@ class DeckFiles:
         files = {id(file): copy.copy(file) for file in self._files.values()}
         vars(twin).update({name: files.get(id(value), value) for name, value in vars(self).items()})
         twin._files = {key: files[id(file)] for key, file in self._files.items()}
-        twin.notices = []
+        twin.notices, twin.corrections = [], []
         return twin
 
     @property
@@ -86,6 +94,7 @@ class DeckFiles:
     def correct(self, file: InputFile, key: str, value: object, why: str) -> None:
         """Changes a keyword in the working copy, with a notice."""
         self.notices.append(f"{file.where(key)}: {key} is {file.text(key)}; the working copy has {value}, {why}")
+        self.corrections.append(Correction(file, key, value, why))
         file.set(key, value)
 
     mend = correct  # its released name

@@ -78,6 +78,16 @@ def init(
     print(printable(initialise(job, out, endpoint, client_entries(keys, client) if keys else None, force, say)))
 
 
+def library() -> None:
+    """Print the path of the DISCON library that takes the place of ROSCO's.
+
+    Set ServoDyn's DLL_FileName to it, and leave DLL_InFile at your ROSCO file. Plain `openfast` then runs the eMPC.
+    """
+    from ...bridge._library import drop_in_library
+
+    print(drop_in_library())
+
+
 def keys(folder: Path, client: Annotated[str, typer.Option(help="The client's name.")] = "client") -> None:
     """Make CURVE keys for a service beyond loopback, and admit one more client."""
     from ...bridge._keys import create_keys
