@@ -11,7 +11,7 @@ from ..common._errors import InputError
 from ..common._events import event_line
 from ..controller._controller import Controller
 from ..controller._settings.schema import Settings
-from ..controller._signals import Measurement
+from ..controller._signals import ROOT_MOMENTS, Measurement
 from ..controller._turbine import Turbine
 from . import _wire as wire
 from ._axes import recorded_signals
@@ -25,6 +25,8 @@ Gauges = Literal["measured", "observer"]
 Watcher = Callable[[Controller], None]
 logger = logging.getLogger(__name__)
 _NOTABLE_YAW = math.radians(1)
+_LOADS_WITHIN = 0.25
+"""By then a host must have sent some load, s. The supervisor would otherwise take it for a failed sensor."""
 
 
 @dataclass
@@ -34,11 +36,13 @@ class _Session:
     controller: Controller
     checks: list[LidarSetUpCheck | TurbineCheck]
     farm: FarmLink | None
+    samples: wire.SampleFormat
     sequence: int = -1
     reply: bytes = b""
     events_told: int = 0
     has_braked: bool = False
     has_torque: bool = False
+    has_loads: bool = False
     heard: float = field(default_factory=time.monotonic)
 
 
@@ -62,7 +66,6 @@ class Sessions:
         self._on_solve = on_solve
         self._on_end = on_end
         self._notify = notify
-        self._layout = wire.SampleFormat(recorded_signals(turbine))
         self._sessions: dict[tuple[bytes, int], _Session] = {}
         self._answered: Controller | None = None
 
@@ -115,10 +118,9 @@ class Sessions:
         if header.version == 1:
             reply = header.reply(Kind.DEMAND, self._step(session, wire.decode_fixed_sample(header, message)[1]))
         elif header.sequence:
-            reply = header.reply(Kind.DEMAND, self._step(session, self._layout.decode_sample(header, message)))
+            reply = header.reply(Kind.DEMAND, self._step(session, session.samples.decode_sample(header, message)))
         else:
-            records = self._layout.encode_records(wire.decode_hello(header, message))
-            reply = header.reply(Kind.RECORDS, records)
+            reply = header.reply(Kind.RECORDS, session.samples.encode_records())
         session.reply = reply
         session.sequence = header.sequence
         session.heard = time.monotonic()
@@ -133,13 +135,14 @@ class Sessions:
                 f"the settings ask for yaw control, and a bridge of wire version {header.version} cannot pass on a "
                 "yaw rate: run `towermpc init` again for this release's bridge, or set yaw.enabled to false"
             )
-        is_identified = False
+        is_identified, extent = False, math.inf
         if header.version == 1:
             time_step = wire.decode_fixed_sample(header, message)[0]
         else:
             hello = wire.decode_hello(header, message)
             check_identity(self._turbine, hello.turbine)
-            time_step, is_identified = hello.time_step, bool(hello.turbine.strip())
+            time_step, is_identified, extent = hello.time_step, bool(hello.turbine.strip()), hello.extent
+        samples = wire.SampleFormat(recorded_signals(self._turbine), extent)
         for key in [key for key, session in self._sessions.items() if time.monotonic() - session.heard > IDLE_SECONDS]:
             self._end(self._sessions.pop(key))
         if len(self._sessions) >= MAX_SESSIONS:
@@ -148,12 +151,35 @@ class Sessions:
         checks: list[LidarSetUpCheck | TurbineCheck] = [TurbineCheck(self._turbine, is_identified)]
         if lidar.enabled and not lidar.record:
             checks.append(LidarSetUpCheck())
-        controller = Controller(self._turbine, self._settings, time_step, is_late=header.version == wire.LATE_VERSION)
-        farm = FarmLink(controller) if self._settings.farm.address else None
-        return _Session(header.version, time_step, controller, checks, farm)
+        controller, farm = self._controller(self._settings, time_step, header.version)
+        return _Session(header.version, time_step, controller, checks, farm, samples)
+
+    def _controller(self, settings: Settings, time_step: float, version: int) -> tuple[Controller, FarmLink | None]:
+        controller = Controller(self._turbine, settings, time_step, is_late=version == wire.LATE_VERSION)
+        return controller, FarmLink(controller) if settings.farm.address else None
+
+    def _find_loads(self, session: _Session, measurement: Measurement) -> None:
+        """A record that a host does not fill is exactly 0. One that must be asked for its loads sends them late."""
+        has_thrust = bool(measurement.sensors.shaft_thrust)
+        has_roots = any(measurement.others.get(name) for name in ROOT_MOMENTS)
+        wants_roots = self._settings.model.loads == "blade_roots"
+        session.has_loads = has_roots if wants_roots else has_thrust
+        if has_roots and not session.has_loads and session.controller.count:  # a first call may lack any one load
+            session.has_loads = True
+            self._notify("The host gives no shaft thrust, so the estimators read the blades' root moments")
+            if session.farm:
+                session.farm.close()
+            settings = self._settings.changed(model={"loads": "blade_roots"})
+            session.controller, session.farm = self._controller(settings, session.time_step, session.version)
+        if not session.has_loads and session.controller.time > _LOADS_WITHIN:
+            wanted = "the blades' root moments (records 30 to 32)"
+            wanted += ", as model.loads asks" if wants_roots else " or the shaft's thrust (record 110)"
+            raise WireError(f"the host leaves its loads at 0, and the controller needs {wanted}")
 
     def _step(self, session: _Session, measurement: Measurement) -> bytes:
         """The demands of this time step, and of the following ones that need no measurement."""
+        if not session.has_loads:
+            self._find_loads(session, measurement)
         controller = session.controller
         if self._gauges == "observer":
             measurement.gauges = ()

@@ -5,6 +5,7 @@ steps. Version 3 adds the contactor, the brake and the yaw rate to each demand. 
 demand one time step late.
 """
 
+import math
 import struct
 from collections.abc import Mapping, Sequence
 from enum import IntEnum
@@ -30,6 +31,7 @@ _MAX_REASON_BYTES = 900
 _HELLO = struct.Struct("<2d")
 _TORQUE_AND_PITCH = struct.Struct("<4d")
 _WHOLE_DEMAND = struct.Struct("<7d")
+_SHAFT_SIGNALS = ("shaft_thrust", "shaft_vertical_force", "shaft_torque")
 _FIRST_RECORDS = {4, 20, 21, 27, 30, 31, 32, 33, 34, 37, 53, 54, 60, 75, 76, 77, 83, 110, 112}
 _FIRST_RECORDS |= {1001, 1002, 1004, 1005, 1007, 1008, 1010, 1011, 1013, 1014, 1016, 1017}
 """What the first service of version 2 asked for. Others come last, so that a client made for it may leave them out."""
@@ -111,8 +113,12 @@ def encode_refusal(message: bytes, reason: str, version: int = 1) -> bytes:
 class SampleFormat:
     """Which records a sample carries from version 2 on, and how they become a measurement."""
 
-    def __init__(self, signals: Mapping[str, Signal]) -> None:
-        self._signals = signals
+    def __init__(self, signals: Mapping[str, Signal], extent: float = math.inf) -> None:
+        """A host whose last record is `extent` can do without the shaft's signals."""
+        beyond = {name: last for name, signal in signals.items() if not (last := max(signal.records)) <= extent}
+        for name in (name for name in beyond if name not in _SHAFT_SIGNALS):
+            raise WireError(f"{name} needs record {beyond[name]}, and avrSWAP ends at {extent:g}")
+        signals = {name: signal for name, signal in signals.items() if name not in beyond}
         early = {name: signal for name, signal in signals.items() if _FIRST_RECORDS.issuperset(signal.records)}
         self._records = _records(early | dict(signals))
         self._places = {len(_records(group)): self._find(group) for group in (early, signals)}
@@ -121,10 +127,7 @@ class SampleFormat:
     def _find(self, signals: Mapping[str, Signal]) -> list[tuple[str, list[int]]]:
         return [(name, [self._records.index(record) for record in signal.records]) for name, signal in signals.items()]
 
-    def encode_records(self, hello: Hello) -> bytes:
-        for name, signal in self._signals.items():
-            if not max(signal.records) <= hello.extent:
-                raise WireError(f"{name} needs record {max(signal.records)}, and avrSWAP ends at {hello.extent:g}")
+    def encode_records(self) -> bytes:
         return struct.pack(f"<{len(self._records)}H", *self._records)
 
     def decode_sample(self, header: WireHeader, message: bytes) -> Measurement:
@@ -134,6 +137,7 @@ class SampleFormat:
             name: values[places[0]] if len(places) == 1 else sum([values[place] for place in places]) / len(places)
             for name, places in self._places[len(values)]
         }
+        signals.setdefault("shaft_thrust", 0.0)
         turn_to_nacelle(signals)
         return from_signals(signals, gauges, beams)
 

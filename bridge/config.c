@@ -73,13 +73,19 @@ static const char *assign(Config *config, Span key, Span value) {
         config->latency = seconds;
         return NULL;
     }
+    if (is(key, "records")) {
+        double count = as_number(value);
+        if (!(count >= FEWEST_RECORDS && count <= MOST_RECORDS)) return "expected a count, from 84 to 65535";
+        config->records = (int)count;
+        return NULL;
+    }
     char *curve = is(key, "server_key")   ? config->server_key
                   : is(key, "public_key") ? config->public_key
                   : is(key, "secret_key") ? config->secret_key
                                           : NULL;
     if (!curve)
-        return "unknown key; valid: format, endpoint, libzmq, timeout, latency, turbine, server_key, public_key, "
-               "secret_key";
+        return "unknown key; valid: format, endpoint, libzmq, timeout, latency, records, turbine, server_key, "
+               "public_key, secret_key";
     return value.size != KEY_CHARACTERS || copy(curve, KEY_CHARACTERS + 1, value) ? "expected 40 characters" : NULL;
 }
 

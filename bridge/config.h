@@ -5,12 +5,15 @@
 #include <stddef.h>
 
 enum { MAX_CONFIG_BYTES = 65536, MAX_PATH_BYTES = 4096, KEY_CHARACTERS = 40, MAX_IDENTITY_BYTES = 512 };
+/* OrcaFlex's wrapper has the fewest of any host that we know. */
+enum { FEWEST_RECORDS = 84, MOST_RECORDS = 65535 };
 
 typedef struct {
     char endpoint[512];
     char libzmq[MAX_PATH_BYTES];
     char server_key[KEY_CHARACTERS + 1], public_key[KEY_CHARACTERS + 1], secret_key[KEY_CHARACTERS + 1];
     char turbine[MAX_IDENTITY_BYTES]; /* passed on to the service, which alone reads it */
+    int records; /* how many the host has, or 0 if its record 129 says so */
     int timeout_ms;
     double latency; /* how late a demand may come, s */
 } Config;

@@ -12,7 +12,9 @@
 #define RECORD(number) swap[(number) - 1]
 
 enum { STATUS = 1, TIME = 2, TIME_STEP = 3, MESSAGE_SIZE = 49, PATH_SIZE = 50, ROOT_SIZE = 51 };
-enum { BLADE_COUNT = 61, EXTENT = 129 };
+enum { BLADE_COUNT = 61, FIRST_LOGGED = 63, SHAFT_THRUST = 110, EXTENT = 129 };
+/* Bladed fills in the hub's and the yaw bearing's loads only when asked to. */
+enum { LOAD_REQUEST = 79, ALL_LOADS = 4 };
 enum { CONTACTOR = 35, BRAKE = 36, BLADE_PITCH = 42, PITCH = 45, TORQUE = 47, YAW_RATE = 48 };
 enum { PITCH_OVERRIDE = 55, TORQUE_OVERRIDE = 56, LOGGED_COUNT = 65, LIDAR = 2001, LIDAR_RECORDS = 500 };
 /* A user-defined record, which hosts leave alone. It tells the turbines of one process apart. */
@@ -23,7 +25,9 @@ enum { WARNED = 1 }; /* aviFAIL: the host shows the message, and goes on */
 /* One turbine, from its first call to its last. */
 typedef struct Run {
     struct Run *next;
-    int number;
+    int number;        /* in its RUN_NUMBER, or 0 if its host has no such record */
+    const float *swap; /* which tells such a host's turbines apart */
+    int extent;        /* the number of its host's last record */
     Link link;
     Child service; /* if it started its own */
     Demands demands;
@@ -51,11 +55,11 @@ EXPORT int towermpc_set_gauges(int count, const double *values) {
 
 static int whole(float record, int most) { return record >= 1 && record <= (float)most ? (int)record : 0; }
 
-static Run *add_run(void) {
+static Run *add_run(const float *swap) {
     Run *run = calloc(1, sizeof *run);
     if (!run) return NULL;
+    run->swap = swap;
     system_lock();
-    run->number = last_number = last_number % MAX_RUN_NUMBER + 1;
     run->next = runs;
     runs = run;
     system_unlock();
@@ -64,11 +68,13 @@ static Run *add_run(void) {
 
 /* A host that clears its records between calls can still run one turbine. */
 static Run *find_run(const float *swap) {
-    int number = whole(RECORD(RUN_NUMBER), MAX_RUN_NUMBER);
     system_lock();
+    int is_numbered = 0; /* a process has one host, so if one turbine has the record, all have */
+    for (Run *run = runs; run; run = run->next) is_numbered |= run->number;
+    int number = is_numbered ? whole(RECORD(RUN_NUMBER), MAX_RUN_NUMBER) : 0;
     Run *run = runs;
     int is_only = run && !run->next && !number && RECORD(STATUS) != FIRST_CALL;
-    while (run && !is_only && run->number != number) run = run->next;
+    while (run && !is_only && !(run->number ? run->number == number : run->swap == swap)) run = run->next;
     system_unlock();
     return run;
 }
@@ -92,12 +98,29 @@ static void copy_name(char *name, const char *given, float size) {
     for (size_t end = strlen(name); end && name[end - 1] == ' ';) name[--end] = 0;
 }
 
+/* Record 129 gives the array's size, if the array is that long. A host whose logging begins beyond it has shown so.
+ * A bridge's own input says when its host is smaller, since hosts that were written for it need not show that. */
 static int configure(Run *run, const float *swap, const char *input, const char *output, Error *error) {
     char path[MAX_PATH_BYTES], root[MAX_PATH_BYTES];
+    Config *config = &run->link.config;
     copy_name(path, input, RECORD(PATH_SIZE));
-    if (!drop_in_applies(path)) return config_read(&run->link.config, path, error);
-    copy_name(root, output, RECORD(ROOT_SIZE));
-    return drop_in_start(&run->service, root, path, &run->link.config, error);
+    if (drop_in_applies(path)) {
+        copy_name(root, output, RECORD(ROOT_SIZE));
+        if (drop_in_start(&run->service, root, path, config, error)) return -1;
+        if (!(RECORD(FIRST_LOGGED) > EXTENT)) config->records = FEWEST_RECORDS;
+    } else if (config_read(config, path, error)) {
+        return -1;
+    }
+    int stated = config->records ? 0 : whole(RECORD(EXTENT), MAX_RUN_NUMBER);
+    run->extent = config->records ? config->records : stated > EXTENT ? stated : EXTENT;
+    return 0;
+}
+
+static void number_run(Run *run, float *swap) {
+    system_lock();
+    run->number = last_number = last_number % MAX_RUN_NUMBER + 1;
+    system_unlock();
+    RECORD(RUN_NUMBER) = (float)run->number;
 }
 
 static int start(Run *run, float *swap, const char *input, const char *output, Error *error) {
@@ -105,17 +128,19 @@ static int start(Run *run, float *swap, const char *input, const char *output, E
     if (RECORD(BLADE_COUNT) != BLADES) return fail(error, "only three-bladed rotors are supported");
     if (!(RECORD(PATH_SIZE) <= MAX_PATH_BYTES))
         return fail(error, "DLL_InFile is longer than %d bytes", MAX_PATH_BYTES - 1);
-    RECORD(RUN_NUMBER) = (float)run->number;
-    int extent = whole(RECORD(EXTENT), MAX_RUN_NUMBER);
     if (configure(run, swap, input, output, error)) return -1;
-    return link_open(&run->link, RECORD(TIME_STEP), extent > EXTENT ? extent : EXTENT, error);
+    if (run->extent >= RUN_NUMBER) number_run(run, swap);
+    if (link_open(&run->link, RECORD(TIME_STEP), run->extent, error)) return -1;
+    if (run->link.version == 1 && run->extent < SHAFT_THRUST)
+        return fail(error, "a service of wire version 1 needs record %d: upgrade it", SHAFT_THRUST);
+    return 0;
 }
 
 static int copy_records(const Link *link, const float *swap, double *values) {
     if (link->version == 1) { /* such a service cannot ask, and takes these */
         double pitch = ((double)RECORD(4) + RECORD(33) + RECORD(34)) / BLADES;
         double fixed[] = {RECORD(3),  RECORD(20), pitch,       RECORD(60), RECORD(27), RECORD(53),
-                          RECORD(54), RECORD(83), RECORD(110), RECORD(75), RECORD(77)};
+                          RECORD(54), RECORD(83), RECORD(SHAFT_THRUST), RECORD(75), RECORD(77)};
         memcpy(values, fixed, sizeof fixed);
         return sizeof fixed / sizeof *fixed;
     }
@@ -133,8 +158,8 @@ static uint16_t copy_gauges(double *values) {
 
 /* After type, beams, gates and a spare come the speeds, and then each point's x, y and z.
  * A point's distance upwind is measured along the beams' mean direction, wherever the lidar looks. */
-static uint16_t copy_beams(const float *swap, double *values) {
-    if (!(RECORD(EXTENT) >= LIDAR + LIDAR_RECORDS - 1 && RECORD(LIDAR) > 0)) return 0;
+static uint16_t copy_beams(const float *swap, int extent, double *values) {
+    if (!(extent >= LIDAR + LIDAR_RECORDS - 1 && RECORD(LIDAR) > 0)) return 0;
     int beams = whole(RECORD(LIDAR + 1), MAX_BEAMS), gates = whole(RECORD(LIDAR + 2), MAX_BEAMS);
     int points = beams > gates ? beams : gates;
     const float *speeds = &RECORD(LIDAR + 4), *x = speeds + points, *y = x + points;
@@ -153,7 +178,7 @@ static int send_sample(Run *run, const float *swap, Error *error) {
     int count = copy_records(&run->link, swap, sample.values);
     sample.header.gauges = copy_gauges(sample.values + count);
     count += 3 * sample.header.gauges;
-    sample.header.beams = copy_beams(swap, sample.values + count);
+    sample.header.beams = copy_beams(swap, run->extent, sample.values + count);
     count += 2 * sample.header.beams;
     return link_send(&run->link, &sample, count, error);
 }
@@ -196,6 +221,7 @@ static void write_demand(float *swap, const Demand *demand) {
     RECORD(BRAKE) = (float)demand->brake;
     RECORD(YAW_RATE) = (float)demand->yaw_rate;
     RECORD(PITCH_OVERRIDE) = RECORD(TORQUE_OVERRIDE) = RECORD(LOGGED_COUNT) = 0;
+    RECORD(LOAD_REQUEST) = ALL_LOADS;
 }
 
 static int step(Run *run, float *swap, Error *error) {
@@ -219,7 +245,7 @@ EXPORT void DISCON(float *swap, int *failed, const char *input, char *output, ch
     *failed = 0;
     if (status == FIRST_CALL) {
         end_run(run);
-        run = add_run();
+        run = add_run(swap);
         *failed = start(run, swap, input, output, &error);
     }
     if (status == RESTART) *failed = fail(&error, "a run cannot be restarted from a checkpoint");

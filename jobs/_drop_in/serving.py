@@ -44,8 +44,12 @@ def serve(root_name: str, input_file: Path, ready: Notify, warn: Notify) -> None
             last_plan_time = run.time
         elif run.time - last_plan_time > _LASTING_FALLBACK and not has_warned:
             has_warned = True
-            warn(f"the fallback law has been in charge since {last_plan_time:.2f} s: {run.statistics.first_fallback}")
+            tell(f"the fallback law has been in charge since {last_plan_time:.2f} s: {run.statistics.first_fallback}")
         fallbacks = run.statistics.fallbacks
+
+    def tell(text: str) -> None:
+        notices.append(text)
+        warn(text)
 
     def end(run: Controller) -> None:
         content = {"events": run.events, "solver": run.summary(), "settings": settings.model_dump(mode="json")}
@@ -53,7 +57,7 @@ def serve(root_name: str, input_file: Path, ready: Notify, warn: Notify) -> None
         summary.alarms = [alarm] if (alarm := summary.solver.alarm) else []
         write_json(record, summary.as_dict())
 
-    sessions = Sessions(turbine, settings, "observer", watch, end, notify=warn)
+    sessions = Sessions(turbine, settings, "observer", watch, end, notify=tell)
     is_short = len(tempfile.gettempdir().encode()) <= _LONGEST_FOLDER
     private = tempfile.TemporaryDirectory(prefix="towermpc-", dir=None if is_short else "/tmp")  # for this user alone
     with private as folder, Service(sessions, f"ipc://{folder}/s") as service:

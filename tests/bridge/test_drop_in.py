@@ -96,6 +96,7 @@ def test_cases_run_at_once_from_anywhere_and_a_trip_warns_its_host(tmp_path, scr
     assert results[2]["BldPitch1"][-1] > results[0]["BldPitch1"][-1] + 3
     records = list(map(record_of, decks))
     assert [[event["state"] for event in record["events"]] for record in records] == [[], [], ["emergency stop"]]
+    assert records[0]["notices"] == []
     assert records[0]["solver"]["steps"] >= 30 > records[0]["solver"]["fallbacks"] == 0
     assert ["towermpc: At 1.00 s, emergency stop" in text for text in said] == [False, False, True]
 
@@ -167,6 +168,7 @@ def test_without_a_deck_the_settings_name_a_turbine_and_a_lasting_fallback_warns
     (tmp_path / "towermpc.yaml").write_text("turbine: {file: turbine.yaml}\nsupervisor: {safety: false}\n")
     unusable, warned = type(SAMPLE)(SAMPLE.sensors._replace(shaft_thrust=np.nan)), []
     with hosted() as host:
+        host.swap[62] = 165  # its logging begins where ServoDyn's does, which shows that it has the shaft's records
         assert host.step(SAMPLE).torque == pytest.approx(turbine.rated_torque, rel=0.02)
         for _ in range(40):
             host.step(unusable)
