@@ -18,7 +18,8 @@ Opener = Callable[[float, bool], Control]
 
 class _Relay:
     def __init__(self, turbine: Turbine, open_control: Opener) -> None:
-        self._format = wire.SampleFormat(recorded_signals(turbine))
+        self._signals = recorded_signals(turbine)
+        self._format = wire.SampleFormat(self._signals)
         self._open_control = open_control
         self._control: Control | None = None
         self._sequence, self._reply = -1, b""
@@ -40,8 +41,9 @@ class _Relay:
             return header.reply(Kind.DONE)
         if self._control is None:
             hello = wire.decode_hello(header, message)
+            self._format = wire.SampleFormat(self._signals, hello.extent)
             self._control = self._open_control(hello.time_step, header.version == wire.LATE_VERSION)
-            return header.reply(Kind.RECORDS, self._format.encode_records(hello))
+            return header.reply(Kind.RECORDS, self._format.encode_records())
         demand = self._control(self._format.decode_sample(header, message))
         return header.reply(Kind.DEMAND, wire.encode_demands(header.version, [demand]))
 
