@@ -1,5 +1,6 @@
 """The turbine and the settings of a run that the host began, from its own deck. Nothing can be corrected here."""
 
+import contextlib
 import os
 import re
 import shutil
@@ -98,6 +99,7 @@ def _refuse_corrections(deck: Deck) -> None:
 
 def _offer_the_hosts_openfast() -> None:
     """A rotor's table or a substructure may have to be measured, and no environment need be active."""
-    beside = Path(psutil.Process(os.getppid()).exe()).parent
-    if program := shutil.which("openfast", path=beside):
-        os.environ.setdefault("OPENFAST", program)
+    with contextlib.suppress(psutil.Error):  # the host may be another user's, or gone
+        beside = Path(psutil.Process(os.getppid()).exe()).parent
+        if program := shutil.which("openfast", path=beside):
+            os.environ.setdefault("OPENFAST", program)

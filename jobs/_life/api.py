@@ -64,7 +64,8 @@ def life(file: PathLike | Mapping[str, object], out: PathLike, **options: Unpack
     --------
     >>> cases = {"plant": "reduced", "generator": "builtin", "winds": [16], "seeds": [2], "duration": 5, "skip": 1}
     >>> keys = {"baseline": "empc", "years_in_service": 5, "sections": [{"metres": 63.5}], "campaign": cases}
-    >>> result = towermpc.life(keys | {"search": {"gains": [1], "base_gains": [1], "corrections": 0}}, "out")
+    >>> keys |= {"search": {"gains": [1], "base_gains": [1], "corrections": 0}, "least_margin": 0}
+    >>> result = towermpc.life(keys, "out")
     >>> list(result.years), result.plan.protect[0].metres
     (['baseline', 'plan'], 63.5)
     """

@@ -8,9 +8,11 @@ from pydantic import ConfigDict, Field, ValidationInfo, field_validator, model_v
 
 from ...analysis._damage.curves import Environment, OwnCurve, check_tube, find_curve
 from ...analysis._loads.metrics import METRICS
+from ...analysis._margins.summary import LEAST_MODULUS
 from ...common._documents import Section
 from ...common._text import resolve
 from ...controller._settings.schema import MAX_SCHEDULE_WINDS, Protected, Settings, load_settings
+from .._margins.guard import LeastMargin
 from .._single.job import MAX_SEED
 from .._study.file import Campaign, ControllerSpec
 from .._study.site import Site, as_fraction
@@ -138,6 +140,8 @@ class Life(_Detail):
     wanted_years: float | None = Field(default=None, gt=0, le=1000)
     """The plan is then the one that gives these further years for the least energy."""
     limits: LifeLimits = LifeLimits()
+    least_margin: LeastMargin = LEAST_MODULUS
+    """The [modulus margin](margins.md) that the plan keeps in every loop, at each wind. With 0 it is not measured."""
     settings: Settings = Field(default={}, validate_default=True)  # pyright: ignore[reportAssignmentType]
     """The eMPC's [settings](settings.md) that the plan builds on, or their file."""
     campaign: Campaign = Field(default={}, validate_default=True)  # pyright: ignore[reportAssignmentType]

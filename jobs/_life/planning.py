@@ -9,6 +9,7 @@ from ...analysis._loads.metrics import AEP
 from ...analysis._results.results import Array
 from ...common._errors import RunError
 from ...controller._settings.schema import Protected
+from .._margins.guard import in_words, weak_loops
 from .._study.file import Campaign, ControllerSpec
 from .._study.study import Study
 from .._study.table import CaseRow, StudyTable
@@ -16,7 +17,7 @@ from .annual_damage import AnnualDamage, Spot
 from .evaluation import Goal, LifeEvaluation, Points
 from .file import BASELINE, PLAN, Life
 from .planner import MOST_USED, attainable, best_schedule, cost, prospect_of
-from .response import PlanGains, Response, blends_of
+from .response import DIGITS, PlanGains, Response, blends_of
 
 _AMPLE_LIFE = 5.0
 """A section that outlasts the weakest this many times gets no gain, since no plan makes it the first to fail."""
@@ -105,13 +106,28 @@ class Planning:
         tried: list[Confirmed] = []
         for count in range(self.life.search.corrections + 1):
             aim = attainable(self.response, self.evaluation, self.goal.with_margins(max(count, 1)), is_single)
-            schedule = best_schedule(self.response, self.evaluation, aim, is_single)
+            schedule = self._with_margin(name, aim, is_single)
             if tried and not self._is_worth_a_run(schedule, tried):
                 break
             plan = self._confirm(name, schedule, f"The {name}, correction {count}" if count else f"The {name}")
             self.response.learn(schedule, self.by_wind(plan.table, name), plan.totals)
             tried.append(plan)
         return tried
+
+    def _with_margin(self, name: str, aim: Goal, is_single: bool) -> PlanGains:
+        """The best schedule. At a wind where it lacks margin, the ceiling comes down to the next gain of the search."""
+        while True:
+            schedule = best_schedule(self.response, self.evaluation, aim, is_single)
+            cases = self._study.check(self.life.confirming({name: self._scheduled(schedule)}), self._gauged)
+            if not (weak := weak_loops(cases, name, self.winds, self.life.least_margin)):
+                return schedule
+            for loop in weak:
+                index = self.winds.index(loop.wind)
+                if not (lower := [level for level in self._levels if level < round(schedule.levels[index], DIGITS)]):
+                    remedy = "Change `settings`, or lower search.base_gains or least_margin"
+                    raise RunError(f"no {name} keeps its margin: with no protection, {in_words(loop)}. {remedy}")
+                self.response.limit(index, lower[-1])
+                self.notices.append(f"At {loop.wind:g} m/s the gain is at most {lower[-1]:g}: above, {in_words(loop)}.")
 
     def by_wind(self, table: StudyTable, name: str) -> list[Totals]:
         return [self.damage.of(table, name, wind) for wind in self.winds]
@@ -135,11 +151,13 @@ class Planning:
         best, predicted = self.best(tried).totals, self.response.predict(schedule)
         return self._misses(predicted) < self._misses(best) or self._cost(predicted) < self._cost(best) - _WORTH_A_RUN
 
-    def _confirm(self, name: str, schedule: PlanGains, title: str) -> Confirmed:
-        gains = self.response.gains(schedule)
-        *sections, base = (tuple(zip(self.winds, own, strict=True)) for own in gains)
+    def _scheduled(self, schedule: PlanGains) -> ControllerSpec:
+        *sections, base = (tuple(zip(self.winds, own, strict=True)) for own in self.response.gains(schedule))
         pairs = zip(self.life.sections, sections, strict=True)
-        controller = self.life.protecting([Protected(metres=each.metres, by_wind=own) for each, own in pairs], base)
+        return self.life.protecting([Protected(metres=each.metres, by_wind=own) for each, own in pairs], base)
+
+    def _confirm(self, name: str, schedule: PlanGains, title: str) -> Confirmed:
+        gains, controller = self.response.gains(schedule), self._scheduled(schedule)
         table = self._run(title, self.life.confirming({name: controller}))
         if why := _fault(table.rows(name)):
             raise RunError(f"the {name} does not hold in the campaign: try lower search.gains. {why}")

@@ -72,6 +72,10 @@ class Response:
     def level(self, positions: Array) -> Array:
         return self._knee * np.expm1(positions)
 
+    def limit(self, index: int, level: float) -> None:
+        """No plan exceeds this level at the wind of that index."""
+        self.ceilings[index] = min(self.ceilings[index], self.position(np.array(level)))
+
     def gains(self, schedule: PlanGains) -> list[list[float]]:
         """Each section's at each wind, and last the base's, rounded as a settings file has them."""
         return np.vstack([np.outer(schedule.mix @ self.blends, schedule.levels), schedule.bases]).round(DIGITS).tolist()

@@ -7,10 +7,12 @@ from pandas import DataFrame
 
 from ...common._errors import RunError
 from ...controller._settings.schema import Settings
+from .._margins.guard import in_words, weak_loops
 from .._options import PathLike, StudyOptions, documents
+from .._study.cases import CampaignCase
 from .._study.study import Study, StudyResult
 from .._study.tabulating import trips
-from .file import BASELINE, Tuning
+from .file import BASELINE, TRIAL, Tuning
 from .parameters import SearchSpace
 from .report import PRODUCTS, TuningSummary, summarise_tuning, write_products
 from .search import Trial, evaluate, search
@@ -53,14 +55,17 @@ def tune(file: PathLike | Mapping[str, object], out: PathLike, **options: Unpack
     --------
     >>> cases = {"plant": "reduced", "generator": "builtin", "winds": [16], "seeds": [1], "duration": 3, "skip": 1}
     >>> keys = {"campaign": cases, "start": {}, "vary": {"weights.power_rate": [1, 10]}, "trials": 2}
-    >>> result = towermpc.tune(keys | {"check_seeds": [2]}, "out")
+    >>> result = towermpc.tune(keys | {"check_seeds": [2], "least_margin": 0}, "out")
     >>> result.settings.weights.power_rate == result.values["weights.power_rate"]
     True
     """
     trials, notices = dict[tuple[float, ...], Trial](), list[str]()
 
-    def run(values: dict[str, float], seeds: tuple[int, ...]) -> Trial:
-        table = study.run(study.check(tuning.against_baseline(space.controller(values), seeds)), None)
+    def cases_of(values: dict[str, float], seeds: tuple[int, ...]) -> list[CampaignCase]:
+        return study.check(tuning.against_baseline(space.controller(values), seeds))
+
+    def run(cases: list[CampaignCase], values: dict[str, float]) -> Trial:
+        table = study.run(cases, None)
         if failed := next((row for row in table.rows(BASELINE) if row.error), None):
             raise RunError(f"the baseline failed in {failed.fault}")
         notices.extend(f"The comparison is unequal. {sentence}" for sentence in table.unequal)
@@ -70,9 +75,15 @@ def tune(file: PathLike | Mapping[str, object], out: PathLike, **options: Unpack
     def trial_at(point: Sequence[float]) -> Trial:
         values = space.values(point)
         if (key := tuple(values.values())) not in trials:
-            trials[key] = trial = run(values, tuning.campaign.seeds)
-            if len(trials) == 1 and trial.error:
+            cases = cases_of(values, tuning.campaign.seeds)
+            trial = run(cases, values)
+            if not trials and trial.error:
                 raise RunError(f"the controller that the search starts from failed: {trial.error}")
+            # Only a trial that takes the lead can win, so the others' margins are not measured.
+            takes_the_lead = not trial.error and all(trial.rank < other.rank for other in trials.values())
+            if takes_the_lead and (weak := weak_loops(cases, TRIAL, tuning.campaign.winds, tuning.least_margin)):
+                trial = trial.failed(in_words(min(weak)))
+            trials[key] = trial
             study.notify(f"Trial {len(trials)} of up to {tuning.trials}: {trial}")
             study.progress(len(trials) / (tuning.trials + 1))
         return trials[key]
@@ -82,7 +93,10 @@ def tune(file: PathLike | Mapping[str, object], out: PathLike, **options: Unpack
         space = SearchSpace(tuning)
         search(space.first_point, tuning.trials, trial_at)
         winner = min(trials.values(), key=lambda trial: trial.rank)
-        check = run(winner.values, tuning.check_seeds)
+        if winner.error:
+            remedy = "Start from settings that `towermpc margins` finds sound, or lower least_margin"
+            raise RunError(f"no trial keeps a margin of {tuning.least_margin:g}: at the start {winner.error}. {remedy}")
+        check = run(cases_of(winner.values, tuning.check_seeds), winner.values)
         summary = summarise_tuning(tuning, list(trials.values()), winner, check, list(dict.fromkeys(notices)))
         study.publish(summary, lambda folder: write_products(folder, summary, space.controller(winner.values)))
     return TuningResult(summary)

@@ -6,9 +6,11 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, PositiveFloat, field_validator, model_validator
 
 from ...analysis._loads.metrics import AEP, METRICS
+from ...analysis._margins.summary import LEAST_MODULUS
 from ...common._documents import Section
 from ...common._errors import suggestion
 from ...controller._settings.schema import Fraction
+from .._margins.guard import LeastMargin
 from .._single.job import MAX_SEED
 from .._study.file import Campaign, ControllerSpec
 
@@ -64,6 +66,9 @@ class Tuning(Section):
     limits: dict[str, PositiveFloat] = Field(default_factory=lambda: dict(_USUAL_LIMITS))
     """The greatest lifetime ratio to the baseline that each metric may have, or for `aep` the least. The limits that
     end in `over_rated`, and `peak_platform_pitch` in degrees, are on the worst case's own value."""
+    least_margin: LeastMargin = LEAST_MODULUS
+    """The [modulus margin](margins.md) that an eMPC needs to win, in every loop and at each of the campaign's winds.
+    With 0 it is not measured."""
     trials: int = Field(default=40, ge=2, le=2000)
     """The greatest number of trials. The search ends sooner if it has converged."""
     check_seeds: tuple[Annotated[int, Field(ge=0, le=MAX_SEED)], ...] = Field(default=(901, 902), min_length=1)

@@ -102,7 +102,7 @@ def _trade_off(summary: TuningSummary) -> Figure:
     }
     for axis, key in zip(axes, costs, strict=True):
         for group, (members, style) in groups.items():
-            points = [(trial.metrics[key], trial.load) for trial in members if key in trial.metrics]
+            points = [(trial.metrics[key], trial.load) for trial in members if not trial.error]
             axis.plot([x for x, _ in points], [y for _, y in points], linestyle="", label=group, **style)  # pyright: ignore
         axis.set_xlabel(f"{metric(key).label} / baseline")
     axes[0].set_ylabel("Lifetime DEL / baseline")

@@ -23,7 +23,7 @@ _FAILED_DEL, _FAILED_EXCESS = 2.0, 1.0
 class Trial(Record):
     values: dict[str, float]
     load: float | None
-    """The mean DEL ratio at the chosen heights, or None if a case failed or tripped."""
+    """The mean DEL ratio at the chosen heights, or None if a case failed or tripped, or a loop lacks margin."""
     metrics: Annotated[dict[str, float], Field(alias="figures")]
     excess: dict[str, float]
     """How far each metric is past its limit, as a fraction of that. Negative is within."""
@@ -37,6 +37,10 @@ class Trial(Record):
     def rank(self) -> tuple[float, float]:
         """Keeping the limits comes first."""
         return (np.inf, np.inf) if self.load is None else (max([0.0, *self.excess.values()]), self.load)
+
+    def failed(self, error: str) -> "Trial":
+        """It keeps its metrics, so that the search knows of each limit."""
+        return self.model_copy(update={"load": None, "error": error})
 
     def row(self) -> dict[str, object]:
         return {**self.values, "del_ratio": self.load, **self.metrics, "error": self.error}

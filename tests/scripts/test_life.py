@@ -9,7 +9,7 @@ import towermpc
 from scipy.optimize import minimize_scalar
 from scipy.stats import rayleigh
 from threadpoolctl import threadpool_info, threadpool_limits
-from towermpc import InputError
+from towermpc import InputError, RunError
 from towermpc.analysis._damage.ageing import Tube
 from towermpc.analysis._damage.circumference import ANGLES
 from towermpc.analysis._damage.curves import find_curve
@@ -22,6 +22,8 @@ from towermpc.jobs._life.file import Life
 from towermpc.jobs._life.geometry import Geometry
 from towermpc.jobs._life.planner import attainable, best_schedule
 from towermpc.jobs._life.response import PlanGains, Response, blends_of
+from towermpc.jobs._margins import guard
+from towermpc.jobs._margins.experiment import Weakest
 from towermpc.scripts._commands import campaign as commands
 from towermpc.scripts._commands.results import equivalent_loads
 
@@ -225,3 +227,18 @@ def test_a_life_runs_resumes_and_agrees_with_del(tmp_path, capsys):
     assert done.items() <= {path: path.stat().st_mtime_ns for path in out.glob("cases/*/summary.json")}.items()
     assert json.loads((out / "summary.json").read_text())["years"] == {"baseline": 0, "plan": 0}
     assert json.loads((out / "earlier" / "1" / "summary.json").read_text())["years"] == first.years
+
+
+def test_a_plans_gain_comes_down_until_it_has_margin(tmp_path, monkeypatch):
+    """Stands in for the probe, which tests/scripts/test_margins.py holds against truth."""
+
+    def margins(turbine, settings, wind, observes):
+        return [Weakest(0.5 if settings.protect[0].by_wind[0][1] <= 0.1 else 0.2, wind, "collective", 0.7)]
+
+    monkeypatch.setattr(guard, "quick_margins", margins)
+    keys = SMALL | {"search": {"gains": [0.1, 1], "base_gains": [1], "corrections": 0}, "energy_budget": "20%"}
+    result = towermpc.life(keys, tmp_path)
+    assert result.plan.protect[0].by_wind[0][1] <= 0.1
+    assert any("the gain is at most 0.1: above, the collective" in notice for notice in result.summary["notices"])
+    with pytest.raises(RunError, match=r"with no protection, the collective loop's modulus margin is 0\.50"):
+        towermpc.life(keys | {"least_margin": 0.6}, tmp_path)

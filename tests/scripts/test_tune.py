@@ -3,11 +3,14 @@ import shutil
 from pathlib import Path
 
 import pytest
+import towermpc
 from support import cli
 from towermpc.common._documents import read_document
-from towermpc.common._errors import InputError
+from towermpc.common._errors import InputError, RunError
 from towermpc.controller._settings.schema import load_settings
 from towermpc.controller._settings.template import settings_file
+from towermpc.jobs._margins import guard
+from towermpc.jobs._margins.experiment import Weakest
 from towermpc.jobs._single.controllers import CONTROLLERS
 from towermpc.jobs._single.job import Job
 from towermpc.jobs._tune.file import Tuning
@@ -117,3 +120,22 @@ def test_a_terms_own_setting_can_be_searched_and_the_winners_file_keeps_the_term
     (tmp_path / "out" / "tuned.yaml").write_text(settings_file(space.controller(space.values([1])).resolved()))
     (term,) = load_settings(tmp_path / "out" / "tuned.yaml").terms
     assert (term.file, term.settings) == (tmp_path / "mine.py", {"weight": 600})
+
+
+def test_a_trial_that_lacks_margin_cannot_win(tmp_path, monkeypatch):
+    """Stands in for the probe, which tests/scripts/test_margins.py holds against truth."""
+
+    def margins(turbine, settings, wind, observes):
+        return [Weakest(0.6 if settings.weights.pitch_rate[1] == first else 0.1, wind, "collective", 0.7)]
+
+    first = 0.5
+    monkeypatch.setattr(guard, "quick_margins", margins)
+    cases = {"plant": "reduced", "generator": "builtin", "winds": [16], "seeds": [1], "duration": 15, "skip": 3}
+    keys = {"campaign": cases, "start": {"settings": {"weights": {"pitch_rate": [0.5, first]}}}, "check_seeds": [2]}
+    keys |= {"vary": {"weights.pitch_rate[1]": [0.01, 0.5]}, "trials": 3, "limits": {}}
+    free = towermpc.tune(keys | {"least_margin": 0}, tmp_path)
+    kept = towermpc.tune(keys, tmp_path)
+    assert free.settings.weights.pitch_rate[1] < first == kept.settings.weights.pitch_rate[1]
+    assert any("modulus margin is 0.10, at 16 m/s and 0.70 Hz" in notice for notice in kept.summary["notices"])
+    with pytest.raises(RunError, match=r"no trial keeps a margin of 0\.7: .* lower least_margin"):
+        towermpc.tune(keys | {"least_margin": 0.7}, tmp_path)
