@@ -21,9 +21,10 @@ _LEAST_CHORD = 0.01
 """m."""
 _FLAP_HARMONICS, _CYCLIC_HARMONICS = np.linspace(0.3, 3, 15), np.linspace(0.1, 4.5, 23)
 """The frequencies at which each simpler model is fitted, over 1P."""
-_FLAP_MASSES, _FLAP_STIFFNESSES = np.arange(0.25, 1.5, 0.01), np.arange(0.4, 2, 0.02)
+_FLAP_MASSES, _FLAP_STIFFNESSES = np.arange(0.25, 1.5, 0.01), np.linspace(0.4, 1, 31)
 _PITCH_LAGS = np.arange(0, 0.15, 0.004)
-"""The fit of the flap chooses among these. A lighter flap would be too quick for the filter's step."""
+"""The fit of the flap chooses among these. A lighter flap would be too quick for the filter's step, and a stiffer
+one than the first mode would be too quick for the plan, which has no pitch delay."""
 _FIT_PASSES = 8
 _MOST_DAMPING = 3.0
 """Of the cyclic pitch's lag, which is then as good as one of first order."""

@@ -54,7 +54,8 @@ def test_demands_ahead_are_those_of_stepping_at_every_time_step(turbine):
             calls += 1
             assert (skipping.time, skipping.has_just_solved) == (stepped.time, stepped.has_just_solved)
         torque, pitch = queue.pop(0)
-        assert torque == pytest.approx(demand.torque, abs=1e-6)
-        assert pitch == pytest.approx(demand.pitch, abs=2e-5)  # the azimuth ahead is that of a steady speed
+        # The azimuth ahead is that of a steady speed, and the estimators take in the pitches that it gave.
+        assert torque == pytest.approx(demand.torque, rel=1e-6)
+        assert pitch == pytest.approx(demand.pitch, abs=2e-5)
         plant.advance(demand)
     assert calls == 81
