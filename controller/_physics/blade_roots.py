@@ -5,9 +5,6 @@ from typing import Any
 from .blade_response import BladeResponse
 from .operating import Operation
 
-WIND_ARM = 0.54
-"""From the root to where a gust's force acts, in rotor radii."""
-
 
 class RootMoments:
     """The three blades' moments about the shaft's axis add up to r_wind F + (r_pitch - r_wind) F_own + M_cone.

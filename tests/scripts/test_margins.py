@@ -147,7 +147,7 @@ def test_mistakes_are_refused_before_any_run(options, message):
 
 
 def sample():
-    """Each preset once and each turbine at least once, with the rest drawn. One case of each is the hardest."""
+    """Each preset once and each turbine at least once, with the rest drawn, and then the hardest case."""
     draw = random.Random(28)
     presets = draw.sample(["default", "individual-pitch", "real-sensors", "real-lidar"], 4)
     for deck, preset in zip(["nrel5mw", "nrel2p8", "iea15-monopile", "iea15-semi"], presets, strict=True):

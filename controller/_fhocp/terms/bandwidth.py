@@ -15,6 +15,8 @@ class PitchBandwidth(Term):
 
     reach = 4.0
     """omega_max, times the blades' lag."""
+    psi_lag = 0.33
+    """Pitch from Psi knows no lag, and its cost suits this one, s. That cost grows with the square of a longer one."""
 
     def applies(self) -> bool:
         return True
@@ -24,6 +26,7 @@ class PitchBandwidth(Term):
         arms = model.turbine.tower.length * (1 - np.array(model.heights)) + model.turbine.top.shaft_height
         per_force = DEGREE * model.blade.lag / self.reach / model.moment_units[1:]
         self._per_weight = np.array([arms[1:] * per_force, model.cyclic.arm * per_force]) ** 2
+        self._psi_factor = max((model.blade.lag + model.turbine.pitch_delay) / self.psi_lag, 1.0) ** 2
 
     def update(self, params: Parameters, linear: Linearisation) -> None:
         factor, collective, cyclic = linear.references.back_off, 0.0, 0.0
@@ -33,7 +36,7 @@ class PitchBandwidth(Term):
         params.pitch_rate_weight = factor * (params.pitch_rate_weight + collective)
         params.cyclic_rate_weight = factor * cyclic + (factor - 1) * self.weights.cyclic[1]
         if hasattr(params, "rotor_rate_weights"):
-            params.rotor_rate_weights = factor * params.rotor_rate_weights
+            params.rotor_rate_weights = factor * self._psi_factor * params.rotor_rate_weights
 
     def stage_form(self, stage: Stage, params: Parameters) -> None:
         for axis in self.design.cyclic_axes if hasattr(params, "cyclic_rate_weight") else ():

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ..._physics.blade_roots import WIND_ARM
 from ..._values import HUB_VARIATION_TIME
 from ..envelope import static_moments
 from ..term import Linearisation, Parameters, Plan, Stage, Term, cp
@@ -31,7 +30,7 @@ class Overload(Term):
         self._rise = self.caution * ends * np.exp(-ends / self.rise_time)
         self._fading = np.exp(-ends / HUB_VARIATION_TIME)
         self._rated_thrust = model.operation.rated_thrust
-        self._per_hub_moment = 2 / (WIND_ARM * model.turbine.rotor_radius * self._rated_thrust)
+        self._per_hub_moment = 2 / (model.blade.wind_arm * model.blade.root_share * self._rated_thrust)
         self._per_thrust, self._at_rest = static_moments(model)
         self._limits = model.settings.limits.peak_base_moment, model.settings.limits.peak_root_moment
 
