@@ -1,7 +1,7 @@
 """The report of a measurement of margins: its tables, and a Bode and a Nyquist plot of each loop."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -92,10 +92,12 @@ def loop_figure(loop: str, responses: Mapping[str, Responses]) -> "Figure | None
         return None
     figure = Figure(figsize=(11, 6), layout="constrained")
     axes = figure.subplot_mosaic([[panel, "nyquist"] for panel in ("gain", "phase", "distance")])
-    colours, styles = styles_of(list(dict.fromkeys(f"{wind:g}" for wind, *_ in curves)), has_baseline=False), {}
+    colours = styles_of(list(dict.fromkeys(f"{wind:g}" for wind, *_ in curves)), has_baseline=False)
+    styles: dict[str, dict[str, Any]] = {}
     for wind, title, line, response in curves:
         name = f"{wind:g} m/s, {title}" if len(responses) > 1 else f"{wind:g} m/s"
-        styles[name] = style = colours[f"{wind:g}"] | {"linestyle": line}
+        style: dict[str, Any] = colours[f"{wind:g}"] | {"linestyle": line}
+        styles[name] = style
         frequencies, gain = response.frequencies, response.open_loop
         phase = np.degrees(np.angle(-gain)) - 180
         phase[1:][np.abs(np.diff(phase)) > 180] = np.nan  # no line where it wraps
@@ -103,7 +105,7 @@ def loop_figure(loop: str, responses: Mapping[str, Responses]) -> "Figure | None
         axes["phase"].semilogx(frequencies, phase, **style)
         axes["distance"].semilogx(frequencies, np.abs(1 + gain), **style)
         axes["nyquist"].plot(gain.real, gain.imag, **style)
-    limit = {"color": "black", "linewidth": 0.8}
+    limit: dict[str, Any] = {"color": "black", "linewidth": 0.8}
     for panel, level in (("gain", 0), ("phase", -180), ("distance", LEAST_MODULUS)):
         axes[panel].axhline(level, **limit)
         axes[panel].xaxis.set_major_formatter("{x:g}")

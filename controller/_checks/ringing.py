@@ -29,7 +29,7 @@ class RingingCheck:
     def __init__(self, model: TurbineModel) -> None:
         count = round(_WINDOW / model.period)
         self._period, self._spacing = model.period, max(round(_SPACING / model.period), 1)
-        self._pitches = deque[tuple[float, float, float]](maxlen=count + 1)
+        self._pitches = deque[tuple[float, ...]](maxlen=count + 1)
         self._window = np.hanning(count + 2)[1:-1]
         self._window /= self._window.sum()
         self._frequencies = np.fft.rfftfreq(4 * count, model.period)

@@ -4,7 +4,7 @@ import cmath
 
 import numpy as np
 
-from .._numerics import Array, exponential
+from .._numerics import exponential
 from .._physics.blade_response import BY_PITCH, BladeResponse
 from .._physics.rotor import BLADE_SPACING
 from .._values import Axes
@@ -25,11 +25,11 @@ class PitchResponse:
         self._step[:, -2] -= self._step[:, -1]
         self._settled = np.r_[-np.linalg.solve(blade.dynamics, by_pitch), 1, 1]
         self._output = np.r_[np.array([per_shear, per_moment]) @ blade.outputs, 0, 0]
-        self._history: Array | None = None
+        self._history: np.ndarray = np.zeros(0)
         """The blade's states, the last force and the new one."""
 
     def update(self, force: complex) -> complex:
-        if self._history is None:
+        if not len(self._history):
             self._history = self._settled * force
         self._history[-1] = force
         self._history[:-1] = self._step.dot(self._history)

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._numerics import Array
 from .._turbine import Turbine
 from .blades import ATTACHED_WIND, CHORD_RADIUS, LIFT_RATES, LIFT_SHARES, Blade, chord
 from .operating import Operation
@@ -141,7 +140,7 @@ class CyclicFit(NamedTuple):
 
     @classmethod
     def of(cls, turbine: Turbine, blade: BladeResponse) -> "CyclicFit":
-        def response(frequencies: Array) -> np.ndarray:
+        def response(frequencies: np.ndarray) -> np.ndarray:
             return np.array([blade.at(w)[MOMENT, BY_PITCH] * _actuator_response(turbine, w) for w in frequencies])
 
         steady, s = response(np.array([blade.spin])).item(), 1j * blade.spin * _CYCLIC_HARMONICS

@@ -37,6 +37,8 @@ class SensorDelay:
 
     def __init__(self, delay: float, period: float) -> None:
         self._line = functools.cache(lambda _: DelayLine(delay, period))
+        self._starting = math.ceil(delay / period) + 1
+        """The samples left in which the first still counts."""
         self._azimuth = 0.0
         """Counted on through each turn, so that it can be interpolated."""
 
@@ -48,6 +50,9 @@ class SensorDelay:
             signals["azimuth"] = self._azimuth
         signals = {name: self._line(name).add((value,))[0] for name, value in signals.items()}
         signals["azimuth"] %= math.tau
+        if self._starting:  # OpenFAST's first torque is 0, and held it would look like a lost grid
+            self._starting -= 1
+            signals.pop("generator_torque", None)
         gauges = tuple(Gauge(z, *self._line(n).add(motion)) for n, (z, *motion) in enumerate(measurement.gauges))
         return from_signals(signals, gauges, measurement.beams)
 
@@ -61,8 +66,8 @@ def sized_errors(errors: ErrorSettings, operation: Operation) -> ErrorSettings:
         np.array([one.turbine.rated_speed, one.rated_thrust * one.turbine.rotor_radius])
         for one in (operation, Operation(nrel5mw()))
     )
-    speed, moment = (ours / theirs).tolist()
-    factors = {"generator_speed": speed} | dict.fromkeys(ROOT_MOMENTS, moment)
+    speed, moment = map(float, ours / theirs)
+    factors: dict[str, float] = {"generator_speed": speed} | dict.fromkeys(ROOT_MOMENTS, moment)
     sized = {
         kind: {name: size * factors.get(name, 1) for name, size in TYPICAL_ERRORS[kind].items()} for kind in typical
     }

@@ -222,7 +222,7 @@ def _measure_all(
         turbine=turbine.name,
         **dict(measured.pop("controller")),
         **measured,
-        inputs=inputs | {"rosco": dict(jobs.get("baseline", job).rosco)},
+        inputs=inputs | jobs.get("baseline", job).model_dump(include={"rosco"}),
         settings=job.settings.model_dump(mode="json"),
         versions=versions() | runs.versions,
     )

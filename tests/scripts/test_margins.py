@@ -4,7 +4,6 @@ import csv
 import json
 import math
 import random
-from pathlib import Path
 
 import control
 import numpy as np
@@ -21,6 +20,12 @@ from towermpc.reduced_model._loop import make_plant, run_loop
 
 SIMPLE = {"detailed": False, "flap": False, "dynamic_wake": False, "pitch_lag": 0, "modes": 1}
 WIND = 18
+
+
+def step_wind(folder, before, after):
+    rows = (0, before), (8, before), (8.1, after), (999, after)
+    (folder / "step.wnd").write_text("".join(f"{time} {speed} 0 0 0 0 0 0\n" for time, speed in rows))
+    return folder / "step.wnd"
 
 
 def probe_pi(turbine, proportional, integral):
@@ -91,12 +96,18 @@ def test_the_command_reports_four_loops_for_both_controllers(compared):
 
 
 @pytest.mark.parametrize("controller", ["empc", "rosco"])
-def test_a_run_begins_to_ring_at_the_delay_margin(compared, controller):
+def test_a_run_begins_to_ring_at_the_delay_margin(compared, controller, tmp_path):
     loops = (compared[0] if controller == "empc" else compared[0]["baseline"])["loops"]
 
     def growth(share):
         config = probed_settings(towermpc.Settings(errors={"sensor_delay": share * loops[0]["delay_margin"]}))
-        run = towermpc.simulate(wind=WIND, tmax=100, config=config, controller=controller, gauges="observer")
+        run = towermpc.simulate(
+            wind=step_wind(tmp_path, WIND - 0.1, WIND),
+            tmax=100,
+            config=config,
+            controller=controller,
+            gauges="observer",
+        )
         early, late = (np.std(np.diff(run["BldPitch1"][start : start + 400])) for start in (400, 1600))
         return late / early
 
@@ -183,8 +194,7 @@ def test_hard_work_in_strong_turbulence_is_no_ringing():
 @pytest.mark.parametrize("plant", ["reduced", "openfast"])
 def test_one_sensor_delay_and_one_actuator_reach_each_controller(request, tmp_path, controller, plant):
     """After a step of the wind, the pitch starts later by the delay, and by the actuator's 2 zeta / omega."""
-    wind = Path(tmp_path, "step.wnd")
-    wind.write_text("".join(f"{time} {speed} 0 0 0 0 0 0\n" for time, speed in [(0, 16), (8, 16), (8.1, 20), (99, 20)]))
+    wind = step_wind(tmp_path, 16, 20)
 
     def rise_time(**config):
         options = {"wind": wind, "tmax": 11, "controller": controller, "config": config}
