@@ -25,6 +25,12 @@ Gauges = Literal["measured", "observer"]
 Watcher = Callable[[Controller], None]
 logger = logging.getLogger(__name__)
 _NOTABLE_YAW = math.radians(1)
+_ROOTS = "the blades' root moments (records 30 to 32)"
+_NEEDED = {
+    "shaft": f"{_ROOTS} or the shaft's thrust (record 110). The preset standard-sensors needs neither",
+    "blade_roots": f"{_ROOTS}, as model.loads asks",
+    "nacelle": "the tower top's fore-aft acceleration (record 53)",
+}
 _LOADS_WITHIN = 0.25
 """By then a host must have sent some load, s. The supervisor would otherwise take it for a failed sensor."""
 
@@ -162,9 +168,11 @@ class Sessions:
         """A record that a host does not fill is exactly 0. One that must be asked for its loads sends them late."""
         has_thrust = bool(measurement.sensors.shaft_thrust)
         has_roots = any(measurement.others.get(name) for name in ROOT_MOMENTS)
-        wants_roots = self._settings.model.loads == "blade_roots"
-        session.has_loads = has_roots if wants_roots else has_thrust
-        if has_roots and not session.has_loads and session.controller.count:  # a first call may lack any one load
+        has_motion = bool(measurement.sensors.fore_aft_acceleration)
+        loads = self._settings.model.loads
+        session.has_loads = {"shaft": has_thrust, "blade_roots": has_roots, "nacelle": has_motion}[loads]
+        is_first = not session.controller.count  # a first call may lack any one load
+        if loads == "shaft" and has_roots and not has_thrust and not is_first:
             session.has_loads = True
             self._notify("The host gives no shaft thrust, so the estimators read the blades' root moments")
             if session.farm:
@@ -172,9 +180,7 @@ class Sessions:
             settings = self._settings.changed(model={"loads": "blade_roots"})
             session.controller, session.farm = self._controller(settings, session.time_step, session.version)
         if not session.has_loads and session.controller.time > _LOADS_WITHIN:
-            wanted = "the blades' root moments (records 30 to 32)"
-            wanted += ", as model.loads asks" if wants_roots else " or the shaft's thrust (record 110)"
-            raise WireError(f"the host leaves its loads at 0, and the controller needs {wanted}")
+            raise WireError(f"the host leaves its loads at 0, and the controller needs {_NEEDED[loads]}")
 
     def _step(self, session: _Session, measurement: Measurement) -> bytes:
         """The demands of this time step, and of the following ones that need no measurement."""

@@ -283,9 +283,10 @@ class Controller:
 
     def _completed(self, measurement: Measurement) -> Measurement:
         if self.actuators is None:
-            return self._sensing.completed(measurement, None, None)
+            return self._sensing.completed(measurement, None, None, 0.0)
         wind = self.estimates.wind if self.estimates else self._supervisor.ratings.wind
-        return self._sensing.completed(measurement, wind, sum(self.actuators.expected_pitches) / 3)
+        pitch = sum(self.actuators.expected_pitches) / 3
+        return self._sensing.completed(measurement, wind, pitch, self.actuators.demand.torque)
 
     def _is_usable(self, measurement: Measurement) -> bool:
         speed = measurement.sensors.generator_speed / self.model.turbine.rated_speed

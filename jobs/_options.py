@@ -21,7 +21,15 @@ EMPC = "empc"
 ControllerName = Literal["empc", BaselineName]
 GaugeSource = Literal["measured", "observer"]
 PresetName = Literal[
-    "default", "individual-pitch", "real-sensors", "real-lidar", "psi", "paper", "single-mode", "no-damping"
+    "default",
+    "individual-pitch",
+    "real-sensors",
+    "standard-sensors",
+    "real-lidar",
+    "psi",
+    "paper",
+    "single-mode",
+    "no-damping",
 ]
 Progress = Callable[[float], None]
 Notify = Callable[[str], None]

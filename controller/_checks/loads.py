@@ -105,6 +105,8 @@ class LoadCheck:
         }
         if settings.loads == "blade_roots":
             limits |= dict.fromkeys(ROOT_MOMENTS, moment)
+        elif settings.loads == "nacelle":
+            del limits["nodding_acceleration"]
         else:
             limits["shaft_thrust"] = _THRUST_JUMP * thrust, math.inf
             limits |= dict.fromkeys(("hub_tilt_moment", "yaw_bearing_moment", "hub_yaw_moment"), moment)

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from ...common._errors import InputError
+from .._estimation.nacelle_sensors import NacelleSensors, without_loads
 from .._estimation.root_sensors import RootSensors
 from .._model import TurbineModel
 from .._signals import FORE_AFT_BASE, ROOT_MOMENTS, SIDE_BASE, Measurement, check_names
@@ -12,10 +13,11 @@ from .lidar_record import LidarRecord
 
 _WILDEST_BASE = 1e4
 """The sum of the substructure's signals, in SI units, beyond which they are taken for lost."""
+_REBUILT = {"blade_roots": RootSensors, "nacelle": NacelleSensors}
 
 
 class Sensing:
-    """It adds the settings' errors and recorded beams, and rebuilds the loads that only blade roots tell."""
+    """It adds the settings' errors and recorded beams, and rebuilds the loads that are not measured."""
 
     def __init__(self, model: TurbineModel, period: float) -> None:
         settings = model.settings
@@ -26,19 +28,22 @@ class Sensing:
                 "a realistic lidar is simulated from a run's wind file, which this controller is not given: use "
                 "`towermpc run` or `simulate`, or name the lidar.txt that they wrote as lidar.record"
             )
+        if settings.model.loads == "nacelle" and model.turbine.base:
+            raise InputError(f"{model.turbine.name}: model.loads: nacelle is for a tower on land; use blade_roots")
         has_roots = settings.model.loads == "blade_roots"
         self._errors = SensorErrors(errors, period) if errors.noise or errors.offset or errors.delay else None
         self._delay = SensorDelay(errors.sensor_delay, period) if errors.sensor_delay else None
         self._faults = SensorFaults(errors.faults, period) if errors.faults else None
-        self._model, self._period, self._has_roots = model, period, has_roots
-        self._roots: RootSensors | None = None
+        self._model, self._period = model, period
+        self._kind = _REBUILT.get(settings.model.loads)
+        self._rebuilt: RootSensors | NacelleSensors | None = None
         distance = lidar.distance * model.turbine.rotor_radius
         self._record = LidarRecord(lidar.record, distance) if lidar.enabled and lidar.record else None
         self._base_signals = FORE_AFT_BASE + SIDE_BASE if model.turbine.base else ()
         wanted = {"hub_yaw_moment": settings.model.individual_pitch and not has_roots}
         wanted |= dict.fromkeys(ROOT_MOMENTS, has_roots) | {"yaw_error": settings.yaw.enabled}
         self._needed = [*filter(wanted.get, wanted), *self._base_signals]
-        self.changes_sensors = bool(self._delay or self._errors or self._faults or has_roots)
+        self.changes_sensors = bool(self._delay or self._errors or self._faults or self._kind)
 
     def read(self, measurement: Measurement, time: float) -> Measurement:
         """Called once a period: the signals as the sensors give them."""
@@ -55,17 +60,21 @@ class Sensing:
             measurement = self._errors.read(measurement)
         if self._record:
             measurement = replace(measurement, beams=self._record.beams(time))
-        return self._faults.read(measurement, time) if self._faults else measurement
+        if self._faults:
+            measurement = self._faults.read(measurement, time)
+        return without_loads(measurement) if self._kind is NacelleSensors else measurement
 
-    def completed(self, measurement: Measurement, wind: float | None, pitch: float | None) -> Measurement:
+    def completed(
+        self, measurement: Measurement, wind: float | None, pitch: float | None, torque: float
+    ) -> Measurement:
         """Called once a period while plans are made, with any estimated wind (m/s) and expected pitch (rad)."""
-        if self._has_roots:
-            self._roots = self._roots or RootSensors(self._model, self._period)
-            measurement = self._roots.completed(measurement, wind, pitch)
+        if self._kind:
+            self._rebuilt = self._rebuilt or self._kind(self._model, self._period)
+            measurement = self._rebuilt.completed(measurement, wind, pitch, torque)
         if not sum(abs(measurement.others[name]) for name in self._base_signals) < _WILDEST_BASE:
             return replace(measurement, sensors=measurement.sensors._replace(shaft_thrust=math.nan))
         return measurement
 
     def rest(self) -> None:
         """Called while no plan is made. The offsets that were learnt do not outlast that."""
-        self._roots = None
+        self._rebuilt = None

@@ -72,9 +72,10 @@ class ModelSettings(Section):
     pitch."""
     individual_pitch: bool = False
     """Whether the plan pitches each blade against the hub's tilt and yaw moments."""
-    loads: Literal["shaft", "blade_roots"] = "shaft"
+    loads: Literal["shaft", "blade_roots", "nacelle"] = "shaft"
     """With `shaft` the estimators read the shaft's and the yaw bearing's loads, which only a simulation has. With
-    `blade_roots` they need only speed, pitch, azimuth, the nacelle's accelerations and the blades' root moments."""
+    `blade_roots` they need only speed, pitch, azimuth, the nacelle's accelerations and the blades' root moments. With
+    `nacelle` they need no load and no nodding."""
     delay: float = Field(default=0.0, ge=0, le=0.2)
     """The controller takes the signals to be this old, in s. It plans from the time at which they were true, but from
     no earlier than the last solve."""

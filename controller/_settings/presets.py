@@ -67,6 +67,12 @@ PRESETS: dict[str, dict[str, Any]] = {
         "damper": {"shaft_decay": 0.4},
     },
     "real-sensors": {"model": {"loads": "blade_roots", "delay": 0.05}, "errors": TYPICAL_ERRORS},
+    "standard-sensors": {
+        "model": {"loads": "nacelle", "delay": 0.05},
+        # With no load to measure, the speed must tell more of the wind.
+        "wind": {"errors": (0.01, 0.115)},
+        "errors": TYPICAL_ERRORS,
+    },
     "real-lidar": {
         "lidar": {
             "enabled": True,

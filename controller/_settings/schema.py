@@ -47,7 +47,15 @@ class Settings(Section):
     format: Literal[1] = 1
     """The version of the file's format."""
     preset: Literal[
-        "default", "individual-pitch", "real-sensors", "real-lidar", "psi", "paper", "single-mode", "no-damping"
+        "default",
+        "individual-pitch",
+        "real-sensors",
+        "standard-sensors",
+        "real-lidar",
+        "psi",
+        "paper",
+        "single-mode",
+        "no-damping",
     ] = "default"
     """The preset gives the value of every key that the file leaves out."""
     protect: tuple[Protected, ...] = Field(default=(), max_length=6)
@@ -96,6 +104,8 @@ class Settings(Section):
             raise ValueError("protect needs a planned pitch and a tower mode; with Psi, use weights.velocity")
         if self.model.individual_pitch and self.model.pitch == "psi":
             raise ValueError("individual_pitch needs a planned pitch")
+        if (self.protect or self.model.individual_pitch) and self.model.loads == "nacelle":
+            raise ValueError("protect and individual_pitch need the blades' root moments: use the preset real-sensors")
         if self.horizon.solver == "daqp" and self.horizon.samples > 400 and self.horizon.growth < 0.02:
             raise ValueError("daqp is a dense solver: for this many stages use auto or piqp")
         return self

@@ -90,3 +90,22 @@ def test_a_wrong_model_still_settles(turbine, key, sign):
     assert ratios == pytest.approx(dict.fromkeys(ratios, 1) | {key: factor}, abs=0.006)
     assert np.ptp(run["TTDspFA"][-200:]) < 2e-3
     assert run["GenPwr"][-1] == pytest.approx(5000, rel=0.01)
+
+
+def test_the_nacelles_signals_give_the_wind_and_the_towers_motion_despite_an_offset():
+    def blind(time, measurement):
+        loads = ("wind", "nodding_acceleration", "shaft_thrust", "hub_tilt_moment", "yaw_bearing_moment")
+        measurement.sensors = measurement.sensors._replace(**dict.fromkeys(loads, math.nan))
+        measurement.gauges, measurement.others = (), {}
+
+    run, controller, _ = closed_loop(Settings(preset="standard-sensors"), staircase((14, 16), 20), 80, spoil=blind)
+    assert controller.statistics.fallbacks == 0 and controller.events == []
+    assert controller.estimates.wind == pytest.approx(16 * math.cos(math.radians(5)), rel=0.02)
+    assert controller.estimates.gauges[0, 0] == pytest.approx(run["TTDspFA"][-1], rel=0.1)
+    assert (run["GenPwr"][-1], run["GenSpeed"][-1]) == pytest.approx((5000, 1173.7), rel=0.02)
+
+
+@pytest.mark.parametrize("keys", [{"model": {"individual_pitch": True}}, {"protect": [{"fraction": 0.725}]}])
+def test_the_nacelles_signals_allow_no_cyclic_pitch(keys):
+    with pytest.raises(InputError, match="need the blades' root moments: use the preset real-sensors"):
+        validate({"preset": "standard-sensors"} | keys, Settings)
