@@ -7,10 +7,10 @@ from typing import Any, cast
 
 from ..analysis._loads.metrics import AEP, metric
 from ..analysis._results.summary import SUMMARY, JsonObject, write_json
+from ..common._progress import Notify, Progress, ignore
 from ..jobs._campaign import report
 from ..jobs._campaign.api import campaign
 from ..jobs._campaign.summary import CampaignSummary, summarise_campaign
-from ..jobs._options import Notify, Progress, ignore
 from ..jobs._output import locked
 from ..jobs._single.job import Job
 from ..jobs._study import cases, wind_orders

@@ -4,10 +4,11 @@ from pathlib import Path
 from typing import Any
 
 from ..bridge._sessions import Gauges
+from ..common._progress import Progress
 from ..controller._settings.schema import Settings
 from ..controller._turbine import Turbine
 from ..openfast_models._cases.case import Case
-from ..openfast_models._cases.runner import Progress, run_deck, run_with_service
+from ..openfast_models._cases.runner import run_deck, run_with_service
 from ..openfast_models._rosco.reference import prepare_rosco, rosco_library
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, TypedDict, TypeVar, get_args
 
 from ..common._errors import InputError, suggestion
+from ..common._progress import Notify, Progress
 
 if TYPE_CHECKING:  # `towermpc --help` does not wait for the controller
     from ..controller._settings.schema import Settings
@@ -31,8 +32,6 @@ PresetName = Literal[
     "single-mode",
     "no-damping",
 ]
-Progress = Callable[[float], None]
-Notify = Callable[[str], None]
 logger = logging.getLogger("towermpc")
 _Function = TypeVar("_Function", bound=Callable[..., object])
 
@@ -151,7 +150,3 @@ def documents(options: type, only: Sequence[str] = ()) -> Callable[[_Function], 
         return function
 
     return document
-
-
-def ignore(_: object) -> None:
-    """Stands for a `Progress` or a `Notify` that nobody listens to."""

@@ -10,8 +10,8 @@ from ...analysis._results.summary import SolverRecord, StateChange, Summary, wri
 from ...bridge._library import bridge_input, bridge_timeout
 from ...bridge._service import Service
 from ...bridge._sessions import Sessions
+from ...common._progress import Notify
 from ...controller._controller import Controller
-from .._options import Notify
 from .deck import hosted_run
 
 _LASTING_FALLBACK = 1.0

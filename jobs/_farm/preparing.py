@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ...common._errors import InputError
+from ...common._progress import Notify, Progress
 from ...environment._wind.winds import Wind
 from ...openfast_models._cases.ambient import ambient_wind
 from ...openfast_models._cases.row import ROW_TURBINE, ROWS, open_row
@@ -16,7 +17,6 @@ from ...openfast_models._decks.release import Installed
 from ...openfast_models._decks.wind import wrapped
 from ...openfast_models._rosco.baselines import PITCH_ROUTINE
 from ...openfast_models._rosco.reference import open_deck
-from .._options import Notify, Progress
 from .._single.case_setup import prepare_deck
 from .._single.controllers import CONTROLLERS
 from .._single.job import LONGEST_SKIP, Job, named_wind, run_duration, run_length

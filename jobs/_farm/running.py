@@ -9,12 +9,12 @@ from pathlib import Path
 
 from ...analysis._results.summary import RunSummary
 from ...common._errors import InputError, RunError
+from ...common._progress import Notify, Progress
 from ...openfast_models._decks.farm import Farm
 from ...openfast_models._decks.inputs import is_file, quoted
 from ...openfast_models._decks.release import Installed, find_openfast
 from ...openfast_models._decks.staging import WorkingCopy
 from ...openfast_models._programs.programs import find_farm, run_program, version
-from .._options import Notify, Progress
 from .._single.controllers import CONTROLLERS
 from .._single.job import Job
 from .._single.outcome import CASE, TurbineCase

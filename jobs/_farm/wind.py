@@ -5,12 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...common._errors import InputError
+from ...common._progress import Notify
 from ...controller._turbine import Turbine
 from ...openfast_models._cases.case import Case
 from ...openfast_models._cases.turbsim import Box
 from ...openfast_models._decks.deck import Deck
 from ...openfast_models._decks.farm import LEAST_WAKE_SPEED, ONE_FIELD, Farm
-from .._options import Notify
 from .._single.case_setup import set_wind
 from .._single.job import Job
 from .._single.turbulence import TurbulentField

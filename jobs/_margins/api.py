@@ -17,12 +17,13 @@ from ...analysis._results.summary import SUMMARY, JsonObject
 from ...bridge._probe import Probe
 from ...common._documents import validate
 from ...common._errors import InputError, suggestion
+from ...common._progress import Notify, Progress, ignore
 from ...common._text import to_number
 from ...controller._physics.operating import Operation
 from ...controller._turbine import Turbine
 from ...openfast_models._decks.release import find_openfast
 from ...openfast_models._rosco.reference import open_deck
-from .._options import EMPC, Notify, PathLike, Progress, RunOptions, documents, ignore, logger
+from .._options import EMPC, PathLike, RunOptions, documents, logger
 from .._output import locked, refuse_existing, staged
 from .._single.job import TURBULENT_WINDS, Job, versions
 from .._single.outcome import Outcome

@@ -13,6 +13,7 @@ from ...analysis._results.results import Result, read_result
 from ...analysis._results.summary import JsonObject, run_summary
 from ...common._documents import validate
 from ...common._errors import InputError
+from ...common._progress import Notify, Progress, ignore
 from ...controller._settings.schema import Settings
 from ...controller._turbine import Turbine
 from ...environment._sea import Sea
@@ -21,7 +22,7 @@ from ...openfast_models._rosco.reference import open_deck
 from ...reduced_model._loop import make_plant
 from ...reduced_model._plant import Plant
 from .._farm.naming import naming
-from .._options import Notify, PathLike, Progress, RunOptions, check_names, documents, ignore, logger
+from .._options import PathLike, RunOptions, check_names, documents, logger
 from .._output import locked, refuse_existing, staged
 from .._single.checks import check_job
 from .._single.job import Job, TurbineOverride, named_wind

@@ -8,13 +8,13 @@ from ...analysis._reports.overview import ComparisonSummary
 from ...analysis._reports.report import REPORT
 from ...analysis._results.summary import SUMMARY
 from ...common._documents import validate
+from ...common._progress import Notify, Progress
 from ...openfast_models._cases.row import ROWS
 from ...openfast_models._decks.release import find_openfast
 from ...openfast_models._rosco.baselines import own_controller_fault
 from ...openfast_models._rosco.reference import REFERENCES, open_deck
 from .._farm.preparing import notices, open_farm, open_turbine, plugged_farm
 from .._farm.summary import TURBINES, compare_farms
-from .._options import Notify, Progress
 from .._output import locked, refuse_existing, staged
 from .._single.job import Job
 from .._single.plants import plugged_case

@@ -6,9 +6,9 @@ from ...analysis._reports.report import REPORT
 from ...analysis._results.summary import SUMMARY, JsonObject
 from ...common._errors import InputError, RunError
 from ...common._events import event_line
+from ...common._progress import Notify, Progress, ignore
 from .._farm.running import run_farm
 from .._farm.summary import TURBINES
-from .._options import Notify, Progress, ignore
 from .._output import locked, refuse_existing, staged
 from .._single.job import Job
 from .._single.outcome import CASE, RESULT

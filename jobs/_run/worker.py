@@ -17,7 +17,7 @@ from ...bridge._process import child_environment, python_command
 from ...common._cache import is_intact
 from ...common._errors import InputError, RunError
 from ...common._portable import interrupt_main_thread, when_input_closes
-from .._options import Progress, ignore
+from ...common._progress import Progress, ignore
 from .._output import locked
 from .._single.job import Job
 from .running import ABORTED, RESULT, execute_locked

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from ...common._progress import Notify
 from ...controller._turbine import Turbine
 from ...openfast_models._cases.case import Case
 from ...openfast_models._cases.events import write_fault
@@ -10,7 +11,6 @@ from ...openfast_models._decks.members import notice_fine_mesh
 from ...openfast_models._decks.offshore import notice_repeating_waves, write_sea
 from ...openfast_models._decks.wind import own_wind, samples_below_grid, wind_angles, wrapped
 from ...openfast_models._rosco.reference import REFERENCES
-from .._options import Notify
 from .checks import check_job, wind_reach
 from .controllers import CONTROLLERS
 from .events import with_event

@@ -14,6 +14,7 @@ from ...bridge._library import bridge_path, bridge_timeout, write_bridge_input
 from ...bridge._probe import Probe
 from ...bridge._relay import Control
 from ...common._errors import InputError
+from ...common._progress import Progress
 from ...controller._controller import Controller
 from ...controller._sensing.errors import SensorDelay
 from ...controller._settings.schema import Settings
@@ -32,7 +33,6 @@ from ...openfast_models._rosco.reference import ROSCO_VERSION, open_deck, rosco_
 from ...openfast_models._rosco.task import only_in_rosco, settings_task
 from ...openfast_models._rosco.task_keys import baseline_task
 from ...openfast_models._turbine.limits import is_nrel5mw, stated_limits
-from .._options import Progress
 from . import baseline
 from .events import baseline_events, baseline_stop, feathered, with_event
 from .job import Job

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ...analysis._results.results import write_outb
 from ...bridge._probe import Probe
+from ...common._progress import Notify, Progress, ignore
 from ...controller._model import protected_heights
 from ...controller._turbine import Turbine
 from ...openfast_models._cases.case import Case
@@ -18,7 +19,6 @@ from ...openfast_models._turbine.derive import derive_turbine, offline_turbine
 from ...openfast_models._turbine.ignored import notice_reduced
 from ...openfast_models._turbine.probe import DOUBLES
 from ...reduced_model._loop import make_plant, run_loop
-from .._options import Notify, Progress, ignore
 from .case_setup import prepare_deck
 from .checks import check_job
 from .controllers import CONTROLLERS

@@ -9,10 +9,10 @@ from ...analysis._reports.report import REPORT
 from ...analysis._results.results import Result, read_result
 from ...analysis._results.summary import RunSummary
 from ...common._errors import RunError
+from ...common._progress import Notify, Progress
 from ...controller._model import protected_heights
 from ...controller._physics.natural import bending_frequencies
 from ...controller._physics.operating import Operation
-from .._options import Notify, Progress
 from .job import Job, versions
 from .outcome import CASE, RESULT, TRACE, Outcome
 from .plants import run_openfast, run_reduced

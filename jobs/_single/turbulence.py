@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Literal, Self
 
 from ...common._cache import cached, digest
+from ...common._progress import Notify
 from ...controller._turbine import Turbine
 from ...environment._wind import turbulence
 from ...environment._wind.iec import REFERENCE_INTENSITY, WindClass, extreme_deviation, normal_deviation, usual_shear
 from ...openfast_models._cases import turbsim
-from .._options import Notify
 from .job import TURBULENT_DURATION, Job, run_length
 
 SPARE_SECONDS = 40.0

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from ...common._progress import Notify
 from ...controller._sensing.lidar_record import write_record
 from ...controller._settings.schema import Settings
 from ...controller._turbine import Turbine
@@ -11,7 +12,6 @@ from ...environment._wind.table import RotorPlacement, WindTable
 from ...environment._wind.winds import Wind, WindField, met_by_rotor, read_wind, staircase, steady
 from ...openfast_models._decks.deck import Deck
 from ...openfast_models._decks.wind import deck_site
-from .._options import Notify
 from .job import Job, run_duration, run_length
 from .outcome import Outcome
 from .turbulence import TurbulentField

@@ -11,6 +11,7 @@ import numpy as np
 from ...common._cache import digest, files_digest
 from ...common._documents import validate
 from ...common._errors import InputError
+from ...common._progress import Notify, ignore
 from ...controller._controller import Controller
 from ...controller._model import protected_heights
 from ...controller._physics.operating import Operation
@@ -23,7 +24,6 @@ from ...openfast_models._decks.release import Installed, find_openfast
 from ...openfast_models._decks.staging import WorkingCopy
 from ...openfast_models._decks.wind import samples_below_grid
 from ...openfast_models._rosco.reference import ROSCO_VERSION, open_deck
-from .._options import Notify, ignore
 from .._single.checks import check_job
 from .._single.controllers import CONTROLLERS
 from .._single.job import STANDARD_HEIGHTS, Job, run_duration

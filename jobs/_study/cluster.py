@@ -15,7 +15,7 @@ from distributed import Client, Future, LocalCluster, wait
 
 from ...common._cache import seal
 from ...common._errors import InputError
-from .._options import Notify, Progress
+from ...common._progress import Notify, Progress
 from .._run import worker
 from .._run.running import RESULT
 from .._single.job import Job

@@ -14,8 +14,9 @@ from pydantic import BaseModel
 from ...analysis._results.summary import SUMMARY, JsonObject, Summary
 from ...common._documents import read_document, validate
 from ...common._errors import InputError
+from ...common._progress import ignore
 from ...openfast_models._programs.programs import find_program
-from .._options import PathLike, StudyOptions, check_names, ignore, logger
+from .._options import PathLike, StudyOptions, check_names, logger
 from .._output import locked, refuse_existing, staged
 from .._run.worker import finished, is_whole
 from .cases import CampaignCase, list_cases

@@ -12,10 +12,11 @@ from ...bridge._process import python_command
 from ...bridge._relay import Opener, relay
 from ...bridge._sessions import Gauges
 from ...common._errors import RunError
+from ...common._progress import Progress
 from ...controller._settings.schema import Settings
 from ...controller._turbine import Turbine
 from .._decks.staging import WorkingCopy
-from .._programs.programs import Progress, find_library, run_program
+from .._programs.programs import find_library, run_program
 from .._rosco.baselines import PITCH_ROUTINE, PITCH_ROUTINE_INPUT
 from .case import Case
 from .gauge_job import gauge_job

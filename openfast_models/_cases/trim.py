@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 from scipy.optimize import brentq
 
+from ...common._progress import Progress, ignore
 from ...controller._fhocp.model import Model
 from ...controller._numerics.arrays import Array
 from ...controller._physics.natural import bending_frequencies
@@ -20,7 +21,6 @@ from .._decks.editing import set_present
 from .._decks.files import BLADES, RPM, SWITCH_OF, each_blade
 from .._decks.release import Installed
 from .._decks.wind import wind_angles, wrapped
-from .._programs.programs import Progress, no_progress
 from .._turbine.probe import fixed_speed_copy, part_of, run_coarse_probe
 from .._turbine.substructure_fit import PLATFORM_CHANNELS
 from .trim_substructure import Equilibrium, linear_equilibrium, mean_bending, measured_equilibrium, platform_keys
@@ -164,7 +164,7 @@ def trim(
     start: Start,
     installed: Installed,
     logs: Path | None = None,
-    progress: Progress = no_progress,
+    progress: Progress = ignore,
 ) -> None:
     """Corrects the deck's start by what OpenFAST gives at that speed and pitch, with its twist, drag and weight."""
     rotor = Operation(turbine).rotor

@@ -6,23 +6,17 @@ import re
 import shutil
 import subprocess
 from collections import deque
-from collections.abc import Callable
 from pathlib import Path
 from subprocess import DEVNULL, PIPE, STDOUT
 
 from ...bridge._process import child_environment
 from ...common._errors import InputError
+from ...common._progress import Progress, ignore
 from .messages import failure
 
-Progress = Callable[[float], None]
-"""It is told the share of the work that is done, from 0 to 1."""
 _GET = "Get it from conda-forge (`conda install -c conda-forge openfast`) or OpenFAST's releases"
 _LIBRARY_NAMES = ("libopenfastlib.so", "libopenfastlib.dylib", "libopenfastlib.dll", "openfastlib.dll")
 _TIME = re.compile(r"Time:\s*([\d.]+) of ([\d.]+)")
-
-
-def no_progress(_: float) -> None:
-    pass
 
 
 def find_program(name: str, given: Path | None = None, beside: Path | None = None) -> Path:
@@ -75,7 +69,7 @@ def version(program: Path) -> str:
     return (found.group(1) if found else "unknown") + (f" ({precision.group(1)} precision)" if precision else "")
 
 
-def run_program(command: list[str], log: Path, progress: Progress = no_progress) -> None:
+def run_program(command: list[str], log: Path, progress: Progress = ignore) -> None:
     """Runs in the log's folder. The process is gone when this returns or raises."""
     last: deque[str] = deque(maxlen=200)
     pipes = functools.partial(subprocess.Popen, stdin=DEVNULL, stdout=PIPE, stderr=STDOUT, errors="replace")

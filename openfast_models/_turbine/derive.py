@@ -8,12 +8,12 @@ import numpy as np
 
 from ...common._documents import read_document, validate
 from ...common._errors import InputError
+from ...common._progress import Progress, ignore
 from ...controller._settings.schema import TurbineSettings
 from ...controller._turbine import Performance, Turbine, nrel5mw
 from .._decks.deck import Deck
 from .._decks.offshore import has_moving_base, is_floating
 from .._decks.release import openfast_if_any
-from .._programs.programs import Progress, no_progress
 from .blades import derive_blades
 from .flexibility import derive_flexibility
 from .ignored import notice_rows, notice_unknown
@@ -53,7 +53,7 @@ def offline_turbine(given: TurbineSettings) -> Turbine:
     return turbine
 
 
-def derive_turbine(deck: Deck, given: TurbineSettings, progress: Progress = no_progress) -> Turbine:
+def derive_turbine(deck: Deck, given: TurbineSettings, progress: Progress = ignore) -> Turbine:
     """What was taken from where, or assumed, goes into the deck's notices. `progress` is of OpenFAST's probes."""
     elasto = deck.elasto
     limits = stated_limits(deck, _limits(given))

@@ -15,6 +15,7 @@ import numpy as np
 from ...analysis._results.results import Result, read_result
 from ...common._cache import digest, files_digest
 from ...common._errors import RunError
+from ...common._progress import Progress, ignore
 from .._decks.deck import Deck
 from .._decks.editing import entry_text, keep_channels, set_present
 from .._decks.files import each_blade
@@ -22,7 +23,7 @@ from .._decks.members import coarsen
 from .._decks.offshore import SECOND_ORDER_LOADS, has_moving_base
 from .._decks.release import Installed
 from .._decks.staging import WorkingCopy
-from .._programs.programs import Progress, no_progress, run_program
+from .._programs.programs import run_program
 from .blades import derive_blades
 
 DOUBLES = 4
@@ -110,7 +111,7 @@ def part_of(progress: Progress, start: float, end: float) -> Callable[[float], N
     return lambda done: progress(start + done * (end - start))
 
 
-def run_probe(deck: Deck, installed: Installed, progress: Progress = no_progress, logs: Path | None = None) -> Result:
+def run_probe(deck: Deck, installed: Installed, progress: Progress = ignore, logs: Path | None = None) -> Result:
     """If OpenFAST stops, its log is left in the folder `logs`."""
     with tempfile.TemporaryDirectory() as scratch:
         main = WorkingCopy(deck, Path(scratch)).add(deck.main.path)

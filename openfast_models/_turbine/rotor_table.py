@@ -13,6 +13,7 @@ from scipy.interpolate import CubicSpline
 
 from ...common._cache import cached
 from ...common._errors import InputError, RunError
+from ...common._progress import Progress
 from ...controller._turbine import Performance
 from .._decks.deck import Deck
 from .._decks.editing import set_present
@@ -20,7 +21,6 @@ from .._decks.files import PLATFORM_START, PLATFORM_SWITCHES, SUPPORTS, each_bla
 from .._decks.migration import migrate
 from .._decks.offshore import has_moving_base
 from .._decks.release import Installed
-from .._programs.programs import Progress
 from .performance import write_performance
 from .probe import fixed_speed_copy, make_blades_rigid, probe_digest, run_probe
 

@@ -14,6 +14,7 @@ import numpy as np
 
 from ...common._cache import cached
 from ...common._errors import InputError
+from ...common._progress import Progress
 from ...controller._turbine import Substructure
 from .._decks.deck import Deck
 from .._decks.editing import keep_channels, set_present
@@ -22,7 +23,6 @@ from .._decks.migration import migrate
 from .._decks.offshore import is_floating
 from .._decks.pile import pile_sections
 from .._decks.release import Installed, openfast_if_any
-from .._programs.programs import Progress
 from .probe import (
     coarse_copy,
     fixed_speed_copy,

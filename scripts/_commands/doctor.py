@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...common._errors import InputError, RunError
+from ...common._progress import ignore
 from ...controller._controller import Controller
 from ...controller._fhocp.model import Model
 from ...controller._qp.solvers import SOLVERS
@@ -15,7 +16,6 @@ from ...controller._settings.schema import Settings, load_settings
 from ...controller._turbine import nrel5mw
 from ...environment._wind.winds import steady
 from ...jobs._farm.preparing import open_farm
-from ...jobs._options import ignore
 from ...jobs._run.running import execute
 from ...jobs._single.job import Job
 from ...jobs._single.parsing import settings_from

@@ -11,12 +11,12 @@ from ...bridge._service import is_local
 from ...common._documents import dump
 from ...common._errors import InputError
 from ...common._portable import command_line
+from ...common._progress import Notify, ignore
 from ...controller._controller import Controller
 from ...controller._settings.template import settings_file
 from ...jobs._farm.naming import naming
 from ...jobs._farm.preparing import notices, prepare_farm
 from ...jobs._farm.summary import TURBINES
-from ...jobs._options import Notify, ignore
 from ...jobs._output import locked, refuse_existing, staged
 from ...jobs._single.job import Job
 from ...jobs._single.outcome import Outcome

@@ -8,8 +8,8 @@ from ...analysis._reports import plots
 from ...analysis._reports.report import Page
 from ...analysis._results.results import read_result
 from ...analysis._results.summary import write_json
+from ...common._progress import Progress, ignore
 from ...environment._wind.winds import STAIRCASE_SPEEDS, staircase
-from ...jobs._options import Progress, ignore
 from ...jobs._output import locked, refuse_existing, staged
 from ...jobs._run.worker import run_side_by_side
 from ...jobs._single.job import versions
