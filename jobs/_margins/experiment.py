@@ -1,7 +1,7 @@
 """Which sines are added to which runs, and what the runs' differences come to."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -144,8 +144,3 @@ def quick_margins(turbine: Turbine, settings: Settings, wind: float, observes: b
 
     margins = {loop: response.modulus_margin for loop, response in experiment.measure(run)[0].items()}
     return [Weakest(margin, wind, loop, frequency) for loop, (margin, frequency) in margins.items()]
-
-
-def weakest_loop(turbine: Turbine, settings: Settings, winds: Iterable[float]) -> Weakest:
-    """The eMPC's least modulus margin at these winds (m/s). Each wind takes a few seconds."""
-    return min(loop for wind in winds for loop in quick_margins(turbine, settings, wind))

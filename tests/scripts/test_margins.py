@@ -15,7 +15,7 @@ from towermpc.controller._physics.operating import Operation
 from towermpc.controller._physics.parts import hub_motion
 from towermpc.controller._physics.tower import TowerModes
 from towermpc.environment._wind.winds import steady
-from towermpc.jobs._margins.experiment import Experiment, probed_settings, weakest_loop
+from towermpc.jobs._margins.experiment import Experiment, probed_settings, quick_margins
 from towermpc.reduced_model._loop import make_plant, run_loop
 
 SIMPLE = {"detailed": False, "flap": False, "dynamic_wake": False, "pitch_lag": 0, "modes": 1}
@@ -123,7 +123,7 @@ def test_openfast_confirms_the_modulus_margins(openfast):
 
 
 def test_a_loop_that_is_not_stable_has_no_margin(turbine):
-    assert weakest_loop(turbine, towermpc.Settings(errors={"sensor_delay": 0.6}), [WIND]).margin == 0
+    assert min(quick_margins(turbine, towermpc.Settings(errors={"sensor_delay": 0.6}), WIND)).margin == 0
 
 
 def test_a_users_term_is_in_the_loop_and_its_limit_is_named():
@@ -173,7 +173,7 @@ def test_every_loop_keeps_its_margin(request, deck, preset, importance, individu
         request.getfixturevalue("openfast")  # which measures the substructure
     protect = [{"fraction": 0.725, "importance": importance}] if importance else []
     settings = towermpc.Settings(preset=preset, protect=protect, model={"individual_pitch": True} if individual else {})
-    weakest = weakest_loop(towermpc.load_turbine(deck), settings, [wind])
+    weakest = min(quick_margins(towermpc.load_turbine(deck), settings, wind))
     assert weakest.margin >= 0.4, weakest
 
 
