@@ -172,12 +172,14 @@ class Sessions:
         loads = self._settings.model.loads
         session.has_loads = {"shaft": has_thrust, "blade_roots": has_roots, "nacelle": has_motion}[loads]
         is_first = not session.controller.count  # a first call may lack any one load
+        settings = self._settings
         if loads == "shaft" and has_roots and not has_thrust and not is_first:
-            session.has_loads = True
+            session.has_loads, settings = True, settings.changed(model={"loads": "blade_roots"})
             self._notify("The host gives no shaft thrust, so the estimators read the blades' root moments")
+        # A controller that began with loads of 0 would hold the tower's moment near 0 for minutes, so it starts again.
+        if session.has_loads and not is_first and loads != "nacelle":
             if session.farm:
                 session.farm.close()
-            settings = self._settings.changed(model={"loads": "blade_roots"})
             session.controller, session.farm = self._controller(settings, session.time_step, session.version)
         if not session.has_loads and session.controller.time > _LOADS_WITHIN:
             raise WireError(f"the host leaves its loads at 0, and the controller needs {_NEEDED[loads]}")

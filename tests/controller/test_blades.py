@@ -37,7 +37,7 @@ def test_the_thrust_from_the_roots_follows_the_shafts_under_pitch(turbine, frequ
     model = TurbineModel(turbine, SETTINGS, 0.2)
     roots, rebuilt, true = RootSensors(model, STEP), [], []
     for measurement, _ in shaken(model, lambda time, angles: 0.01 * math.sin(math.tau * frequency * time) + 0 * angles):
-        rebuilt.append(roots.completed(measurement, model.blade.wind, None).sensors.shaft_thrust)
+        rebuilt.append(roots.completed(measurement, model.blade.wind, None, 0.0).sensors.shaft_thrust)
         true.append(measurement.sensors.shaft_thrust)
     assert np.std(np.subtract(rebuilt, true)[400:]) < 0.07 * np.std(true[400:])
 
