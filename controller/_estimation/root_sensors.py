@@ -55,7 +55,7 @@ class RootSensors:
         yaw = float(signals[3:] @ np.sin(azimuth + _BLADE_ANGLES)) / self._blade.root_share
 
         wind = wind or steady_wind(self._operation, given._replace(pitch=pitch))
-        force = self._roots.as_gust(total, speed) + self._unseen.update(self._roots.own_force(speed, pitch)).real
+        force = self._roots.as_gust(total) + self._unseen.update(self._roots.own_force(speed, pitch)).real
         force -= self._thrust_offset.add(force - self._operation.rotor.loads(wind, speed, pitch).thrust)
         loads = self._top.of(force, tilt, fore_aft, nodding)
         sensors = Sensors(speed, pitch, azimuth, wind, fore_aft, side, nodding, *loads)

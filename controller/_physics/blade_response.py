@@ -75,8 +75,6 @@ class BladeResponse:
         """Of the moment behind the pitch, at 1P, s."""
         self.root_share = 1 - blade.hub_radius / self.pitch_arm
         """Of a moment about the shaft's axis, what is left at the blade's root."""
-        self.cone_moment = -3 * blade.inertia * math.sin(blade.cone) / turbine.gearbox_ratio**2
-        """The coned blades' centrifugal moments, per square of the generator's speed."""
         # A hub that accelerates loads the blade with its inertia, bends it, and moves it through the air.
         shear, turning = self.at(3 * self.spin)[:, BY_WIND]
         of_air = self.air_damping * (shear - turning / self.wind_arm).imag / (3 * self.spin)

@@ -7,10 +7,11 @@ from .operating import Operation
 
 
 class RootMoments:
-    """The three blades' moments about the shaft's axis add up to r_wind F + (r_pitch - r_wind) F_own + M_cone.
+    """The three blades' moments about the shaft's axis add up to r_wind F + (r_pitch - r_wind) F_own.
 
-    F_own is the thrust at the best tip-speed ratio. Like the coned blades' centrifugal moment M_cone, it comes from
-    the speed and the pitch and not from the wind, and it acts further out than a gust's force does.
+    F_own is the thrust at the best tip-speed ratio. It comes from the speed and the pitch and not from the wind, and
+    it acts further out than a gust's force does. The cone's centrifugal moment is left out: with it, the sum follows
+    the speed far more than OpenFAST's does.
     """
 
     def __init__(self, operation: Operation, blade: BladeResponse) -> None:
@@ -28,9 +29,8 @@ class RootMoments:
         """The sum at the roots, once the blades have settled, N m."""
         blade = self._blade
         own = (blade.pitch_arm - blade.wind_arm) * self.own_force(speed, pitch, one)
-        return blade.root_share * (blade.wind_arm * force + own + blade.cone_moment * speed * speed * one)
+        return blade.root_share * (blade.wind_arm * force + own)
 
-    def as_gust(self, total: float, speed: float) -> float:
+    def as_gust(self, total: float) -> float:
         """The force that would give this sum if all of it acted where a gust's does, N."""
-        blade = self._blade
-        return (total / blade.root_share - blade.cone_moment * speed * speed) / blade.wind_arm
+        return total / self._blade.root_share / self._blade.wind_arm
