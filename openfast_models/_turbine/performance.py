@@ -13,6 +13,8 @@ from ...controller._turbine import Performance
 MAX_ENTRIES = 500
 """Along either axis."""
 CUT_OUT, CUT_OUT_MARGIN = 25.0, 0.1
+_NEARLY_NO_POWER = 0.1
+"""Zeros beyond a Cp as low as this are taken for blanks."""
 
 
 def read_performance(path: Path) -> Performance:
@@ -38,9 +40,22 @@ def read_performance(path: Path) -> Performance:
     power, thrust = (np.array([row for _, row in block]) for block in blocks)
     if not 0.2 < np.nanmax(np.nan_to_num(power)) < 0.65:
         raise InputError(f"{body[0][0]}: the first block is not Cp: its peak is outside 0.2 to 0.65")
+    power = _without_blanks(power)
     filled = [_filled(table, power, block).tolist() for table, block in zip((power, thrust), blocks, strict=True)]
     content = {"tip_speed_ratio": ratios, "pitch_degrees": pitches, "power": filled[0], "thrust": filled[1]}
     return validate(content, Performance, path)
+
+
+def _without_blanks(power: Array) -> Array:
+    """Some tools write 0 where Cp is far below it. Left in, that step would spoil the smoothing of the whole table."""
+    power = power.copy()
+    for row in power:
+        given = np.flatnonzero(np.nan_to_num(row))
+        if len(given) > 1:
+            for edge, beyond in ((given[0], slice(given[0])), (given[-1], slice(given[-1] + 1, None))):
+                if row[edge] < _NEARLY_NO_POWER:
+                    row[beyond] = np.nan
+    return power
 
 
 def _filled(table: Array, power: Array, block: list[tuple[str, list[float]]]) -> Array:
