@@ -8,6 +8,7 @@ import sys
 
 import pytest
 import towermpc
+from towermpc.jobs._margins.options import OPTIONS as MARGINS_OPTIONS
 from towermpc.jobs._options import RunOptions, StudyOptions
 
 
@@ -71,7 +72,9 @@ def test_a_public_name_has_examples_that_run(name, tmp_path, monkeypatch, reques
 def test_a_functions_help_has_every_parameter_and_what_it_returns(name):
     function = getattr(towermpc, name)
     parameters = set(inspect.signature(function).parameters)
-    if "options" in parameters:
+    if name == "margins":  # it refuses a run's other options
+        parameters |= set(MARGINS_OPTIONS)
+    elif "options" in parameters:
         parameters |= set((StudyOptions if "file" in parameters else RunOptions).__annotations__)
     listed, _, returned = inspect.getdoc(function).partition("Returns\n-------")
     assert returned and parameters - {"options"} <= set(re.findall(r"(?m)^(\w+) : ", listed))
