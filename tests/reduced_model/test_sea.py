@@ -40,7 +40,7 @@ def test_a_run_reports_its_sea_and_the_platform(tmp_path, config, bridge):
 
 @pytest.mark.parametrize(
     ("sea", "cause"),
-    [("3", "expected the height"), ("3,x", "expected the height"), ("-1,8", "height"), ("3,8", "a base")],
+    [("3", "expected the height"), ("3,x", "expected the height"), ("-1,8", "height"), ("3,8", "a substructure")],
 )
 def test_a_bad_sea_is_refused(tmp_path, sea, cause):
     assert cause in cli("simulate", "--wind", 10, "--tmax", 1, f"--sea={sea}", "--out", tmp_path, ok=False).stderr
