@@ -25,7 +25,9 @@ from .trim import Start, estimate_start, idling_start, unsteady_key, write_start
 
 _MOTIONS = ["Azimuth", "RotSpeed", "GenSpeed", "TTDspFA", "YawBrTAxp", "YawBrTAyp", "NcIMURAys"]
 _LOADS = ["LSShftFxa", "LSSTipMys", "YawBrMyn", "RotTorq", "TwrBsMxt", "TwrBsMyt"]
-_EXTREMES = ["LSSTipMzs", "YawBrMxp", "YawBrMyp", "YawBrMzp"]
+_FATIGUE = ["LSSTipMya", "LSSTipMza", "YawBrMyp", "YawBrMzp"]
+_ROOT_MOMENTS = ("RootMyc", "RootMxc", "RootMxb", "RootMyb", "RootMzb")
+_EXTREMES = ["LSSTipMzs", "YawBrMxp"]
 _TIMED_BRAKES = (1, 3)
 """The values of HSSBrMode with which THSSBrDp closes the brake."""
 _IDLING_SPEED, _IDLING_PITCH = 0.3, 45.0
@@ -174,14 +176,14 @@ class Case:
         for height in heights:
             self.gauges.near(height)
         numbers = range(1, len(self.gauges.heights) + 1)
-        deck.elasto.add_channels([f"BldPitch{blade}" for blade in BLADES] + _MOTIONS + _LOADS)
+        deck.elasto.add_channels([f"BldPitch{blade}" for blade in BLADES] + _MOTIONS + _LOADS + _FATIGUE)
         deck.elasto.add_channels([f"TwHt{n}{kind}" for kind in ("MLyt", "TDxt", "MLxt") for n in numbers])
         if deck.elasto.number("NacYaw") or deck.elasto.flag("YawDOF", False):
             deck.elasto.add_channels(["NacYaw"])
         for beam in deck.beams:
-            beam.add_channels(["RootMxr", "RootMyr"])
+            beam.add_channels(["RootMxr", "RootMyr", "RootMzr"])
         if not deck.beams:
-            deck.elasto.add_channels([f"RootM{axis}c{blade}" for axis in "yx" for blade in BLADES])
+            deck.elasto.add_channels([f"{name}{blade}" for name in _ROOT_MOMENTS for blade in BLADES])
         deck.servo.add_channels(["GenPwr", "GenTq"])
         deck.aero.add_channels(["RtVAvgxh"])
         if deck.inflow.number("NWindVel") >= 1:
