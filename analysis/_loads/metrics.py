@@ -7,12 +7,14 @@ import numpy as np
 
 from .._results.results import Array, Result
 from .._results.summary import Metrics, TowerLoad
-from .fatigue import equivalent_load
+from .fatigue import count_cycles, equivalent_load
 from .signals import BLADES, channel, recorded_time
 
 TOWER_EXPONENT, BLADE_EXPONENT = 4.0, 10.0
 """The Woehler exponents of steel and of glass fibre."""
 AEP, WEAR = "aep", "bearing_wear"
+_LEAST_STROKE = 0.1
+"""A smaller movement of the pitch, in degrees, is no reversal."""
 Statistic = Callable[[Array, Array], float]
 """Of the times and a channel's values."""
 
@@ -51,6 +53,13 @@ def _travel(time: Array, values: Array) -> float:
     return float(np.abs(np.diff(values)).sum() / (time[-1] - time[0]))
 
 
+def _reversals(time: Array, values: Array) -> float:
+    """A minute. There is one between each stroke and the next, and a cycle has two strokes."""
+    ranges, counts = count_cycles(values)
+    strokes = 2 * counts[ranges >= _LEAST_STROKE].sum()
+    return float(60 * max(strokes - 1, 0) / (time[-1] - time[0]))
+
+
 def _fatigue(label: str, name: str = "", exponent: float = TOWER_EXPONENT) -> Metric:
     return Metric(label, "kN m", name, lambda time, load: equivalent_load(time, load, exponent), exponent, 1, True)
 
@@ -63,19 +72,25 @@ METRICS = {
     "peak_speed": Metric("Peak generator speed", "rpm", "GenSpeed", _greatest),
     "speed_std": Metric("Speed, standard deviation", "rpm", "GenSpeed", _deviation, power=2),
     "pitch_travel": Metric("Pitch travel", "deg/s", "BldPitch1", _travel, power=1),
+    "pitch_reversals": Metric("Pitch reversals", "1/min", "BldPitch1", _reversals, power=1),
+    WEAR: Metric("Pitch bearings' wear", "(MN m)^3 deg/s", "BearingWear1", _travel, power=1),
     "base_del": _fatigue("Tower base DEL", "TwrBsMyt"),
     "peak_base_moment": Metric("Highest base moment", "kN m", "TwrBsMyt", _peak),
     "side_side_del": _fatigue("Side-side DEL", "TwrBsMxt"),
     "blade_flap_del": _fatigue("Blade flap DEL", "RootMyc1", BLADE_EXPONENT),
+    "blade_edge_del": _fatigue("Blade edgewise DEL", "RootMxb1", BLADE_EXPONENT),
+    "blade_torsion_del": _fatigue("Blade torsion DEL", "RootMzb1", BLADE_EXPONENT),
     "peak_blade_moment": Metric("Highest blade moment", "kN m", "RootMyc1", _peak),
-    "shaft_del": _fatigue("Shaft DEL", "RotTorq"),
+    "shaft_del": _fatigue("Shaft torque DEL", "RotTorq"),
+    "shaft_bending_del": _fatigue("Shaft bending DEL", "LSSTipMya"),
+    "yaw_tilt_del": _fatigue("Yaw bearing tilt DEL", "YawBrMyn"),
+    "yaw_torsion_del": _fatigue("Yaw bearing torsion DEL", "YawBrMzp"),
     "peak_platform_pitch": Metric("Highest platform pitch", "deg", "PtfmPitch", _peak),
     "platform_pitch_std": Metric("Platform pitch, standard deviation", "deg", "PtfmPitch", _deviation, power=2),
     "peak_platform_surge": Metric("Greatest platform surge", "m", "PtfmSurge", _peak),
 }
 _DERIVED = {
     AEP: Metric("Energy", "MWh", power=1, sign=-1),
-    WEAR: Metric("Pitch bearings' wear", "", power=1),
     "energy": Metric("Farm: Energy", "MWh", sign=-1),
     "damage": Metric("Miner's sum", "", power=1, is_fatigue=True),
     "tower_del": _fatigue("Tower DEL, at the worst other gauge"),
@@ -90,9 +105,11 @@ CHANNEL_METRICS = {
     "del": _fatigue("DEL"),
 }
 """Those of any other channel, in its own unit."""
-_OTHER_BLADES = {f"{stem}1": [f"{stem}{blade}" for blade in BLADES[1:]] for stem in ("BldPitch", "RootMyc")}
-BLADE_CHANNELS = [name for names in _OTHER_BLADES.values() for name in names]
-"""Those of the blades after the first, which an older result may lack."""
+_OF_EACH_BLADE = ("BldPitch", "BearingWear", "RootMyc", "RootMxb", "RootMzb")
+_SIBLINGS = {f"{stem}1": [f"{stem}{blade}" for blade in BLADES[1:]] for stem in _OF_EACH_BLADE}
+_SIBLINGS["LSSTipMya"] = ["LSSTipMza"]
+"""A metric is the greatest over its own channel and these: the other blades', or the turning shaft's other axis."""
+SIBLING_CHANNELS = [name for names in _SIBLINGS.values() for name in names]
 _NEGLIGIBLE = 1e-9
 """Less is a rounding error, to which no ratio should be taken."""
 _ESSENTIAL_CHANNELS = ("GenPwr", "GenTq", "GenSpeed", "BldPitch1", "TwrBsMyt")
@@ -125,14 +142,14 @@ def run_metrics(
     gauge_heights: of gauge 1, 2, ..., as fractions of the tower; None where it is not known.
     pile_gauges: SubDyn's channels, which are in N m, with their heights.
     partial: leave out, and do not refuse, even power, speed, pitch or the tower's base where the result lacks them.
-    without: any of BLADE_CHANNELS that are not to count.
+    without: any channels that are not to count.
     """
     for name in () if partial else _ESSENTIAL_CHANNELS:
         if channel(result, name) is None:
             result.unit(name)  # raises, with the cause
     time, found = recorded_time(result), {}
     for key, (_, _, name, statistic, *_) in METRICS.items():
-        signals = [channel(result, one) for one in (name, *_OTHER_BLADES.get(name, ())) if one not in without]
+        signals = [channel(result, one) for one in (name, *_SIBLINGS.get(name, ())) if one not in without]
         if values := [statistic(time, signal) for signal in signals if statistic and signal is not None]:
             found[key] = 0.0 if abs(max(values)) < _NEGLIGIBLE else max(values)
 

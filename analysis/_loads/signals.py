@@ -15,19 +15,23 @@ _SYNONYMS = {
     "RotSpeed": ("LSSTipV", "LSSTipVxa", "LSSTipVxs"),
     "RotTorq": ("LSShftTq", "LSShftMxa", "LSShftMxs", "LSSGagMxa", "LSSGagMxs"),
     "NacYaw": ("NacYawP", "YawPos", "YawPzn", "YawPzp"),
+    "YawBrMzp": ("YawBrMzn", "YawMom"),
     "PtfmSurge": ("PtfmTDxi",),
     "PtfmPitch": ("PtfmRDyi",),
     "PtfmRoll": ("PtfmRDxi",),
     **{f"BldPitch{n}": (f"BlPitch{n}", f"PtchPMzc{n}", f"PtchPMzb{n}") for n in BLADES},
     **{f"RootMyc{n}": (f"RootMOoP{n}",) for n in BLADES},
+    **{f"RootMxc{n}": (f"RootMIP{n}",) for n in BLADES},
+    **{f"RootMzb{n}": (f"RootMzc{n}",) for n in BLADES},
     **{f"RootMxb{n}": (f"RootMEdg{n}",) for n in BLADES},
     **{f"RootMyb{n}": (f"RootMFlp{n}",) for n in BLADES},
 }
 """ElastoDyn's other names for the same output."""
 _USUAL_UNITS = {
     r"GenPwr": "kW",
-    r"GenTq|RotTorq|TwrBsM[xy]t|TwHt\d+ML[xy]t|RootM[xy][bc]\d": "kN-m",
-    r"B\dRootM[xy]r": "N-m",
+    r"GenTq|RotTorq|TwrBsM[xy]t|TwHt\d+ML[xy]t|RootM[xyz][bc]\d": "kN-m",
+    r"LSSTipM[yz][as]|YawBrM[xyz][np]": "kN-m",
+    r"B\dRootM[xyz]r": "N-m",
     r"GenSpeed|RotSpeed": "rpm",
     r"BldPitch\d|NacYaw|PtfmPitch|PtfmRoll": "deg",
     r"PtfmSurge|TTDspFA|Wave1Elev": "m",
@@ -38,6 +42,9 @@ _GAP_STEPS = 10
 _SHORTEST_GAP = 1.0
 """A gap in a record is longer than this, in s, and than that many of its usual steps."""
 _TOWER_MOMENT = re.compile(r"(TwrBsM|TwHt\dML)([xy])t")
+_ROOT_MOMENT = re.compile(r"RootM([xyz])([bc])(\d)")
+_BALL_EXPONENT = 3
+"""A ball bearing's life, in revolutions, falls with this power of its load (ISO 281)."""
 _LEAST_YAW = 0.5
 """In degrees. Less is the yaw spring's give."""
 
@@ -46,11 +53,16 @@ def channel(result: Result, name: str) -> Array | None:
     """An ElastoDyn, ServoDyn or InflowWind channel in its usual unit, or None where the result cannot give it.
 
     A tower moment is in the nacelle's axes, where the result has the yaw angle and both components.
+    Beside OpenFAST's channels there is each blade's `BearingWear`.
     """
     if match := _TOWER_MOMENT.fullmatch(name):
         return _tower_moment(result, *match.groups())
-    if name.startswith("RootMyc"):
-        return _out_of_plane_moment(result, name[-1])
+    if match := _ROOT_MOMENT.fullmatch(name):
+        return _root_moment(result, *match.groups())
+    if name.startswith("BearingWear"):
+        return _bearing_wear(result, name[-1])
+    if name == "YawBrMyn" and not result.has(name) and _yaw(result) is None:
+        return _stored(result, "YawBrMyp")
     if name == "Wind1VelXY" and (along := _stored(result, "Wind1VelX")) is not None:
         across = _stored(result, "Wind1VelY")
         return along if across is None else np.hypot(along, across)
@@ -100,16 +112,32 @@ def _tower_moment(result: Result, section: str, axis: str) -> Array | None:
     return about_y * np.cos(yaw) - about_x * np.sin(yaw)
 
 
-def _out_of_plane_moment(result: Result, blade: str) -> Array | None:
-    """In kN m. BeamDyn gives the root's moments only in axes that pitch with the blade, and in N m."""
-    if (moment := _stored(result, f"RootMyc{blade}")) is not None:
+def _root_moment(result: Result, axis: str, frame: str, blade: str) -> Array | None:
+    """In kN m. The axes of frame b pitch with the blade, and those of frame c do not. Either is made from the other."""
+
+    def stored(axis: str, frame: str) -> Array | None:
+        beam = _stored(result, f"B{blade}RootM{axis}r") if frame == "b" else None  # BeamDyn's are in N m
+        return _stored(result, f"RootM{axis}{frame}{blade}") if beam is None else beam / 1e3
+
+    if (moment := stored(axis, frame)) is not None or axis == "z":
         return moment
-    for form, to_kilo in (("B{blade}RootM{axis}r", 1e-3), ("RootM{axis}b{blade}", 1.0)):
-        edge, flap = (_stored(result, form.format(blade=blade, axis=axis)) for axis in "xy")
-        pitch = None if flap is None else _stored(result, f"BldPitch{blade}")
-        if edge is not None and flap is not None and pitch is not None:
-            return to_kilo * (flap * np.cos(np.radians(pitch)) - edge * np.sin(np.radians(pitch)))
-    return None
+    other_frame, sense = ("c", 1) if frame == "b" else ("b", -1)
+    about_x, about_y, pitch = stored("x", other_frame), stored("y", other_frame), _stored(result, f"BldPitch{blade}")
+    if about_x is None or about_y is None or pitch is None:
+        return None
+    angle = sense * np.radians(pitch)
+    if axis == "x":
+        return about_x * np.cos(angle) - about_y * np.sin(angle)
+    return about_y * np.cos(angle) + about_x * np.sin(angle)
+
+
+def _bearing_wear(result: Result, blade: str) -> Array | None:
+    """The pitch's travel so far, each degree weighted by the cube of the root's bending moment in MN m."""
+    pitch, out_of_plane, in_plane = (channel(result, name + blade) for name in ("BldPitch", "RootMyc", "RootMxc"))
+    if pitch is None or out_of_plane is None:
+        return None
+    moment = np.hypot(out_of_plane, 0.0 if in_plane is None else in_plane) / 1e3
+    return np.r_[0.0, np.cumsum(np.abs(np.diff(pitch)) * moment[1:] ** _BALL_EXPONENT)]
 
 
 def output_step(result: Result) -> float:

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from ...common._errors import ResultError
-from .._loads.metrics import BLADE_CHANNELS, channel_metrics, ratio_of, run_metrics
-from .._loads.signals import channel
+from .._loads.metrics import SIBLING_CHANNELS, channel_metrics, ratio_of, run_metrics
+from .._loads.signals import BLADES, channel
 from .._results.results import Result, read_result
 from .._results.summary import Metrics, TowerLoad
 from .._results.units import plain_unit
@@ -39,8 +39,7 @@ def compare_results(
     paths = [Path(path) for path in results]
     read = [read_result(path) for path in paths]
     skip = _common_skip(read) if skip is None else skip
-    # A result that has only blade 1 is compared with the others' blade 1.
-    unshared = {name for name in BLADE_CHANNELS if any(channel(result.after(skip), name) is None for result in read)}
+    unshared = _unshared([result.after(skip) for result in read])
     entries = [Entry(name, result, skip) for name, result in zip(_names(paths, read), read, strict=True)]
     metrics = [_metrics(entry, unshared) for entry in entries]
     channels = _further_channels([entry.counted for entry in entries], metrics, channels)
@@ -77,6 +76,17 @@ def compare_results(
         summary.ratios = compared[0].ratios
     result_page(entries, summary).write(Path(report))
     return summary
+
+
+def _unshared(results: Sequence[Result]) -> set[str]:
+    """The channels that are not to count. A result that has only blade 1 is compared with the others' blade 1."""
+
+    def lacking(name: str) -> int:
+        return sum(channel(result, name) is None for result in results)
+
+    # A bearing's wear counts the in-plane moment where there is one, so it needs that in all results or in none.
+    unlike = {f"BearingWear{blade}" for blade in BLADES if 0 < lacking(f"RootMxc{blade}") < len(results)}
+    return unlike | set(filter(lacking, SIBLING_CHANNELS))
 
 
 def _further_channels(results: Sequence[Result], metrics: Sequence[Metrics], asked: Sequence[str]) -> list[str]:

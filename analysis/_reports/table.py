@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple, Self
 
 from ...common._printable import printable
+from .._loads.confidence import CONFIDENCE, Interval
 from .._loads.metrics import ratio_of
 
 SAME_WITHIN = 0.005
@@ -31,6 +32,8 @@ class Ratio(NamedTuple):
     withheld: Collection[str] = ()
     """The verdicts that the comparison cannot support."""
     detail: str = ""
+    interval: Interval | None = None
+    """Its confidence interval. With 1 inside that, there is no verdict."""
 
     @property
     def value(self) -> float | None:
@@ -42,12 +45,23 @@ class Ratio(NamedTuple):
         if self.ours is None or self.theirs is None or self._is_same or not self.sign:
             return "plain"
         verdict = "worse" if self.sign * (self.ours - self.theirs) > 0 else "better"
-        return "plain" if verdict in self.withheld else verdict
+        return "plain" if verdict in self.withheld or self.is_within_scatter else verdict
+
+    @property
+    def is_within_scatter(self) -> bool:
+        return self.interval is not None and self.interval[0] <= 1 <= self.interval[1]
 
     @property
     def words(self) -> str:
+        if self.is_within_scatter and not self._is_same:
+            return "within the scatter"
         size = "the same" if self._is_same else "no ratio" if self.value is None else percent_change(self.value)
         return size if self.verdict == "plain" else f"{self.verdict}: {size}"
+
+    @property
+    def beside(self) -> str:
+        """What stands beside the number."""
+        return "({:.3f} to {:.3f})".format(*self.interval) if self.interval else self.detail
 
     @property
     def _is_same(self) -> bool:
@@ -56,7 +70,16 @@ class Ratio(NamedTuple):
         return abs(self.value - 1) < SAME_WITHIN
 
     def __str__(self) -> str:
-        return " ".join(filter(None, ("" if self.value is None else f"{self.value:.3f}", self.detail, self.words)))
+        return " ".join(filter(None, ("" if self.value is None else f"{self.value:.3f}", self.beside, self.words)))
+
+
+def interval_note(seeds: int) -> str:
+    if seeds < 2:
+        return "One seed gives no confidence interval, and another can move a ratio by a few percent."
+    return (
+        f"A ratio is over all seeds, and the brackets give its {CONFIDENCE:.0%} confidence interval. "
+        "Where 1 lies inside that, neither controller is called better."
+    )
 
 
 def percent_change(ratio: float) -> str:
@@ -110,17 +133,19 @@ class Score(NamedTuple):
     values: Sequence[float | None]
     details: Sequence[str] = ()
     """For each, what stands beside its ratio, or for the baseline beside its value."""
+    intervals: Sequence[Interval | None] = ()
+    """For each, its ratio's confidence interval."""
 
 
 def score_table(title: str, withheld: Mapping[str, Collection[str]], scores: Iterable[Score]) -> Table:
     """Each controller's value, and then its ratio. `withheld` has every controller, the baseline last."""
     *others, baseline = withheld
     rows = []
-    for label, sign, values, details in scores:
+    for label, sign, values, details, intervals in scores:
         *ours, theirs = values
         *beside, last = details or [""] * len(values)
-        pairs = zip(others, ours, beside, strict=True)
-        ratios = [Ratio(value, theirs, sign, withheld[name], detail) for name, value, detail in pairs]
+        columns = zip(others, ours, beside, intervals[:-1] or [None] * len(ours), strict=True)
+        ratios = [Ratio(value, theirs, sign, withheld[name], text, span) for name, value, text, span in columns]
         if any(value is not None for value in values):
             *shown, base = ("none" if value is None else cell(value) for value in values)
             rows.append([label, *shown, Label(base, last), *ratios])

@@ -40,8 +40,8 @@ class DesignLoad(Record):
 
     @property
     def is_headline(self) -> bool:
-        """The single blades are summed up by the worst of them."""
-        return not self.load.startswith("blade_moment_")
+        """The single blades are summed up by the worst of them, and the components by their resultants."""
+        return not self.load.startswith("blade_moment_") and not describe(self.load).is_signed
 
 
 class Series(NamedTuple):
@@ -119,13 +119,20 @@ def _compare(loads: Sequence[DesignLoad], baseline: str) -> None:
     compared, governing = compared_load_cases(loads), dict[tuple[str, str], DesignLoad]()
     theirs = {(row.load, row.dlc): row.design for row in loads if row.controller == baseline}
     for row in loads:
-        row.ratio = ratio_of(row.design, theirs.get((row.load, row.dlc)))
+        row.ratio = _ratio(row, theirs.get((row.load, row.dlc)))
         key, sign = (row.controller, row.load), describe(row.load).sign
         if row.dlc in compared and (key not in governing or sign * row.design > sign * governing[key].design):
             governing[key] = row
     for (_, load), row in governing.items():
         other = governing.get((baseline, load))
-        row.governs, row.governing_ratio = True, ratio_of(row.design, other.design if other else None)
+        row.governs, row.governing_ratio = True, _ratio(row, other.design if other else None)
+
+
+def _ratio(row: DesignLoad, theirs: float | None) -> float | None:
+    """A component's least has a ratio only where the baseline's is negative, so that above 1 is always worse."""
+    kind = describe(row.load)
+    sign = kind.sign if kind.is_signed else 1
+    return None if theirs is None else ratio_of(sign * row.design, sign * theirs)
 
 
 def feathering(cases: Sequence[CampaignCase]) -> list[str]:

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure, SubFigure
 from ...analysis._loads.extremes import describe
 from ...analysis._reports.axes import Styles, styles_of, thinned
 from ...analysis._reports.report import Page
-from ...analysis._reports.table import Label, Ratio
+from ...analysis._reports.table import Label, Ratio, cell
 from ...common._printable import printable
 from .._study.table import CaseRow
 from .extremes import DesignLoad, Series, read_series
@@ -24,6 +24,7 @@ _MOST_DRAWN = 4
 def details(page: Page, summary: CampaignSummary, cases: Path | None) -> None:
     """`cases` is the folder of the runs, without which there are no time series."""
     _ratios_by_load_case(page, summary)
+    _components(page, summary)
     table = {
         load: found for load, found in summary.governing().items() if _is_drawn(next(iter(found.values())), summary)
     }
@@ -76,6 +77,20 @@ def _ratios_by_load_case(page: Page, summary: CampaignSummary) -> None:
             ]
             page.heading(f"{name} / {summary.baseline} in each load case")
             page.table(["Design load", *(f"DLC {dlc}" for dlc in dlcs)], rows)
+
+
+def _components(page: Page, summary: CampaignSummary) -> None:
+    names, rows = summary.controllers, []
+    for load, found in summary.governing().items():
+        if describe(load).is_signed:
+            own = [found.get(name) for name in names]
+            values = [row and Label(cell(row.design), f"DLC {row.dlc}") for row in own]
+            rows.append(
+                [Label(describe(load).label), *values, *(row and Ratio(row.governing_ratio) for row in own[:-1])]
+            )
+    if rows:
+        page.heading("Each component's least and greatest")
+        page.table(["Design load, kN m", *names, *(f"{name} / {summary.baseline}" for name in names[:-1])], rows)
 
 
 def _instants(page: Page, name: str, rows: list[DesignLoad]) -> None:

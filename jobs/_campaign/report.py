@@ -11,9 +11,9 @@ from ...analysis._loads.extremes import describe
 from ...analysis._loads.metrics import AEP, METRICS, TOWER_EXPONENT, metric
 from ...analysis._reports import plots
 from ...analysis._reports.report import REPORT, Page, write_csv
-from ...analysis._reports.table import NO_VERDICT, Label, Score, Table, score_table
+from ...analysis._reports.table import NO_VERDICT, Label, Score, Table, interval_note, score_table
 from ...analysis._results.summary import tower_key
-from .._study.table import CaseRow, LifetimeRow, StudyTable
+from .._study.table import CaseRow, StudyTable
 from . import extremes_page
 from .summary import CampaignSummary
 
@@ -57,8 +57,8 @@ def overview(summary: CampaignSummary) -> Page:
             "A moment is the resultant of its two components. Clearance, speed and tilt have no factor."
         )
     page.table(*lifetime_table(summary))
-    if summary.production and len(summary.production.seeds) > 1:
-        page.note("A ratio is over all seeds. The brackets give the range of single seeds.")
+    if summary.production and len(summary.controllers) > 1:
+        page.note(interval_note(len(summary.production.seeds)))
     bases = [row for row in summary.lifetime if row.metric == "base_del" and row.starts_and_stops is not None]
     if shares := ", ".join(f"{row.starts_and_stops:.2%} under {row.controller}" for row in bases):
         counted = ", and ".join(summary.beside_production())
@@ -69,27 +69,22 @@ def overview(summary: CampaignSummary) -> Page:
 def _design_scores(summary: CampaignSummary) -> Iterator[Score]:
     for load, found in summary.governing().items():
         kind, rows = describe(load), [found.get(name) for name in summary.controllers]
+        if kind.is_signed:
+            continue
         values, dlcs = [row.design if row else None for row in rows], [f"DLC {r.dlc}" if r else "" for r in rows]
         yield Score(Label(kind.label, kind.unit), kind.sign, values, dlcs)
 
 
 def lifetime_table(table: StudyTable) -> Table:
-    """Each ratio has the range of single seeds beside it."""
-
-    def spread(row: LifetimeRow | None) -> str:
-        if row is None or row.ratio is None or row.controller == table.baseline or row.ratio_min == row.ratio_max:
-            return ""
-        return f"({row.ratio_min:.3f} to {row.ratio_max:.3f})"
-
+    """Each ratio has its confidence interval beside it."""
     lives, scores = [table.lifetime_of(name) for name in table.controllers], []
     for key in dict.fromkeys(row.metric for row in table.lifetime):
         own, rows = metric(key), [life.get(key) for life in lives]
         name = "Highest mean torque of a case" if key == "mean_torque" else own.label
         if key == AEP:  # a part of the year's energy is not called AEP
             name = f"Energy a year, {part}" if (part := table.year.part_covered()) else "AEP"
-        scores.append(
-            Score(Label(name, own.unit), own.sign, [r.value if r else None for r in rows], [*map(spread, rows)])
-        )
+        values, intervals = [r.value if r else None for r in rows], [r.interval if r else None for r in rows]
+        scores.append(Score(Label(name, own.unit), own.sign, values, intervals=intervals))
     return score_table("Lifetime metric", dict.fromkeys(table.controllers, NO_VERDICT if table.unequal else ()), scores)
 
 

@@ -49,21 +49,24 @@ def _conclusion(summary: CampaignSummary, name: str) -> str:
     ratios = summary.ratios(name)
     if "base_del" not in ratios:
         return f"{name} has no lifetime metrics to set against those of {summary.baseline}."
-    base = summary.lifetime_of(name)["base_del"]
-    text = (
-        f"Against {summary.baseline}, {name} has {change(ratios['base_del'], 'fatigue load (DEL)')} at the tower's base"
-    )
-    text += f", and {change(ratios[AEP], 'energy')}." if AEP in ratios else "."
+    life = summary.lifetime_of(name)
+    unsure = {key for key, row in life.items() if Ratio(row.ratio, interval=row.interval).is_within_scatter}
+
+    def found(key: str, noun: str) -> str:
+        return change(ratios[key], noun) + (" (within the seeds' scatter)" if key in unsure else "")
+
+    text = f"Against {summary.baseline}, {name} has {found('base_del', 'fatigue load (DEL)')} at the tower's base"
+    text += f", and {found(AEP, 'energy')}." if AEP in ratios else "."
     if summary.unequal:
         return f"{text} The comparison is unequal, so that is not the controller's doing alone."
-    ageing = ratios["base_del"] ** TOWER_EXPONENT
-    text += f" With an S-N slope of {TOWER_EXPONENT:g}, the base ages {ageing:.2f} times as fast."
-    if (base.ratio_min or 1) < 1 < (base.ratio_max or 1):
-        text += " The seeds disagree on which of the two is better there."
+    if "base_del" not in unsure:
+        ageing = ratios["base_del"] ** TOWER_EXPONENT
+        text += f" With an S-N slope of {TOWER_EXPONENT:g}, the base ages {ageing:.2f} times as fast."
     for height in summary.protected:
         if height and tower_key(height) in ratios:
-            text += f" At {height:.3g} of the tower it has {change(ratios[tower_key(height)], 'DEL')}."
-    worse = [key for key in METRICS if key != "base_del" and METRICS[key].sign * ratios.get(key, 0) >= _WORTH_A_WORD]
+            text += f" At {height:.3g} of the tower it has {found(tower_key(height), 'DEL')}."
+    others = [key for key in METRICS if key != "base_del" and key not in unsure]
+    worse = [key for key in others if METRICS[key].sign * ratios.get(key, 0) >= _WORTH_A_WORD]
     named = "; ".join(f"{METRICS[key].label} {ratios[key]:.2f}" for key in worse)
     return f"{text} These are worse: {named}." if worse else text
 

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, PlainSerializer
 
+from ...analysis._loads.confidence import Interval
 from ...analysis._loads.lifetime import Share, averaged
 from ...analysis._results.summary import Record, Summary
 from .file import Campaign
@@ -73,6 +74,13 @@ class LifetimeRow(Record):
     note: str | None = None
     starts_and_stops: float | None = None
     """Their share of a DEL's damage."""
+    ratio_low: float | None = None
+    ratio_high: float | None = None
+
+    @property
+    def interval(self) -> Interval | None:
+        """The ratio's confidence interval. One seed gives none."""
+        return None if self.ratio_low is None or self.ratio_high is None else (self.ratio_low, self.ratio_high)
 
 
 class Production(Record):

@@ -5,10 +5,13 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
+import numpy as np
+
+from ...analysis._loads.confidence import ratio_interval
 from ...analysis._loads.lifetime import HOURS_A_YEAR, Share, lifetime_metrics
 from ...analysis._loads.metrics import AEP, metric, ratio_of
 from ...analysis._loads.stops import stop_of
-from ...analysis._results.results import read_result
+from ...analysis._results.results import Array, read_result
 from ...analysis._results.summary import JsonObject, RunSummary
 from ...common._tasks import unequal
 from .._run.worker import finished
@@ -146,11 +149,33 @@ def _lifetime_rows(table: StudyTable) -> Iterator[LifetimeRow]:
             ratio, of_seeds = (ratios[0], ratios[1:]) if len(ratios) == len(own) else (None, [])
             row = LifetimeRow(controller=name, metric=key, unit=metric(key).unit, value=value, ratio=ratio)
             row.ratio_min, row.ratio_max = min(of_seeds, default=None), max(of_seeds, default=None)
+            interval = None
+            if ratio is not None and name != table.baseline:
+                # A peak is no sum over the winds, and a user's own files may repeat one seed at every wind.
+                is_by_wind = ratio and metric(key).power and not table.campaign.wind_files
+                interval = ratio_interval(ratio, _by_wind(table, name, key, ratio) if is_by_wind else of_seeds)
+            row.ratio_low, row.ratio_high = interval or (None, None)
             row.note = table.year.part_covered() if key == AEP else None
             if not all(case.is_production for case in whole[name]):
                 kept = ratio_of(producing[key], value) if metric(key).is_fatigue else None
                 row.starts_and_stops = None if kept is None else 1 - kept ** (metric(key).power or 1)
             yield row
+
+
+def _by_wind(table: StudyTable, name: str, key: str, ratio: float) -> Array:
+    """What a ratio would be if one seed alone stood for one wind, to first order. It has a row for each wind."""
+    key = "mean_power" if key == AEP else key
+    power, winds = metric(key).power or 1, [wind_bin.wind for wind_bin in table.winds]
+
+    def shares(controller: str) -> Array:
+        """Each case's, of what adds up over a life."""
+        rows = (row for row in table.rows(controller) if row.is_production or metric(key).is_fatigue)
+        parts = [(row, seconds * row.metrics.get(key, 0.0) ** power) for row, seconds in table.weighted(list(rows))]
+        grid = [[part for row, part in parts if row.is_production and row.wind == wind] for wind in winds]
+        return np.array(grid) / (sum(part for _, part in parts) or 1.0)
+
+    gaps = shares(name) - shares(table.baseline)
+    return ratio * (1 + gaps.shape[1] * (gaps - gaps.mean(axis=1, keepdims=True)) / power)
 
 
 def trips(rows: Sequence[CaseRow]) -> Iterator[str]:

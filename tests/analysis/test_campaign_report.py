@@ -9,6 +9,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import rayleigh, weibull_min
+from scipy.stats import t as student
+from towermpc.analysis._loads.confidence import ratio_interval
 from towermpc.analysis._reports.report import Page
 from towermpc.analysis.lifetime import lifetime, wind_shares
 from towermpc.jobs._campaign.report import damage_shares, lifetime_table, write_products
@@ -105,9 +107,32 @@ def test_each_winds_share_of_the_damage_and_the_range_of_seeds(tmp_path, page_of
     assert summary.at_wind("ours", 24)["base_del"] == pytest.approx(24 * mean)
     assert damage_shares(summary)["ours"] == pytest.approx(damage / damage.sum())
     rows = shown(summary)
-    assert rows["Tower base DEL"][2] == f"{mean:.3f} (0.800 to 0.900) better: 15% less"
+    base = summary.lifetime_of("ours")["base_del"]
+    assert (base.ratio, base.ratio_min, base.ratio_max) == pytest.approx((mean, 0.8, 0.9))
+    # Two seeds that differ so much, at the one wind that matters, prove nothing.
+    assert rows["Tower base DEL"][2] == f"{mean:.3f} ({base.ratio_low:.3f} to {base.ratio_high:.3f}) within the scatter"
+    assert "15% less fatigue load (DEL) (within the seeds' scatter)" in summary.conclusion[0]
     assert "AEP" in rows
     assert "rough: 4 m/s stands for 3 to 14 m/s" in page_of(summary)
+
+
+def test_the_interval_is_that_of_resampling_each_winds_seeds(tmp_path):
+    winds, seeds = [8, 12, 16, 20], (1, 2, 3)
+    summary = summary_of(tmp_path, winds, seeds)
+    weights = np.array([own.share * own.wind**4 for own in summary.winds])
+    drawn = np.random.default_rng(0).choice([0.8, 0.9, 1.0], (20_000, len(winds), len(seeds) - 1))
+    scatter = np.std(((drawn**4).mean(axis=2) @ weights / weights.sum()) ** 0.25)
+    freedom = (len(seeds) - 1) * np.sum(weights**2) ** 2 / np.sum(weights**4)
+    low, high = summary.lifetime_of("ours")["base_del"].interval
+    assert (high - low) / 2 == pytest.approx(student.ppf(0.975, freedom) * scatter, rel=0.02)
+    assert shown(summary)["Tower base DEL"][2].endswith("better: 8.9% less")
+
+
+@pytest.mark.parametrize(("winds", "seeds"), [(1, 2), (4, 2), (11, 3)])
+def test_the_interval_holds_the_true_ratio_nineteen_times_in_twenty(winds, seeds):
+    errors = np.random.default_rng(1).normal(size=(1000, winds, seeds)) * np.linspace(0.01, 0.03, winds)[:, None]
+    intervals = [ratio_interval(1 + own.mean(axis=1).sum(), own) for own in errors]
+    assert 0.93 < np.mean([low <= 1 <= high for low, high in intervals]) < 0.99
 
 
 @pytest.mark.parametrize(("fallbacks", "counted"), [(2, True), (30, False)])

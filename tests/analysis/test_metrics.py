@@ -3,7 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from towermpc.analysis._loads.metrics import BLADE_CHANNELS, run_metrics
+from towermpc.analysis._loads.metrics import SIBLING_CHANNELS, run_metrics
 from towermpc.analysis._loads.signals import channel, doubtful_units, unturned_moments
 from towermpc.analysis._results.results import Result, ResultError, read_result
 
@@ -52,6 +52,14 @@ def test_turning_a_blades_own_moments_gives_openfasts_out_of_plane_one():
     assert channel(renamed(result, "RootMyc1", "Other"), "RootMyc1") == pytest.approx(result["RootMyc1"], abs=0.2)
 
 
+@pytest.mark.parametrize("name", ["RootMxb1", "RootMyb1"])
+def test_a_blades_own_moments_come_back_from_those_of_the_rotors_plane(name):
+    result = stored("elastodyn")
+    data = np.c_[result.time, result["BldPitch1"], channel(result, "RootMxc1"), result["RootMyc1"]]
+    coned = Result(Path("r"), ["Time", "BldPitch1", "RootMxc1", "RootMyc1"], ["s", "deg", "kN-m", "kN-m"], data)
+    assert channel(coned, name) == pytest.approx(result[name], abs=0.2)
+
+
 def test_an_invalid_channel_gives_no_figure():
     figures = run_figures(renamed(stored("beamdyn"), "B1RootMyr", "Other"), [])
     assert {"blade_flap_del", "peak_blade_moment"}.isdisjoint(figures)
@@ -86,8 +94,44 @@ def test_a_blades_figure_is_that_of_the_worst_blade_that_the_result_has():
     result = made(**pitches, RootMyc1=("kN-m", 1), RootMyc2=("kN-m", 2), RootMOoP3=("kN-m", 5))
     keys = "pitch_travel", "peak_blade_moment", "blade_flap_del"
     assert [run_figures(result, [], partial=True)[key] for key in keys] == pytest.approx([6, 5, 10 * 0.5**0.1])
-    first = run_figures(result, [], partial=True, without=BLADE_CHANNELS)
+    first = run_figures(result, [], partial=True, without=SIBLING_CHANNELS)
     assert [first[key] for key in keys] == pytest.approx([0, 1, 2 * 0.5**0.1])
+
+
+@pytest.mark.parametrize(
+    ("key", "name", "unit", "exponent"),
+    [
+        ("blade_edge_del", "RootMxb2", "kN-m", 10),
+        ("blade_edge_del", "B3RootMxr", "N-m", 10),
+        ("blade_torsion_del", "RootMzc1", "kN-m", 10),
+        ("blade_torsion_del", "B2RootMzr", "N-m", 10),
+        ("shaft_bending_del", "LSSTipMza", "kN-m", 4),
+        ("yaw_tilt_del", "YawBrMyp", "kN-m", 4),
+        ("yaw_torsion_del", "YawBrMzn", "kN-m", 4),
+    ],
+)
+def test_each_load_of_the_fatigue_table_has_its_channel_and_exponent(key, name, unit, exponent):
+    figures = run_figures(made(**{name: (unit, 3000 if unit == "N-m" else 3)}), [], partial=True)
+    assert figures == {"tower": [], key: pytest.approx(6 * 0.5 ** (1 / exponent))}
+
+
+def test_the_bearing_that_wears_most_counts():
+    time = np.arange(0, 40.01, 0.05)
+    wave, moment = np.cos(np.pi * time), np.full(len(time), 1e3)
+    names = ["Time", "BldPitch1", "RootMyc1", "BldPitch2", "RootMyb2", "RootMxb2"]
+    data = np.c_[time, wave, moment, wave / 2, 3 * moment, 4 * moment]
+    result = Result(Path("r"), names, ["s", "deg", "kN-m", "deg", "kN-m", "kN-m"], data)
+    assert run_figures(result, [], partial=True)["bearing_wear"] == pytest.approx(5**3)
+
+
+def test_a_tremor_is_no_reversal():
+    time = np.arange(0, 60.001, 0.01)
+
+    def reversals(pitch):
+        result = Result(Path("r"), ["Time", "BldPitch1"], ["s", "deg"], np.c_[time, pitch + 0.03 * np.sin(40 * time)])
+        return run_figures(result, [], partial=True)["pitch_reversals"]
+
+    assert [reversals(np.sin(np.pi * time / 5)), reversals(time / 10), reversals(0 * time)] == [12, 0, 0]
 
 
 def test_figures_are_in_their_own_units_whatever_the_files_are():

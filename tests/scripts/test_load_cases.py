@@ -165,6 +165,9 @@ def test_design_loads_their_drivers_and_the_verdict(tmp_path):
     assert rows["base", "blade_moment", "2.3"]["design"] == pytest.approx(1.1 * 33.25)
     assert rows["base", "tip_clearance", "2.3"]["design"] == pytest.approx(8 - 0.3325)
     assert rows["base", "speed", "1.3"]["design"] == pytest.approx(0.5, rel=1e-3)
+    least = rows["ours", "base_fore_aft_min", "2.3"]
+    assert (least["design"], least["ratio"]) == pytest.approx((-4 * 1.1 * 1.2 * 33.25, 1.2))
+    assert "Tower base, fore-aft, least" in (tmp_path / "report.html").read_text(encoding="utf-8")
     (verdict,) = summary.verdict
     assert "3 of 4 design loads are worse: tower base 1.05 in DLC 2.3, blade root 1.05" in verdict
     assert verdict.endswith("the tower's base is worse in DLC 2.3 (1.20).")
@@ -223,6 +226,15 @@ def test_a_users_own_load_case_in_openfast_has_its_channels_extremes(tmp_path, o
     assert 3 < rows["design"]["tip_clearance"] < 10
     wanted = {"blade_moment_3", "shaft_torque", "shaft_moment", "yaw_bearing_moment", "yaw_bearing_torque", "speed"}
     assert wanted < set(rows.index)
+    edgewise = np.array([run[f"RootMxb{blade}"] for blade in (1, 2, 3)])
+    for name, values in {
+        "base_fore_aft": run["TwrBsMyt"],
+        "blade_edge": edgewise,
+        "shaft_yaw": run["LSSTipMzs"],
+    }.items():
+        ends = [rows["design"][f"{name}_{end}"] for end in ("min", "max")]
+        assert ends == pytest.approx([1.2 * values.min(), 1.2 * values.max()])
+    assert {"blade_torsion_del", "shaft_bending_del", "yaw_torsion_del"} < set(result.cases.columns)
 
 
 def test_the_manual_has_the_keys_and_its_examples_are_valid():
