@@ -61,7 +61,7 @@ class Ratio(NamedTuple):
     @property
     def beside(self) -> str:
         """What stands beside the number."""
-        return "({:.3f} to {:.3f})".format(*self.interval) if self.interval else self.detail
+        return in_brackets(self.interval) if self.interval else self.detail
 
     @property
     def _is_same(self) -> bool:
@@ -71,6 +71,10 @@ class Ratio(NamedTuple):
 
     def __str__(self) -> str:
         return " ".join(filter(None, ("" if self.value is None else f"{self.value:.3f}", self.beside, self.words)))
+
+
+def in_brackets(interval: Interval) -> str:
+    return "({:.3f} to {:.3f})".format(*interval)
 
 
 def interval_note(seeds: int) -> str:
@@ -88,9 +92,12 @@ def percent_change(ratio: float) -> str:
     return f"{size:.{0 if size >= 0.1 else 1}%} {'more' if ratio > 1 else 'less'}"
 
 
-def change(ratio: float, noun: str) -> str:
+def change(ratio: float, noun: str, interval: Interval | None = None) -> str:
     """Such as `1.2% less energy`."""
-    return f"the same {noun}" if abs(ratio - 1) < SAME_WITHIN / 10 else f"{percent_change(ratio)} {noun}"
+    if abs(ratio - 1) < SAME_WITHIN / 10:
+        return f"the same {noun}"
+    caveat = " (within the seeds' scatter)" if Ratio(ratio, interval=interval).is_within_scatter else ""
+    return f"{percent_change(ratio)} {noun}{caveat}"
 
 
 def cell(value: object) -> str:

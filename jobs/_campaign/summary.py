@@ -53,7 +53,7 @@ def _conclusion(summary: CampaignSummary, name: str) -> str:
     unsure = {key for key, row in life.items() if Ratio(row.ratio, interval=row.interval).is_within_scatter}
 
     def found(key: str, noun: str) -> str:
-        return change(ratios[key], noun) + (" (within the seeds' scatter)" if key in unsure else "")
+        return change(ratios[key], noun, life[key].interval)
 
     text = f"Against {summary.baseline}, {name} has {found('base_del', 'fatigue load (DEL)')} at the tower's base"
     text += f", and {found(AEP, 'energy')}." if AEP in ratios else "."

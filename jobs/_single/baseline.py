@@ -4,13 +4,12 @@ import copy
 from collections.abc import Mapping
 from pathlib import Path
 
-from ...common._text import to_number
 from ...controller._turbine import Turbine
 from ...openfast_models._decks.deck import Deck
 from ...openfast_models._decks.inputs import InputFile
 from ...openfast_models._decks.servo import LIBRARY
 from ...openfast_models._rosco.baselines import rosco_input
-from ...openfast_models._rosco.keys import change_keys, write_keys
+from ...openfast_models._rosco.keys import as_factor, change_keys, factors_in, write_keys
 from ...openfast_models._rosco.power_shares import CONSTANT, FROM_FARM
 from ...openfast_models._rosco.task_keys import rating_keys, task_keys
 from .events import with_event
@@ -25,10 +24,12 @@ def on_top_of(own: Mapping[str, str], given: Mapping[str, str]) -> dict[str, str
     keys, spellings = dict(own), {key.lower(): key for key in own}
     for name, value in given.items():
         key = spellings.get(name.lower(), name)
-        factor = to_number(value[1:]) if value.lower().startswith("x") else None
-        if key in own and factor is not None:
-            prefix = "x" if own[key].startswith("x") else ""
-            value = f"{prefix}{float(own[key].removeprefix('x')) * factor:.8g}"
+        if key in own and (factors := factors_in(value)):
+            first, last = factors
+            if before := factors_in(own[key]):
+                value = as_factor(before[0] * first, before[1] * last)
+            elif first == last:
+                value = f"{float(own[key]) * first:.8g}"
         keys[key] = value
     return keys
 

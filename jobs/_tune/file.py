@@ -16,8 +16,9 @@ from .._study.file import Campaign, ControllerSpec
 
 MAX_PARAMETERS = 20
 BASELINE, TRIAL = "baseline", "trial"
-_LIMITED = (AEP, *(key for key in METRICS if METRICS[key].sign > 0), "peak_speed_over_rated", "mean_torque_over_rated")
-_USUAL_LIMITS = {
+_LIMITED = (AEP, *(key for key in METRICS if METRICS[key].sign > 0))
+_LIMITED += ("tower_del", "peak_speed_over_rated", "mean_torque_over_rated")
+USUAL_LIMITS = {
     "aep": 0.995,
     "pitch_travel": 2.0,
     "side_side_del": 1.05,
@@ -63,7 +64,7 @@ class Tuning(Section):
     """The settings or ROSCO keys to search, each with its range as `[least, greatest]`."""
     heights: tuple[Fraction, ...] = Field(default=(0.0,), min_length=1)
     """The heights that count, as fractions of the tower. The search lowers the mean of their lifetime DEL ratios."""
-    limits: dict[str, PositiveFloat] = Field(default_factory=lambda: dict(_USUAL_LIMITS))
+    limits: dict[str, PositiveFloat] = Field(default_factory=lambda: dict(USUAL_LIMITS))
     """The greatest lifetime ratio to the baseline that each metric may have, or for `aep` the least. The limits that
     end in `over_rated`, and `peak_platform_pitch` in degrees, are on the worst case's own value."""
     least_margin: LeastMargin = LEAST_MODULUS
@@ -73,6 +74,10 @@ class Tuning(Section):
     """The greatest number of trials. The search ends sooner if it has converged."""
     check_seeds: tuple[Annotated[int, Field(ge=0, le=MAX_SEED)], ...] = Field(default=(901, 902), min_length=1)
     """The seeds on which the winner is checked. The search never sees them."""
+    check_plant: Literal["openfast", "reduced"] | None = None
+    """Where the winner is checked. Without it, on the campaign's plant."""
+    check_duration: float | None = Field(default=None, ge=1, le=7200)
+    """How long each case of the check lasts after `skip`, in s. Without it, the campaign's `duration`."""
 
     @field_validator("limits")
     @classmethod
@@ -105,8 +110,17 @@ class Tuning(Section):
     def _has_unseen_seeds(self) -> Self:
         if seen := set(self.check_seeds) & set(self.campaign.seeds):
             raise ValueError(f"check_seeds must differ from the campaign's seeds, and both have {min(seen)}")
+        if self.check_plant == "reduced" and self.campaign.plant == "openfast":
+            raise ValueError("a search in OpenFAST is checked in OpenFAST: leave out check_plant")
         return self
 
-    def against_baseline(self, spec: ControllerSpec, seeds: tuple[int, ...]) -> Campaign:
+    def against_baseline(self, spec: ControllerSpec) -> Campaign:
         controllers = {BASELINE: self.baseline or self.start, TRIAL: spec}
-        return self.campaign.model_copy(update={"controllers": controllers, "seeds": tuple(sorted(set(seeds)))})
+        return self.campaign.model_copy(update={"controllers": controllers})
+
+    def check_of(self, spec: ControllerSpec) -> Campaign:
+        duration = self.check_duration or self.campaign.duration
+        changes = {"seeds": tuple(sorted(set(self.check_seeds))), "duration": duration}
+        if self.check_plant == "openfast":
+            changes |= {"plant": "openfast", "generator": "turbsim"}
+        return self.against_baseline(spec).model_copy(update=changes)

@@ -14,6 +14,7 @@ from ...common._text import to_number
 from ...controller._fhocp.user_terms import term_classes
 from ...controller._settings.schema import Settings
 from ...openfast_models._rosco.baselines import rosco_input
+from ...openfast_models._rosco.keys import as_factor, factors_in
 from ...openfast_models._rosco.reference import open_deck
 from .._single.controllers import CONTROLLERS, Baseline
 from .._single.job import Job
@@ -52,15 +53,23 @@ class SearchSpace:
 
     def controller(self, values: dict[str, float]) -> ControllerSpec:
         if not self._is_ours:
-            keys = {
-                name: f"x{value:g}" if self._ranges[name].factor else f"{value:g}" for name, value in values.items()
-            }
-            return self._start.model_copy(update={"rosco": self._start.rosco | keys})
+            return self._start.model_copy(update={"rosco": self._rosco_keys(values)})
         content = _settings_content(self._start)
         for name, value in values.items():
             holder, key = _place(content, name)
             holder[key] = value
         return self._start.model_copy(update={"config": None, "settings": validate(content, Settings)})
+
+    def _rosco_keys(self, values: dict[str, float]) -> dict[str, str]:
+        keys = dict(self._start.rosco)
+        for name, value in values.items():
+            key, _, end = name.partition(".")
+            if self._ranges[name].factor:
+                first, last = factors_in(keys.get(key, "")) or (1.0, 1.0)
+                keys[key] = as_factor(first if end == "last" else value, last if end == "first" else value)
+            else:
+                keys[key] = f"{value:g}"
+        return keys
 
     def _our_values(self) -> dict[str, float]:
         if factors := [name for name, span in self._ranges.items() if span.factor]:
@@ -78,15 +87,24 @@ class SearchSpace:
             rosco = rosco_input(deck, job_turbine(job, deck), *kind.rosco_keys(job, deck), Path(scratch))
         values = {}
         for name, span in self._ranges.items():
-            if name not in rosco:
-                raise InputError(f"vary: ROSCO has no key {name}. {suggestion(name, rosco.entries)[:200]}")
-            if len(rosco.numbers(name)) > 1 and not span.factor:
-                raise InputError(f"vary: {name} is a list, so give it as {{least: 0.5, greatest: 2, factor: true}}")
-            if span.factor and name in start.rosco and not start.rosco[name].lower().startswith("x"):
+            key, _, end = name.partition(".")
+            if key not in rosco:
+                raise InputError(f"vary: ROSCO has no key {key}. {suggestion(key, rosco.entries)[:200]}")
+            is_list, factors = len(rosco.numbers(key)) > 1, factors_in(start.rosco.get(key, "x1"))
+            if is_list and not span.factor:
+                raise InputError(f"vary: {key} is a list, so give it as {{least: 0.5, greatest: 2, factor: true}}")
+            if end and not (is_list and end in ("first", "last") and span.least > 0):
+                raise InputError(f"vary: {name}: only a list has ends, .first and .last, whose factors are positive")
+            if not span.factor:
+                values[name] = rosco.number(key)
+            elif factors is None:
                 raise InputError(
-                    f"vary: {name} is a factor here, so `start` must give it as a factor too, or not at all"
+                    f"vary: {key} is a factor here, so `start` must give it as a factor too, or not at all"
                 )
-            values[name] = float(start.rosco.get(name, "x1")[1:]) if span.factor else rosco.number(name)
+            elif not end and factors[0] != factors[1]:
+                raise InputError(f"vary: `start` tilts {key}, so search {key}.first and {key}.last")
+            else:
+                values[name] = factors[1] if end == "last" else factors[0]
         return values
 
 

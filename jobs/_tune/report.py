@@ -1,5 +1,6 @@
 """What a tuning leaves: the winner as a file that `run` takes, every trial, and a report."""
 
+import textwrap
 from pathlib import Path
 from typing import Annotated
 
@@ -7,18 +8,21 @@ from matplotlib.figure import Figure
 
 from ...analysis._loads.metrics import AEP, metric
 from ...analysis._reports.report import REPORT, Page, write_csv
-from ...analysis._reports.table import Table
+from ...analysis._reports.table import Table, in_brackets, interval_note
 from ...analysis._results.summary import JsonObject, Summary
 from ...common._documents import dump
+from ...common._printable import printable
 from ...controller._settings.template import settings_file
 from .._single.job import versions
 from .._study.file import ControllerSpec
 from .._study.table import WHOLE
 from .file import Tuning
 from .search import Trial
+from .verdict import alarms, findings
 
 TUNED = "tuned.yaml"
 PRODUCTS = (TUNED, "trials.csv", REPORT)
+_COMMENT_WIDTH = 116
 
 
 class TuningSummary(Summary):
@@ -39,22 +43,27 @@ def summarise_tuning(
     start = tuning.start
     flags = f"--controller {start.controller} --rosco {TUNED}" if start.is_baseline else f"--config {TUNED}"
     notices = notices + [f"Trial {n} does not count: {trial}" for n, trial in enumerate(trials, 1) if trial.error]
-    if winner.broken:
-        notices.append(f"No trial kept every limit. The nearest is past the limit on {', '.join(winner.broken)}")
-    if check.error:
-        notices.append(f"On the unseen seeds the winner failed: {check.error}")
-    elif check.broken:
-        notices.append(f"On the unseen seeds the winner is past the limit on {', '.join(check.broken)}")
-    conclusion = f"The best of {len(trials)} trials is in {TUNED}. To use it, give `run` the flags {flags}."
-    found = {"winner": winner, "check": check, "trials": trials, "conclusion": [conclusion], "notices": notices}
-    return TuningSummary(tuning=tuning, flags=flags, versions=versions(), **found)
+    use = f"The best of {len(trials)} trials is in {TUNED}. To use it, give `run` the flags {flags}."
+    return TuningSummary(
+        alarms=list(alarms(tuning, winner, check)),
+        conclusion=[*findings(tuning, trials[0], winner, check), use],
+        notices=notices,
+        tuning=tuning,
+        flags=flags,
+        winner=winner,
+        check=check,
+        trials=trials,
+        versions=versions(),
+    )
 
 
 def write_products(folder: Path, summary: TuningSummary, winner: ControllerSpec) -> None:
     text = settings_file(winner.resolved(), kept=list(summary.tuning.vary))
     if winner.is_baseline:
         text = f"# ROSCO's keys, for `towermpc run {summary.flags}`.\n{dump(winner.rosco)}"
-    (folder / TUNED).write_text(text, encoding="utf-8")
+    paragraphs = [*(f"WARNING: {alarm}" for alarm in summary.alarms), *summary.conclusion[:-1]]
+    opening = "".join(f"# {line}\n" for one in paragraphs for line in textwrap.wrap(printable(one), _COMMENT_WIDTH))
+    (folder / TUNED).write_text(f"{opening}\n{text}", encoding="utf-8")
     write_csv(folder / "trials.csv", [trial.row() for trial in summary.trials])
     page = overview(summary)
     page.figure(_trade_off(summary), "Each trial's DEL against its energy and its pitch travel", "The trade-off")
@@ -72,21 +81,26 @@ def overview(summary: TuningSummary) -> Page:
     )
     page.table(*figure_table(summary))
     page.note("The search fits its own seeds, so the column of the unseen seeds is the one to quote.")
+    page.note(interval_note(len(summary.tuning.check_seeds)))
     return page
 
 
 def figure_table(summary: TuningSummary | JsonObject) -> Table:
     """Each ratio to the baseline at the start, for the winner, and on the unseen seeds."""
     summary = TuningSummary.model_validate(summary)
-    columns = summary.trials[0], summary.winner, summary.check
-    rows = {"DEL at the chosen heights": [*(trial.load for trial in columns), None]}
-    for key in summary.winner.metrics:
+    columns, check = (summary.trials[0], summary.winner, summary.check), summary.check
+
+    def text(value: float | None) -> str:
+        return "" if value is None else f"{value:.3f}"
+
+    rows = [["DEL at the chosen heights", *(text(trial.load) for trial in columns), ""]]
+    for key in check.metrics | summary.winner.metrics:
         label = f"{metric(key).label}, deg" if key == "peak_platform_pitch" else metric(key).label
-        rows[label] = [*(trial.metrics.get(key) for trial in columns), summary.tuning.limits.get(key)]
-    return Table(
-        ["Lifetime metric / baseline", "Start", "Winner", "Winner, on unseen seeds", "Limit"],
-        [[label, *("" if value is None else f"{value:.3f}" for value in values)] for label, values in rows.items()],
-    )
+        start, winner, unseen = (text(trial.metrics.get(key)) for trial in columns)
+        if key in check.intervals:
+            unseen += f" {in_brackets(check.intervals[key])}"
+        rows.append([label, start, winner, unseen, text(summary.tuning.limits.get(key))])
+    return Table(["Lifetime metric / baseline", "Start", "Winner", "Winner, on unseen seeds", "Limit"], rows)
 
 
 def _trade_off(summary: TuningSummary) -> Figure:

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field
 from scipy.optimize import Bounds, NonlinearConstraint, minimize
 
+from ...analysis._loads.confidence import Interval
 from ...analysis._loads.metrics import excess
 from ...analysis._results.summary import Record, tower_key
 from .._study.table import StudyTable
@@ -28,6 +29,8 @@ class Trial(Record):
     excess: dict[str, float]
     """How far each metric is past its limit, as a fraction of that. Negative is within."""
     error: str | None
+    intervals: dict[str, Interval] = Field(default_factory=dict)
+    """The ratios' confidence intervals. One seed gives none."""
 
     @property
     def broken(self) -> list[str]:
@@ -59,10 +62,14 @@ def evaluate(tuning: Tuning, values: dict[str, float], table: StudyTable) -> Tri
         return Trial(values=values, load=None, metrics={}, excess={}, error=fault)
     metrics, cases = table.ratios(TRIAL), [row.metrics for row in table.rows(TRIAL)]
     metrics |= {key: max(case[key] for case in cases) for key in _WORST_CASE if all(key in case for case in cases)}
+    if others := [metrics[tower_key(z)] for z in table.heights if z and tower_key(z) in metrics]:
+        metrics["tower_del"] = max(others)
     gauges = [min(table.heights, key=lambda z: abs(z - height)) for height in tuning.heights]
     load = float(np.mean([metrics[tower_key(z)] for z in gauges]))
     past = {key: value / tuning.limits[key] for key, value in excess(metrics, tuning.limits).items()}
-    return Trial(values=values, load=load, metrics=metrics, excess=past, error=None)
+    life = table.lifetime_of(TRIAL)
+    intervals = {key: row.interval for key, row in life.items() if row.interval and key not in _WORST_CASE}
+    return Trial(values=values, load=load, metrics=metrics, excess=past, error=None, intervals=intervals)
 
 
 def search(first: Sequence[float], budget: int, trial_at: Callable[[Sequence[float]], Trial]) -> None:

@@ -48,26 +48,50 @@ def write_keys(rosco: InputFile, keys: Mapping[str, object]) -> None:
         put(rosco, {key: text})
 
 
+def factors_in(text: str) -> tuple[float, float] | None:
+    """Those on a list's first and last value, from a text such as x0.5 or x1:3. Any other text has none."""
+    first, *last = (to_number(word) for word in text[1:].split(":", 1))
+    if not text.lower().startswith("x") or first is None:
+        return None
+    if not last:
+        return first, first
+    return (first, last[0]) if last[0] and min(first, last[0]) > 0 else None
+
+
+def as_factor(first: float, last: float) -> str:
+    return f"x{first:.8g}" if first == last else f"x{first:.8g}:{last:.8g}"
+
+
 def change_keys(rosco: InputFile, keys: Mapping[str, str]) -> None:
-    """A user's. A value is a number or a list of them. One that starts with `x` multiplies the file's."""
+    """A user's. A value is a number or a list of them. One that starts with `x` multiplies the file's.
+
+    Two factors, as in x1:3, tilt a list: the factor grows geometrically from its first value to its last.
+    """
     lengths = {}
     for key, text in keys.items():
         if key.lower() in _ACTUATOR_KEYS:
             raise InputError(f"{key} is the pitch actuator, which all controllers must share: change it with `set`")
         if key not in rosco and key not in (known := InputFile(reference_input())):
             raise InputError(f"{rosco.path}: ROSCO has no key {key}. {suggestion(key, known.entries)[:200]}")
-        is_factor = text.lower().startswith("x")
-        new = [to_number(word) for word in text[is_factor:].replace(",", " ").split()]
-        if not new or None in new or (is_factor and len(new) > 1):
+        factors, new = factors_in(text), [to_number(word) for word in text.replace(",", " ").split()]
+        if not factors and (not new or None in new):
             raise InputError(
                 f"ROSCO's {key} cannot be {text[:200]!r}: expected a number with a decimal point and no unit, "
-                "a list of numbers, or one factor such as x0.5. A file's name is changed with `set`"
+                "a list of numbers, one factor such as x0.5, or two positive ones such as x1:3. "
+                "A file's name is changed with `set`"
             )
-        if is_factor and key not in rosco:
+        if factors and key not in rosco:
             raise InputError(f"{rosco.path} has no {key} for the factor {text} to multiply: give its value")
         lengths[key] = len(rosco.numbers(key)) if key in rosco else 1
-        write_keys(rosco, {key: np.multiply(rosco.numbers(key), np.array(new)) if is_factor else new})
+        write_keys(rosco, {key: _multiplied(rosco, key, *factors) if factors else new})
     check_counts(rosco, keys, lengths)
+
+
+def _multiplied(rosco: InputFile, key: str, first: float, last: float) -> list[float]:
+    values = np.array(rosco.numbers(key))
+    if first != last and len(values) < 2:
+        raise rosco.error(key, "it is no list, so it takes one factor and not two")
+    return (values * (first if first == last else np.geomspace(first, last, len(values)))).tolist()
 
 
 def check_counts(rosco: InputFile, keys: Iterable[str], lengths: Mapping[str, int] | None = None) -> None:

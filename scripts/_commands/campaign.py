@@ -6,7 +6,8 @@ from typing import Annotated, Any
 import typer
 
 from ...common._errors import RunError
-from .options import STUDY, Out, with_flags
+from ...jobs._tune.options import OF_A_DECK
+from .options import STUDY, Out, parsed, with_flags
 from .terminal import progress, say, show
 
 
@@ -32,17 +33,23 @@ def campaign(
         raise RunError(f"{failed} of {len(summary.cases)} cases failed; the same command tries them again")
 
 
-@with_flags(*STUDY)
-def tune(file: Annotated[Path, typer.Argument(help="The tuning, in YAML.")], out: Out, **flags: Any) -> None:
+@with_flags(*OF_A_DECK, *STUDY)
+def tune(
+    file: Annotated[str, typer.Argument(help="A .fst file or a reference turbine, or else a tuning in YAML.")],
+    out: Out,
+    **flags: Any,
+) -> None:
     """Search a controller's settings for the least lifetime DEL.
 
-    Each trial is a campaign. Run it again to resume.
+    A deck is tuned against its own ROSCO, and checked in OpenFAST. Run it again to resume.
     """
     from ...jobs._tune import api, report
 
     with progress("Tuning") as advance:
-        summary = api.tune(file, out, progress=advance, notify=say, **flags).model
+        summary = api.tune(file, out, progress=advance, notify=say, **parsed(flags)).model
     show(report.overview(summary), out)
+    if summary.alarms:
+        raise RunError(f"{out / report.TUNED} is written, but the tuning fell short: see the warning above")
 
 
 @with_flags(*STUDY)

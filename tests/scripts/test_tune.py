@@ -2,21 +2,26 @@ import json
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 import towermpc
 from support import cli
 from towermpc.common._documents import read_document
 from towermpc.common._errors import InputError, RunError
-from towermpc.controller._settings.schema import load_settings
+from towermpc.controller._settings.schema import Settings, load_settings
 from towermpc.controller._settings.template import settings_file
 from towermpc.jobs._margins import guard
 from towermpc.jobs._margins.experiment import Weakest
 from towermpc.jobs._single.controllers import CONTROLLERS
 from towermpc.jobs._single.job import Job
+from towermpc.jobs._tune.deck import tuning_of
 from towermpc.jobs._tune.file import Tuning
 from towermpc.jobs._tune.parameters import SearchSpace
+from towermpc.jobs._tune.report import summarise_tuning
 from towermpc.jobs._tune.search import Trial, search
-from towermpc.openfast_models._rosco.reference import open_deck
+from towermpc.openfast_models._decks.inputs import InputFile
+from towermpc.openfast_models._rosco.keys import change_keys
+from towermpc.openfast_models._rosco.reference import open_deck, reference_input
 
 TEXT = """
 campaign: {plant: reduced, generator: builtin, winds: [16], seeds: [1], duration: 15, skip: 3}
@@ -56,9 +61,15 @@ def test_a_tuning_leaves_settings_that_run_takes_and_resumes_from_its_cases(tmp_
     assert summary["winner"]["load"] <= 1 and 1 < len(summary["trials"]) <= 3
     done = {path: path.stat().st_mtime_ns for path in out.glob("cases/*/summary.json")}
     assert sum("seed2" in path.parent.name for path in done) == 2
-    cli("tune", file, "--out", out)
+    towermpc.tune(file, out)
     assert done == {path: path.stat().st_mtime_ns for path in out.glob("cases/*/summary.json")}
     assert json.loads((out / "summary.json").read_text()) == summary
+    assert not summary["alarms"] and "WARNING" not in (out / "tuned.yaml").read_text()
+
+    file.write_text(TEXT.replace("aep: 0.9", "aep: 2").replace("trials: 3", "trials: 2"))
+    assert "fell short" in cli("tune", file, "--out", out, ok=False).stderr
+    assert (out / "tuned.yaml").read_text().startswith("# WARNING: No trial kept every limit. The nearest has Energy")
+    assert load_settings(out / "tuned.yaml")
 
 
 @pytest.mark.parametrize(
@@ -97,6 +108,79 @@ def test_a_factor_multiplies_what_a_shipped_baseline_has():
         Job(plant="reduced", controller="rosco-best", rosco=given), open_deck("nrel5mw")
     )
     assert [keys[key] for key in ("PC_GS_KI", "FA_KI", "SS_PCGain", "VS_KI")] == ["x0.4", "0.042955", "0.1", "x3"]
+
+
+@pytest.mark.usefixtures("openfast")
+def test_the_ends_of_a_gain_schedule_are_searched_apart_and_tilt_it(tmp_path):
+    span = {"least": 0.5, "greatest": 4, "factor": True}
+    keys = {"campaign": {}, "start": {"controller": "rosco", "rosco": {"PC_GS_KI": "x1:2"}}}
+    space = SearchSpace(Tuning(**keys, vary={"PC_GS_KP.last": span, "PC_GS_KI.first": span}))
+    tilts = space.controller(space.values([1, 0])).rosco
+    assert tilts == {"PC_GS_KP": "x1:4", "PC_GS_KI": "x0.5:2"}
+    rosco = InputFile(reference_input())
+    gains = np.array(rosco.numbers("PC_GS_KP"))
+    change_keys(rosco, tilts)
+    assert rosco.numbers("PC_GS_KP") == pytest.approx(gains * 4 ** np.linspace(0, 1, len(gains)))
+    for name, cause in {"PC_GS_KI": "tilts PC_GS_KI", "FA_KI.last": "only a list", "PC_GS_KP.top": "only a"}.items():
+        with pytest.raises(InputError, match=cause):
+            SearchSpace(Tuning(**keys, vary={name: span}))
+    for key, text in [("FA_KI", "x1:2"), ("PC_GS_KP", "x0:2"), ("PC_GS_KP", "x1:"), ("PC_GS_KP", "x1:2:3")]:
+        with pytest.raises(InputError, match="one factor"):
+            change_keys(rosco, {key: text})
+
+
+@pytest.mark.usefixtures("openfast")
+@pytest.mark.parametrize(("constant_power", "max_power"), [("1", 1.0), ("0", 1.1)])
+def test_a_deck_is_tuned_against_its_own_rosco_and_checked_in_openfast(constant_power, max_power):
+    tuning = tuning_of("nrel5mw", Settings(preset="real-sensors"), {"VS_ConstPower": constant_power}, print)
+    space = SearchSpace(tuning)
+    start = space.controller(space.values(space.first_point))
+    assert (start.settings.preset, start.settings.limits.max_power) == ("real-sensors", max_power)
+    search, check = tuning.against_baseline(start), tuning.check_of(start)
+    assert (search.plant, check.plant, check.generator) == ("reduced", "openfast", "turbsim")
+    assert check.controllers[check.reference].controller == "rosco"
+    assert set(search.seeds).isdisjoint(check.seeds) and check.winds[1] < 11.4 < check.winds[2]
+    assert (tuning.limits["aep"], tuning.limits["yaw_torsion_del"], tuning.limits["bearing_wear"]) == (1, 1.03, 3)
+
+
+@pytest.mark.parametrize(
+    ("file", "options", "cause"),
+    [
+        ("nrel5mw-row2", {}, "is a farm"),
+        ("missing.FST", {}, "no such deck"),
+        ("t.yaml", {"preset": "real-sensors"}, "gives its own settings"),
+        ("nrel5mw", {"wind": 12}, "not an option"),
+    ],
+)
+def test_what_cannot_be_tuned_is_refused(tmp_path, file, options, cause):
+    with pytest.raises(InputError, match=cause):
+        towermpc.tune(file, tmp_path, **options)
+
+
+@pytest.mark.parametrize(
+    ("load", "energy", "shaft", "alarm", "finding"),
+    [
+        (0.85, 1.0, 1.0, None, "keeps every limit"),
+        (0.8, 0.999, 1.05, None, "Shaft torque DEL 1.050 (limit 1.03, within the seeds' scatter)"),
+        (0.8, 1.0, 1.2, "Shaft torque DEL 1.200 (limit 1.03)", "could not keep"),
+        (0.8, 0.98, 1.0, "Energy 0.980 (limit 1)", "2.0% less energy"),
+        (0.95, 1.0, 1.0, "0.950, where the search had 0.800", "5.0% less fatigue"),
+    ],
+)
+def test_a_check_that_is_far_worse_than_the_search_is_an_alarm(load, energy, shaft, alarm, finding):
+    def trial(load, energy, shaft):
+        metrics = {"base_del": load, "aep": energy, "shaft_del": shaft}
+        excess, intervals = (
+            {"aep": 1 - energy, "shaft_del": shaft / 1.03 - 1},
+            {"shaft_del": (shaft - 0.03, shaft + 0.03)},
+        )
+        return Trial(values={}, load=load, metrics=metrics, excess=excess, error=None, intervals=intervals)
+
+    tuning = Tuning(campaign={}, start={}, vary={"weights.power_rate": [1, 9]}, limits={"aep": 1, "shaft_del": 1.03})
+    winner = trial(0.8, 1.0, 1.0)
+    summary = summarise_tuning(tuning, [winner], winner, trial(load, energy, shaft), [])
+    assert [alarm in text for text in summary.alarms] == ([True] if alarm else [])
+    assert finding in " ".join(summary.conclusion)
 
 
 def test_a_setting_inside_a_list_or_under_a_height_can_be_searched(tmp_path):
