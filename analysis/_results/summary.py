@@ -117,6 +117,10 @@ class StateChange(Record):
 
 class FarmTurbine(Record):
     position: tuple[float, float, float]
+    hub_height: float | None = None
+    """Above the farm's origin, m."""
+    start_wind: float | None = None
+    """The ambient wind over its rotor at the start, m/s."""
     metrics: Annotated[Metrics, Field(alias="figures")]
     solver: SolverRecord
 

@@ -35,6 +35,8 @@ class RotorPlacement:
     misalignment: float = 0.0
     """Of the nacelle from a wind whose direction in the file is 0."""
     upflow: float = 0.0
+    lateral: float = 0.0
+    """Of the hub, to the left."""
 
     @classmethod
     def of(cls, turbine: Turbine) -> Self:
@@ -45,7 +47,8 @@ class RotorPlacement:
     def disc(self) -> tuple[Array, Array, Array]:
         """Points on the rotor: their places to the left, their heights, and their shares of its area."""
         radii = np.tile(_RADII * self.radius, len(_AZIMUTHS))
-        return -radii * _SINES, np.maximum(self.hub_height + radii * _COSINES, _LEAST_HEIGHT), _DISC_WEIGHTS
+        heights = np.maximum(self.hub_height + radii * _COSINES, _LEAST_HEIGHT)
+        return self.lateral - radii * _SINES, heights, _DISC_WEIGHTS
 
 
 class WindTable(NamedTuple):

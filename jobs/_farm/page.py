@@ -30,7 +30,8 @@ def farm_page(entries: Sequence[Entry], summary: ComparisonSummary) -> Page:
     }
     page.figure(plots.panels(panels, "Time, s"), "The power of the farm and its first turbines against time", "Power")
     page.heading("Layout")
-    page.table(["Turbine", "x, m", "y, m", "z, m"], [[name, *turbine.position] for name, turbine in turbines.items()])
+    places = [[name, *turbine.position, turbine.hub_height, turbine.start_wind] for name, turbine in turbines.items()]
+    page.table(["Turbine", "x, m", "y, m", "z, m", "Hub's z, m", "Wind at the start, m/s"], places)
     add_notices(page, entries)
     add_sources(page, entries, summary.results)
     return page

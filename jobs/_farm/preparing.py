@@ -17,13 +17,14 @@ from ...openfast_models._decks.release import Installed
 from ...openfast_models._decks.wind import wrapped
 from ...openfast_models._rosco.baselines import PITCH_ROUTINE
 from ...openfast_models._rosco.reference import open_deck
+from ...openfast_models._turbine.ignored import notice_farm
 from .._single.case_setup import prepare_deck
 from .._single.controllers import CONTROLLERS
 from .._single.job import LONGEST_SKIP, Job, named_wind, run_duration, run_length
 from .._single.outcome import TurbineCase
 from .._single.plants import job_turbine
 from .naming import check_names, keys_of, merged, naming, split_name
-from .wind import make_turbulence, set_ambient_wind, wake_transit
+from .wind import make_turbulence, raised, set_ambient_wind, wake_transit
 
 _ROW_WIND = "10"
 """m/s, for a reference farm that is given none."""
@@ -67,7 +68,9 @@ def prepare_farm(
         with naming(place.name):
             turbine = job_turbine(own, deck, progress, notify)
         turbines.append(turbine.model_copy(update={"name": f"{place.name} ({turbine.name})"}))
-    ambient = set_ambient_wind(job, farm, decks[0], turbines[0], folder) if job.wind else None
+    notice_farm(farm, decks[0])
+    first = raised(turbines[0], farm.places[0])
+    ambient = set_ambient_wind(job, farm, decks[0], first, folder) if job.wind else None
     for place, deck, turbine in zip(farm.places, decks, turbines, strict=True):
         winds.append(ambient_wind(farm, place, deck, turbine.hub_height))
     times = _set_times(job, jobs, farm, *winds[0])
@@ -83,7 +86,7 @@ def prepare_farm(
         members.append(TurbineCase(own.model_copy(update=times), case, outcome, folder / place.name, place.name))
     _give_own_ids(farm, members)
     if ambient and job.is_turbulent:  # last, so that a mistake costs no field
-        ambient.set_wind(make_turbulence(job.model_copy(update=times), farm, turbines[0], winds[0][1], notify))
+        ambient.set_wind(make_turbulence(job.model_copy(update=times), farm, first, winds[0][1], notify))
     return farm, members
 
 

@@ -44,7 +44,7 @@ def run_farm(job: Job, work: Path, progress: Progress, notify: Notify) -> RunSum
             if not written.exists():
                 raise RunError("FAST.Farm ended without writing its result")
             summaries.append(record(member.job, member.outcome, written, member.folder, folder, seconds))
-    return record_farm(job, farm, summaries, work)
+    return record_farm(job, farm, members, summaries, work)
 
 
 def _same_release(installed: Installed) -> Path:
@@ -67,7 +67,10 @@ def _simulate(farm: Farm, members: Sequence[TurbineCase], program: Path, folder:
                     keys, verbatim = tuple(set(keys) - {"DLL_FileName"}), ("DLL_FileName",)
                 decks.append(WorkingCopy(deck, member.folder, keys, verbatim).add(deck.main.path))
         root = farm.stage(members[0].case.deck, decks, folder)
-        run_program([str(program), root.name], folder / "openfast.log", progress)
+        try:
+            run_program([str(program), root.name], folder / "openfast.log", progress)
+        except RunError as error:
+            raise farm.explained(error, {member.name: member.case.deck for member in members}) from None
     return root
 
 

@@ -14,7 +14,7 @@ from ...analysis._results.results import read_result, write_outb
 from ...analysis._results.summary import FarmTurbine, Metrics, RunConditions, RunSummary, SolverRecord
 from ...openfast_models._decks.farm import Farm
 from .._single.job import Job
-from .._single.outcome import RESULT
+from .._single.outcome import RESULT, TurbineCase
 from .naming import merged
 
 TURBINES = "turbines"
@@ -22,7 +22,9 @@ TURBINES = "turbines"
 _SHARED = {"deck", "plant", "controller", "wind", "duration", "skip", "wall_seconds", "farm"}
 
 
-def record_farm(job: Job, farm: Farm, summaries: Sequence[RunSummary], folder: Path) -> RunSummary:
+def record_farm(
+    job: Job, farm: Farm, members: Sequence[TurbineCase], summaries: Sequence[RunSummary], folder: Path
+) -> RunSummary:
     """Writes the farm's power, summary and report into the folder that has the turbines' own."""
     own = {place.name: summary for place, summary in zip(farm.places, summaries, strict=True)}
     _write_power(folder, list(own))
@@ -39,8 +41,14 @@ def record_farm(job: Job, farm: Farm, summaries: Sequence[RunSummary], folder: P
         metrics=Metrics.model_validate({"energy": energy, "mean_power": power, "tower": []}),
         solver=SolverRecord(steps=sum(s.steps for s in solvers), fallbacks=sum(s.fallbacks for s in solvers)),
         turbines={
-            place.name: FarmTurbine(position=place.position, metrics=turbine.metrics, solver=turbine.solver)
-            for place, turbine in zip(farm.places, summaries, strict=True)
+            place.name: FarmTurbine(
+                position=place.position,
+                hub_height=place.position[2] + member.outcome.turbine.hub_height,
+                start_wind=member.case.start.wind if member.case.start else None,
+                metrics=turbine.metrics,
+                solver=turbine.solver,
+            )
+            for place, member, turbine in zip(farm.places, members, summaries, strict=True)
         },
         notices=farm.notices + merged({name: summary.notices for name, summary in own.items()}),
         versions=summaries[0].versions,

@@ -10,7 +10,7 @@ from ...controller._turbine import Turbine
 from ...openfast_models._cases.case import Case
 from ...openfast_models._cases.turbsim import Box
 from ...openfast_models._decks.deck import Deck
-from ...openfast_models._decks.farm import LEAST_WAKE_SPEED, ONE_FIELD, Farm
+from ...openfast_models._decks.farm import LEAST_WAKE_SPEED, ONE_FIELD, Farm, Place
 from .._single.case_setup import set_wind
 from .._single.job import Job
 from .._single.turbulence import TurbulentField
@@ -20,6 +20,12 @@ MAX_BOX_POINTS = 2000
 _POINTS_PER_DIAMETER = 8
 _CLEARANCE = 0.1
 """Of the turbulence beyond the farm's grid, m."""
+
+
+def raised(turbine: Turbine, place: Place) -> Turbine:
+    """With the heights that it has in the farm, so that a wind can be stated for its hub."""
+    tower = turbine.tower.model_copy(update={"base_height": turbine.tower.base_height + place.position[2]})
+    return turbine.model_copy(update={"tower": tower})
 
 
 def set_ambient_wind(job: Job, farm: Farm, deck: Deck, turbine: Turbine, folder: Path) -> Case:
@@ -32,11 +38,13 @@ def set_ambient_wind(job: Job, farm: Farm, deck: Deck, turbine: Turbine, folder:
         farm.kind = ONE_FIELD
     case = Case(farm.with_ambient_wind(deck), turbine, job.settings)
     set_wind(job, case, turbine, folder)
+    if job.is_turbulent and job.speed:  # with the field's shear, for turbines at other heights
+        case.set_wind(job.speed, TurbulentField.of(job, turbine).exponent)
     return case
 
 
 def make_turbulence(job: Job, farm: Farm, turbine: Turbine, heading: float, notify: Notify) -> Path:
-    """One field that covers the farm's grid, as it is seen from the wind's heading."""
+    """One field that covers the farm's grids, as they are seen from the wind's heading."""
     corners, turn = farm.corners(), math.radians(heading)
     width = 2 * (max(abs(x * math.sin(turn) + y * math.cos(turn)) for x, y, _ in corners) + _CLEARANCE)
     bottom = max(min(z for *_, z in corners) - _CLEARANCE, _CLEARANCE)

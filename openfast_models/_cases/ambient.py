@@ -33,7 +33,9 @@ def ambient_wind(farm: Farm, place: Place, deck: Deck, hub_height: float) -> tup
         key, ending = own
         site.inflow = copy.copy(site.inflow)
         site.inflow.set(key, site.inflow.location(key).absolute() / f"High{place.name}{ending}")
-    wind = own_wind(site, hub_height)
+    x, y, z = (0.0, 0.0, 0.0) if farm.kind == FIELD_EACH else place.position  # a turbine's own field is about it
+    turn = math.radians(site.inflow.number("PropagationDir", 0))
+    wind = own_wind(site, hub_height + z, x * math.sin(turn) + y * math.cos(turn))
     deck.notices += site.notices
     return wind, wind_angles(site)[0]
 

@@ -3,7 +3,7 @@
 import math
 
 from .._decks.deck import Deck
-from .._decks.editing import set_present
+from .._decks.editing import is_own, set_present
 from .._decks.servo import LIBRARY, SIMULINK, YAW_RATE_CONTROL, is_timed, stated
 from .._turbine.probe import DOUBLES
 
@@ -35,6 +35,7 @@ def correct_control(deck: Deck, own_controller: bool, yaw: bool = False) -> None
         deck.correct(deck.main, "Linearize", False, "since OpenFAST cannot linearise a controller's library")
     correct_coupling(deck)
     _correct_contactor(deck)
+    _align_yaw_spring(deck)
     if not own_controller and _has_spare_brake(deck):
         servo.set("HSSBrMode", LIBRARY)  # an open brake changes nothing, so there is nothing to tell
     if yaw or (deck.rosco and deck.rosco.number("Y_ControlMode", 0) == YAW_RATE_CONTROL):
@@ -53,6 +54,25 @@ def _correct_contactor(deck: Deck) -> None:
         )
         if not deck.is_given("TimGenOf"):
             servo.set("TimGenOf", _NEVER)  # the deck did not use its value
+
+
+def _align_yaw_spring(deck: Deck) -> None:
+    """A stiff spring that is not at rest at the start would throw the nacelle round. The keyword that is set leads."""
+    servo, elasto = deck.servo, deck.elasto
+    if not elasto.flag("YawDOF", False) or _yaw_frequency(deck) < 2 * math.pi * _FREE_YAW:
+        return
+    if math.isclose(servo.number("YawNeut"), elasto.number("NacYaw")):
+        return
+    why = "so that the yaw spring is at rest at the start"
+    if deck.is_given("NacYaw"):
+        deck.correct_unless_given(servo, "YawNeut", elasto.text("NacYaw"), why)
+    else:
+        deck.correct(elasto, "NacYaw", servo.text("YawNeut"), why)
+
+
+def _yaw_frequency(deck: Deck) -> float:
+    """Of the nacelle on its spring, rad/s."""
+    return math.sqrt(stated(deck.servo, "YawSpr") / deck.elasto.positive("NacYIner"))
 
 
 def _is_tight(deck: Deck) -> bool:
@@ -81,8 +101,7 @@ def correct_yaw(deck: Deck, own_controller: bool = False) -> None:
     if not elasto.flag("YawDOF"):
         deck.correct(elasto, "YawDOF", True, why)
         servo.set("YawNeut", elasto.text("NacYaw"))  # or else the spring would throw the nacelle round
-    inertia = elasto.positive("NacYIner")
-    frequency = math.sqrt(stated(servo, "YawSpr") / inertia)
+    inertia, frequency = elasto.positive("NacYIner"), _yaw_frequency(deck)
     if frequency < 2 * math.pi * _FREE_YAW:
         frequency = 2 * math.pi * _DRIVEN_YAW
         deck.correct(
@@ -111,10 +130,11 @@ def correct_coupling(deck: Deck) -> None:
     main = deck.main
     if deck.is_given("ModCoupling") or main.number("ModCoupling", 0) != _LOOSE or main.number("DT") <= _MAX_LOOSE_STEP:
         return
+    is_older = not is_own(main, "ModCoupling")
     # An older release's BeamDyn blades keep their loose coupling, the only kind that they could be tried with.
-    if deck.beams and not deck.own_release and main.number("NumCrctn", 0) == 0:
+    if deck.beams and not is_older and main.number("NumCrctn", 0) == 0:
         why = "since loosely coupled BeamDyn blades can diverge at this time step"
-    elif deck.sub and deck.own_release and not deck.beams:
+    elif deck.sub and is_older and not deck.beams:
         why = "since OpenFAST 5's loose coupling of SubDyn can diverge where an older release's did not"
     else:
         return

@@ -17,6 +17,9 @@ _MODULES = (
     ("CompServo", 1, "ServoFile", "ServoDyn"),
 )
 _SUBDYN = 1
+_WIND_TYPES = {"HWindSpeed": 1, "Filename_Uni": 2, "FileName_BTS": 3}
+_USER_WIND = 6
+"""The WindType whose start is for HWindSpeed."""
 _READ_BY_KEYWORD = ("ServoDyn", "InflowWind", "AeroDyn", "HydroDyn", "SeaState")
 
 
@@ -42,6 +45,7 @@ class Deck(DeckFiles):
             modules = [*self.modules, *((ROSCO, file) for file in [self.rosco] if file)]
             wanted.make(modules)
             wanted.check(modules)
+        self._follow_given_wind()
         self._check_structure()
         self._correct_structure()
         self._clamp_unheld_platform()
@@ -93,6 +97,12 @@ class Deck(DeckFiles):
                 self.correct(main, key, wanted, f"as {module} is needed")
             elif main.number(key) != wanted:
                 raise main.error(key, f"{module} is needed: set it to {wanted}, with its input file as {file_key}")
+
+    def _follow_given_wind(self) -> None:
+        """A wind that is set would otherwise be passed over for the deck's own, of another type."""
+        given = [(key, kind) for key, kind in _WIND_TYPES.items() if self.is_given(key)]
+        if len(given) == 1 and self.inflow.number("WindType") not in (given[0][1], _USER_WIND):
+            self.correct_unless_given(self.inflow, "WindType", given[0][1], f"since {given[0][0]} is set")
 
     def _check_structure(self) -> None:
         elasto = self.elasto

@@ -63,6 +63,12 @@ def set_present(file: InputFile, values: Mapping[str, object]) -> None:
     file.update({key: value for key, value in values.items() if key in file})
 
 
+def pad_list(file: InputFile, key: str, count: int) -> None:
+    """Fills a list that is too short with zeros."""
+    if key in file and len(items := list(list_items(file.text(key)))) < count:
+        file.set(key, ", ".join([*items, *["0"] * (count - len(items))]))
+
+
 def add_module_channels(file: InputFile, names: list[str]) -> None:
     """For SeaState and SubDyn, whose channels reach OpenFAST's own output only with an OutSwtch of 2 or 3."""
     file.set("OutSwtch", max(int(file.number("OutSwtch")), 2))

@@ -7,16 +7,17 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from ...common._errors import InputError
+from ...common._errors import InputError, RunError
 from ...common._text import fortran_number, resolve
 from . import labels
+from .aborts import traced
 from .changes import plain_key
 from .deck import Deck
 from .editing import rename
 from .files import WIND_FILES
 from .inputs import TOKEN, InputFile, is_file, quoted, unquoted
-from .layout import INFLOWWIND, patch
-from .layout_farm import migrate_farm
+from .layout import migrate_inflowwind
+from .layout_farm import ORDER, migrated_farm, unknown_keys
 from .release import Installed
 from .staging import WorkingCopy
 
@@ -31,6 +32,8 @@ _HYPHENATED = re.compile(r"\b(DT_(?:Low|High))-(VTK|AMReX)\b", re.IGNORECASE)
 """A keyword ends at a hyphen, so these get an underscore."""
 _IN_PLACE = ("WindFilePath", "WindDirPrefix", "WAT_BoxFile")
 _NAME_COLUMN, _GRID_COLUMNS = 3, 6
+_MODULE = "FAST.Farm"
+"""What `--set` may have before a keyword of the .fstf file."""
 
 
 class Place(NamedTuple):
@@ -41,6 +44,8 @@ class Place(NamedTuple):
     position: tuple[float, float, float]
     deck: Path
     line: int
+    grid: tuple[float, ...]
+    """The origin and then the spacings of its high-resolution grid, if the wind is InflowWind's."""
 
 
 class Farm:
@@ -53,19 +58,20 @@ class Farm:
         for index, line in enumerate(main.lines):
             if _HYPHENATED.search(line.text):
                 main.lines[index] = line._replace(text=_HYPHENATED.sub(r"\1_\2", line.text, count=1))
+        labels.label_by_place(main, ORDER)
         if "Mod_AmbWind" not in main:
             raise InputError(f"{main.path}: not a FAST.Farm file: it has no Mod_AmbWind")
         self._change()
         self._check(installed)
-        if installed:
-            self._migrate(installed)
         self.kind = int(main.number("Mod_AmbWind"))
         self.places = self._read_table()
+        if installed:
+            self._migrate(installed)
         self.inflow = self._open_inflow(installed) if self.kind in (ONE_FIELD, FIELD_EACH) else None
 
     def _change(self) -> None:
         for name in list(self.turbine_changes):
-            if (key := name.replace("-", "_")) in self.main:
+            if (key := name.removeprefix(f"{_MODULE}.").replace("-", "_")) in self.main:
                 self.main.set(key, self.turbine_changes.pop(name))
 
     def _check(self, installed: Installed | None) -> None:
@@ -75,9 +81,6 @@ class Farm:
         if main.number("Mod_SharedMooring", 0):
             why = "the controller's model is measured on each turbine alone, which shared lines would leave adrift"
             raise main.error("Mod_SharedMooring", f"{why}: give each deck its own moorings")
-        if "RotorDiamRef" not in main:
-            remedy = "bring it to version 4 or 5 by OpenFAST's list of changes to its input files"
-            raise InputError(f"{main.path}: it has no RotorDiamRef, so it is for FAST.Farm 3: {remedy}")
         if main.number("Mod_AmbWind") not in _STEPS:
             raise main.error("Mod_AmbWind", "expected 1, 2, 3 or 4")
         if installed and installed.release < (4, 0):
@@ -86,14 +89,20 @@ class Farm:
             raise main.error("Mod_AmbWind", f"this wind needs OpenFAST 5, and {installed.version} is installed")
 
     def _migrate(self, installed: Installed) -> None:
-        before = len(self.main.lines)
-        migrate_farm(self.main, installed.release)
-        if len(self.main.lines) != before:
+        own = self.main
+        self.main = migrated_farm(own, installed.release, self._diameter)
+        for key in unknown_keys(own):
+            self.notices.append(f"{own.where(key)}: FAST.Farm has no input {key}, so the working copy leaves it out")
+        if len(self.main.lines) != len(own.lines):
             self.notices.append(
-                f"{self.main.path}: the working copy is in the layout of the installed FAST.Farm {installed.version}, "
+                f"{own.path}: the working copy is in the layout of the installed FAST.Farm {installed.version}, "
                 "and has the defaults of that release's wake model"
             )
         self._change()  # again, for the keywords that only the new layout has
+        self.places = self._read_table()
+
+    def _diameter(self) -> float:
+        return 2 * Deck(self.places[0].deck).elasto.positive("TipRad")
 
     def _read_table(self) -> list[Place]:
         main = self.main
@@ -112,7 +121,8 @@ class Farm:
             deck = resolve(unquoted(cells[_NAME_COLUMN]), line.path.parent)
             if not is_file(deck):
                 raise InputError(f"{line.where}: T{number} has no deck: there is no file {deck}")
-            places.append(Place(f"T{number}", (numbers[0], numbers[1], numbers[2]), deck, index))
+            grid = tuple(numbers[_NAME_COLUMN:])
+            places.append(Place(f"T{number}", (numbers[0], numbers[1], numbers[2]), deck, index, grid))
         return places
 
     def _open_inflow(self, installed: Installed | None) -> InputFile:
@@ -121,7 +131,7 @@ class Farm:
         labels.label_by_place(inflow, labels.INFLOWWIND)
         rename(inflow, {"InitPosition": "XOffset"})
         if installed:
-            patch(inflow, INFLOWWIND, installed.release)
+            migrate_inflowwind(inflow, installed.release)
         for name, value in self.turbine_changes.items():
             if name.rpartition(".")[0].lower() in ("", "inflowwind") and plain_key(name) in inflow:
                 inflow.set(plain_key(name), value)
@@ -133,12 +143,24 @@ class Farm:
         return self.main.positive(_STEPS[self.kind])
 
     def corners(self) -> list[tuple[float, float, float]]:
-        """Of the grid on which FAST.Farm samples InflowWind for the wakes."""
-        ends = []
-        for axis in "XYZ":
-            start, spacing = self.main.number(f"{axis}0_Low"), self.main.positive(f"d{axis}_Low")
-            ends.append((start, start + (self.main.positive(f"N{axis}_Low") - 1) * spacing))
-        return [(x, y, z) for x, y, z in itertools.product(*ends)]
+        """Of the grids on which FAST.Farm samples InflowWind: that of the wakes, and each turbine's."""
+        main = self.main
+        wakes = [main.number(f"{axis}0_Low") for axis in "XYZ"] + [main.positive(f"d{axis}_Low") for axis in "XYZ"]
+        corners = []
+        for resolution, grid in [("Low", wakes), *(("High", place.grid) for place in self.places)]:
+            steps = [main.positive(f"N{axis}_{resolution}") - 1 for axis in "XYZ"]
+            ends = [(start, start + n * spacing) for start, spacing, n in zip(grid[:3], grid[3:], steps, strict=True)]
+            corners += [(x, y, z) for x, y, z in itertools.product(*ends)]
+        return corners
+
+    def explained(self, error: RunError, decks: Mapping[str, Deck]) -> RunError:
+        """A failure of FAST.Farm, with the user's lines that it names. `decks` are by their turbines' names."""
+        modules = [(_MODULE, self.main), *([("InflowWind", self.inflow)] if self.inflow else [])]
+        is_of_deck = error.turbine in decks and not traced(str(error), modules[:1])
+        if is_of_deck:
+            return decks[error.turbine].explained(error)
+        error.args = (". ".join([str(error), *traced(str(error), modules)]),)
+        return error
 
     def with_ambient_wind(self, deck: Deck) -> Deck:
         """A copy of a turbine's deck, whose InflowWind file is the farm's own."""

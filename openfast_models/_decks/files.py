@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import NamedTuple, Self
 
 from ...common._errors import InputError, RunError
+from .aborts import is_of_layout, traced
 from .changes import MAIN, Modules, plain_key
 from .inputs import InputFile, is_file, normal_key
-from .release import is_of_layout
 
 RPM = math.pi / 30
 """In rad/s."""
@@ -22,7 +22,9 @@ SUPPORTS: tuple[str, ...] = ("CompHydro", "CompSub", "CompMooring", "CompSoil")
 WIND_FILES = ("Filename_Uni", "FileName_BTS", "FileName_u", "FileName_v", "FileName_w")
 BEAMDYN = 2
 """The CompElast of BeamDyn's blades."""
+LIBRARY_SUFFIXES = (".so", ".dylib", ".dll")
 _MOORDYN = 3
+_MAX_WRAPPER_LINES = 100
 
 
 def each_blade(*keys: str) -> list[str]:
@@ -104,9 +106,12 @@ class DeckFiles:
             self.correct(file, key, value, why)
 
     def explained(self, error: RunError) -> RunError:
-        """A failure of OpenFAST, with the advice to get the deck's own release where the release may be its cause."""
-        if self.own_release and is_of_layout(str(error), self._files.values()):
-            return RunError(f"{error}. {self.own_release}")
+        """A failure of OpenFAST, with the user's lines that it names, and the deck's own release if that may help."""
+        cause, files = str(error), list(self._files.values())
+        sentences = [cause, *traced(cause, self.modules, files)]
+        if self.own_release and is_of_layout(cause, files):
+            sentences.append(self.own_release)
+        error.args = (". ".join(sentences),)
         return error
 
     @property
@@ -153,10 +158,15 @@ class DeckFiles:
 
     @property
     def rosco(self) -> InputFile | None:
-        """The controller's input file, if it is ROSCO's."""
-        path = self.servo.location("DLL_InFile")
+        """The controller's input file if it is ROSCO's, or else a ROSCO file that it names, as a wrapper's does."""
+        own = self._text_file(self.servo.location("DLL_InFile"))
+        if own is None or "VS_RtPwr" in own:
+            return own
+        named = (path for index in own.filled(0, _MAX_WRAPPER_LINES) for path, _ in own.named_files(index))
+        return next((file for file in map(self._text_file, named) if file and "VS_RtPwr" in file), None)
+
+    def _text_file(self, path: Path) -> InputFile | None:
         try:
-            file = self.open(path) if is_file(path) else None
+            return self.open(path) if is_file(path) and path.suffix.lower() not in LIBRARY_SUFFIXES else None
         except InputError:  # another controller's file may be anything, even binary
             return None
-        return file if file and "VS_RtPwr" in file else None

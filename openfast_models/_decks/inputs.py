@@ -25,6 +25,8 @@ _CHANNELS_HEADING = re.compile(r"\s*[-=]{2}.*(output channels|s[sd]outlist)", re
 _VALUE_WORDS = ("t", "true", "f", "false", "default", "/")
 _LOGICAL = re.compile(r"\.?([tf])", re.IGNORECASE)
 """Fortran reads no further than this."""
+_FIXED_COLUMNS = {"NTwInpSt": "HtFract TMassDen TwFAStif TwSSStif", "NumTwrNds": "TwrElev TwrDiam TwrCd"}
+_LEAST_COLUMNS = 3
 
 
 class Line(NamedTuple):
@@ -64,6 +66,11 @@ def normal_key(key: str) -> str:
 
 def _is_value(token: str) -> bool:
     return token[0] in "\"'+-.0123456789" or token.strip(".").lower() in _VALUE_WORDS
+
+
+def _is_row(line: Line) -> bool:
+    cells = itertools.islice(list_items(line.text), _LEAST_COLUMNS)
+    return sum(fortran_number(cell) is not None for cell in cells) == _LEAST_COLUMNS
 
 
 def _read_lines(path: Path, depth: int, budget: list[int]) -> list[Line]:
@@ -256,24 +263,23 @@ class InputFile:
         return paths[:count]
 
     def table(self, count_key: str, *columns: str) -> Array:
-        """Columns, by their headings, of the table whose length a key gives."""
+        """Columns of the table whose length a key gives. Only a blade's are found by their headings, as by OpenFAST."""
         count, wanted = int(self.positive(count_key)), [name.lower() for name in columns]
-        lines = [line for line in self.lines[self._entry(count_key).line :] if line.text.strip()]
-        for index, line in enumerate(lines):
-            headings = line.text.lower().replace(",", " ").split()
-            if headings[:1] == wanted[:1] and set(wanted) <= set(headings):
-                body = [row for row in lines[index + 2 :] if row.text.lstrip()[0] not in "!#%"][:count]
-                break
-        else:
+        lines = [self.lines[index] for index in self.filled(self.index(count_key))]
+        start = next((index for index, line in enumerate(lines) if _is_row(line)), 0)
+        headings = _FIXED_COLUMNS.get(count_key, lines[max(start - 2, 0)].text).lower().replace(",", " ").split()
+        if not start or not set(wanted) <= set(headings):
             raise self.error(count_key, f"no table follows with the columns {', '.join(columns)}")
         places, rows = [headings.index(name) for name in wanted], []
-        for line in itertools.takewhile(lambda line: not line.is_heading, body):
+        for line in itertools.takewhile(lambda line: not line.is_heading, lines[start : start + count]):
             row = parse_row(line.text, line.where, count=max(places) + 1)
             if len(row) <= max(places):
                 raise InputError(f"{line.where}: this row has too few columns")
             rows.append([row[place] for place in places])
-        if len(rows) < max(count, 2):
+        if len(rows) < count:
             raise self.error(count_key, f"its table has {len(rows)} rows")
+        if count == 1 and wanted[0].endswith("fract"):  # one station holds for the whole length
+            rows = [[end, *rows[0][1:]] for end in (0.0, 1.0)]
         return np.array(rows).T
 
     def set(self, key: str, value: object) -> None:

@@ -7,7 +7,7 @@ Nothing depends on the deck's own release, so decks from between two releases ar
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .editing import RULE, insert, insert_after, parse_entries, remove, remove_section, replace_entry
+from .editing import RULE, insert, insert_after, pad_list, parse_entries, remove, remove_section, replace_entry
 from .files import each_blade
 from .inputs import InputFile
 from .release import Release
@@ -102,6 +102,11 @@ def migrate_main(main: InputFile, elasto: InputFile, release: Release) -> None:
     if release >= (3, 1) and "Gravity" in elasto and "Gravity" in main and not had_gravity:
         main.set("Gravity", elasto.text("Gravity"))
         remove_section(elasto, ["Gravity"])
+
+
+def migrate_inflowwind(inflow: InputFile, release: Release) -> None:
+    patch(inflow, INFLOWWIND, release)
+    pad_list(inflow, "RotorApexOffsetPos", 3)  # release 3.5 read only its first value
 
 
 def migrate_damper(damper: InputFile, release: Release) -> None:

@@ -2,19 +2,30 @@
 
 from collections.abc import Iterable, Iterator
 
-from .editing import remove_section
+from .editing import is_own, remove_section
 from .files import DeckFiles
 from .inputs import TITLE_LINES, InputFile
-from .layout import ELASTODYN, INFLOWWIND, SEASTATE, SERVODYN, migrate_beamdyn, migrate_damper, migrate_main, patch
+from .layout import (
+    ELASTODYN,
+    SEASTATE,
+    SERVODYN,
+    migrate_beamdyn,
+    migrate_damper,
+    migrate_inflowwind,
+    migrate_main,
+    patch,
+)
 from .layout_aerodyn import UNSTEADY, migrate_aerodyn, steady_round_sections
 from .layout_channels import migrate_channels
 from .layout_hydrodyn import FORCE_FLAGS, migrate_hydrodyn
 from .layout_moordyn import migrate_moordyn, moordyn_without_counterpart
 from .layout_seastate import FIRST_SEASTATE, split_off_seastate
 from .layout_subdyn import LEVER_ARM, migrate_subdyn
-from .release import Installed, Release, own_release
+from .release import NEWEST, Installed, Release, own_release
 
 _MODAL_DAMPING, _VORTEX_WAKE, _THREE_AXIS_DAMPER, _WAVES_AT_NODES = 2, 3, 3, "6"
+_SUPERELEMENT = 2
+"""The CompSub of ExtPtfm."""
 
 
 def migrate(deck: DeckFiles, installed: Installed | None) -> None:
@@ -25,7 +36,7 @@ def migrate(deck: DeckFiles, installed: Installed | None) -> None:
     release = installed.release
     remedy = own_release(deck.main, installed)
     for file, key in _without_counterpart(deck, release):
-        raise file.error(key, f"this cannot be migrated. {remedy}")
+        raise file.error(key, f"this cannot be migrated, so change it with --set to run without it. {remedy}")
     if deck.hydro and "CompSeaSt" not in deck.main and release < FIRST_SEASTATE:
         raise deck.main.error("CompHydro", f"offshore decks need OpenFAST 4 or 5, and {installed.version} is installed")
     files = [file for _, file in deck.modules]
@@ -36,7 +47,7 @@ def migrate(deck: DeckFiles, installed: Installed | None) -> None:
     patch(deck.elasto, ELASTODYN, release)
     remove_section(deck.servo, ["CompNTMD", "NTMDfile", "CompTTMD", "TTMDfile"])
     patch(deck.servo, SERVODYN, release)
-    patch(deck.inflow, INFLOWWIND, release)
+    migrate_inflowwind(deck.inflow, release)
     if release >= (4, 0) and deck.aero.number("AFAeroMod", 0) == UNSTEADY:
         steady_round_sections(deck)
     migrate_aerodyn(deck.aero, release)
@@ -47,7 +58,7 @@ def migrate(deck: DeckFiles, installed: Installed | None) -> None:
     _migrate_offshore(deck, installed)
     migrate_channels(deck, release)
     if before != [len(file.lines) for file in files]:
-        deck.own_release = remedy
+        deck.own_release = "" if is_own(deck.main, "ModCoupling") and release == NEWEST else remedy
         deck.notices.append(
             f"{deck.main.path}: the working copy is in the layout of the installed OpenFAST {installed.version}, "
             "with neutral values for the inputs that the deck lacks"
@@ -92,11 +103,7 @@ def _without_counterpart(deck: DeckFiles, release: Release) -> Iterator[tuple[In
             yield hydro, "WaveMod"
     if mooring := deck.moordyn:
         yield from ((mooring, key) for key in moordyn_without_counterpart(mooring, release))
-    has_old_vortex_wake = release >= (3, 4) and aero.number("WakeMod", 0) == _VORTEX_WAKE
-    if has_old_vortex_wake and "WakeLength" in (wake := deck.open(aero.file("OLAFInputFileName"))):
-        yield wake, "WakeLength"
-    if release >= (4, 0) and "WakeMod" in aero:
-        yield from _switched_on([aero], "CompAA")
+    yield from _with_another_layout(deck, release)
     if release < (4, 0) and "Wake_Mod" in aero:
         yield aero, "Wake_Mod"
     if release < (4, 2):
@@ -112,6 +119,23 @@ def _without_counterpart(deck: DeckFiles, release: Release) -> Iterator[tuple[In
     yield from ((blade, "damp_type") for blade in blades if blade.number("damp_type", 0) == _MODAL_DAMPING)
     omni = [damper for damper in deck.dampers if "StC_Omni_M" in damper]
     yield from ((damper, "StC_DOF_MODE") for damper in omni if damper.number("StC_DOF_MODE") == _THREE_AXIS_DAMPER)
+
+
+def _with_another_layout(deck: DeckFiles, release: Release) -> Iterator[tuple[InputFile, str]]:
+    """The switches of the files that are not migrated, where such a file is for an older release."""
+    aero, wake = deck.aero, "WakeMod" if "WakeMod" in deck.aero else "Wake_Mod"
+    # The switch and its value, the keyword that names the file, and a keyword that this release dropped from it.
+    for parent, switch, value, name, old_key, since in (
+        (aero, wake, _VORTEX_WAKE, "OLAFInputFileName", "WakeLength", (3, 4)),
+        (deck.elasto, "Furling", True, "FurlFile", "RFrlCMxn", (3, 4)),
+        (aero, "CompAA", True, "AA_InputFile", "TICalcTabFile", (4, 0)),
+        (deck.main, "CompSub", _SUPERELEMENT, "SubFile", "FileFormat", (5, 0)),
+    ):
+        is_on = not parent.is_default(switch) and parent.value(switch) == value
+        if is_on and release >= since and old_key in deck.open(parent.file(name)):
+            yield parent, switch
+    if release >= (4, 0) and aero.flag("TFinAero", False) and "TFinKp" not in deck.open(aero.file("TFinFile")):
+        yield aero, "TFinAero"
 
 
 def _switched_on(files: Iterable[InputFile | None], *keys: str) -> list[tuple[InputFile, str]]:

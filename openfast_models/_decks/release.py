@@ -1,7 +1,6 @@
 """Which release of OpenFAST is installed, and which one a deck was written for."""
 
 import re
-from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,15 +11,9 @@ from .inputs import InputFile
 
 Release = tuple[int, int]
 NEWEST: Release = (5, 0)
+_RELEASE = re.compile(r"v?(\d+)\.(\d+)")
 # The .fst keyword that each series of releases introduced, newest first, and the release of conda-forge that reads it.
 _MARKS = (("NRotors", "5", "5.0.0"), ("CompSeaSt", "4", "4.1.2"), ("MHK", "3.1 to 3.5", ""))
-_OF_LAYOUT = re.compile(
-    r"Invalid \w+ input|not found on line|not assigned|Premature EOF|file is too short|not an available output channel"
-    r"|(Unable to parse|Failed to read|Error reading|Error in file) ",
-    re.IGNORECASE,
-)
-"""How OpenFAST's readers tell of a line that they did not expect."""
-_KEYWORD_READ = re.compile(r'trying to read (\S+?)\.?(?: |$)|variable "(\S+)" was not assigned')
 
 
 class Installed(NamedTuple):
@@ -31,8 +24,13 @@ class Installed(NamedTuple):
     @property
     def release(self) -> Release:
         """A build from a commit prints no number, and is taken for the newest."""
-        found = re.match(r"v?(\d+)\.(\d+)", self.version)
+        found = _RELEASE.match(self.version)
         return (int(found.group(1)), int(found.group(2))) if found else NEWEST
+
+    @property
+    def is_known(self) -> bool:
+        """Whether towermpc knows every keyword of this release."""
+        return bool(_RELEASE.match(self.version)) and self.release <= NEWEST
 
 
 def find_openfast(given: Path | None = None) -> Installed:
@@ -55,10 +53,3 @@ def own_release(main: InputFile, installed: Installed) -> str:
         return f"{versions}. Bring the deck to that version by OpenFAST's list of changes to its input files"
     command = f"conda create -n openfast-{package} -c conda-forge openfast={package}"
     return f"{versions}. Get the deck's own with `{command}`, and name it with --openfast"
-
-
-def is_of_layout(cause: str, files: Iterable[InputFile]) -> bool:
-    """Whether OpenFAST stopped at a line that it did not expect, other than one whose value is no value at all."""
-    key = next(("".join(names) for names in _KEYWORD_READ.findall(cause)), "")
-    is_mistyped = any(key in file and not file.has_value(key) for file in files)
-    return bool(_OF_LAYOUT.search(cause)) and not is_mistyped

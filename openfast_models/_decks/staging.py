@@ -10,6 +10,7 @@ from pathlib import Path
 
 from ...common._text import MAX_TEXT_BYTES, resolve
 from .deck import Deck
+from .files import LIBRARY_SUFFIXES
 from .inputs import TOKEN, InputFile, is_file, quoted, unquoted
 
 _ROOT_NAMES = ("FileNameRoot",)
@@ -110,7 +111,7 @@ class WorkingCopy:
         return name
 
     def _new_name(self, path: Path) -> str:
-        is_library = path.suffix.lower() in (".so", ".dylib", ".dll")  # it finds its own by its real path
+        is_library = path.suffix.lower() in LIBRARY_SUFFIXES  # it finds its own by its real path
         return self._in_its_place(path, with_folder=True) if is_library else self.add(path).name
 
     def _in_its_place(self, path: Path, with_folder: bool) -> str:

@@ -31,9 +31,12 @@ def deck_site(deck: Deck, hub_height: float) -> RotorPlacement:
     return RotorPlacement(hub_height, radius, height if height > 0 else hub_height, length or 2 * radius, *angles)
 
 
-def own_wind(deck: Deck, hub_height: float) -> Wind:
-    """The speed over the rotor, whatever its `wind_angles`. A field that only OpenFAST reads stands as its mean."""
-    inflow, site = deck.inflow, deck_site(deck, hub_height)
+def own_wind(deck: Deck, hub_height: float, lateral: float = 0.0) -> Wind:
+    """The speed over the rotor, whatever its `wind_angles`. A field that only OpenFAST reads stands as its mean.
+
+    The rotor is `lateral` m to the left of the wind's middle.
+    """
+    inflow, site = deck.inflow, replace(deck_site(deck, hub_height), lateral=lateral)
     kind = inflow.number("WindType")
     if path := deck.wind_file:
         if kind != _UNIFORM:

@@ -24,6 +24,20 @@ _KNOWN_CAUSES = (
         re.compile(r"NaN detected at time \S+ during MoorDyn's dynamic relaxation"),
         "MoorDyn's lines diverged as it sought their rest. Halve its time step, dtM, with --set",
     ),
+    (
+        re.compile(r"n_chunks must be positive|Chunk size in . direction"),
+        "the wakes' grid is too coarse: it needs three spacings in the radius of a wake plane. Give it more nodes, "
+        "NX_Low and NY_Low, at the shorter spacings dX_Low and dY_Low",
+    ),
+    (
+        re.compile(r"has left the low-resolution domain"),
+        "a rotor is outside the wakes' grid. Enlarge that with NX_Low and NY_Low, or move it with X0_Low and Y0_Low",
+    ),
+    (
+        re.compile(r"Outside the grid bounds"),
+        "the turbine reaches outside its high-resolution grid. Enlarge that with NX_High, NY_High and NZ_High, or "
+        "move its origin in the table of turbines",
+    ),
 )
 """Failures whose own words do not tell the remedy."""
 _MAX_CHARACTERS = 600

@@ -16,7 +16,7 @@ from .._decks.offshore import has_moving_base, is_floating
 from .._decks.release import openfast_if_any
 from .blades import derive_blades
 from .flexibility import derive_flexibility
-from .ignored import notice_rows, notice_unknown
+from .ignored import notice_rows, treat_unknown
 from .keywords import Use
 from .limits import ROSCO_KEYS, TIP_SPEEDS, assumed_limits, check_rating, pitch_actuator, stated_limits
 from .performance import CUT_OUT, check_range, read_performance
@@ -56,6 +56,7 @@ def offline_turbine(given: TurbineSettings) -> Turbine:
 def derive_turbine(deck: Deck, given: TurbineSettings, progress: Progress = ignore) -> Turbine:
     """What was taken from where, or assumed, goes into the deck's notices. `progress` is of OpenFAST's probes."""
     elasto = deck.elasto
+    treat_unknown(deck)
     limits = stated_limits(deck, _limits(given))
     if missing := [name for name in _FLAGS if name not in limits]:
         raise MissingValues(deck.main.path, missing)
@@ -87,8 +88,6 @@ def derive_turbine(deck: Deck, given: TurbineSettings, progress: Progress = igno
     content |= assumed_limits(deck, limits, math.radians(best_pitch))
     turbine = validate(content | {"base": substructure, "performance": table}, Turbine, deck.main.path)
     notice_rows(deck, Use.NOTICE)
-    if deck.installed:  # only then has the deck the keywords of a current OpenFAST
-        notice_unknown(deck)
     return turbine
 
 

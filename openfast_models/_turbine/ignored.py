@@ -5,13 +5,16 @@ import re
 from collections.abc import Iterator
 
 from .._decks.deck import Deck
-from .._decks.inputs import InputFile
+from .._decks.editing import remove
+from .._decks.farm import Farm
+from .._decks.inputs import TITLE_LINES, InputFile, normal_key
 from .keyword_checks import is_on
-from .keywords import KEYWORDS, OTHER_ROTOR, Rule, Use
+from .keywords import FARM_KEYWORDS, KEYWORDS, OTHER_ROTOR, Rule, Use
 
 _DIGITS = "123456"
-_DESCRIBED = re.compile(r"\s*\S+\s+([A-Za-z]\w*)(\(\d\))?\s+-")
-"""A line of one value, its keyword and its description."""
+_VALUE = r'"[^"]*"|[-+.]?\d\S*|\.?(?:t|f|true|false|default)\.?'
+_DESCRIBED = re.compile(rf"\s*(?:{_VALUE})\s+(?:-\s+(?=\S+\s+-))?([a-z]\w*(?:\(\d\))?)\s*(?:-|$)", re.IGNORECASE)
+"""A line of one value, its keyword and any description."""
 
 
 @functools.cache
@@ -43,10 +46,15 @@ def _needs_notice(deck: Deck, file: InputFile, row: Rule, key: str) -> bool:
         return False
 
 
-def _tell(deck: Deck, file: InputFile, keys: list[str], notice: str) -> None:
+def _tell(notices: list[str], file: InputFile, keys: list[str], notice: str) -> None:
     if keys:
         values = ", ".join(f"{key} is {file.text(key)[:200]}" for key in keys)
-        deck.notices.append(f"{file.where(keys[0])}: {values}: {notice}")
+        notices.append(f"{file.where(keys[0])}: {values}: {notice}")
+
+
+def _notice_row(notices: list[str], deck: Deck, file: InputFile, row: Rule) -> None:
+    keys = [key for key in row_keys(row) if key in file and _needs_notice(deck, file, row, key)]
+    _tell(notices, file, keys, row.notice or OTHER_ROTOR)
 
 
 def notice_rows(deck: Deck, *uses: Use) -> None:
@@ -54,8 +62,7 @@ def notice_rows(deck: Deck, *uses: Use) -> None:
     for name, file in _files(deck):
         for row in KEYWORDS[name]:
             if row.use in uses:
-                keys = [key for key in row_keys(row) if key in file and _needs_notice(deck, file, row, key)]
-                _tell(deck, file, keys, row.notice or OTHER_ROTOR)
+                _notice_row(deck.notices, deck, file, row)
 
 
 def notice_reduced(deck: Deck) -> None:
@@ -63,12 +70,34 @@ def notice_reduced(deck: Deck) -> None:
     notice_rows(deck, Use.REDUCED_NOTICE)
 
 
-def notice_unknown(deck: Deck) -> None:
-    """Rule that the table lacks, as a later OpenFAST's, unless they are 0 or False. ROSCO skips such keys."""
+def notice_farm(farm: Farm, deck: Deck) -> None:
+    """Of the .fstf file and its wind's. `deck` is any of the turbines'."""
+    for row in FARM_KEYWORDS:
+        _notice_row(farm.notices, deck, farm.main, row)
+    if farm.inflow and deck.installed:
+        _treat_unknown(farm.notices, deck, "inflow", farm.inflow)
+
+
+def treat_unknown(deck: Deck) -> None:
+    """The keywords that the table lacks, once the deck has the installed layout. ROSCO skips such keys."""
     for name, file in _files(deck):
-        if name == "rosco":
-            continue
-        lines = [file.lines[entry.line].text for key, entry in file.entries.items() if key not in known_keys(name)]
-        keys = [found[1] + (found[2] or "") for line in lines if (found := _DESCRIBED.match(line))]
-        unknown = [key for key in keys if key in file and _needs_notice(deck, file, Rule(Use.NOTICE, key, is_on), key)]
-        _tell(deck, file, unknown, "towermpc does not know this keyword, so the eMPC's model leaves it out")
+        if name != "rosco" and deck.installed:
+            _treat_unknown(deck.notices, deck, name, file)
+
+
+def _treat_unknown(notices: list[str], deck: Deck, name: str, file: InputFile) -> None:
+    """A fork's line would shift those after it, and is dropped. A later OpenFAST's stays, with a notice if it is on."""
+    first = file.index("AFNames") if "AFNames" in file else 0
+    airfoils = range(first, first + int(file.number("NumAFfiles", 0)))
+    unknown = []
+    for index in file.filled(TITLE_LINES, file.channel_list()):
+        found = _DESCRIBED.match(file.lines[index].text)
+        if found and index not in airfoils and normal_key(found[1]) not in known_keys(name):
+            unknown.append(found[1])
+            file.set_label(index, found[1])  # a dash may stand before it
+    if deck.installed and deck.installed.is_known:
+        _tell(notices, file, unknown, "the installed OpenFAST has no such input, so the working copy leaves it out")
+        remove(file, unknown)
+    else:
+        on = [key for key in unknown if _needs_notice(deck, file, Rule(Use.NOTICE, key, is_on), key)]
+        _tell(notices, file, on, "towermpc does not know this keyword, so the eMPC's model leaves it out")

@@ -192,4 +192,18 @@ KEYWORDS: dict[str, list[Rule]] = {
     ],
 }
 """By the name of the deck's attribute that holds the file."""
+FARM_KEYWORDS = [
+    Rule(CASE, """TMax UseSC Mod_AmbWind Mod_SharedMooring DT_Low_VTK WindFilePath DT_Low DT_High NX_Low NY_Low NZ_Low
+        X0_Low Y0_Low Z0_Low dX_Low dY_Low dZ_Low NX_High NY_High NZ_High InflowFile DT_Low_AMReX NumTurbines"""),
+    Rule(FEEDBACK, """Mod_WaveField DT_High_VTK WindDirPrefix DirStartIndex DT_High_AMReX Mod_Wake RotorDiamRef dr
+        NumRadii NumPlanes NumDFull NumDBuff f_c C_HWkDfl_O C_HWkDfl_OY C_HWkDfl_x C_HWkDfl_xY C_NearWake k_vAmb k_vShr
+        Mod_WakeDiam C_WakeDiam Mod_Meander C_Meander Swirl k_VortexDecay NumVortices sigma_D FilterInit k_vCurl
+        Mod_Projection WAT WAT_BoxFile WAT_NxNyNz WAT_DxDyDz WAT_ScaleBox WAT_k_Def WAT_k_Grad"""),
+    Rule(NOTICE, "TStart", check.is_on, "this holds for FAST.Farm's own output alone; --skip shortens the metrics"),
+    Rule(NOTICE, "WrDisWind", check.is_on, "FAST.Farm writes its whole wind into the working copy, which is large"),
+    Rule(NOTHING, """Echo AbortLevel SC_FileName SharedMoorFile DT_Mooring WrMooringVis ChkWndFiles NOutDisWindXY
+        OutDisWindZ NOutDisWindYZ OutDisWindX NOutDisWindXZ OutDisWindY WrDisDT SumPrint ChkptTime OutFileFmt TabDelim
+        OutFmt OutAllPlanes NOutRadii OutRadii NOutDist OutDist NWindVel WindVelX WindVelY WindVelZ"""),
+]
+"""Of FAST.Farm's own file. Every column of its table of turbines is read."""
 # fmt: on

@@ -262,4 +262,42 @@ def test_a_platform_that_nothing_holds_is_clamped_unless_it_was_asked_for(deck_p
 def test_another_version_is_advised_only_where_it_may_be_the_cause(deck_path, cause, is_advised):
     deck = Deck(deck_path, {"NacYaw": "north"})
     deck.own_release = "Get 4.1.2"
-    assert str(deck.explained(RunError(cause))) == cause + ". Get 4.1.2" * is_advised
+    message = str(deck.explained(RunError(cause)))
+    assert message.startswith(cause) and message.endswith(". Get 4.1.2") == is_advised
+
+
+@pytest.mark.parametrize(
+    ("cause", "added"),
+    [
+        ("GBoxEff must be in the range (0,1]", r"GBoxEff is 100 at .*elasto.dat:\d+: .* --set ElastoDyn.GBoxEff=VALUE"),
+        (
+            'Error in "./servo.dat" while trying to read DT',
+            r"DT is default at .*servo.dat:3: .*ServoDyn.DT=VALUE. If .*",
+        ),
+        ('Premature EOF for file "./tower.dat"', r"That file is .*parts.tower.dat, which TwrFile names at .*dat:\d+"),
+    ],
+)
+def test_an_abort_is_traced_to_the_users_line(deck_path, cause, added):
+    assert re.fullmatch(rf"{re.escape(cause)}\. {added}", str(Deck(deck_path).explained(RunError(cause))))
+
+
+def test_a_towers_columns_are_known_by_their_places_and_one_station_is_enough(deck_path):
+    clean, tower = derived(deck_path), deck_path.parent / "parts" / "tower.dat"
+    tower.write_text(tower.read_text().replace("HtFract  TMassDen  TwFAStif", "height, mass and stiffness"))
+    assert derived(deck_path) == clean
+    set_key(tower, "NTwInpSt", 1)
+    uniform = derived(deck_path).tower
+    assert (list(uniform.stations), set(uniform.stiffness)) == ([0, 1], {clean.tower.stiffness[0]})
+
+
+def test_the_ratings_are_found_behind_a_wrapper(deck_path):
+    clean = derived(deck_path)
+    (deck_path.parent / "lidar.in").write_text("4 ! Beams\n")
+    (deck_path.parent / "wrapper.in").write_text('2 ! Count\n"lidar.in" ! Input\n"DISCON.IN" ! Input')
+    set_key(deck_path.parent / "servo.dat", "DLL_InFile", '"wrapper.in"')
+    assert derived(deck_path) == clean
+
+
+def test_a_wind_that_is_set_brings_its_type(deck_path):
+    assert Deck(deck_path, {"FileName_BTS": "mine.bts"}).inflow.number("WindType") == 3
+    assert Deck(deck_path, {"FileName_BTS": "mine.bts", "WindType": "1"}).inflow.number("WindType") == 1

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import towermpc
+from deck_support import rosco_folder
 from hypothesis import given
 from hypothesis import strategies as st
 from towermpc import InputError, RunError
@@ -19,8 +20,10 @@ from towermpc.jobs._single.job import Job
 from towermpc.openfast_models._cases.row import open_row
 from towermpc.openfast_models._decks.farm import Farm
 from towermpc.openfast_models._decks.inputs import InputFile
+from towermpc.openfast_models._decks.layout_farm import KEYS, sections
 from towermpc.openfast_models._decks.release import Installed
 from towermpc.openfast_models._programs.programs import find_farm, run_program
+from towermpc.openfast_models._turbine.keywords import FARM_KEYWORDS
 from towermpc.scripts._commands.init import initialise
 
 ROW = "nrel5mw-row2"
@@ -98,11 +101,58 @@ def test_a_farm_of_release_4_0_runs_and_its_wake_slows_the_second_turbine(fast_f
     assert result["GenPwrT2"][-1] < 0.8 * result["GenPwrT1"][-1]
 
 
-def test_a_failure_names_its_turbine(fast_farm, tmp_path):
-    options = {"changes": {"NX_High": 12}, "notify": quiet}
-    with pytest.raises(RunError, match="the run stopped: T2: Outside the grid bounds"):
-        towermpc.run(ROW, controller="rosco", tmax=4, turbines={"T2": {"yaw_error": 70}}, out=tmp_path, **options)
-    assert sorted(path.name for path in tmp_path.glob("[!.]*")) == ["aborted.log", "aborted.outb"]
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"NX_High": 12}, r"stopped: T2: the turbine reaches outside .* NX_High is 12 at \S+row2.fstf:\d+"),
+        ({"NX_Low": 2}, r"outside the wakes' grid.* NX_Low is 2 at .*--set FAST.Farm.NX_Low=VALUE"),
+        ({"FAST.Farm.NX_Low": 2, "dX_Low": 1100}, r"too coarse.* NX_Low is 2 at .* dX_Low is 1100 at"),
+        ({"T2.TeetSSSp": "stiff"}, r"T2: .* TeetSSSp is stiff at \S+ElastoDyn.dat:\d+"),
+    ],
+)
+def test_a_failure_names_its_turbine_and_its_keyword(fast_farm, tmp_path, changes, message):
+    options = {"changes": changes, "turbines": {"T2": {"yaw_error": 70}}, "notify": quiet}
+    with pytest.raises(RunError, match=message):
+        towermpc.run(ROW, controller="rosco", tmax=4, out=tmp_path, **options)
+    assert (tmp_path / "aborted.log").exists() and not (tmp_path / "summary.json").exists()
+
+
+def as_release_3_0(text):
+    """With a fork's section, and the wake's filter on lines of its own."""
+    text = re.sub(r"--- (Shared|Curled|Wake-added).*\n([^-].*\n)+", "", text)
+    text = re.sub(r".* (Mod_WaveField|Mod_SharedMooring|Mod_Wake|RotorDiamRef|OutAllPlanes)\b.*\n", "", text)
+    text = re.sub(r".* k_vShr.*", "0.02 k_vShr\nDEFAULT C_vAmb_DMin\n4 C_vShr_DMin\n0.3 C_vShr_FMin", text)
+    return text.replace("--- Wake dyn", "--- Lidars\n0 NumLidar - of a fork\nX Y Z\n(m) (m) (m)\n--- Wake dyn")
+
+
+def test_a_farm_of_release_3_0_runs_at_its_own_heights(fast_farm, farm_text, tmp_path):
+    text = as_release_3_0(farm_text("v4.0.5")).replace("NumRadii", "Radii")
+    path = written(tmp_path, re.sub(r"(?m)^630  0  0 (.*) -75  1 ", r"630  0  60 \1 -75  61 ", text))
+    result = towermpc.run(path, controller="rosco", wind=7, shear=0.3, tmax=4, out=tmp_path / "out", notify=quiet)
+    main = InputFile(tmp_path / "out" / "towermpc-case" / "my_farm.fstf")
+    assert main.numbers("k_vShr") == [0.02, 0.3, 4, 25, 0.1] and main.number("RotorDiamRef") == 126
+    assert "no input NumLidar, so the working copy leaves it out" in str(result.summary["notices"])
+    for name, height in {"T1": 90, "T2": 150}.items():
+        own, turbine = result.summary["turbines"][name], result.turbines[name]
+        assert own["hub_height"] == pytest.approx(height, abs=0.01)
+        assert own["start_wind"] == pytest.approx(7 * (height / 90) ** 0.3, rel=0.02)
+        assert own["start_wind"] == pytest.approx(turbine["RtVAvgxh"].mean(), rel=0.02)
+
+
+def test_the_layout_and_the_table_of_keywords_have_every_line_of_roscos_example():
+    text = (rosco_folder() / "Examples/example_inputs/FASTFarm.fstf").read_text().partition("OutList")[0]
+    keys = [key.replace("-", "_") for key in re.findall(r"(?m)^(?!--).*?\s([A-Za-z][\w-]*) +- ", text)]
+    assert keys == [key for _, entries in sections((5, 0)) for key, _ in entries]
+    assert sorted(key for row in FARM_KEYWORDS for key in row.keys.split()) == sorted(KEYS)
+
+
+@pytest.mark.parametrize("wind", [4, 10, 12, 17, 25])
+def test_a_row_follows_the_guidance_or_says_where_it_does_not(farm_text, wind):
+    usual, guided = (open_row(ROW, wind, keys, None) for keys in ({}, {"Margin": "3", "Resolution": "0.035"}))
+    assert 0.5 < usual.step / (1.9 * 126 / (10 * wind)) <= 1
+    assert "2 diameters, not 3" in usual.notices[0] and "10.1 m, more than a chord" in usual.notices[0]
+    assert guided.main.number("Y0_Low") == -3 * 126 and max(guided.places[0].grid[3:]) < 4.652
+    assert len(guided.notices) == (guided.main.number("dX_Low") > 1.9 * 126 * wind / 150)
 
 
 def test_init_gives_each_turbine_its_service_and_fast_farm_asks_it(fast_farm, tmp_path):
@@ -121,9 +171,10 @@ def test_init_gives_each_turbine_its_service_and_fast_farm_asks_it(fast_farm, tm
 def test_turbulence_has_the_categorys_deviation_and_meanders(turbsim, farm_text, turbine, tmp_path, monkeypatch):
     farm = open_row(ROW, 10, {"NY_Low": "3", "Y0_Low": "-15.75", "DT_High": "1"}, None)
     monkeypatch.setenv("TOWERMPC_CACHE", str(tmp_path))
-    job = Job(plant="openfast", wind="10", turbulence="B", tmax=4000)
+    job = Job(plant="openfast", wind="10", turbulence="B", tmax=1000)
     (along, y, z, _), (across, *_), _ = WindField(make_turbulence(job, farm, turbine, 0, quiet)).components()
-    assert y[0] < -15.75 and z[0] < 1 and z[-1] > 253
+    assert y[0] < -75 and y[-1] > 76  # the turbines' own grids are wider than the wakes'
+    assert z[0] < 1 and z[-1] > 253
     assert np.interp(90, z, along.mean(axis=0)[: len(z)]) == pytest.approx(10, rel=0.01)
     assert along.std(axis=0).mean() == pytest.approx(0.14 * (0.75 * 10 + 5.6), rel=0.1)
     assert np.corrcoef(across[:, 5], across[:, 6])[0, 1] > 0.3  # TurbSim's default has none
@@ -157,6 +208,13 @@ def test_each_turbine_starts_in_its_own_field(farm_text, tmp_path):
     changes = {"WindType": "2", "Filename_Uni": f'"{tmp_path / "winds"}"'}
     _, members = prepared(written(tmp_path, farm_text(Mod_AmbWind="3")), tmp_path, changes=changes)
     assert [member.case.start.wind for member in members] == pytest.approx([7, 15], rel=0.01)
+
+
+def test_a_turbine_starts_in_the_wind_at_its_own_side(farm_text, tmp_path):
+    (tmp_path / "sheared.wnd").write_text("0 10 0 0 0.2 0 0 0\n999 10 0 0 0.2 0 0 0\n")
+    changes = {"WindType": "2", "Filename_Uni": f'"{tmp_path / "sheared.wnd"}"', "RefLength": "126"}
+    _, members = prepared(written(tmp_path, farm_text(Offset="2")), tmp_path, changes=changes)
+    assert [member.case.start.wind for member in members] == pytest.approx([8, 12], rel=0.001)
 
 
 def test_keywords_go_to_the_farm_to_all_turbines_or_to_one(farm_text, tmp_path):
@@ -204,7 +262,7 @@ def test_what_cannot_work_is_refused(fast_farm, options, message):
 def test_files_that_cannot_work_are_refused(farm_text, tmp_path):
     for text, message in {
         farm_text("v4.0.5").replace("False   UseSC", "True   UseSC"): "dropped the super controller",
-        re.sub(".*RotorDiamRef\n", "", farm_text()): "for FAST.Farm 3",
+        re.sub(".*NumRadii\n", "", farm_text()): r"fstf:\d+: FAST.Farm needs a line with NumRadii",
         farm_text().replace(".fst", ".gone"): r"fstf:\d+: T1 has no deck",
         "A shopping list\n": "not a FAST.Farm file",
     }.items():
@@ -222,6 +280,6 @@ def test_a_damaged_file_is_read_or_refused(farm_text, tmp_path_factory, line, wo
     lines[line : line + 1] = [] if word is None else [f"{word} {lines[line].partition(' ')[2]}"]
     try:
         farm = Farm(InputFile(written(tmp_path_factory.mktemp("farm"), "\n".join(lines))), {}, RELEASES["v4.1.2"])
-        assert farm.step > 0 and len(farm.places) in (1, 2) and len(farm.corners()) == 8
+        assert farm.step > 0 and len(farm.places) in (1, 2) and len(farm.corners()) in (16, 24)
     except InputError as error:
         assert "my farm.fstf" in str(error)

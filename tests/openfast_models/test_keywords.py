@@ -9,10 +9,10 @@ from deck_support import reference_deck, rosco_folder
 from openfast_io.FAST_writer import InputWriter_OpenFAST
 from towermpc.common._errors import InputError
 from towermpc.controller._settings.schema import TurbineSettings
-from towermpc.openfast_models._decks.release import find_openfast
+from towermpc.openfast_models._decks.release import Installed, find_openfast
 from towermpc.openfast_models._rosco.reference import REFERENCES
 from towermpc.openfast_models._turbine.derive import derive_turbine
-from towermpc.openfast_models._turbine.ignored import known_keys, notice_rows, notice_unknown, row_keys
+from towermpc.openfast_models._turbine.ignored import known_keys, notice_rows, row_keys, treat_unknown
 from towermpc.openfast_models._turbine.keywords import KEYWORDS, Use
 
 NOTICES = (Use.NOTICE, Use.TABLE_NOTICE, Use.REDUCED_NOTICE)
@@ -77,7 +77,7 @@ def test_a_deck_that_openfast_runs_has_no_other_keyword_and_no_notice(openfast, 
             assert {key for key in keys if key in file} - known_keys(part) == set()
     deck.notices.clear()
     notice_rows(deck, Use.NOTICE, Use.TABLE_NOTICE, Use.ROTOR)
-    notice_unknown(deck)
+    treat_unknown(deck)
     assert deck.notices == []
 
 
@@ -110,12 +110,21 @@ def test_a_changed_rotor_is_told_from_the_rosco_files_table():
     assert ["HubRad is 1.6: the table of Cp and Ct may be of another" in notice for notice in deck.notices] == [True]
 
 
-def test_a_keyword_of_a_later_openfast_gets_a_notice(deck):
-    deck = copy.copy(deck)
+@pytest.mark.parametrize(
+    ("version", "notice"),
+    [
+        ("v6.0.0", "IceMass(1) is 5000: towermpc does not know"),
+        ("v5.0.0", "NewDOF is False: the installed OpenFAST has"),
+    ],
+)
+def test_an_unknown_keyword_is_dropped_unless_openfast_is_later(deck, version, notice):
+    other = copy.copy(deck)
+    other.installed = Installed(None, version)
     lines = ["5000  IceMass(1)  - new", "False  NewDOF  - new, and off"]
-    deck.elasto.splice(deck.elasto.index("NacMass"), deck.elasto.index("NacMass"), lines)
-    notice_unknown(deck)
-    assert ["IceMass(1) is 5000: towermpc does not know" in notice for notice in deck.notices] == [True]
+    other.elasto.splice(deck.elasto.index("NacMass"), deck.elasto.index("NacMass"), lines)
+    treat_unknown(other)
+    assert [notice in told for told in other.notices] == [True]
+    assert (other.elasto.lines == deck.elasto.lines) == (version == "v5.0.0")
 
 
 @pytest.mark.parametrize("name", ["elasto", "tower", "blade"])

@@ -1,6 +1,7 @@
 """Decks that towermpc was not built on, in real OpenFAST. They skip where it is absent."""
 
 import os
+import re
 import shutil
 
 import numpy as np
@@ -15,12 +16,15 @@ from towermpc.environment._wind.winds import read_wind
 from towermpc.jobs._run.running import execute
 from towermpc.jobs._study.file import Campaign
 from towermpc.openfast_models._cases import turbsim as generator
+from towermpc.openfast_models._cases.corrections import correct_control, correct_output
 from towermpc.openfast_models._decks.inputs import InputFile
 from towermpc.openfast_models._decks.release import find_openfast
 from towermpc.openfast_models._programs.programs import run_program
 from towermpc.openfast_models._rosco.reference import open_deck, rosco_folder
 from towermpc.openfast_models._rosco.wheels import library_in, unpacked_rosco
+from towermpc.openfast_models._turbine.ignored import treat_unknown
 from towermpc.openfast_models._turbine.performance import read_performance
+from towermpc.openfast_models._turbine.probe import run_probe
 from towermpc.openfast_models._turbine.rotor_table import computed_table
 from towermpc.scripts.campaign.cases import list_cases
 
@@ -189,11 +193,80 @@ def test_made_turbulence_reaches_a_tower_node_under_the_grid(own, tmp_path, turb
 
 def test_a_refusal_by_openfast_gives_its_cause_alone_and_fails_the_doctor(own):
     set_key(own.with_name("NRELOffshrBsline5MW_Onshore_ElastoDyn.dat"), "TeetSSSp", "stiff")
-    with pytest.raises(
-        RunError, match=r"stopped: Invalid numerical input for file .*read TeetSSSp\. What it wrote is in"
-    ):
+    with pytest.raises(RunError, match=r"stopped: Invalid numerical .*read TeetSSSp\. TeetSSSp is stiff at \S+own"):
         towermpc.run(own, wind=12, tmax=1)
     assert "PROBLEM deck: OpenFAST stopped: Invalid numerical" in cli("doctor", own, ok=False).stdout
+
+
+WHEEL = [
+    "5MW_Land_Simulink",
+    "BAR_10",
+    "IEA-15-240-RWT-Monopile",
+    "IEA-15-240-RWT-Monopile_wDTUcontroller",
+    "IEA-15-240-RWT_OLAF",
+    "IEA-15-240-RWT-UMaineSemi",
+    "MHK_RM1_Floating",
+    "NREL-2p8-127",
+    "NREL-5MW",
+]
+
+
+@pytest.mark.parametrize("name", WHEEL)
+def test_every_deck_of_roscos_wheel_runs(name, tmp_path):
+    """Without a controller, since the model of a substructure takes long to measure."""
+    paths = {path.stem: path for path in (rosco_folder() / "Examples/Test_Cases").rglob("*.fst")}
+    assert sorted(paths) == sorted(WHEEL)
+    if name.startswith("MHK"):
+        with pytest.raises(InputError, match="marine turbines"):
+            open_deck(str(paths[name]))
+        return
+    deck = open_deck(str(paths[name]), {"WindType": "1"}, find_openfast())
+    deck.main.set("TMax", 0.15 if deck.beams else 2 * deck.main.number("DT"))  # loose BeamDyn blades diverge at 0.1 s
+    if name.endswith("OLAF"):
+        deck.open(deck.aero.file("OLAFInputFileName")).update({"nNWPanel": 30, "nFWPanels": 0})
+    treat_unknown(deck)
+    correct_control(deck, own_controller=False)
+    correct_output(deck)
+    deck.servo.update({"PCMode": 0, "VSContrl": 0, "HSSBrMode": 0, "YCMode": 0})
+    for file, key, value in ((deck.sea, "WaveTMax", 20), (deck.hydro, "RdtnTMax", 1), (deck.moordyn, "TmaxIC", 0)):
+        if file:
+            file.set(key, value)
+    speed = run_probe(deck, find_openfast())["RotSpeed"]
+    assert speed == pytest.approx(deck.elasto.number("RotSpeed"), rel=0.1)
+    assert "no such input" not in str(deck.notices)
+
+
+def test_a_forks_lines_a_short_list_a_misspelt_keyword_and_one_station_run(own):
+    def edit(ending, pattern, new):
+        (path,) = own.parent.glob(f"*{ending}")
+        text, count = re.subn(pattern, new, path.read_text(), count=1)
+        assert count
+        path.write_text(text)
+
+    edit(".fst", r"CompIce .*\n", r"\g<0>1 - CompLidar - of a fork\n")
+    edit(".fst", r"IceFile .*\n", r'\g<0>"DISCON.IN"\tSWELidarFile\t- of a fork\n')
+    edit("ServoDyn.dat", r"BPCutoff .*\n", r"\g<0>43093 InitGenTrq - of a fork\n")
+    edit("InflowWind.dat", r".*RotorApexOffsetPos", "0.0 RotorApexOffsetPos")
+    edit("ElastoDyn.dat", "PtfmXYIner", "PtfmXYInertia")
+    edit("ElastoDyn_Tower.dat", r"(?s)11( +NTwInpSt.*?\n *0\.0+E\+00[^\n]*\n).*?\n(---)", r"1\1\2")
+    result = towermpc.run(own, wind=16, tmax=2, changes=FAST)
+    assert result["GenPwr"].mean() == pytest.approx(5000, rel=0.02) and result.summary["events"] == []
+    assert "CompLidar is 1, SWELidarFile is DISCON.IN: the installed OpenFAST has no such input" in notices(result)
+    assert "InitGenTrq is 43093" in notices(result) and "PtfmXYIner" not in notices(result)
+
+
+@pytest.mark.parametrize("key", ["NacYaw", "YawNeut"])
+def test_the_yaw_spring_rests_where_the_nacelle_starts(own, key):
+    result = towermpc.run(own, controller="rosco", wind=16, tmax=0.5, changes={key: 10})
+    assert result["NacYaw"] == pytest.approx(10, abs=0.05)
+
+
+def test_a_file_that_is_not_migrated_is_refused_by_its_switch(own):
+    own.with_name("fin.dat").write_text("--- Tail fin\nof 3.5\n--- General\n1 TFinMod\n0.5 TFinChord\n")
+    own.with_name("furl.dat").write_text("--- Furling\nof 3.0\n0 RFrlCMxn\n")
+    for switch, key, name in (("TFinAero", "TFinFile", "fin.dat"), ("Furling", "FurlFile", "furl.dat")):
+        with pytest.raises(InputError, match=rf"\.dat:\d+: {switch} is True: this cannot be migrated"):
+            open_deck(str(own), {switch: "True", key: f'"{name}"'}, find_openfast())
 
 
 def test_a_campaigns_angles_and_shear_reach_openfast(tmp_path, turbsim):
