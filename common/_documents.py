@@ -11,6 +11,7 @@ from ruamel.yaml.events import AliasEvent
 
 from ._errors import InputError, suggestion
 from ._text import read_text
+from ._units import likely_meaning, stated_unit
 
 MAX_DOCUMENT_BYTES = 2**20
 
@@ -97,6 +98,9 @@ def _describe(problem: dict[str, Any], content: Any, model: type[BaseModel], pat
         message = "expected `key: value` lines"
     elif problem["type"] == "literal_error" and keys[-1] == "format" and str(problem["input"]).isdecimal():
         message = f"format {problem['input']} is not one that this release reads; upgrade towermpc"
+    elif problem["type"].startswith("less_than") and isinstance(problem["input"], int | float):
+        (greatest,) = problem["ctx"].values()
+        message += likely_meaning(problem["input"], stated_unit(_description(model, keys)), -greatest, greatest)
     line = None
     for key in keys:
         try:
@@ -112,6 +116,14 @@ def _valid_keys(model: type[BaseModel], keys: tuple[Any, ...]) -> list[str]:
         if key in model.model_fields:
             model = _section_in(model.model_fields[key].annotation) or model
     return list(model.model_fields)
+
+
+def _description(model: type[BaseModel], keys: tuple[Any, ...]) -> str:
+    description = ""
+    for key in keys:
+        if field := model.model_fields.get(key):
+            model, description = _section_in(field.annotation) or model, field.description or ""
+    return " ".join(description.split())
 
 
 def _section_in(annotation: Any) -> type[BaseModel] | None:

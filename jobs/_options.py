@@ -84,7 +84,8 @@ class RunOptions(FolderOptions, total=False):
         str | Mapping[str, object] | None,
         Option(
             "KIND:TIME, in s. The kinds are start-up, normal-stop, emergency-stop, grid-loss, stuck-blade and "
-            "pitch-runaway. Any ,KEY=NUMBER follows: blade, pitch, rate, and the baseline's delay and feather.",
+            "pitch-runaway. Any ,KEY=NUMBER follows: blade, pitch, rate, and the safety chain's delay and feather. "
+            "With chain=both the eMPC has that chain too.",
             str,
         ),
     ]

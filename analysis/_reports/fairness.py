@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...common._tasks import unequal as unequal_tasks
+from .._loads.ringing import tower_ringing
 from .._loads.signals import output_step
 from .._loads.stops import stop_of
 from .entry import Entry
@@ -47,7 +48,7 @@ def unequal(entry: Entry, baseline: Entry) -> tuple[list[str], list[str]]:
 def mismatches(entry: Entry, baseline: Entry) -> list[str]:
     """What else could move the ratios."""
     pair = f"{entry.name} and {baseline.name}"
-    found = _wind_mismatch(entry, baseline)
+    found = _wind_mismatch(entry, baseline) + _baseline_rings(baseline)
     ours, theirs = entry.counted.time, baseline.counted.time
     step, their_step = output_step(entry.result), output_step(baseline.result)
     slack = max(step, their_step, _SAME_TIME * float(np.ptp(theirs)))
@@ -61,6 +62,18 @@ def mismatches(entry: Entry, baseline: Entry) -> list[str]:
         if own != other:
             found.append(f"{pair} do not share their {key}: {own or 'none'} against {other or 'none'}")
     return found
+
+
+def _baseline_rings(baseline: Entry) -> list[str]:
+    modes = baseline.summary.turbine.tower_frequencies if baseline.summary.turbine else []
+    ringing = tower_ringing(baseline.counted, modes[0] if modes else None)
+    if ringing is None or stop_of(baseline.counted, baseline.summary.events):  # any stop swings the tower
+        return []
+    return [
+        f"The baseline rings: under {baseline.name} the tower and the pitch swing at {ringing.frequency:.2f} Hz near "
+        f"{ringing.time:.0f} s, by {ringing.swing:.0%} of the mean base moment. That flatters any ratio to it, so "
+        "compare with a tuned baseline, such as rosco-best"
+    ]
 
 
 def _wind_mismatch(entry: Entry, baseline: Entry) -> list[str]:

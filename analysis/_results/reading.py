@@ -1,6 +1,7 @@
-"""Opens a result file as OpenFAST's binary format, or else as text."""
+"""Opens a result file as OpenFAST's binary format, as HAWC2's, or else as text."""
 
 import codecs
+import importlib
 import io
 import re
 import struct
@@ -14,6 +15,7 @@ from .header import NumberedLine
 from .text_table import Columns, read_table
 
 MAX_LINE_CHARACTERS = 2**24
+_MAX_RESTARTS = 100
 WITH_TIME = 1
 WITHOUT_TIME = 2
 UNPACKED = 3
@@ -44,8 +46,45 @@ def read_columns(path: Path, file: io.BufferedReader, size: int, limit: int) -> 
     for signature, cause in _OTHER_FORMATS.items():
         if start.startswith(signature):
             raise ResultError(f"{path}: it is {cause}")
+    if path.suffix.lower() == ".sel":
+        return _read_hawc2(path, limit)
     with io.TextIOWrapper(file, _encoding(start), errors="towermpc-windows") as text:
-        return read_table(path, _filled_lines(path, text, limit))
+        columns = read_table(path, _filled_lines(path, text, limit))
+    return _without_overlaps(path, columns) if path.suffix.lower() == ".out" else columns
+
+
+def _without_overlaps(path: Path, columns: Columns) -> Columns:
+    """A restart from a checkpoint appends to the file, from a time that is already in it. The later rows count."""
+    time = columns.data[:, 0]
+    falls = np.flatnonzero(np.diff(time) < 0) + 1
+    if not len(falls) or len(falls) > _MAX_RESTARTS or columns.lines is None:
+        return columns
+    if not all(time[row] > time[0] and time[row] in time[:row] for row in falls):
+        return columns
+    kept = np.r_[time[:-1] < np.minimum.accumulate(time[::-1])[-2::-1], True]
+    where = f"{path}:{columns.lines[falls[0]]}"
+    notice = f"{where}: the run was restarted, so {np.sum(~kept)} earlier rows of the same times are left out"
+    return columns._replace(data=columns.data[kept], lines=columns.lines[kept], notices=[*columns.notices, notice])
+
+
+def _read_hawc2(path: Path, limit: int) -> Columns:
+    """The header's file, whose numbers are in the .dat file beside it. The channels have the toolbox's names."""
+    try:
+        reader = importlib.import_module("openfast_toolbox.io.hawc2_dat_file").HAWC2DatFile
+    except ImportError:
+        remedy = "clone https://github.com/OpenFAST/openfast_toolbox and `pip install -e` its folder, or export a CSV"
+        raise ResultError(f"{path}: a result of HAWC2, which is read through openfast-toolbox: {remedy}") from None
+    if not (numbers := path.with_suffix(".dat")).is_file() or numbers.stat().st_size > limit:
+        raise ResultError(f"{path}: its numbers must be beside it, in a {numbers.name} of up to {limit / 2**30:g} GiB")
+    try:
+        table = reader(str(path)).toDataFrame()
+    except Exception as error:  # the toolbox passes on whatever a damaged file causes
+        raise ResultError(f"{path}: openfast-toolbox cannot read it as a result of HAWC2: {error}") from None
+    names, _, units = zip(*(column.removesuffix("]").rpartition("_[") for column in table.columns), strict=True)
+    if names[0].lower() != "time":
+        raise ResultError(f"{path}: its first channel is {names[0]}, and must be the time")
+    numbered = [f"{name}#{number}" if names.count(name) > 1 else name for number, name in enumerate(names, 1)]
+    return Columns(numbered, list(units), table.to_numpy(dtype=float), None, [])
 
 
 def _encoding(start: bytes) -> str:

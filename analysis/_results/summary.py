@@ -103,6 +103,10 @@ class TurbineRecord(Record):
     tower_frequencies: list[_Positive] = Field(default=[], max_length=64)
     rated_speed: _Positive | None = None
     rated_power: _Positive | None = None
+    tower_radius_at_tip: float | None = None
+    """In m, where the lowest blade's tip passes."""
+    unloaded_tip_gap: float | None = None
+    """From that tip to the tower's wall, with a straight blade, in m."""
 
 
 class StateChange(Record):

@@ -94,9 +94,11 @@ class PitchCheck:
         for blade, name in enumerate(BLADE_PITCHES):
             is_wrong = False
             if misses[blade]:
+                # The mean is three times too coarse to tell where the blade is, but it can choose between two places.
                 implied = [*blades]
-                implied[blade] = 3 * mean - blades[blade - 1] - blades[blade - 2]
-                is_wrong = not any(self._misses(implied))
+                implied[blade] = (blades[blade - 1] + blades[blade - 2] + 3 * self._apart_trails[blade].last) / 2
+                is_nearer = not abs(3 * mean - sum(blades)) <= abs(3 * mean - sum(implied))
+                is_wrong = is_nearer and not any(self._misses(implied))
                 if is_wrong:
                     blades, misses = implied, [0, 0, 0]
             self._sensors[name].update(is_wrong)

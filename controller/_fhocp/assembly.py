@@ -20,7 +20,7 @@ class Assembly:
         before = [*(("start", name) for name in stage.states), *(("variable", name) for name in stage.boxes)]
         after = [] if stage.is_tail else [("end", name) for name in stage.states]
         z = [*before, *after, ONE]
-        values, lower, upper = zip(*stage.limits, strict=True)
+        values, lower, upper = zip(*stage.limits, strict=True) if stage.limits else ((), (), ())
         tables = [
             self._table(stage.squares, z),
             self._table(stage.weights, [ONE]),

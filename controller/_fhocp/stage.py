@@ -1,5 +1,6 @@
 """What a term's `stage_form` writes to: the costs and limits of every stage of the run-time QP."""
 
+import itertools
 import operator
 from collections.abc import Callable, Collection, Sequence
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._numerics import Array
-from .affine import Affine, Monomial, Operand, Parameter, as_affine
+from .affine import ONE, Affine, Monomial, Operand, Parameter, as_affine
 
 
 def _unknown(kind: str, name: str, names: Collection[str]) -> Affine:
@@ -112,34 +113,52 @@ class Stage:
         """A parameter as an input's upper bound, within its fixed ones. It costs the solver less than a `limit`."""
         if name in self.caps:
             raise ValueError(f"{name} already has a cap: use limit")
-        self.caps[name] = _constant(greatest)
+        self.input(name)  # refuses any other name
+        self.caps[name] = self._constant(greatest)
 
     def add_cost(self, cost: Affine) -> None:
         """Adds a linear cost."""
-        self.linear.append(cost * self.lengths)
+        self.linear.append(self._own(cost) * self.lengths)
 
     def add_square(self, weight: Operand, value: Affine) -> None:
         """Adds the cost weight * value^2. The weight is not negative."""
+        weight, value = self._constant(weight), self._own(value)
         columns = {monomial.column for monomial in value.monomials}
         slacks = {("variable", name) for name in self.boxes if name not in self.inputs}
         if columns & slacks and len(columns) > 1:
             raise ValueError("a slack must be alone in its square")
-        if any(np.any(np.less(term.factor, 0)) and not np.any(term.source) for term in _constant(weight).monomials):
+        if any(np.any(np.less(term.factor, 0)) and not np.any(term.source) for term in weight.monomials):
             raise ValueError("a square's weight cannot be negative")
         self.squares.append(value)
-        self.weights.append(_constant(weight) * self.lengths)
+        self.weights.append(weight * self.lengths)
 
     def limit(self, value: Affine, least: Operand | None = None, greatest: Operand | None = None) -> None:
         """least <= value <= greatest. Each bound is a number or a parameter, or None for no limit on that side."""
-        self.limits.append((value, _constant(_or(least, -np.inf)), _constant(_or(greatest, np.inf))))
+        if (value := self._own(value)).is_constant:
+            raise ValueError("a limit needs a state, an input or a slack")
+        if self.is_tail and not self.boxes:
+            raise ValueError("a limit of the tail needs a slack")
+        if isinstance(least, int | float) and isinstance(greatest, int | float) and least > greatest:
+            raise ValueError(f"a limit's least value, {least:g}, is above its greatest, {greatest:g}")
+        self.limits.append((value, self._constant(_or(least, -np.inf)), self._constant(_or(greatest, np.inf))))
+
+    def _own(self, value: Operand) -> Affine:
+        """Refuses what the QP could not hold, while the term's own line is still known."""
+        expression, count = as_affine(value), len(self.lengths)
+        kinds = ("start",) if self.is_tail else ("start", "end")
+        known = {ONE, *itertools.product(kinds, self.states), *itertools.product(["variable"], self.boxes)}
+        for column, factor, source in expression.monomials:
+            if column not in known:
+                raise ValueError(f"{column} is not of this stage: the tail has only its start and its own slacks")
+            if not {np.shape(factor), np.shape(source)} <= {(), (1,), (count,)}:
+                raise ValueError(f"expected one number, or one for each of the {count} stages")
+        return expression
+
+    def _constant(self, value: Operand) -> Affine:
+        if not (expression := self._own(value)).is_constant:
+            raise ValueError("a weight or a bound cannot hold an unknown")
+        return expression
 
 
 def _or(bound: Any, unbounded: float) -> Any:
     return unbounded if bound is None else bound
-
-
-def _constant(value: Operand) -> Affine:
-    expression = as_affine(value)
-    if not expression.is_constant:
-        raise ValueError("a weight or a bound cannot hold an unknown")
-    return expression

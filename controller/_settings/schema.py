@@ -7,6 +7,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from ...common._cache import digest
 from ...common._documents import Section, read_document, validate
 from ...common._errors import InputError
 from .model import DamperSettings, HorizonSettings, LidarSettings, ModelSettings, TurbineSettings, WindSettings
@@ -21,6 +22,13 @@ from .units import FilePath, Fraction
 from .weights import Limits, OffshoreSettings, Protected, Weights
 
 __all__ = ["MAX_SCHEDULE_WINDS", "FilePath", "Fraction", "Settings", "load_settings"]
+
+
+_TUNED = {"weights": True, "profile": True, "wind": set(WindSettings.model_fields) - {"known", "turbulence"}}
+"""The keys that are tuned together."""
+DEFAULTS = "d" + digest(*(section().model_dump(mode="json") for section in (Weights, WindSettings, Profile)))[:6]
+"""The version of their defaults. It changes with any of them."""
+_UNKNOWN = "unknown"
 
 
 class TraceSettings(Section):
@@ -46,6 +54,8 @@ class Settings(Section):
 
     format: Literal[1] = 1
     """The version of the file's format."""
+    tuned_for: str = Field(default=DEFAULTS, pattern=r"^[\w.-]{1,40}$")
+    """The version of the defaults beside which the file's weights and filters were tuned. Another gets a notice."""
     preset: Literal[
         "default",
         "individual-pitch",
@@ -129,6 +139,15 @@ class Settings(Section):
         fields |= {name: value for name, value in retired.items() if value != released[name]}
         return Profile(**fields | self.profile)
 
+    def __eq__(self, other: object) -> bool:
+        """Settings that act alike are equal, whichever version their files name."""
+        return isinstance(other, Settings) and dict(self, tuned_for="") == dict(other, tuned_for="")
+
+    def tuned_keys(self) -> list[str]:
+        """The weights and the filters' keys that differ from the preset's."""
+        own, preset = (settings.model_dump(include=_TUNED) for settings in (self, Settings(preset=self.preset)))
+        return [f"{name}.{key}" for name in own for key, value in own[name].items() if value != preset[name].get(key)]
+
     def changed(self, **sections: Any) -> "Settings":
         """A validated copy, such as `settings.changed(horizon={"samples": 50})`."""
         return Settings.model_validate(_merged(self.model_dump(), sections))
@@ -160,4 +179,8 @@ def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
 
 def load_settings(path: Path | None) -> Settings:
     """The settings in a file, or the defaults."""
-    return Settings() if path is None else read_document(path, Settings)
+    if path is None:
+        return Settings()
+    settings = read_document(path, Settings)
+    is_unmarked = "tuned_for" not in settings.model_fields_set and settings.tuned_keys()
+    return settings.model_copy(update={"tuned_for": _UNKNOWN}) if is_unmarked else settings

@@ -38,8 +38,8 @@ class BladeFault(Section):
 
     time: NonNegativeFloat
     blade: int = Field(default=1, ge=1, le=3)
-    pitch: float = Field(default=0.0, ge=-0.5, le=1.6)
-    rate: float = Field(default=0.0, ge=0, le=1.75)
+    pitch: units.BladePitch = 0.0
+    rate: units.BladeRate = 0.0
 
 
 class ErrorSettings(Section):

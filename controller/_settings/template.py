@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from ...common._documents import Section
-from .schema import Settings, keys_of
+from .schema import DEFAULTS, Settings, keys_of
 
 
 def _flow(value: Any) -> str:
@@ -25,7 +25,9 @@ def settings_file(settings: Settings, asked: Sequence[str] = (), kept: Sequence[
 
     The paths in `kept`, such as weights.spread[0], are never commented out, so they outlast a change of the defaults.
     """
-    always = {"format", "preset", *(path.partition("[")[0] for path in kept)}
+    if kept:  # they have just been tuned
+        settings = settings.model_copy(update={"tuned_for": DEFAULTS})
+    always = {"format", "tuned_for", "preset", *(path.partition("[")[0] for path in kept)}
     lines = ["# towermpc settings. Remove the # before a key to change it."]
 
     def add(model: BaseModel, preset: BaseModel, section: str) -> None:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from .._estimation.wind_filter import MIN_WIND
 from .._fhocp.scaling import ScaledModel
 from .._numerics import Array, Ramp, RunningMean
 from .._settings.setpoints import MOST_YAW_OFFSET, SetPoints
@@ -14,6 +15,8 @@ from .timetable import SLOWING, timetables
 _GUST_TIME = 3.0
 """The memory of the anemometer's wind, s."""
 _GREATEST_WIND = 100.0
+_CALM = MIN_WIND + 1.0
+"""m/s. The filter cannot follow the wind far below this, so the anemometer tells of a calm."""
 _LEAST_POWER = 1e-3
 """Over rated. The weights go by the wind that would give the allowed power, which must not be 0."""
 _SPARE_POWER = Ramp(1.0, 1.3)
@@ -37,6 +40,8 @@ class Ratings:
         self._time = 0.0
         self.available = Available(model, period)
         self.wind = self.mean_wind = model.operation.rated_wind
+        self.free_wind = self.wind
+        """From any side, m/s. The filter has only the wind along the shaft."""
         self.farm = FarmReferences()
         self.power, self.speed = math.nan, 1.0
         """What is allowed now, over rated."""
@@ -69,7 +74,8 @@ class Ratings:
             self.wind = feedback.wind
         elif not is_stopping:
             self.wind = measured
-        self.mean_wind = self._mean.add(self.wind)
+        self.mean_wind = self._mean.add(min(self.wind, measured) if self.wind < _CALM else self.wind)
+        self.free_wind = max(self.wind, measured)
         self.available.follow(self.wind, feedback.turbulence)
 
     def take_farm(self, references: FarmReferences) -> None:

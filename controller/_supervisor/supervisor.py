@@ -159,7 +159,7 @@ class Supervisor:
     def _find_cause(self, measurement: Measurement, pitch: float) -> None:
         """The gravest reason not to run, which also puts off the next start."""
         ratings, is_running = self.ratings, self.mode in _RUNNING
-        trip = self._causes.trip(self._time, self._monitor, measurement, self.manoeuvres.speed, ratings.wind)
+        trip = self._causes.trip(self._time, self._monitor, measurement, self.manoeuvres.speed, ratings.free_wind)
         routine = self._causes.routine(ratings.mean_wind, pitch, is_running, self.mode is PRODUCTION)
         causes = [cause for cause in (self._held, trip, routine) if cause]
         self.cause = cause = max(causes, key=lambda cause: cause.is_emergency) if causes else None

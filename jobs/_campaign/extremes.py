@@ -9,16 +9,17 @@ from typing import NamedTuple
 from ...analysis._loads.extremes import characteristic, condition_series, describe, load_series, worst_sample
 from ...analysis._loads.metrics import ratio_of
 from ...analysis._results.results import Array, read_result
-from ...analysis._results.summary import Record, RunSummary
+from ...analysis._results.summary import Record, RunSummary, TurbineRecord
+from .._single.record import STILL_TURNING
 from .._study.cases import CampaignCase
 from .._study.load_cases import LoadCase
 from .._study.table import CaseRow, StudyTable
 
 _STOPS = ("normal-stop", "emergency-stop", "grid-loss")
-_STOPPED = 0.5
-"""A stop that ends above this fraction of rated speed is not over."""
+_CLEARANCE = "tip_clearance"
 _STARTED = 0.001
 """A start whose power never exceeds this fraction of rated is not over."""
+_WHOSE = {"baseline": "the baseline's blades", "empc": "the eMPC's blades", "both": "every controller's blades"}
 _Members = list[tuple[CampaignCase, CaseRow]]
 
 
@@ -52,6 +53,8 @@ class Series(NamedTuple):
     conditions: dict[str, Array]
     greatest_power: float
     """In W."""
+    unloaded_gap: float | None
+    """The tip clearance of a straight blade, m."""
 
 
 def read_series(folder: Path, rated_speed: float) -> Series:
@@ -59,7 +62,11 @@ def read_series(folder: Path, rated_speed: float) -> Series:
     summary = RunSummary.model_validate(whole.summary)
     result = whole.after(summary.run.skip)
     loads = load_series(result, summary.metrics.tower, rated_speed)
-    return Series(result.time, loads, condition_series(result), 1e3 * float(result["GenPwr"].max()))
+    turbine = summary.turbine or TurbineRecord()
+    if _CLEARANCE in loads:  # OpenFAST's is to the tower's axis
+        loads[_CLEARANCE] = loads[_CLEARANCE] - (turbine.tower_radius_at_tip or 0.0)
+    power = 1e3 * float(result["GenPwr"].max())
+    return Series(result.time, loads, condition_series(result), power, turbine.unloaded_tip_gap)
 
 
 def design_loads(table: StudyTable, cases: Sequence[CampaignCase]) -> list[DesignLoad]:
@@ -82,8 +89,8 @@ def _add_extremes(case: CampaignCase, row: CaseRow) -> None:
     turbine = case.wind.turbine
     series = read_series(case.folder, turbine.rated_speed)
     row.metrics.update({f"extreme_{load}": float(own[worst_sample(load, own)]) for load, own in series.loads.items()})
-    if row.event in _STOPS and series.loads["speed"][-1] > _STOPPED:
-        row.unfinished = f"still above {_STOPPED:g} of rated speed"
+    if row.event in _STOPS and series.loads["speed"][-1] > STILL_TURNING:
+        row.unfinished = f"still above {STILL_TURNING:g} of rated speed"
     if row.event == "start-up" and series.greatest_power < _STARTED * turbine.rated_power:
         row.unfinished = "not yet producing"
 
@@ -100,11 +107,15 @@ def _of_load_case(dlc: str, load_case: LoadCase, members: _Members) -> Iterator[
             value, nearest = characteristic(load, peaks, load_case.rule)  # pyright: ignore[reportArgumentType]
             candidates.append((value, seeds[nearest][0]))
         value, driver = max(candidates, key=lambda candidate: kind.sign * candidate[0])
-        factor = load_case.factor if kind.is_factored else 1.0
         series = read_series(driver.folder, driver.wind.turbine.rated_speed)
+        factor = load_case.factor if kind.is_factored else 1.0
+        design = factor * value
+        if load == _CLEARANCE and series.unloaded_gap is not None:  # the factor is on the blade's deflection
+            factor = load_case.factor
+            design = value - (factor - 1) * max(series.unloaded_gap - value, 0.0)
         sample = worst_sample(load, series.loads[load])
         row = {"controller": driver.name, "load": load, "dlc": dlc, "case": driver.folder.name, "unit": kind.unit}
-        row |= {"characteristic": value, "factor": factor, "design": factor * value, "time": series.time[sample]}
+        row |= {"characteristic": value, "factor": factor, "design": design, "time": series.time[sample]}
         row |= {f"at_{name}": float(values[sample]) for name, values in (series.conditions | series.loads).items()}
         yield DesignLoad.model_validate(row | {"ratio": None, "governs": False, "governing_ratio": None})
 
@@ -136,12 +147,12 @@ def _ratio(row: DesignLoad, theirs: float | None) -> float | None:
 
 
 def feathering(cases: Sequence[CampaignCase]) -> list[str]:
-    """How the baselines were stopped, in words. It decides their loads in a fault, so it stands beside the verdict."""
+    """What the safety chain did, in words. It decides the loads in a fault, so it stands beside the verdict."""
     manoeuvres = defaultdict[str, list[str]](list)
     for case in cases:
-        if case.job.is_baseline and (event := case.job.event) and event.feathering_time is not None:
+        if (event := case.job.event) and event.feathering_time is not None and event.has_chain(case.job.is_baseline):
             rate = event.feather or math.degrees(case.wind.turbine.max_pitch_rate)
-            words = f"at {rate:.3g} deg/s after {event.feathering_time - event.time:.3g} s"
+            words = f"{_WHOSE[event.chain]} at {rate:.3g} deg/s after {event.feathering_time - event.time:.3g} s"
             manoeuvres[words].append(str(case.condition.dlc))
     return [f"{words} in DLC {', '.join(dict.fromkeys(dlcs))}" for words, dlcs in manoeuvres.items()]
 
@@ -150,4 +161,5 @@ def unfinished(rows: Sequence[CaseRow]) -> Iterator[str]:
     for name, state in dict.fromkeys((row.controller, row.unfinished) for row in rows if row.unfinished):
         dlcs = [str(row.dlc) for row in rows if (row.controller, row.unfinished) == (name, state)]
         where = f"{len(dlcs)} case(s) of DLC {', '.join(dict.fromkeys(dlcs))}"
-        yield f"{name} was {state} at the end of {where}, so later loads are missed: see `unfinished` in cases.csv"
+        remedy = "see `unfinished` in cases.csv, and give a longer `duration`, or for a stop `until_stopped: true`"
+        yield f"{name} was {state} at the end of {where}, so later loads are missed: {remedy}"

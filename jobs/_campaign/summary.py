@@ -20,7 +20,7 @@ class CampaignSummary(StudyTable):
     rated_speed: float = 0.0
     """The generator's, rad/s."""
     feathering: list[str] = []
-    """How the baselines were stopped, in words."""
+    """What the safety chain did, in words."""
     extremes: list[DesignLoad] = []
     verdict: list[str] = []
     """What the design loads come to, in paragraphs."""
@@ -87,8 +87,8 @@ def _verdicts(summary: CampaignSummary) -> Iterator[str]:
             yield f"{name} cannot be judged against {baseline}, since cases failed."
     if others and summary.feathering:
         yield (
-            "A baseline has no stop of its own for a fault, so its blades were feathered "
-            f"{'; '.join(summary.feathering)}. Its loads there depend strongly on that rate, which `feather` sets."
+            f"A safety chain feathered {'; '.join(summary.feathering)}. The loads there depend strongly on that rate, "
+            "which `feather` sets, and on who has the chain, which `safety_chain` sets."
         )
 
 

@@ -3,9 +3,10 @@
 from pathlib import Path
 
 from ...common._progress import Notify
+from ...controller._settings.plausible import settings_notices
 from ...controller._turbine import Turbine
 from ...openfast_models._cases.case import Case
-from ...openfast_models._cases.events import write_fault
+from ...openfast_models._cases.events import write_fault, write_feathering
 from ...openfast_models._decks.deck import Deck
 from ...openfast_models._decks.members import notice_fine_mesh
 from ...openfast_models._decks.offshore import notice_repeating_waves, write_sea
@@ -13,7 +14,7 @@ from ...openfast_models._decks.wind import own_wind, samples_below_grid, wind_an
 from ...openfast_models._rosco.reference import REFERENCES
 from .checks import check_job, wind_reach
 from .controllers import CONTROLLERS
-from .events import with_event
+from .events import safety_chain, with_event
 from .job import Job, named_wind, run_duration
 from .outcome import Outcome
 from .task import adopt_task
@@ -25,6 +26,7 @@ def prepare_deck(job: Job, deck: Deck, turbine: Turbine, folder: Path, notify: N
     """All but the controller's library. A generated uniform wind is written into the folder."""
     job, is_feathered = adopt_task(with_event(job, turbine), deck, turbine)
     check_job(job, turbine, deck)
+    deck.notices += settings_notices(job.settings)
     controller = CONTROLLERS[job.controller]
     case = Case(deck, turbine, job.settings, own_controller=controller.keeps_library)
     set_wind(job, case, turbine, folder)
@@ -45,6 +47,8 @@ def prepare_deck(job: Job, deck: Deck, turbine: Turbine, folder: Path, notify: N
     _set_start(job, case, wind.start_speed)
     if job.event:
         write_fault(deck, turbine, job.event)
+    if stop := safety_chain(job):
+        write_feathering(deck, turbine, stop)
     case.add_outputs(job.heights)
     if job.extremes or job.iec or job.event:
         case.add_extreme_outputs()
@@ -54,7 +58,9 @@ def prepare_deck(job: Job, deck: Deck, turbine: Turbine, folder: Path, notify: N
     if is_feathered:
         case.start_idling()
     duration, heights = deck.main.number("TMax"), case.gauges.heights
-    return case, Outcome(turbine, duration, heights, case.notices, pile_gauges=case.pile_gauges, settings=job.settings)
+    outcome = Outcome(turbine, duration, heights, case.notices, pile_gauges=case.pile_gauges, settings=job.settings)
+    outcome.tip_geometry = case.tip_geometry
+    return case, outcome
 
 
 def set_wind(job: Job, case: Case, turbine: Turbine, folder: Path) -> None:
@@ -73,7 +79,9 @@ def set_wind(job: Job, case: Case, turbine: Turbine, folder: Path) -> None:
 
 
 def _set_start(job: Job, case: Case, wind: float) -> None:
-    if job.event and job.event.kind == "start-up":
+    if job.parked:
+        case.park()
+    elif job.event and job.event.kind == "start-up":
         case.start_idling()
     elif job.start_producing or job.event or not case.is_idling:
         # A deck's initial conditions belong to its own wind and yaw.

@@ -23,7 +23,6 @@ from ...controller._trace import Trace
 from ...controller._turbine import Turbine
 from ...openfast_models._cases import runner
 from ...openfast_models._cases.case import Case
-from ...openfast_models._cases.events import write_feathering
 from ...openfast_models._decks.deck import Deck
 from ...openfast_models._decks.inputs import InputFile
 from ...openfast_models._decks.servo import LIBRARY
@@ -34,7 +33,7 @@ from ...openfast_models._rosco.task import only_in_rosco, settings_task
 from ...openfast_models._rosco.task_keys import baseline_task
 from ...openfast_models._turbine.limits import is_nrel5mw, stated_limits
 from . import baseline
-from .events import baseline_events, baseline_stop, feathered, with_event
+from .events import baseline_events, with_event
 from .job import Job
 from .outcome import TRACE, Outcome, TurbineCase
 
@@ -51,8 +50,7 @@ class ControllerKind(ABC):
     def check(self, job: Job, deck: Deck) -> None:  # noqa: B027
         """Refuses what it cannot do."""
 
-    @abstractmethod
-    def adapt(self, job: Job, case: Case, turbine: Turbine) -> None:
+    def adapt(self, job: Job, case: Case, turbine: Turbine) -> None:  # noqa: B027
         """Changes what it needs in the deck, but for the library."""
 
     @abstractmethod
@@ -156,10 +154,6 @@ class Baseline(ControllerKind):
         """Whether its file builds on `rosco-tuned`, and the keys that it changes beyond that."""
         return False, job.rosco
 
-    def adapt(self, job: Job, case: Case, turbine: Turbine) -> None:
-        if stop := baseline_stop(job):
-            write_feathering(case.deck, turbine, stop)
-
     def describe(self, job: Job, deck: Deck | None, outcome: Outcome, is_idling: bool) -> None:
         assert deck
         job, turbine, settings = with_event(job, outcome.turbine), outcome.turbine, outcome.settings
@@ -202,8 +196,7 @@ class Baseline(ControllerKind):
 
     def _stepping(self, host: DisconHost, job: Job, deck: Deck, outcome: Outcome) -> Control:
         self.describe(job, deck, outcome, outcome.settings.plant.start == "feathered")
-        control = _delayed(host.step, outcome.settings, outcome.settings.plant.time_step)
-        return feathered(control, with_event(job, outcome.turbine), outcome.turbine)
+        return _delayed(host.step, outcome.settings, outcome.settings.plant.time_step)
 
 
 def _delayed(control: Control, settings: Settings, step: float) -> Control:

@@ -40,12 +40,12 @@ def _plant_settings(event: Event, turbine: Turbine) -> Mapping[str, object]:
     return {"start-up": {"start": "feathered"}, "grid-loss": {"grid_loss": event.time}}.get(event.kind, {})
 
 
-def baseline_stop(job: Job) -> Event | None:
-    """The event for which a baseline's blades must be feathered, since ROSCO has no reaction to it."""
+def safety_chain(job: Job) -> Event | None:
+    """The event for which a safety chain feathers this controller's blades. ROSCO has no reaction of its own."""
     if job.event and job.event.feathering_time is not None:
-        return job.event
+        return job.event if job.event.has_chain(job.is_baseline) else None
     pressed = job.settings.supervisor.emergency_time
-    return None if pressed is None else Event(kind="emergency-stop", time=pressed)
+    return Event(kind="emergency-stop", time=pressed) if job.is_baseline and pressed is not None else None
 
 
 def baseline_events(job: Job, stop_time: float | None, duration: float) -> list[dict[str, object]]:
@@ -59,7 +59,7 @@ def baseline_events(job: Job, stop_time: float | None, duration: float) -> list[
     asked = job.event.time if job.event and job.event.kind == "normal-stop" else stop_time
     if asked is not None:
         events.append((asked, "normal stop", "a stop is ordered"))
-    if stop := baseline_stop(job):
+    if stop := safety_chain(job):
         cause = _CAUSES[stop.kind].format(blade=stop.blade)
         events.append(
             (stop.feathering_time, "emergency stop", f"{cause}, so the blades are feathered for the baseline")
@@ -68,8 +68,8 @@ def baseline_events(job: Job, stop_time: float | None, duration: float) -> list[
 
 
 def feathered(control: Callable[[Measurement], Demand], job: Job, turbine: Turbine) -> Callable[[Measurement], Demand]:
-    """A baseline's `control` on the reduced plant, overridden as ServoDyn's manoeuvre overrides it in OpenFAST."""
-    stop, step = baseline_stop(job), job.settings.plant.time_step
+    """A `control` on the reduced plant, under any safety chain, which in OpenFAST is ServoDyn's manoeuvre."""
+    stop, step = safety_chain(job), job.settings.plant.time_step
     if stop is None:
         return control
     first, sample, pitches = round((stop.feathering_time or 0) / step), -1, (0.0, 0.0, 0.0)

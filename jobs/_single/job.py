@@ -77,6 +77,10 @@ class Job(Section):
     """Start in the conventional steady operation, which is the same for every controller."""
     start_producing: bool = False
     """Do so even where the deck's own start is a slow, feathered rotor, which otherwise stays."""
+    parked: bool = False
+    """Start feathered, with the aerodynamics of an idling rotor."""
+    until_stopped: bool = False
+    """Run for longer than `tmax` if a stop is not over by then."""
     bridge: bool = False
     """On the reduced plant, go through the compiled bridge and the service."""
     openfast: Path | None = None

@@ -27,6 +27,8 @@ class Outcome:
     versions: dict[str, str] = field(default_factory=dict)
     pile_gauges: dict[str, float] = field(default_factory=dict)
     """A monopile's channels, with their heights as fractions of the tower."""
+    tip_geometry: dict[str, float] = field(default_factory=dict)
+    """What makes a gap of OpenFAST's tip clearance, as keys of the summary's `turbine`."""
     events: Sequence[Mapping[str, object]] = ()
     """What the eMPC's supervisor did, or what a baseline was made to do."""
     settings: Settings = field(default_factory=Settings)

@@ -77,7 +77,7 @@ def event_from(given: str | Mapping[str, object] | None) -> Mapping[str, object]
     head, *pairs = "".join(str(given).split()).split(",")
     kind, has_time, time = head.partition(":")
     words = [pair.partition("=") for pair in ([f"time={time}", *pairs] if has_time else pairs)]
-    values = {key.lower(): to_number(value) for key, _, value in words}
+    values = {key.lower(): value if key.lower() == "chain" else to_number(value) for key, _, value in words}
     if None in values.values() or len(values) < len(words):
         raise InputError(f"--event {given}: expected KIND:TIME and then any KEY=NUMBER, as pitch-runaway:40,blade=2")
     return values | {"kind": kind.replace("_", "-")}

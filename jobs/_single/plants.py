@@ -7,6 +7,7 @@ from ...analysis._results.results import write_outb
 from ...bridge._probe import Probe
 from ...common._progress import Notify, Progress, ignore
 from ...controller._model import protected_heights
+from ...controller._settings.plausible import settings_notices
 from ...controller._turbine import Turbine
 from ...openfast_models._cases.case import Case
 from ...openfast_models._cases.trim import trim
@@ -22,7 +23,7 @@ from ...reduced_model._loop import make_plant, run_loop
 from .case_setup import prepare_deck
 from .checks import check_job
 from .controllers import CONTROLLERS
-from .events import with_event
+from .events import feathered, with_event
 from .job import Job
 from .outcome import Outcome, TurbineCase
 from .task import adopt_task
@@ -83,6 +84,7 @@ def run_reduced(job: Job, folder: Path, progress: Progress, notify: Notify, prob
         notice_reduced(deck)
     tasked, _ = adopt_task(with_event(job, turbine), deck, turbine)
     check_job(tasked, turbine, deck)
+    notices += settings_notices(tasked.settings)
     wind, duration = reduced_wind(tasked, turbine, deck, notices, notify)
     heights = list(dict.fromkeys([*job.heights, *protected_heights(turbine, tasked.settings)]))
     outcome = Outcome(turbine, duration, heights, notices, settings=tasked.settings)
@@ -92,9 +94,10 @@ def run_reduced(job: Job, folder: Path, progress: Progress, notify: Notify, prob
     if min(heights, default=0) < 0:
         notices.append("the reduced plant's moments on the pile leave out the water's loads above each section")
     try:
-        with controller.on_reduced_plant(job, deck, outcome, settings, folder) as control:
+        with controller.on_reduced_plant(job, deck, outcome, settings, folder) as own_control:
             for notice in notices:
                 notify(notice)
+            control = feathered(own_control, with_event(job, turbine), turbine)
             run_loop(plant, samples, probe.around(control, settings.plant.time_step) if probe else control, progress)
     finally:
         if len(plant.history) > 1:

@@ -131,8 +131,13 @@ def _own_fields(campaign: Campaign, condition: Condition, wind: WindOrder, job: 
     """What a case's job has beyond its controller's."""
     fields: dict[str, object] = {key: getattr(condition, key) for key in ("skip", "tmax", "yaw_error", "event")}
     fields |= {"changes": job.changes | condition.changes, "sea": _sea(campaign, condition)}
-    if (event := condition.event) and not job.is_baseline:  # it makes its own stops
-        fields["event"] = event.model_copy(update={"delay": None, "feather": None})
+    if (event := condition.event) and event.feathering_time is not None:
+        event = event.model_copy(update={"chain": campaign.safety_chain or event.chain})
+        unused = {} if event.has_chain(job.is_baseline) else {"delay": None, "feather": None}
+        fields["event"] = event.model_copy(update=unused)
+    if load_case := campaign.load_cases.get(condition.dlc or ""):
+        fields["parked"] = load_case.rule == "parked"
+        fields["until_stopped"] = load_case.until_stopped and load_case.is_ultimate
     if condition.seed is not None:
         return fields | {"wind": str(wind.path), "extremes": condition.kind == "load case"}
     fields |= {"wind": f"{condition.mean:g}", "iec": condition.model, "gust_time": condition.gust_time}

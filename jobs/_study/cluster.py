@@ -12,6 +12,7 @@ from typing import Any
 
 import dask.config
 from distributed import Client, Future, LocalCluster, wait
+from distributed.comm import inproc
 
 from ...common._cache import seal
 from ...common._errors import InputError
@@ -29,8 +30,12 @@ _QUIET = {
     "distributed.admin.system-monitor.interval": "10s",
     "distributed.admin.system-monitor.gil.enabled": False,
 }
-_LOOPBACK: Any = {"processes": False, "host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None}
-_LOOPBACK |= {"scheduler_kwargs": {"dashboard_address": "127.0.0.1:0", "dashboard": False}}
+_STATUS = "127.0.0.1:0"
+"""Where Dask serves its pages of status, which cannot be switched off."""
+# A scheduler runs any code that it is sent, so the local one takes it from this process alone, and not from a port.
+_IN_PROCESS: Any = {"processes": False, "protocol": "inproc", "dashboard_address": None}
+_IN_PROCESS |= {"scheduler_kwargs": {"dashboard_address": _STATUS, "dashboard": False}}
+_IN_PROCESS |= {"worker_dashboard_address": _STATUS}
 _LOOK_FOR_WORKERS = 5.0
 """How often the number of workers is asked for, s."""
 _LOST = "its worker died each time that it ran, even alone; it may need more memory"
@@ -51,8 +56,9 @@ def connect(scheduler: str | None, cores: int | None) -> Iterator[Client]:
             except (OSError, ValueError) as error:
                 raise InputError(f"no Dask scheduler answers at {scheduler}: {error}") from None
         else:
+            vars(inproc.global_manager)["_ip"] = "127.0.0.1"  # or Dask would look for a route to the internet
             # Each case is a process of its own, so the local workers can be threads.
-            cluster = LocalCluster(n_workers=1, threads_per_worker=cores, silence_logs=logging.CRITICAL, **_LOOPBACK)
+            cluster = LocalCluster(n_workers=1, threads_per_worker=cores, silence_logs=logging.CRITICAL, **_IN_PROCESS)
             client = stack.enter_context(Client(stack.enter_context(cluster)))
             stack.callback(worker.stop_all)
         yield client

@@ -8,6 +8,7 @@ from ...common._documents import Section
 from ...common._text import resolve
 from ...controller._settings.schema import FilePath, Settings, load_settings
 from ...environment._wind.iec import Category, WindClass
+from ...openfast_models._cases.events import Chain
 from ...openfast_models._cases.turbsim import GRID_POINTS
 from ...openfast_models._rosco.reference import REFERENCES
 from .._options import EMPC, ControllerName, GaugeSource
@@ -116,8 +117,10 @@ class Campaign(Section):
     load_cases: dict[Annotated[str, Field(min_length=1, max_length=30)], LoadCase] = Field(default_factory=dict)
     """The [design load cases](load-cases.md) to run, such as `["1.3", "2.3"]` or `all`. Without any, DLC 1.2."""
     feather: float | None = Field(default=None, ge=0.01, le=90)
-    """The rate at which a baseline's blades are feathered after a fault or an emergency stop, in deg/s. Without it,
+    """The rate at which the safety chain feathers the blades after a fault or an emergency stop, in deg/s. Without it,
     the turbine's greatest."""
+    safety_chain: Chain | None = None
+    """The controllers that have that chain: `baseline`, `empc` or `both`. Without it, each event's `chain`."""
 
     _set_as_text = field_validator("set", mode="before")(keywords_as_text)
 

@@ -105,6 +105,9 @@ class LoadCase(Section):
     """The first part of each case, which is run but not counted, in s. Without it, the campaign's `skip`."""
     duration: float | None = Field(default=None, ge=1, le=7200)
     """How long each case lasts after its event and its gust have both begun, in s. Without it, the campaign's."""
+    until_stopped: bool = False
+    """Whether a case whose stop is not over after its `duration` is run again for longer, by up to 210 s. It is
+    for ultimate loads alone."""
     set: dict[str, str] = Field(default_factory=dict)
     """Deck keywords to change for this load case alone, such as `Azimuth`."""
     rule: Literal["greatest", "mean", "upper half", "lifetime", "counted", "parked"]

@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
+
 from ...common._errors import InputError
 from ...controller._controller import MAX_TIME_STEP
 from ...controller._model import protected_heights
@@ -30,6 +32,7 @@ _ROOT_MOMENTS = ("RootMyc", "RootMxc", "RootMxb", "RootMyb", "RootMzb")
 _EXTREMES = ["LSSTipMzs", "YawBrMxp"]
 _TIMED_BRAKES = (1, 3)
 """The values of HSSBrMode with which THSSBrDp closes the brake."""
+_IDLING_AERODYNAMICS = {"Wake_Mod": 0, "UA_Mod": 0, "AoA34": False}
 _IDLING_SPEED, _IDLING_PITCH = 0.3, 45.0
 """A rotor idles if it is below this share of rated speed, with every blade past this pitch in degrees."""
 
@@ -47,6 +50,8 @@ class Case:
         self.gauges = TowerGauges(deck.elasto)
         self.pile_gauges: dict[str, float] = {}
         """SubDyn's channels, with their heights as fractions of the tower."""
+        self.tip_geometry: dict[str, float] = {}
+        """The tower's radius where the lowest tip passes, and the gap to a straight blade's tip, m."""
         self.notices = deck.notices
         self.start: Start | None = None
         """The steady operation that replaced the deck's initial conditions, if any did."""
@@ -117,6 +122,13 @@ class Case:
     def start_idling(self) -> None:
         self.start = None
         write_start(self.deck, idling_start(self.deck, self._turbine))
+
+    def park(self) -> None:
+        """Starts idling, without induction and unsteady aerodynamics, as AeroDyn's guide asks of such a rotor."""
+        self.start_idling()
+        for key, value in _IDLING_AERODYNAMICS.items():
+            if key in self.deck.aero and self.deck.aero.value(key) != value:
+                self.deck.correct_unless_given(self.deck.aero, key, value, "as AeroDyn asks of an idling rotor")
 
     def start_steady(self, wind: float, always: bool, controller: str | None = None) -> None:
         """Starts in steady operation: always, or only where the deck's own start is far from it.
@@ -196,8 +208,23 @@ class Case:
         deck.elasto.add_channels(_EXTREMES)
         if not deck.beams:
             deck.elasto.add_channels([f"{name}{blade}" for name in ("TipClrnc", "OoPDefl") for blade in BLADES])
+            self._measure_tip_gap()
         for beam in deck.beams:
             beam.add_channels(["TipTDxr"])
+
+    def _measure_tip_gap(self) -> None:
+        elasto, aero, turbine = self.deck.elasto, self.deck.aero, self._turbine
+        try:
+            heights, diameters = aero.table("NumTwrNds", "TwrElev", "TwrDiam")
+        except InputError:
+            self.notices.append(
+                f"{aero.path}: it has no tower, so the tip clearance is to the tower's axis, unfactored"
+            )
+            return
+        lean = math.radians(elasto.number("PreCone(1)") + elasto.number("ShftTilt"))
+        distance = abs(turbine.top.rotor_position[0] + turbine.rotor_radius * math.sin(lean))
+        radius = float(np.interp(turbine.hub_height - turbine.rotor_radius * math.cos(lean), heights, diameters)) / 2
+        self.tip_geometry = {"tower_radius_at_tip": radius, "unloaded_tip_gap": distance - radius}
 
     def _add_pile_gauges(self, heights: Sequence[float]) -> None:
         """At a monopile's mudline, at the still water, and at these fractions of the tower."""

@@ -12,10 +12,11 @@ from .._decks.deck import Deck
 from .._decks.files import BLADES
 
 EventKind = Literal["start-up", "normal-stop", "emergency-stop", "grid-loss", "stuck-blade", "pitch-runaway"]
+Chain = Literal["baseline", "empc", "both"]
 BLADE_FAULTS = ("stuck-blade", "pitch-runaway")
 FAULTS = ("grid-loss", *BLADE_FAULTS)
 FAULT_DELAY = 0.2
-"""The time that a baseline's supervisor is taken to need to notice a fault, s."""
+"""The time that a safety chain is taken to need to notice a fault, s."""
 _CREEP = 0.001
 """The rate of a stuck blade, since ServoDyn refuses 0, deg/s."""
 
@@ -33,26 +34,31 @@ class Event(Section):
     rate: float | None = Field(default=None, ge=0.01, le=90)
     """The rate of a runaway, in deg/s. Without it, the turbine's greatest pitch rate."""
     delay: NonNegativeFloat | None = None
-    """The time from a fault until a baseline's blades start to feather, in s. Without it, 0.2, and 0 in an
+    """The time from a fault until the safety chain feathers the blades, in s. Without it, 0.2, and 0 in an
     emergency stop."""
     feather: float | None = Field(default=None, ge=0.01, le=90)
-    """The rate at which a baseline's blades then feather, in deg/s. Without it, the turbine's greatest."""
+    """The rate at which it feathers them, in deg/s. Without it, the turbine's greatest."""
+    chain: Chain = "baseline"
+    """The controllers whose blades that safety chain feathers: the `baseline`, the `empc` or `both`."""
 
     @model_validator(mode="after")
     def _keys_suit_the_kind(self) -> Self:
         users = {"blade": BLADE_FAULTS, "pitch": ("pitch-runaway",), "rate": ("pitch-runaway",)}
-        for key, kinds in (users | dict.fromkeys(("delay", "feather"), (*FAULTS, "emergency-stop"))).items():
+        for key, kinds in (users | dict.fromkeys(("delay", "feather", "chain"), (*FAULTS, "emergency-stop"))).items():
             if getattr(self, key) != type(self).model_fields[key].default and self.kind not in kinds:
                 raise ValueError(f"{key} is for {' or '.join(kinds)}, and this event is {self.kind}")
         return self
 
     @property
     def feathering_time(self) -> float | None:
-        """When a baseline's sound blades start to feather, s. Starts and normal stops are ROSCO's own."""
+        """When the safety chain feathers the sound blades, s. Starts and normal stops are the controller's own."""
         if self.kind in ("start-up", "normal-stop"):
             return None
         usual = FAULT_DELAY if self.kind in FAULTS else 0.0
         return self.time + (usual if self.delay is None else self.delay)
+
+    def has_chain(self, is_baseline: bool) -> bool:
+        return self.feathering_time is not None and self.chain in ("both", "baseline" if is_baseline else "empc")
 
     def feathering_rate(self, turbine: Turbine) -> float:
         """rad/s."""
@@ -75,7 +81,7 @@ def write_fault(deck: Deck, turbine: Turbine, event: Event) -> None:
 
 
 def write_feathering(deck: Deck, turbine: Turbine, event: Event) -> None:
-    """The stop that a supervisor would give a baseline, which has none: every sound blade is feathered."""
+    """The safety chain's stop, which overrides the controller: every sound blade is feathered."""
     if (time := event.feathering_time) is not None:
         for blade in BLADES:
             if event.kind not in BLADE_FAULTS or blade != event.blade:

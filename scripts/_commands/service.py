@@ -27,6 +27,7 @@ def serve(
     from ...bridge._log import RunLog
     from ...bridge._service import Service
     from ...bridge._sessions import Sessions
+    from ...controller._settings.plausible import settings_notices
     from ...jobs._single.parsing import settings_from
     from ...openfast_models._turbine.derive import offline_turbine
 
@@ -38,6 +39,8 @@ def serve(
         """With the turbine's name, since a farm's services may share one terminal."""
         say(f"{turbine.name}: {message}")
 
+    for notice in settings_notices(settings):
+        tell(notice)
     log = RunLog(trace, lambda summary: print(json.dumps({"turbine": turbine.name} | summary), flush=True), tell)
     sessions = Sessions(turbine, settings, gauges, log.add, log.end, notify=tell)
     stop = threading.Event()

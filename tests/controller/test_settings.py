@@ -1,13 +1,17 @@
 import contextlib
 
 import pytest
+import towermpc
 from hypothesis import given
 from hypothesis import strategies as st
 from towermpc.common._documents import validate
 from towermpc.common._errors import InputError
 from towermpc.common._text import to_number
+from towermpc.common._units import stated_unit
 from towermpc.controller._controller import Controller
-from towermpc.controller._settings.schema import Settings, load_settings
+from towermpc.controller._settings.plausible import PLAUSIBLE, settings_notices
+from towermpc.controller._settings.presets import PRESETS
+from towermpc.controller._settings.schema import Settings, keys_of, load_settings
 from towermpc.controller._settings.template import settings_file
 
 TEXT = "# réglages\nformat: 1\npreset: paper\nweights:\n  power_rate: 1e-3\n"
@@ -45,6 +49,10 @@ def test_a_file_changes_only_its_keys_however_it_is_saved(tmp_path, encoding, te
         ("turbine: {max_torque_rate: 40}\n", "turbine.max_torque_rate: .*N m/s, not kN m/s"),
         ("turbine: {max_pitch: 90}\n", "turbine.max_pitch: .* rad.* write 1.571"),
         ("turbine: {min_pitch: -1}\n", "turbine.min_pitch: .* rad.* write -0.01745"),
+        ("setpoints: {power: 70}\n", "setpoints.power: .*for 70 %, write 0.7$"),
+        ("limits: {max_speed: 112}\n", "for 112 %, write 1.12$"),
+        ("model: {delay: 50}\n", "for 50 ms, write 0.05$"),
+        ("plant: {blade_fault: {time: 1, pitch: 90}}\n", "for 90 deg, write 1.571$"),
         ("horizon: {samples: 1000000}\n", "less than or equal to 5000"),
         ("model: {modes: 9}\n", "less than or equal to 8"),
         ("model: {modes: true}\n", "true or false is not valid"),
@@ -61,6 +69,52 @@ def test_a_file_changes_only_its_keys_however_it_is_saved(tmp_path, encoding, te
 def test_a_mistake_is_named(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         load(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    ("content", "notice"),
+    [
+        ({"supervisor": {"trip_pitch_error": 2}}, "may never act; for 2 deg, write 0.03491"),
+        ({"supervisor": {"cut_out": 90}}, "may never act; for 90 km/h, write 25"),
+        ({"supervisor": {"trip_acceleration": [0.15, 5]}}, "for 0.15 g, write 1.471"),
+        ({"limits": {"peak_base_moment": 107}}, "for 107 %, write 1.07"),
+        ({"plant": {"pitch_lag": 20}}, "for 20 ms, write 0.02"),
+        ({"errors": {"noise": {"pitch": 0.2}}}, "for 0.2 deg, write 0.003491"),
+        ({"offshore": {"max_tilt": 0.1}}, "for 0.1 rad, write 5.73"),
+    ],
+)
+def test_a_valid_value_that_was_probably_in_another_unit_gets_a_notice(content, notice):
+    assert [told.endswith(notice) for told in settings_notices(Settings(**content))] == [True]
+
+
+def test_every_key_with_a_unit_has_a_range_and_every_preset_keeps_to_them():
+    times = {"trace.plans", "plant.grid_loss", *(f"supervisor.{kind}_time" for kind in ("start", "stop", "emergency"))}
+    # The turbine's own checks hold these against its size.
+    by_turbine = {"turbine.rated_speed", "turbine.min_speed"}
+    unbounded = set()
+    for key, default, meaning in keys_of(Settings):
+        if stated_unit(meaning) is not None and "." in key and key not in PLAUSIBLE and "per " not in meaning:
+            section, name = key.split(".")
+            with contextlib.suppress(InputError):
+                validate(
+                    {section: {name: [1e4] * len(default) if default and isinstance(default, tuple) else 1e4}}, Settings
+                )
+                unbounded.add(key)
+    assert unbounded == times | by_turbine
+    assert {".".join(key.split(".")[:2]) for key in PLAUSIBLE} <= {key for key, *_ in keys_of(Settings)}
+    assert [settings_notices(Settings(preset=preset)) for preset in PRESETS] == [[]] * len(PRESETS)
+
+
+def test_a_file_that_tunes_keys_for_other_defaults_gets_a_notice(tmp_path):
+    old = "weights: {pitch_rate: [0.36, 0.14]}\nwind: {ripple: 0.028}\n"
+    for text in (old, old + "tuned_for: d000000\n", settings_file(load(tmp_path, old))):
+        (notice,) = settings_notices(load(tmp_path, text))
+        assert "tunes weights.pitch_rate, wind.ripple" in notice
+    remedy = notice.split("`")[1]
+    for text in (old + remedy, "limits: {max_speed: 1.1}", settings_file(load(tmp_path, old), kept=["wind.ripple"])):
+        assert settings_notices(load(tmp_path, text)) == []
+    (tmp_path / "old.yaml").write_text(old + "supervisor: {trip_pitch_error: 2}")
+    assert len(towermpc.simulate(config=tmp_path / "old.yaml", wind=14, tmax=1).summary["notices"]) == 2
 
 
 def test_choices_are_read_in_any_letter_case_and_in_quotes(tmp_path):

@@ -5,6 +5,7 @@ import pytest
 import towermpc
 from offshore_support import BASES, at_sea
 from support import closed_loop
+from towermpc.controller._settings.plausible import PLAUSIBLE
 from towermpc.controller._settings.schema import Settings
 from towermpc.environment._wind.winds import UniformWind, steady
 
@@ -110,6 +111,40 @@ def test_each_trip_names_its_cause(content, state, cause):
     channels, events = run(20, 30, **content)
     assert (events[0]["state"], cause in events[0]["cause"]) == (state, True)
     assert channels["speed"][-1] < 0.3
+
+
+def racing(time, measurement):
+    """All three sensors show a rotor that gains 8% of rated speed a second."""
+    speed, angle = 122.9 * (1 + 0.08 * time), 122.9 / 97 * (time + 0.04 * time**2)
+    measurement.sensors = measurement.sensors._replace(generator_speed=speed, azimuth=angle % (2 * np.pi))
+    measurement.others["rotor_speed"] = speed / 97
+
+
+def swaying(time, measurement):
+    measurement.sensors = measurement.sensors._replace(fore_aft_acceleration=14 * np.sin(2 * time))
+
+
+PROVOKED = {
+    "trip_speed": ("overspeed", 14, {"spoil": racing}),
+    "trip_acceleration": ("tower vibration", 14, {"spoil": swaying}),
+    "trip_yaw_error": ("yaw error", 10, {"plant": {"wind_direction": 1.7}}),
+    "trip_pitch_error": ("blade 1", 20, {"plant": {"blade_fault": {"time": 1, "pitch": -0.3, "rate": 0.14}}}),
+    "stop_pitch": ("pitch is above", 40, {"setpoints": {"speed": 0.6}}),
+    "cut_in": ("below cut-in", [(0, 5), (2, 0.5)], {}),
+    "cut_out": ("above cut-out", [(0, 36), (8, 44)], {}),
+}
+"""For each setting of a stop: its cause, and a wind and a fault beyond its greatest plausible value."""
+
+
+@pytest.mark.parametrize("end", [0, 1])
+@pytest.mark.parametrize("key", PROVOKED)
+def test_each_cause_fires_at_both_ends_of_its_plausible_range(key, end):
+    (cause, wind, content), value = PROVOKED[key], PLAUSIBLE[f"supervisor.{key}"][end]
+    content = content | {"supervisor": {key: (value, value) if "accel" in key else value, "wind_time": 2}}
+    spoil = content.pop("spoil", lambda *_: None)
+    wind = steady(wind) if np.isscalar(wind) else UniformWind(*np.array(wind, dtype=float).T)
+    events = closed_loop(Settings(**content), wind, 14, spoil=spoil)[1].events
+    assert cause in next(event["cause"] for event in events if "stop" in event["state"])
 
 
 def test_cut_out_has_hysteresis_and_is_off_unless_asked_for():

@@ -175,3 +175,20 @@ def test_every_name_in_the_table_of_equations_exists():
     names = re.findall(r"`(\w+)`", table)
     assert len(names) > 15
     assert [name for name in names if not re.search(rf"(class|def) {name}\b", source)] == []
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("stage.limit(1.0, 0, None)", "needs a state"),
+        ("stage.limit(stage.end('flap'), [0, 1], None)", "one for each of the"),
+        ("stage.limit(stage.end('flap'), 3, 1)", "is above its greatest"),
+        ("stage.limit(stage.tail.slack('room'), 0, None)", "not of this stage"),
+        ("stage.tail.limit(stage.tail.start('flap'), 0, None)", "needs a slack"),
+        ("stage.cap('flap', 1)", "there is no 'flap'"),
+    ],
+)
+def test_a_limit_that_the_qp_cannot_hold_is_refused_at_its_line(with_term, line, cause):
+    text = f"import towermpc\nclass Mine(towermpc.Term):\n    def stage_form(self, stage, params):\n        {line}\n"
+    with pytest.raises(InputError, match=f"mine.py:4: .*{cause}"):
+        closed_loop(with_term(text), staircase(), 0.1)

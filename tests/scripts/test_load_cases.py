@@ -10,6 +10,7 @@ from collections import Counter
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
 import towermpc
 from ruamel.yaml import YAML
@@ -21,13 +22,17 @@ from towermpc.analysis._results.results import read_result, write_outb
 from towermpc.common._documents import read_document, validate
 from towermpc.common._errors import InputError
 from towermpc.controller._settings.template import reference_table
+from towermpc.jobs._campaign.extremes import feathering
 from towermpc.jobs._campaign.report import write_products
 from towermpc.jobs._campaign.summary import summarise_campaign
+from towermpc.jobs._run.running import execute
 from towermpc.jobs._study.cases import list_cases
+from towermpc.jobs._study.cluster import connect
 from towermpc.jobs._study.conditions import list_conditions
 from towermpc.jobs._study.file import Campaign
 from towermpc.jobs._study.load_cases import LoadCase
 from towermpc.jobs._study.tabulating import tabulate
+from towermpc.openfast_models._decks.inputs import InputFile
 
 TWO = {"controllers": {"base": {}, "ours": {}}}
 REDUCED = TWO | {"plant": "reduced", "generator": "builtin", "duration": 10, "skip": 2}
@@ -223,7 +228,10 @@ def test_a_users_own_load_case_in_openfast_has_its_channels_extremes(tmp_path, o
     run = read_result(tmp_path / "cases" / rows["case"]["base_moment"]).after(1)
     assert rows["design"]["base_moment"] == pytest.approx(1.2 * np.hypot(run["TwrBsMxt"], run["TwrBsMyt"]).max())
     assert run["GenPwr"][run.time < 2.9].min() > 3000 and not run["GenPwr"][run.time > 3.2].round().any()
-    assert 3 < rows["design"]["tip_clearance"] < 10
+    # A straight blade passes 13.22 m from the axis, 27.5 m above the ground, where the tower is 5.33 m wide.
+    gap = min(run[f"TipClrnc{blade}"].min() for blade in (1, 2, 3)) - 5.33 / 2
+    assert rows["characteristic"]["tip_clearance"] == pytest.approx(gap, abs=0.02)
+    assert rows["design"]["tip_clearance"] == pytest.approx(10.55 - 1.2 * (10.55 - gap), abs=0.03)
     wanted = {"blade_moment_3", "shaft_torque", "shaft_moment", "yaw_bearing_moment", "yaw_bearing_torque", "speed"}
     assert wanted < set(rows.index)
     edgewise = np.array([run[f"RootMxb{blade}"] for blade in (1, 2, 3)])
@@ -235,6 +243,36 @@ def test_a_users_own_load_case_in_openfast_has_its_channels_extremes(tmp_path, o
         ends = [rows["design"][f"{name}_{end}"] for end in ("min", "max")]
         assert ends == pytest.approx([1.2 * values.min(), 1.2 * values.max()])
     assert {"blade_torsion_del", "shaft_bending_del", "yaw_torsion_del"} < set(result.cases.columns)
+
+
+def test_a_stop_runs_to_its_end_under_one_safety_chain_for_both(tmp_path):
+    keys = {"load_cases": {"2.3": {"winds": 14, "times": 1, "lead_in": 1, "duration": 3}}, "feather": 2}
+    keys |= {"safety_chain": "both", "plant": "reduced", "controllers": {"ours": {}}}
+    (case,) = list_cases(validate(keys, Campaign), tmp_path, None)
+    execute(case.job, tmp_path / "run")
+    run = read_result(tmp_path / "run")
+    assert run.time[-1] == pytest.approx(35) and run["GenSpeed"][-1] < 0.2 * 1173.7
+    assert np.diff(np.interp([3, 13], run.time, run["BldPitch1"])) == pytest.approx(2 * 10, abs=0.01)
+    assert feathering([case]) == ["every controller's blades at 2 deg/s after 0.2 s in DLC 2.3"]
+
+
+@pytest.mark.parametrize("controller", ["empc", "rosco"])
+def test_a_parked_rotor_idles_without_induction_in_a_yaw_error(tmp_path, openfast, controller):
+    keys = {"load_cases": {"6.4": {"models": "NWP", "winds": 20, "lead_in": 2, "duration": 2}}}
+    cases = list_cases(validate(keys | {"controllers": {"a": {"controller": controller}}}, Campaign), tmp_path, None)
+    assert [case.job.yaw_error for case in cases] == [-8, 8]
+    execute(cases[0].job, tmp_path / "run")
+    run, aero = read_result(tmp_path / "run"), InputFile(next(tmp_path.glob("run/*/*AeroDyn15.dat")))
+    assert (aero.number("Wake_Mod"), aero.number("UA_Mod")) == (0, 0)
+    assert run["BldPitch1"].min() > 75 and run["GenSpeed"].max() < 0.1 * 1173.7
+
+
+def test_the_local_scheduler_has_no_port_for_other_users():
+    with connect(None, 1) as client:
+        addresses = [client.scheduler.address, *client.nthreads()]
+        assert [address.partition(":")[0] for address in addresses] == ["inproc", "inproc"]
+        listening = [port for port in psutil.Process().net_connections() if port.status == psutil.CONN_LISTEN]
+        assert {port.laddr.ip for port in listening} <= {"127.0.0.1"}  # its pages of status
 
 
 def test_the_manual_has_the_keys_and_its_examples_are_valid():

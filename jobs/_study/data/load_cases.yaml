@@ -31,7 +31,8 @@
   seeds: 4
   yaw_errors: [-10, 10, 0]
   lead_in: 20
-  duration: 20
+  duration: 40
+  until_stopped: true
   factor: 1.35
   rule: upper half
 "2.2":
@@ -39,7 +40,8 @@
   events: [stuck-blade, pitch-runaway, {kind: yaw-error, angles: [30, -30]}]
   seeds: 12
   lead_in: 20
-  duration: 25
+  duration: 40
+  until_stopped: true
   factor: 1.1
   rule: upper half
 "2.3":
@@ -49,7 +51,8 @@
   events: [grid-loss]
   times: [2.5, 4, 5.25]
   lead_in: 20
-  duration: 20
+  duration: 40
+  until_stopped: true
   factor: 1.1
   rule: greatest
 "3.1":
@@ -97,7 +100,8 @@
   events: [normal-stop]
   times: [0.1, 2.5, 4, 5, 8, 10]
   lead_in: 20
-  duration: 20
+  duration: 40
+  until_stopped: true
   factor: 1.35
   rule: greatest
 "5.1":
@@ -106,7 +110,8 @@
   events: [emergency-stop]
   seeds: 12
   lead_in: 20
-  duration: 20
+  duration: 40
+  until_stopped: true
   factor: 1.35
   rule: upper half
 "6.4":
@@ -114,5 +119,6 @@
   winds: [cut_in, rated, cut_out+3]
   events: [normal-stop]
   seeds: 6
-  lead_in: 150
+  yaw_errors: [-8, 8]
+  lead_in: 60
   rule: parked
