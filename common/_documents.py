@@ -76,7 +76,10 @@ def validate(content: Any, model: type[Model], path: Path | None = None) -> Mode
     try:
         return model.model_validate(content, context={"folder": path.parent if path else Path()})
     except ValidationError as error:
-        problems = [_describe(dict(problem), content, model, path) for problem in error.errors()[:5]]
+        # pydantic also calls a list too short if an entry of it has failed.
+        inner = {problem["loc"][:depth] for problem in error.errors() for depth in range(len(problem["loc"]))}
+        real = [problem for problem in error.errors() if problem["type"] != "too_short" or problem["loc"] not in inner]
+        problems = [_describe(dict(problem), content, model, path) for problem in real[:5]]
         raise InputError("\n".join(problems)) from None
 
 

@@ -19,6 +19,12 @@ _FORTRAN_NUMBER = re.compile(r"([+-]?(?:\d+(?:\.\d*)?|\.\d+))(?:[eEdDqQ]([+-]?\d
 _REPEAT = re.compile(r"([1-9]\d{0,3})\*(.*)", re.ASCII)
 _SEPARATOR = re.compile(r"\s*[,;]\s*|\s+")
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+([eEdD][+-]?\d+)?,?", re.ASCII)
+_FAILED_CELL = re.compile(r'[\s"]*#([¡¿]?[A-Z/0]{3,12}[!?]|N/A|NV|#+(?=[,;\t]))("?[\s,;]+"?[-+.\d#]|$)')
+
+
+def starts_with_failed_cell(line: str) -> bool:
+    """Whether its # is that of a spreadsheet's error, such as #REF!, and so starts no comment."""
+    return bool(_FAILED_CELL.match(line))
 
 
 def read_text(path: Path, limit: int = MAX_TEXT_BYTES) -> str:

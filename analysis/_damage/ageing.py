@@ -10,10 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...common._errors import ResultError
-from .._loads.fatigue import count_cycles
-from .._results.results import Array, Result
-from .._results.units import conversion
+from .._results.results import Array
 from .curves import Curve, bending_stress
 
 LONGEST_LIFE = 10_000.0
@@ -72,15 +69,6 @@ class Tube:
             stress = bending_stress(self.diameter, wall) * self.stress_concentration * curve.thickness_factor(self.wall)
             sums[wall, curve] = curve.damage(stress * ranges, counts)
         return self.design_factor * np.array([sums[stage] for stage in stages])
-
-    def damage_of(self, result: Result, channel: str) -> float:
-        """Miner's sum of a bending moment in a result, with today's wall."""
-        if (to_si := conversion(result.unit(channel), "N m")) is None:
-            raise ResultError(
-                f"{result.path}: {channel} is in {result.unit(channel) or 'no unit'}, and the damage needs a bending "
-                "moment in N m, kN m or MN m. In a CSV file, put the unit in the heading, as in `Moment (kN m)`"
-            )
-        return float(self.today(self.damages(*count_cycles(to_si * result[channel]))))
 
     def used(self, rates: Array) -> Array:
         """The damage of the years in service."""

@@ -1,6 +1,7 @@
 """S-N curves, and Miner's sum on them. Stress ranges are in MPa, as the standards give them."""
 
 import math
+import re
 from dataclasses import dataclass
 from typing import Any, Literal, Self
 
@@ -19,10 +20,13 @@ REFERENCE_WALL = 0.025
 _DNV_THICKNESS_EXPONENTS = {"B1": 0.0, "B2": 0.0, "C": 0.05, "C1": 0.1, "C2": 0.15, "D": 0.2, "E": 0.2}
 _DNV_THICKNESS_EXPONENTS |= dict.fromkeys(("F", "F1", "F3", "G", "W1", "W2", "W3"), 0.25)
 """k of table 2-1 of DNV-RP-C203, in its edition of 2016. pCrunch has the curves, but not these."""
+_DNV_CORRODING_EXPONENTS = _DNV_THICKNESS_EXPONENTS | {"C": 0.15, "C1": 0.15}
+"""k of its table 2-4, for free corrosion."""
 _DETAIL_CATEGORIES = (36, 40, 45, 50, 56, 63, 71, 80, 90, 100, 112, 125, 140, 160)
 """Those of EN 1993-1-9: the stress range that lasts two million cycles, MPa."""
-_EUROCODE_THICKNESS_EXPONENT = 0.2
-"""That of a transverse butt weld."""
+_EUROCODE_EXPONENT = 0.2
+"""The thickness exponent of a transverse butt weld."""
+_CUT_OFF = re.compile(r"[ ,-]*(with )?cut[ -]?off$", re.IGNORECASE)
 _LEAST_STRESS = 1e-6
 """MPa. Less does no damage, and would overflow the count of cycles that it lasts."""
 
@@ -85,18 +89,22 @@ def _dnv(name: str, environment: Environment) -> Curve:
         "protected": ("with cathodic protection", fatigue.dnv_in_seawater_cathodic),
         "corroding": ("freely corroding", fatigue.dnv_in_seawater),
     }[environment]
-    return Curve(f"DNV-RP-C203 {name}, {label}", table(name, "MPa"), _DNV_THICKNESS_EXPONENTS[name])
+    exponents = _DNV_CORRODING_EXPONENTS if environment == "corroding" else _DNV_THICKNESS_EXPONENTS
+    return Curve(f"DNV-RP-C203 {name}, {label}", table(name, "MPa"), exponents[name])
 
 
 def _eurocode(given: str) -> Curve:
-    category = to_number(given.strip())
+    """Most of a tower's cycles are below the cut-off, and its large ones make them count, so that must be asked for."""
+    category = to_number(_CUT_OFF.sub("", given.strip()[:40]))
     if category not in _DETAIL_CATEGORIES:
         raise InputError(
             f"{given[:40]!r} is no S-N curve: give a class of DNV-RP-C203 ({', '.join(_DNV_THICKNESS_EXPONENTS)}), "
             f"or a detail category of Eurocode 3 ({', '.join(map(str, _DETAIL_CATEGORIES))})"
         )
     label = f"Eurocode 3, detail category {category:g}"
-    return Curve(label, fatpack.TriLinearEnduranceCurve(category), _EUROCODE_THICKNESS_EXPONENT)
+    if _CUT_OFF.search(given.strip()[:40]):
+        return Curve(f"{label}, with its cut-off", fatpack.TriLinearEnduranceCurve(category), _EUROCODE_EXPONENT)
+    return Curve(label, fatpack.BiLinearEnduranceCurve(category), _EUROCODE_EXPONENT)
 
 
 def _own(given: OwnCurve) -> Curve:

@@ -40,8 +40,8 @@ def number(cell: str, decimal: str | None = ".") -> float | None:
         decimal = _own_decimal_mark(cell) or "."
     if _GROUPED[decimal].fullmatch(cell):
         cell = cell.replace("," if decimal == "." else ".", "")
-    try:  # Fortran has D for E, and drops the E of a three-digit exponent
-        return float(re.sub(r"[dD]|(?<=\d)(?=[+-]\d{3}$)", "e", cell.replace(decimal, ".")))
+    try:  # Fortran has D for E, and drops the E of a three-digit exponent. 090-180 is no such number.
+        return float(re.sub(r"[dD]|(\.\d+)(?=[+-]\d{3}$)", r"\1e", cell.replace(decimal, ".")))
     except ValueError:
         return None
 

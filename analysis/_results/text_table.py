@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...common._errors import ResultError
+from ...common._text import starts_with_failed_cell
 from .cells import DAY, day_numbers, decimal_marks, is_ambiguous, is_number, number, timestamp
 from .header import COMMENT_MARKS, NumberedLine, TableHeader, fitted, read_header, split
 from .units import conversion
@@ -98,7 +99,8 @@ class _Rows:
             return
         time, date = self._time(cells)
         if not math.isfinite(time):
-            if line not in header.lines and not line.startswith(COMMENT_MARKS) and _has_numbers(cells, header):
+            is_comment = line.startswith(COMMENT_MARKS) and not starts_with_failed_cell(line)
+            if line not in header.lines and not is_comment and _has_numbers(cells, header):
                 self._untimed.append(place)
                 if self._places and len(self._untimed) > _MAX_FOOTER_ROWS:
                     raise self._without_time()

@@ -6,6 +6,7 @@ import re
 _LONGEST_HEADING = 200
 _DEGREE = math.pi / 180
 _RPM = math.pi / 30
+_FOOT = 0.3048
 _SPELLINGS = {
     "time": {
         "s sec secs second seconds sek": 1.0,
@@ -19,10 +20,17 @@ _SPELLINGS = {
     "force": {"n": 1.0, "kn": 1e3, "mn": 1e6},
     "moment": {"nm": 1.0, "knm": 1e3, "mnm": 1e6},
     "power": {"w": 1.0, "kw": 1e3, "mw": 1e6},
-    "angle": {"rad": 1.0, "deg degree degrees °": _DEGREE},
+    "angle": {"rad": 1.0, "deg degree degrees ° º": _DEGREE},
     "rotation": {"rad/s rad/sec": 1.0, "rpm 1/min rev/min u/min": _RPM, "deg/s °/s": _DEGREE, "hz": 2 * math.pi},
-    "length": {"m": 1.0, "cm": 1e-2, "mm": 1e-3},
-    "speed": {"m/s m/sec": 1.0, "km/h": 1 / 3.6},
+    "length": {"m metres meters": 1.0, "cm": 1e-2, "mm": 1e-3, "ft feet": _FOOT, "inch inches": _FOOT / 12},
+    "speed": {
+        "m/s m/sec ms1 ms⁻¹ ms^1 mps metres/second meters/second": 1.0,
+        "km/h km/hr kmh kph": 1 / 3.6,
+        "kt kts knot knots": 1852 / 3600,
+        "mph": 5280 * _FOOT / 3600,
+        "ft/s": _FOOT,
+    },
+    "stress": {"pa n/m2 n/m^2 n/m²": 1.0, "kpa": 1e3, "mpa n/mm2 n/mm^2 n/mm²": 1e6, "gpa": 1e9},
 }
 _IN_SI = {
     word: (kind, factor)

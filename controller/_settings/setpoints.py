@@ -10,7 +10,7 @@ from pydantic import Field, PositiveFloat, ValidationInfo, field_validator
 
 from ...common._documents import Section
 from ...common._errors import InputError
-from ...common._text import parse_row, read_text, resolve
+from ...common._text import parse_row, read_text, resolve, starts_with_failed_cell
 from . import units
 from .supervision import Share
 
@@ -19,6 +19,8 @@ MOST_RESERVE = 0.9
 MOST_YAW_OFFSET = 0.8
 MAX_TABLE_ROWS = 10_000
 _MAX_TABLE_BYTES = 2**21
+_PARTED_NUMBER = re.compile(r'"[-+]?\d+[, ]\d+(\.\d*)?"(?=[,;\s]+\S)|(?<=[,;\s])"[-+]?\d+[, ]\d+(\.\d*)?"')
+"""A quoted cell such as "1,000", which would be read as two."""
 _ADDRESS = re.compile(r"tcp://([\w.-]+|\[[0-9a-fA-F:.]+\]):\d{1,5}|ipc://[^\0]{1,100}", re.ASCII)
 """Stricter than ZeroMQ, whose `tcp://source;target` could hide one host behind another."""
 
@@ -96,6 +98,10 @@ def read_table(path: Path) -> dict[str, tuple[float, ...]]:
     rows = []
     for number, line in enumerate(read_text(path, _MAX_TABLE_BYTES).split("\n"), 1):
         content = line.replace('"', "").partition("#")[0].strip(",; \t")
+        if starts_with_failed_cell(line):
+            raise InputError(f"{path}:{number}: it starts with a spreadsheet's error, where a number belongs")
+        if content and (cell := _PARTED_NUMBER.search(line.partition("#")[0])):
+            raise InputError(f"{path}:{number}: write {cell[0]} with a decimal point, and no mark between thousands")
         if content and not names:
             names = re.split(r"[,;\s]+", content.lower())
             if fault := _fault_in_names(names):

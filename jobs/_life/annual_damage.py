@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ...analysis._damage.ageing import Tube
-from ...analysis._damage.bearings import bearing_wear
 from ...analysis._damage.circumference import damage_around, moments_at, read_gauges
 from ...analysis._loads.lifetime import KILOJOULES_IN_MWH, Share, Totals, totals
 from ...analysis._loads.metrics import AEP, WEAR, metric
@@ -19,6 +18,7 @@ from ...analysis._results.results import Result, read_result
 from .._study.table import CaseRow, StudyTable
 
 DAMAGE = "damage"
+PITCH_DUTY = ("pitch_travel", "pitch_reversals", WEAR)
 
 
 class Spot(NamedTuple):
@@ -48,7 +48,7 @@ class AnnualDamage:
             result = self.counted(row)
             seconds, gauges = float(np.ptp(result.time)), read_gauges(result)
             damage = np.array([damage_around(tube, moments_at(gauges, metres)) for metres, tube in self._spots])
-            rates = {key: value for key, value in row.metrics.items() if metric(key).is_fatigue}
-            rates |= {AEP: row.metrics["mean_power"] / KILOJOULES_IN_MWH, "pitch_travel": row.metrics["pitch_travel"]}
-            self._rates[row.folder] = rates | {WEAR: bearing_wear(result) / seconds, DAMAGE: damage / seconds}
+            rates = {key: value for key, value in row.metrics.items() if metric(key).is_fatigue or key in PITCH_DUTY}
+            rates |= {AEP: row.metrics["mean_power"] / KILOJOULES_IN_MWH, DAMAGE: damage / seconds}
+            self._rates[row.folder] = rates
         return self._rates[row.folder]

@@ -14,7 +14,7 @@ from .options import Json
 from .terminal import say, show, show_table
 
 if TYPE_CHECKING:
-    from ...analysis._damage.ageing import Tube
+    from ...analysis._damage.channel import Detail
     from ...analysis._damage.curves import Environment
 
 _RESULTS = "Runs' folders, the output files of OpenFAST, its modules or ROSCO, or CSV files with a time column."
@@ -39,14 +39,14 @@ def equivalent_loads(
         str | None,
         typer.Option(help="Add Miner's sum on this S-N curve: a DNV-RP-C203 class (D), or a Eurocode 3 category (71)."),
     ] = None,
-    diameter: Annotated[float | None, typer.Option(help="With --curve, the tube's outer diameter, m.")] = None,
+    diameter: Annotated[float | None, typer.Option(help="For a moment's damage, the outer diameter, m.")] = None,
     thickness: Annotated[float | None, typer.Option(help="With --curve, the tube's wall, m.")] = None,
     environment: Annotated[
         Literal["air", "protected", "corroding"], typer.Option(help="Which of a DNV class's curves.")
     ] = "air",
     scf: Annotated[float, typer.Option(help="With --curve, the stress concentration factor.")] = 1.0,
 ) -> None:
-    """Compute damage-equivalent loads, and a tube's fatigue damage.
+    """Compute damage-equivalent loads, and a weld's fatigue damage.
 
     Each load is a range in its channel's unit, at 1 Hz unless --frequency or --cycles says otherwise.
     """
@@ -60,8 +60,8 @@ def equivalent_loads(
     exponents = m or [TOWER_EXPONENT]
     names = channel * len(exponents) if len(channel) == 1 else channel
     requests = list(zip(names, _for_each(names, exponents, "--m"), _for_each(names, goodman, "--goodman"), strict=True))
-    tube = _tube(curve, diameter, thickness, environment, scf)
-    if tube and (goodman or backend != "rainflow"):
+    detail = _detail(curve, diameter, thickness, environment, scf)
+    if detail and (goodman or backend != "rainflow"):
         raise InputError("--curve counts the ranges as they are: give it without --goodman and --backend")
     entries = []
     units = []
@@ -74,8 +74,8 @@ def equivalent_loads(
             load = equivalent_load(recorded_time(result), result[name], exponent, backend, **choices)
             given = {key: value for key, value in choices.items() if value is not None}
             entries.append({"file": str(file), "channel": result.name(name), "m": exponent, **given, "del": load})
-            if tube:
-                entries[-1] |= {"curve": tube.curve.name, "damage": tube.damage_of(result, name)}
+            if detail:
+                entries[-1] |= {"curve": detail.curve.name, "damage": detail.damage_of(result, name)}
             units.append(result.unit(name))
         del result  # the next file may need its memory
     if as_json:
@@ -84,20 +84,17 @@ def equivalent_loads(
         _show_loads([entry | {"unit": unit} for entry, unit in zip(entries, units, strict=True)], as_csv)
 
 
-def _tube(
+def _detail(
     curve: str | None, diameter: float | None, thickness: float | None, environment: "Environment", scf: float
-) -> "Tube | None":
+) -> "Detail | None":
     if (curve, diameter, thickness, environment, scf) == (None, None, None, "air", 1):
         return None
-    if curve is None or diameter is None or thickness is None:
-        raise InputError("for the damage, give all of --curve, --diameter and --thickness")
-    if not 0 < scf <= 100:
-        raise InputError(f"--scf is {scf:g}: expected more than 0, and up to 100")
-    from ...analysis._damage.ageing import Tube
-    from ...analysis._damage.curves import check_tube, find_curve
+    if curve is None:
+        raise InputError("for the damage, give --curve too")
+    from ...analysis._damage.channel import Detail
+    from ...analysis._damage.curves import find_curve
 
-    check_tube(diameter, thickness)
-    return Tube(diameter, thickness, find_curve(curve, environment), scf)
+    return Detail(find_curve(curve, environment), diameter, thickness, scf)
 
 
 def _for_each(channels: Sequence[str], values: Sequence[float] | None, flag: str) -> list[Any]:

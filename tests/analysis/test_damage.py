@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 from support import cli
 from towermpc import InputError, Result, read_result
 from towermpc.analysis._damage.ageing import LONGEST_LIFE, Tube
-from towermpc.analysis._damage.bearings import bearing_wear
+from towermpc.analysis._damage.channel import Detail
 from towermpc.analysis._damage.circumference import (
     ANGLES,
     SectionMoments,
@@ -50,7 +50,9 @@ def result_of(summary=None, **channels):
         ("E", "corroding", 5, 10**11.533 / 5**3),
         ("71", "air", 71, 2e6),
         ("71", "air", 40, 5e6 * (0.737 * 71 / 40) ** 5),
-        ("71", "air", 0.4 * 71, math.inf),
+        ("71", "air", 0.4 * 71, 5e6 * (0.737 / 0.4) ** 5),
+        ("71 cut-off", "air", 40, 5e6 * (0.737 * 71 / 40) ** 5),
+        ("71 cut-off", "air", 0.4 * 71, math.inf),
         (OwnCurve(m=4, log_a=14), "air", 10, 1e10),
         (OwnCurve(m=3, log_a=12, knee=1e6, m2=5), "air", 10, 1e11),
     ],
@@ -69,8 +71,26 @@ def test_a_curve_that_does_not_exist_is_refused(given, environment):
 @pytest.mark.parametrize(("unit", "size"), [("kN-m", 1e4), ("N*m", 1e7), ("MNm", 10)])
 def test_a_sine_does_the_closed_forms_damage_in_a_thick_wall(unit, size):
     stress = 1.3 * 2e7 / modulus(5, 0.05) / 1e6 * 2**0.2
-    damage = Tube(5, 0.05, find_curve("D", "corroding"), 1.3).damage_of(result_of(M=(unit, size * WAVE)), "M")
+    damage = Detail(find_curve("D", "corroding"), 5, 0.05, 1.3).damage_of(result_of(M=(unit, size * WAVE)), "M")
     assert damage == pytest.approx(100 * stress**3 / 10**11.687)
+
+
+@pytest.mark.parametrize(("name", "in_air"), [("C", 0.05), ("C1", 0.1)])
+def test_free_corrosion_has_its_own_thickness_exponent(name, in_air):
+    factors = [find_curve(name, where).thickness_factor(0.1) for where in ("air", "corroding")]
+    assert factors == pytest.approx([4**in_air, 4**0.15])
+
+
+def test_del_takes_a_stress_without_a_tube_and_refuses_a_failed_time(tmp_path, capsys):
+    file, rows = tmp_path / "s.csv", [f"{time},{50 * value:.0f},1" for time, value in enumerate(WAVE)]
+    file.write_text("\n".join(["Time,S (MPa),M (kN m)", *rows]))
+    equivalent_loads([file], ["S"], curve="D", as_json=True)
+    assert json.loads(capsys.readouterr().out)[0]["damage"] == pytest.approx(100 * 100**3 / 10**12.164)
+    with pytest.raises(InputError, match="--diameter and --thickness"):
+        equivalent_loads([file], ["M"], curve="D")
+    file.write_text("\n".join(["Time,S (MPa),M (kN m)", *rows[:5], "#DIV/0!,900,1", *rows[6:]]))
+    with pytest.raises(InputError, match=r"s\.csv:7: this row has numbers"):
+        equivalent_loads([file], ["S"])
 
 
 def test_del_gives_fatpacks_damage_of_a_real_file():
@@ -140,10 +160,3 @@ def test_a_height_between_the_pile_and_the_tower_is_interpolated():
     assert moments_at(gauges, 2.5).fore_aft == pytest.approx(2750 * WAVE)
     assert moments_at(gauges, 2.5).side == pytest.approx(4000 * WAVE)
     assert moments_at(gauges, 11).fore_aft == pytest.approx(1900 * WAVE)
-
-
-def test_the_bearing_that_wears_most_counts():
-    moment = np.full(len(WAVE), 1e3)
-    blades = {"BldPitch1": ("deg", WAVE), "RootMyc1": ("kN-m", moment), "BldPitch2": ("deg", WAVE / 2)}
-    blades |= {"RootMyc2": ("kN-m", 3 * moment), "RootMxc2": ("kN-m", 4 * moment)}
-    assert bearing_wear(result_of(**blades)) == pytest.approx(200 * 5**3)

@@ -155,6 +155,8 @@ def test_a_table_is_read_from_the_settings_folder_and_kept_in_them(tmp_path, tex
         ("time,power\n0,1%", "t.csv:2"),
         ("time;power\n0;0,7", "decimal point"),
         ("time,power\n0,1\n5", "t.csv:3"),
+        ("time,power\n0,1\n#REF!,0.5\n9,1", "t.csv:3: it starts with a spreadsheet's error"),
+        ('time,power,speed\n0,1,1\n"1,000",0.7,', 't.csv:3: write "1,000"'),
         ("time,power\n0,nan", "not a number"),
         ("time,yaw_offset\n0,25", "in rad"),
         ("time,speed\n9,1\n5,1", "5 follows 9"),
