@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from difflib import SequenceMatcher
+from difflib import SequenceMatcher, get_close_matches
 
 from .inputs import TITLE_LINES, InputFile, normal_key
 
@@ -71,10 +71,9 @@ def label_by_place(file: InputFile, order: str) -> None:
 
 def _taken(labels: list[str], missing: list[str]) -> list[str]:
     """The keywords that these lines may take. One that not every release has must not go to a fork's own line."""
-    if len(labels) == len(missing) and all(map(_may_mean, labels, missing)):
-        return [key.rstrip("?") for key in missing]
-    return [key for key in missing if not key.endswith("?")]
+    are_blank = len(labels) == len(missing) and not any(labels)
+    return [key.rstrip("?") for key in missing if are_blank or not key.endswith("?") or _is_misspelt(key, labels)]
 
 
-def _may_mean(label: str, key: str) -> bool:
-    return not (label and key.endswith("?")) or SequenceMatcher(None, label, normal_key(key)).ratio() > _LEAST_LIKENESS
+def _is_misspelt(key: str, labels: list[str]) -> bool:
+    return bool(get_close_matches(normal_key(key.rstrip("?")), labels, cutoff=_LEAST_LIKENESS))

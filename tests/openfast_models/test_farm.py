@@ -263,6 +263,7 @@ def test_files_that_cannot_work_are_refused(farm_text, tmp_path):
     for text, message in {
         farm_text("v4.0.5").replace("False   UseSC", "True   UseSC"): "dropped the super controller",
         re.sub(".*NumRadii\n", "", farm_text()): r"fstf:\d+: FAST.Farm needs a line with NumRadii",
+        farm_text().replace("0   Mod_SharedMooring", "3   Mod_SharedMoor"): "its own moorings",
         farm_text().replace(".fst", ".gone"): r"fstf:\d+: T1 has no deck",
         "A shopping list\n": "not a FAST.Farm file",
     }.items():
