@@ -113,7 +113,7 @@ def run(deck: PathLike, *, controller: str = "empc", **options: Unpack[RunOption
         A .fst file, or a reference turbine: nrel5mw, nrel2p8, iea15-monopile or iea15-semi.
         Or a farm: a .fstf file, nrel5mw-row2 or nrel5mw-row3.
     controller : str, default 'empc'
-        Or a baseline: rosco, rosco-tuned, rosco-strong, rosco-best, or deck for the deck's own.
+        Or a baseline: rosco, rosco-tuned, rosco-strong, rosco-best, rosco-wide-band, or deck for the deck's own.
     **options
 
     Returns

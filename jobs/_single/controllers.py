@@ -300,7 +300,7 @@ class DeckController(Baseline):
 
 _STRONG_KEYS = {"VS_MinOMSpd": "92", "VS_ConstPower": "0"}
 """A speed floor above the tower's resonance with 3P, and constant torque above rated wind."""
-_BEST_KEYS = _STRONG_KEYS | {
+_WIDE_BAND_KEYS = _STRONG_KEYS | {
     "VS_MinOMSpd": "34.6",
     "TRA_Mode": "1",
     "TRA_ExclSpeed": "0.82",
@@ -315,13 +315,36 @@ _BEST_KEYS = _STRONG_KEYS | {
     "SS_PCGain": "0.01495",
     "VS_KP": "x2.012",
 }
-"""The winner of examples/rosco-best.yaml."""
+"""What rosco-best was in earlier releases. It stalls below its band of excluded speeds, and overspeeds in a storm."""
+_BEST_KEYS = _STRONG_KEYS | {
+    "VS_MinOMSpd": "34.6",
+    "TRA_Mode": "1",
+    "TRA_ExclSpeed": "0.725",
+    "TRA_ExclBand": "0.25",
+    "TRA_RateLimit": "0.02",
+    "VS_TSRopt": "8.4",
+    "VS_KP": "x2.35",
+    "VS_KI": "x0.6",
+    "F_VSRefSpdCornerFreq": "0.17",
+    "F_WECornerFreq": "0.27",
+    "F_LPFCornerFreq": "8.3",
+    "PC_GS_KP": "x0.935:6",
+    "PC_GS_KI": "x0.117:0.365",
+    "FA_KI": "0.0734",
+    "FA_HPFCornerFreq": "1.38",
+    "SS_PCGain": "0.0065",
+    "SS_VSGain": "0.7",
+    "PS_BldPitchMin": "x0.707",
+    "PS_WindSpeeds": "x0.94",
+}
+"""examples/rosco-best.yaml has the ranges and the limits within which these were searched."""
 CONTROLLERS: dict[str, ControllerKind] = {
     "empc": Empc(),
     "rosco": Rosco(),
     "rosco-tuned": Rosco(is_tuned=True),
     "rosco-strong": Rosco(is_tuned=True, keys=_STRONG_KEYS),
     "rosco-best": Rosco(is_tuned=True, keys=_BEST_KEYS),
+    "rosco-wide-band": Rosco(is_tuned=True, keys=_WIDE_BAND_KEYS),
     "deck": DeckController(),
 }
 """A new one also needs its name in `BaselineName`."""

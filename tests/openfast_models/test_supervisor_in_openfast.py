@@ -75,5 +75,5 @@ def test_a_solution_that_blows_up_is_refused_and_kept(openfast, tmp_path):
     short = {"tmax": 45, "out": tmp_path, "force": True}
     with pytest.raises(towermpc.RunError, match=r"blew up at \d+\.\d+ s.*aborted\.outb"):
         for turn in ("ECD-", "ECD+"):  # both do here, but the last digits decide it
-            towermpc.run("nrel5mw", controller="rosco-best", wind=9.5, iec=turn, gust_time=20, **short)
+            towermpc.run("nrel5mw", controller="rosco-wide-band", wind=9.5, iec=turn, gust_time=20, **short)
     assert towermpc.read_result(tmp_path / "aborted.outb")["RotTorq"].max() > 5 * 4180

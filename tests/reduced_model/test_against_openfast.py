@@ -29,11 +29,16 @@ def fatigue(result, channel):
     return equivalent_load(counted.time, counted[channel], 4)
 
 
-def test_both_plants_report_the_same_figures(runs):
+def test_both_plants_report_the_same_figures_but_for_four_loads(runs):
     ours, theirs = (result.summary["figures"] for result in runs["rosco-best"])
-    assert ours.keys() == theirs.keys()
+    assert ours.keys() ^ theirs.keys() == {
+        "blade_edge_del",
+        "blade_torsion_del",
+        "shaft_bending_del",
+        "yaw_torsion_del",
+    }
     assert ours["mean_power"] == pytest.approx(theirs["mean_power"], rel=0.01)
-    for key in ("peak_base_moment", "peak_blade_moment", "pitch_travel"):
+    for key in ("peak_base_moment", "peak_blade_moment", "pitch_travel", "yaw_tilt_del"):
         assert ours[key] == pytest.approx(theirs[key], rel=0.15), key
 
 

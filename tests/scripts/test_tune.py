@@ -103,11 +103,18 @@ def test_roscos_keys_start_at_the_baselines_own_values(tmp_path):
 
 @pytest.mark.usefixtures("openfast")
 def test_a_factor_multiplies_what_a_shipped_baseline_has():
-    given = {"pc_gs_ki": "x2", "FA_KI": "x0.5", "SS_PCGain": "0.1", "VS_KI": "x3"}
+    given = {"pc_gs_ki": "x2", "FA_KI": "x0.5", "SS_PCGain": "0.1", "VS_Rgn2K": "x3", "PC_GS_KP": "x1:0.5"}
     _, keys = CONTROLLERS["rosco-best"].rosco_keys(
         Job(plant="reduced", controller="rosco-best", rosco=given), open_deck("nrel5mw")
     )
-    assert [keys[key] for key in ("PC_GS_KI", "FA_KI", "SS_PCGain", "VS_KI")] == ["x0.4", "0.042955", "0.1", "x3"]
+    wanted = {
+        "PC_GS_KI": "x0.234:0.73",
+        "FA_KI": "0.0367",
+        "SS_PCGain": "0.1",
+        "VS_Rgn2K": "x3",
+        "PC_GS_KP": "x0.935:3",
+    }
+    assert wanted.items() < keys.items()
 
 
 @pytest.mark.usefixtures("openfast")
