@@ -109,7 +109,7 @@ def test_a_factor_multiplies_what_a_shipped_baseline_has():
     )
     wanted = {
         "PC_GS_KI": "x0.234:0.73",
-        "FA_KI": "0.0367",
+        "FA_KI": "0.045",
         "SS_PCGain": "0.1",
         "VS_Rgn2K": "x3",
         "PC_GS_KP": "x0.935:3",
