@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field, PlainSerializer
 
 from ...analysis._loads.confidence import Interval
+from ...analysis._loads.extremes import describe
 from ...analysis._loads.lifetime import Share, averaged
 from ...analysis._results.summary import Record, Summary
 from .file import Campaign
@@ -13,6 +14,16 @@ from .year import WindBin, Year
 
 WHOLE = PlainSerializer(lambda document: document.model_dump(mode="json", by_alias=True))
 """For a user's file within a summary: its defaults are written out too, since a later release may change them."""
+_ADDED = (
+    "pitch_reversals",
+    "bearing_wear",
+    "blade_edge_del",
+    "blade_torsion_del",
+    "shaft_bending_del",
+    "yaw_tilt_del",
+    "yaw_torsion_del",
+)
+"""These columns of cases.csv follow all that earlier releases had, so that none of those moves."""
 
 
 class CaseRow(Record):
@@ -58,7 +69,9 @@ class CaseRow(Record):
         """The columns of cases.csv, in their released order: the metrics stand before what the run came to."""
         content = super().as_dict()
         last = ("fallbacks", "peak_speed_over_rated", "mean_torque_over_rated", "stop_time", "stop")
-        last += (*(key for key in content if key.startswith("extreme_")), "unfinished", "hours_a_year")
+        extremes = [key for key in content if key.startswith("extreme_")]
+        signed = [key for key in extremes if describe(key.removeprefix("extreme_")).is_signed]
+        last += (*(key for key in extremes if key not in signed), "unfinished", "hours_a_year", *_ADDED, *signed)
         return {key: content[key] for key in content if key not in last} | {k: content[k] for k in last if k in content}
 
 

@@ -7,9 +7,9 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 README, RESULTS = ((ROOT / name).read_text("utf-8") for name in ("README.md", "docs/results.md"))
-OPTIONS, ENVELOPES = "| / `rosco-best` | with a lidar", "| / `rosco-best` | wider envelope"
+OPTIONS, ENVELOPES = "| / `rosco-wide-band` | with a lidar", "| / `rosco-wide-band` | wider envelope"
 SOURCES = {
-    "wider envelope": ("|  | towermpc | / `rosco-best`", 2),
+    "wider envelope": ("|  | towermpc | / `rosco-wide-band`", 2),
     "with a lidar": (OPTIONS, 1),
     "protecting 0.725": (OPTIONS, 2),
     "two winds, wider envelope": (ENVELOPES, 1),

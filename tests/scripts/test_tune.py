@@ -118,6 +118,15 @@ def test_a_factor_multiplies_what_a_shipped_baseline_has():
 
 
 @pytest.mark.usefixtures("openfast")
+@pytest.mark.parametrize(("controller", "stalls"), [("rosco-best", False), ("rosco-wide-band", True)])
+def test_rosco_best_leaves_its_band_when_a_light_wind_rises(tmp_path, controller, stalls):
+    (tmp_path / "rise.wnd").write_text("".join(f"{t} {v} 0 0 0 0 0 0\n" for t, v in [(0, 4), (20, 7.5), (120, 7.5)]))
+    result = towermpc.simulate(controller=controller, wind=tmp_path / "rise.wnd", tmax=120)
+    tip_speed_ratio = result["RotSpeed"][-1] * np.pi / 30 * 63 / 7.5
+    assert tip_speed_ratio == pytest.approx(4.7 if stalls else 8.4, rel=0.1)
+
+
+@pytest.mark.usefixtures("openfast")
 def test_the_ends_of_a_gain_schedule_are_searched_apart_and_tilt_it(tmp_path):
     span = {"least": 0.5, "greatest": 4, "factor": True}
     keys = {"campaign": {}, "start": {"controller": "rosco", "rosco": {"PC_GS_KI": "x1:2"}}}
