@@ -12,6 +12,8 @@ from .debounce import FaultDebounce, Trail
 _LONGEST_LAG = 1.5
 """Of an actuator that the turbine's model does not know of, s."""
 _LAGS_TO_SETTLE = 3.0
+_OFFSET_MEMORY, _GAP_SMOOTHING = 60.0, 0.4
+"""For the offset and the noise of the mean pitch's sensor, s."""
 # These are shares of the pitch error that trips.
 _SENSOR_SHARE = 0.6
 """From it, two readings of one pitch disagree."""
@@ -26,6 +28,8 @@ _BRAKING = 0.25
 """What the shaft carries beyond the generator's torque when a brake is on."""
 _SHAFT_SMOOTHING = 1.0
 """Long enough for the drivetrain's ringing, s."""
+_SPEED_SMOOTHING = 0.4
+"""For the ringing that the speed has and the shaft's torque lacks, s."""
 
 
 class PitchCheck:
@@ -39,6 +43,9 @@ class PitchCheck:
         self._mean_trail = Trail(period, memory)
         self._sensors = {name: FaultDebounce(period) for name in ("pitch", *BLADE_PITCHES)}
         self._astray = FaultDebounce(period, patience=0.1)
+        self._offset, self._smooth_gap = RunningMean(_OFFSET_MEMORY, period), RunningMean(_GAP_SMOOTHING, period)
+        self._gaps: tuple[float, ...] = ()
+        """From the blades' own sensors to their mean's: now, and smoothed."""
         self._is_first = self._is_calm = True
         self.pitch = 0.0
         """The blades' mean, as it is believed."""
@@ -53,6 +60,7 @@ class PitchCheck:
         blades = [measurement.others[name] for name in BLADE_PITCHES if name in measurement.others]
         self._mean_trail.add(demanded)
         self._remember(demand.pitch, demanded)
+        self._follow_gap(mean, demanded, blades)
         if self._is_first:  # the blades may start apart
             self._is_first = False
             if len(blades) == len(BLADE_PITCHES) and sum(map(abs, blades)) < math.inf:
@@ -73,6 +81,14 @@ class PitchCheck:
         elif not self.fault:
             self.fault, self.is_one_blade = _describe(misses), not all(misses)
         self._is_calm = not any(debounce.active for debounce in (self._astray, *self._sensors.values()))
+
+    def _follow_gap(self, mean: float, demanded: float, blades: list[float]) -> None:
+        """A spike shows in this sample's gap, and a drift only once the mean's offset and noise are out of it."""
+        if abs(gap := mean - sum(blades) / 3) < math.inf:
+            gap -= self._offset.add(mean - demanded)
+            self._gaps = gap, self._smooth_gap.add(gap)
+        else:
+            self._gaps = (math.nan,)
 
     def _remember(self, pitches: Sequence[float], mean: float) -> None:
         for trail, apart, pitch in zip(self._trails, self._apart_trails, pitches, strict=True):
@@ -97,7 +113,8 @@ class PitchCheck:
                 # The mean is three times too coarse to tell where the blade is, but it can choose between two places.
                 implied = [*blades]
                 implied[blade] = (blades[blade - 1] + blades[blade - 2] + 3 * self._apart_trails[blade].last) / 2
-                is_nearer = not abs(3 * mean - sum(blades)) <= abs(3 * mean - sum(implied))
+                shift = (implied[blade] - blades[blade]) / 3
+                is_nearer = any(not abs(gap) <= abs(gap - shift) for gap in self._gaps)
                 is_wrong = is_nearer and not any(self._misses(implied))
                 if is_wrong:
                     blades, misses = implied, [0, 0, 0]
@@ -129,6 +146,7 @@ class TorqueCheck:
         self._braked = FaultDebounce(period)
         self._excess = 0.0
         self._slow_speed = RunningMean(_SHAFT_SMOOTHING, period)
+        self._braking = RunningMean(_SPEED_SMOOTHING, period)
         self._has_given = False
         self.grid_is_lost = False
         self.is_braked = False
@@ -155,4 +173,4 @@ class TorqueCheck:
         # In a gust the shaft also speeds up the generator, which takes much of its torque if that is heavy.
         acceleration = 0.0 if speed is None else (speed - self._slow_speed.add(speed)) / _SHAFT_SMOOTHING
         inertial = (self._turbine.generator_inertia or 0.0) * max(acceleration, 0.0)
-        self.is_braked = self._braked.update(self._excess - inertial > _BRAKING * self._rated)
+        self.is_braked = self._braked.update(self._braking.add(self._excess - inertial) > _BRAKING * self._rated)

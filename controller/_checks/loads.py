@@ -23,6 +23,8 @@ _FLOATING_ERROR = 1.0
 """m/s^2. The mean is the top's velocity over the memory, and a barge's top reaches 7 m/s in a rough sea."""
 _THRUST_JUMP, _THRUST_ERROR = 0.5, 0.25
 """In rated thrusts."""
+_LEARNING_TIME = 30.0
+"""s. The root moments' offset is learnt against the estimated wind, so at first it holds the anemometer's error."""
 _MOMENT_JUMP, _MOMENT_ERROR = 0.15, 0.06
 """In rated thrusts times the rotor's radius."""
 _BASE_JUMP = 2.0
@@ -120,12 +122,15 @@ class LoadCheck:
         compile_kernels()
         self._most_thrust_error = _THRUST_ERROR * thrust
         self._thrust = FaultDebounce(period, patience=2.0)
-        self._thrust_name = "the root moments" if settings.loads == "blade_roots" else "shaft_thrust"
+        has_roots = settings.loads == "blade_roots"
+        self._thrust_name = "the root moments' sum" if has_roots else "shaft_thrust"
+        self._learning_time = _LEARNING_TIME if has_roots else 0.0
+        self._filter_age = 0.0
         self.lost: list[str] = []
         self.gauges_are_lost = False
 
     def read(self, measurement: Measurement, thrust_error: float) -> Measurement:
-        """Without its spikes. `thrust_error` is what the wind's filter finds beyond the Ct table, N."""
+        """Without its spikes. `thrust_error` is what the wind's filter finds beyond the Ct table, N, or 0 at rest."""
         if self._unsettled > 0:
             self._unsettled -= self._period
             return measurement
@@ -135,7 +140,9 @@ class LoadCheck:
             [values.get(name, 0.0) for name in self._names], [residuals.get(name, 0.0) for name in self._names]
         )
         self.lost = [self._names[index] for index in self._signals.lost]
-        if self._thrust.update(abs(thrust_error) > self._most_thrust_error) and self._thrust_name not in self.lost:
+        self._filter_age = self._filter_age + self._period if thrust_error else 0.0
+        is_wrong = self._filter_age > self._learning_time and abs(thrust_error) > self._most_thrust_error
+        if self._thrust.update(is_wrong) and self._thrust_name not in self.lost:
             self.lost.append(self._thrust_name)
         gauges = self._read_gauges(measurement.gauges) if measurement.gauges else ()
         if not mended:

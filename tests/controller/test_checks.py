@@ -96,9 +96,10 @@ def test_a_faulty_signal_is_named_and_the_turbine_runs_on(fields, signal, kind, 
 
 
 @pytest.mark.parametrize("preset", ["real-sensors", "standard-sensors"])
-def test_a_noisy_mean_tells_a_spiking_sensor_from_a_stray_blade(fields, preset):
-    events = with_fault("pitch_2", "spiking", fields[20], 14, time=4, preset=preset)[2].events
-    assert [(event["state"], event["cause"].split()[0]) for event in events] == [("production", "pitch_2")]
+def test_a_noisy_mean_tells_a_faulty_sensor_from_a_stray_blade(fields, preset):
+    for kind in ("spiking", "drifting"):
+        events = with_fault("pitch_2", kind, fields[20], 14, time=3, preset=preset)[2].events
+        assert [(event["state"], event["cause"].split()[0]) for event in events] == [("production", "pitch_2")]
     runaway = Settings(preset=preset, plant={"blade_fault": {"time": 4, "blade": 2, "rate": 0.14}})
     (stop,) = closed_loop(runaway, fields[20], 5)[1].events
     assert stop["cause"].startswith("blade 2") and stop["time"] < 4.6

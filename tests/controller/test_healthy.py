@@ -1,4 +1,4 @@
-"""No healthy turbine has an event. $COMBINATIONS sets how many seeded, random combinations are tried."""
+"""No healthy turbine has an event. $COMBINATIONS sets how many more seeded, random combinations are tried."""
 
 import functools
 import os
@@ -47,6 +47,10 @@ def run(folder, name, content, mean, category, seed, duration=30):
     return at_sea(turbine, settings, wind, duration, SEA if turbine.base else None)
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("COMBINATIONS", 4))))
+HARD = [30, 112, 247]
+"""A rotor's wind far from the hub's at the start, and a heavy generator whose speed rings."""
+
+
+@pytest.mark.parametrize("seed", sorted({*HARD, *range(int(os.environ.get("COMBINATIONS", 0)))}))
 def test_a_healthy_combination_has_no_event(tmp_path, seed):
     assert run(tmp_path, *combination(seed))[1].events == []

@@ -1,4 +1,5 @@
 import contextlib
+import functools
 import re
 import shutil
 
@@ -11,6 +12,7 @@ from towermpc.common._errors import InputError, RunError
 from towermpc.common._text import parse_row, resolve
 from towermpc.controller._controller import Controller
 from towermpc.controller._settings.schema import Settings, TurbineSettings
+from towermpc.controller._turbine import Turbine
 from towermpc.openfast_models._decks.deck import Deck
 from towermpc.openfast_models._decks.inputs import InputFile
 from towermpc.openfast_models._decks.staging import WorkingCopy
@@ -130,6 +132,12 @@ def shared_deck(tmp_path_factory):
         yield write_deck(tmp_path_factory.mktemp("deck"))
 
 
+@functools.cache
+def controller_for(turbine_json):
+    """Most damage leaves the turbine as it was."""
+    return Controller(Turbine.model_validate_json(turbine_json), Settings(), 0.025)
+
+
 @given(
     name=st.sampled_from(["main.fst", "elasto.dat", "parts/tower.dat", "parts/blade.dat", "DISCON.IN", "cp.txt"]),
     place=st.floats(0, 1),
@@ -146,7 +154,7 @@ def test_a_damaged_deck_is_read_or_refused(shared_deck, name, place, noise):
     path.write_text(text[: word.start()] + noise + text[word.end() :])
     try:
         with contextlib.suppress(InputError):
-            assert Controller(derived(shared_deck), Settings(), 0.025).model.turbine.inertia > 0
+            assert controller_for(derived(shared_deck).model_dump_json()).model.turbine.inertia > 0
     finally:
         path.write_text(text)
 
