@@ -1,7 +1,7 @@
 # Two damaged heights at once: towermpc life examples/life-two-heights.yaml --out out/life-two-heights
 format: 1
 deck: nrel5mw
-baseline: {controller: rosco-best}
+baseline: {controller: rosco-wide-band}
 years_in_service: 5
 site:
   weibull: {mean: 8.5, shape: 2}

@@ -13,7 +13,7 @@ from ..common._errors import InputError, RunError
 from ._commands.campaign import campaign, life, tune
 from ._commands.checks import bench, doctor, study
 from ._commands.margins import margins
-from ._commands.results import equivalent_loads, report
+from ._commands.results import equivalent_loads, report, site
 from ._commands.runs import compare, run, simulate
 from ._commands.service import init, keys, library, openfast, serve
 from ._commands.terminal import say
@@ -21,7 +21,7 @@ from ._commands.terminal import say
 _GROUPS = {
     "Run one case": (simulate, run, compare),
     "Run many cases": (campaign, tune, life),
-    "Read results": (report, equivalent_loads),
+    "Read results": (report, equivalent_loads, site),
     "Plug into your own runs": (library, init, serve, openfast, keys),
     "Check": (margins, doctor, study, bench),
 }

@@ -18,6 +18,9 @@ LONGEST_LIFE = 10_000.0
 LAST_WALL = 0.1
 """A life ends at the latest when this share of today's wall is left."""
 _PAST_STAGES, _FUTURE_STAGES = 4, 25
+STAGES = 1 + _PAST_STAGES + _FUTURE_STAGES
+_LOG_SCATTER = 0.2
+"""The standard deviation of log10 N about a mean S-N curve (DNV-RP-C203)."""
 _LEAST_RATE = 1e-30
 """It stands for no damage, which has no logarithm."""
 _LEAST_GROWTH = 1e-9
@@ -40,6 +43,25 @@ class Tube:
     sound_years: float = 0.0
     """The years before those, with the whole wall and `sound_curve`."""
     sound_curve: Curve | None = None
+
+    @property
+    def law(self) -> str:
+        return self.curve.name
+
+    @property
+    def scatter(self) -> float:
+        """The standard deviation of the natural logarithm of a life, from one weld to the next."""
+        return _LOG_SCATTER * math.log(10)
+
+    @property
+    def stress(self) -> float:
+        """At the weld in today's wall, in MPa for each N m."""
+        return bending_stress(self.diameter, self.wall_after(0)) * self.stress_concentration
+
+    @property
+    def horizon(self) -> float:
+        """No life lasts more years."""
+        return float(self._future[1][-1])
 
     @cached_property
     def _past(self) -> list[tuple[float, Curve, float]]:
@@ -94,4 +116,4 @@ class Tube:
 
     def ends_with_its_wall(self, years: float) -> bool:
         """Whether a life of these years was ended by corrosion, and not by fatigue."""
-        return years < LONGEST_LIFE * (1 - _LEAST_GROWTH) and math.isclose(years, self._future[1][-1], rel_tol=1e-6)
+        return years < LONGEST_LIFE * (1 - _LEAST_GROWTH) and math.isclose(years, self.horizon, rel_tol=1e-6)

@@ -4,7 +4,7 @@ Opposite points see the same ranges of stress, so half a turn has them all. Angl
 """
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from .._loads.fatigue import count_cycles
 from .._loads.signals import channel
 from .._results.results import Array, Result
 from .._results.units import conversion
-from .ageing import Tube
 
 ANGLES = np.arange(0.0, 180.0, 15.0)
 """Of the points that are checked, in degrees."""
@@ -20,6 +19,12 @@ _ROSE_STEP = 0.25
 """In degrees. It divides the edges of the usual sectors."""
 _SAME_HEIGHT = 0.05
 """A gauge this near stands for the height itself, m."""
+
+
+class Counting(Protocol):
+    def damages(self, ranges: Array, counts: Array) -> Array:
+        """What cycles of the bending moment (N m) add to each stage."""
+        ...
 
 
 class SectionMoments(NamedTuple):
@@ -82,7 +87,7 @@ def moments_at(gauges: list[SectionMoments], metres: float) -> SectionMoments:
     )
 
 
-def damage_around(tube: Tube, gauge: SectionMoments) -> Array:
+def damage_around(tube: Counting, gauge: SectionMoments) -> Array:
     """(angles from the wind, stages)."""
     moments = (gauge.fore_aft * np.cos(angle) + gauge.side * np.sin(angle) for angle in np.radians(ANGLES))
     return np.array([tube.damages(*count_cycles(moment)) for moment in moments])
@@ -93,8 +98,8 @@ def between_angles(angles: Array) -> Array:
     return np.array([np.interp(angles, ANGLES, row, period=180) for row in np.eye(len(ANGLES))]).T
 
 
-def over_the_rose(rose: Mapping[float, float], bearings: Array) -> Array:
-    """(bearings, ANGLES): the share of the time for which a point at each compass bearing is at each angle to the wind.
+def evenly(rose: Mapping[float, float]) -> tuple[Array, Array]:
+    """Fine directions, and their shares, which add up to 1.
 
     A direction stands for the sector that reaches halfway to its neighbours, and the wind is spread evenly over that.
     A rose of one direction has no sectors, and without a rose the wind is always from the north.
@@ -102,6 +107,13 @@ def over_the_rose(rose: Mapping[float, float], bearings: Array) -> Array:
     directions, shares = np.array(sorted(rose.items()) or [(0.0, 1.0)]).T
     if len(directions) > 1:
         degrees = np.arange(_ROSE_STEP / 2, 360, _ROSE_STEP)
-        sector = np.abs((degrees[:, None] - directions + 180) % 360 - 180).argmin(axis=1)
+        around = np.r_[directions[-1] - 360, directions, directions[0] + 360]
+        sector = (np.searchsorted((around[1:] + around[:-1]) / 2, degrees) - 1) % len(directions)
         directions, shares = degrees, shares[sector] / np.bincount(sector)[sector]
-    return np.array([shares @ between_angles(bearing - directions) for bearing in bearings]) / shares.sum()
+    return directions, shares / shares.sum()
+
+
+def over_the_rose(rose: Mapping[float, float], bearings: Array) -> Array:
+    """(bearings, ANGLES): the share of the time for which a point at each bearing is at each angle to the wind."""
+    directions, shares = evenly(rose)
+    return np.array([shares @ between_angles(bearing - directions) for bearing in bearings])

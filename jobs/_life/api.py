@@ -1,26 +1,22 @@
 """A life: its baseline, its search and its plans are tables of one study."""
 
+import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Unpack
 
 from pandas import DataFrame
 
-from ...controller._model import protected_heights
-from ...controller._settings.schema import Protected, Settings
-from ...openfast_models._decks.release import find_openfast
-from ...openfast_models._rosco.reference import open_deck
+from ...controller._settings.schema import Settings
 from .._options import PathLike, StudyOptions, documents
-from .._single.job import Job
-from .._single.plants import job_turbine
 from .._study.study import Study, StudyResult
-from .annual_damage import Spot
 from .conclusion import alarms, cautions, conclusion
-from .file import PLAN, SINGLE, Life
-from .geometry import Geometry
-from .planning import Planning
+from .file import PLAN
+from .planning import Planning, foreseen
 from .report import PRODUCTS, section_rows, write_products
-from .summary import LifeSummary, summarise_life
+from .summarising import summarise_life
+from .summary import LifeSummary
+from .tower import Tower
 
 
 @dataclass(frozen=True)
@@ -32,6 +28,16 @@ class LifeResult(StudyResult[LifeSummary]):
     def years(self) -> dict[str, float]:
         """Those left to the section that fails first, by controller."""
         return self.model.years
+
+    @property
+    def years_p90(self) -> dict[str, float]:
+        """Those that are reached with 90% probability, by controller."""
+        return self.model.years_p90
+
+    @property
+    def next_inspection(self) -> dict[str, float]:
+        """In years, by controller."""
+        return self.model.next_inspection
 
     @property
     def aep(self) -> dict[str, float]:
@@ -58,7 +64,8 @@ def life(file: PathLike | Mapping[str, object], out: PathLike, **options: Unpack
     Returns
     -------
     LifeResult
-        With ``years`` and ``aep`` (MWh) by controller, the ``plan`` as settings, ``to_dataframe()`` and ``summary``.
+        With ``years``, ``years_p90``, ``next_inspection`` (years) and ``aep`` (MWh) by controller, the ``plan`` as
+        settings, ``to_dataframe()`` and ``summary``.
 
     Examples
     --------
@@ -70,27 +77,26 @@ def life(file: PathLike | Mapping[str, object], out: PathLike, **options: Unpack
     (['baseline', 'plan'], 63.5)
     """
     with Study(out, "life", PRODUCTS, options) as study:
-        document = study.read(file, Life)
-        geometry, notices = _geometry(document, study), list[str]()
-        spots = [Spot(each.metres, geometry.section_tube(document, each, notices)) for each in document.sections]
-        for notice in notices:
-            study.notify(notice)
-        protecting = document.protecting([Protected(metres=spot.metres) for spot in spots]).resolved()
-        planning = Planning(document, spots, study, protected_heights(geometry.turbine, protecting))
-        tried = {PLAN: planning.plan(PLAN)}
-        if document.search.single:
-            tried[SINGLE] = planning.plan(SINGLE, is_single=True)
-        plan, summary = planning.best(tried[PLAN]), summarise_life(planning, geometry, tried)
-        summary.notices = [*notices, *planning.notices, *plan.table.notices, *cautions(summary)]
+        planning = Planning(Tower(file, study), study)
+        tried, single = planning.plans()
+        plan, summary = planning.best(tried[PLAN]), summarise_life(planning, tried, single)
+        summary.notices = [*planning.tower.notices, *planning.notices, *plan.table.notices, *cautions(summary)]
+        summary.notices = list(dict.fromkeys(summary.notices))
         summary.alarms, summary.conclusion = list(alarms(summary)), conclusion(summary)
         settings = plan.controller.resolved()
         study.publish(summary, lambda folder: write_products(folder, summary, settings, planning.search.cases))
     return LifeResult(summary, settings)
 
 
-def _geometry(document: Life, study: Study) -> Geometry:
-    campaign = document.campaign
-    installed = find_openfast(study.openfast) if campaign.plant == "openfast" else None
-    name = campaign.deck or ("nrel5mw" if installed else None)
-    deck = open_deck(name, campaign.set, installed) if name else None
-    return Geometry(job_turbine(Job(plant=campaign.plant, settings=document.settings), deck, notify=study.notify), deck)
+def check_life(file: PathLike, out: PathLike, **options: Unpack[StudyOptions]) -> None:
+    """Checks the inputs and gives the estimate. No case runs, and nothing is written into `out`."""
+    study = Study(out, "life", PRODUCTS, options)
+    tower = Tower(file, study)
+    steps, search = foreseen(tower, study, is_whole=True), tower.life.search
+    for title, cases in steps.items():
+        study.waiting(cases, title)
+    *before, plan = steps.values()
+    plans = (search.corrections + 1) * (2 if search.single else 1) + 1
+    study.waiting([*itertools.chain(*before), *plan * plans], f"In all, with at most {plans} plans")
+    if tower.life.least_margin:
+        study.notify("Each plan's margins are measured too, which takes some seconds at each wind.")

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...analysis._damage.ageing import Tube
-from ...analysis._damage.circumference import ANGLES, over_the_rose
+from ...analysis._damage.circumference import ANGLES
 from ...analysis._loads.lifetime import Totals
 from ...analysis._loads.metrics import excess, metric
 from ...analysis._results.results import Array
-from .annual_damage import DAMAGE
+from .annual_damage import DAMAGE, Spot
 
 _MARGIN = 0.05
 """A plan never comes out just as predicted, so it aims to use this share less than each limit allows."""
@@ -39,24 +39,26 @@ class Goal:
 
 
 class Points:
-    """The points that are checked around each tube, and the wind rose that they stand in."""
+    """The points that are checked around each spot. `slow` is the damage that no controller changes."""
 
-    def __init__(self, tubes: Sequence[Tube], rose: Mapping[float, float], directions: Sequence[float | None]) -> None:
-        self.tubes = tubes
-        self.bearings = [ANGLES if direction is None else np.array([direction]) for direction in directions]
-        self._shares = [over_the_rose(rose, bearings) for bearings in self.bearings]
+    def __init__(self, spots: Sequence[Spot[Tube]], slow: Array | float = 0.0) -> None:
+        self.tubes, self.slow = [spot.tube for spot in spots], slow
+        around = np.arange(len(ANGLES))
+        self.checked = [around if spot.direction is None else np.array([len(ANGLES)]) for spot in spots]
+        """The indexes of each spot's bearings."""
 
     def rates(self, totals: Totals) -> list[Array]:
         """For each tube, (points, stages)."""
-        return [shares @ damage for shares, damage in zip(self._shares, totals[DAMAGE], strict=True)]
+        damage = np.maximum(totals[DAMAGE] + self.slow, 0.0)
+        return [own[checked] for own, checked in zip(damage, self.checked, strict=True)]
 
 
 class LifeEvaluation:
-    """The years in service were spent under the `baseline`."""
+    """Ratios are to the `baseline`. The years in service were like its year, or else on average like `past`."""
 
-    def __init__(self, points: Points, baseline: Totals) -> None:
+    def __init__(self, points: Points, baseline: Totals, past: Totals | None = None) -> None:
         self.points, self.baseline = points, baseline
-        self.used = [tube.used(rates) for tube, rates in zip(points.tubes, points.rates(baseline), strict=True)]
+        self.used = [tube.used(rates) for tube, rates in zip(points.tubes, points.rates(past or baseline), strict=True)]
 
     def years_around(self, totals: Totals, most_used: float = np.inf) -> list[Array]:
         """For each tube, at each of its points."""

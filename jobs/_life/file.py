@@ -1,84 +1,50 @@
 """The life file."""
 
+import datetime
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import ConfigDict, Field, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    ConfigDict,
+    Field,
+    ModelWrapValidatorHandler,
+    PrivateAttr,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
-from ...analysis._damage.curves import Environment, OwnCurve, check_tube, find_curve
+from ...analysis._damage.curves import OwnCurve
 from ...analysis._loads.metrics import METRICS
 from ...analysis._margins.summary import LEAST_MODULUS
 from ...common._documents import Section
+from ...common._errors import InputError
 from ...common._text import resolve
 from ...controller._settings.schema import MAX_SCHEDULE_WINDS, Protected, Settings, load_settings
 from .._margins.guard import LeastMargin
 from .._single.job import MAX_SEED
 from .._study.file import Campaign, ControllerSpec
 from .._study.site import Site, as_fraction
+from .money import Money
+from .sections import MAX_SECTIONS, HasCurves, TowerSection, read_sections
 
-BASELINE, PLAN, SINGLE = "baseline", "plan", "single"
-MAX_SECTIONS = 6
+BASELINE, PLAN, SINGLE, CURTAILED = "baseline", "plan", "single", "curtailed"
+MAX_PROTECTED = 6
+_DATES = datetime.date(1970, 1, 1), datetime.date(2200, 1, 1)
 _USUAL_BUDGET = 0.01
 _GREATEST_BUDGET = 0.3
 _USUAL_CAMPAIGN = {"winds": (4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24), "seeds": (701, 702, 703), "gusts": False}
 _Ratio = Annotated[float, Field(ge=0.1, le=1000)]
 
 
-class _Detail(Section):
-    @field_validator("curve", "tower_curve", mode="before", check_fields=False)
-    @classmethod
-    def _is_a_curve(cls, given: Any) -> Any:
-        """YAML reads a detail category as a number."""
-        if isinstance(given, dict | OwnCurve):
-            return given
-        find_curve(str(given))
-        return str(given)
-
-
-class TowerSection(_Detail):
-    """A cross-section of the tower or the pile, with its weld."""
-
-    name: str | None = Field(default=None, min_length=1, max_length=80)
-    """What the report calls it. Without a name, its height."""
-    metres: float = Field(ge=-1e3, le=1e3)
-    """Its height above the ground, or offshore above the still water, in m."""
-    diameter: float | None = Field(default=None, ge=0.1, le=50)
-    """Its outer diameter, in m. Without it, the deck's."""
-    thickness: float | None = Field(default=None, gt=0)
-    """Its wall as built, in m. Without it, the wall that has the deck's stiffness."""
-    curve: OwnCurve | str = "D"
-    """Its S-N curve: a class of DNV-RP-C203 from B1 to W3, a detail category of Eurocode 3 such as 71, or your own."""
-    environment: Environment = "air"
-    """Which of a class's curves holds: in `air`, `protected` by cathodes in seawater, or freely `corroding`."""
-    stress_concentration: float = Field(default=1.0, ge=0.5, le=20)
-    """A factor on its stress."""
-    wall_lost: float = Field(default=0.0, ge=0)
-    """The wall that is lost so far, in m."""
-    loss_per_year: float = Field(default=0.0, ge=0, le=0.005)
-    """The wall that is lost in each year from now on, in m."""
-    sound_years: float = Field(default=0.0, ge=0)
-    """For this many of its first years in service it lost no wall, and had the curve in air."""
-    design_fatigue_factor: float = Field(default=1.0, ge=1, le=100)
-    """A factor on its damage, past and future."""
-    direction: float | None = Field(default=None, ge=0, le=360)
-    """The compass bearing of the damaged spot from the tower's axis, in degrees. Without it, the worst spot."""
-
-    @model_validator(mode="after")
-    def _parts_agree(self) -> Self:
-        find_curve(self.curve, self.environment)
-        if self.thickness:
-            check_tube(self.diameter or 1.0, self.thickness)
-        return self
-
-    @property
-    def label(self) -> str:
-        return f"{self.name} at {self.metres:g} m" if self.name else f"the section at {self.metres:g} m"
-
-
 class LifeLimits(Section):
     pitch_travel: _Ratio = 2.5
     """The plan's pitch travel may be up to this multiple of the baseline's."""
+    pitch_reversals: _Ratio | None = None
+    """A limit on how often the pitch turns back. Without it there is none."""
+    bearing_wear: _Ratio | None = None
+    """A limit on the pitch bearings' wear. Without it there is none."""
     loads: _Ratio = 1.05
     """The same for the lifetime DEL of each of the loads below that has no limit of its own."""
     base_del: _Ratio | None = None
@@ -88,13 +54,23 @@ class LifeLimits(Section):
     side_side_del: _Ratio | None = None
     """The limit on the side-side DEL at the tower's base."""
     blade_flap_del: _Ratio | None = None
-    """The limit on the blades' DEL."""
+    """The limit on the blades' flapwise DEL."""
+    blade_edge_del: _Ratio | None = None
+    """The limit on their edgewise DEL."""
+    blade_torsion_del: _Ratio | None = None
+    """The limit on their torsion's DEL."""
     shaft_del: _Ratio | None = None
-    """The limit on the shaft's DEL."""
+    """The limit on the DEL of the shaft's torque."""
+    shaft_bending_del: _Ratio | None = None
+    """The limit on the DEL of its bending."""
+    yaw_tilt_del: _Ratio | None = None
+    """The limit on the DEL of the yaw bearing's tilt."""
+    yaw_torsion_del: _Ratio | None = None
+    """The limit on the DEL of its torsion."""
 
     def by_metric(self) -> dict[str, float]:
-        loads = dict.fromkeys((key for key in METRICS if METRICS[key].is_fatigue), self.loads)
-        return loads | {key: limit or self.loads for key, limit in self.model_dump(exclude={"loads"}).items()}
+        loads = dict.fromkeys((*(key for key in METRICS if METRICS[key].is_fatigue), "tower_del"), self.loads)
+        return loads | self.model_dump(exclude={"loads"}, exclude_none=True)
 
 
 class Search(Section):
@@ -120,7 +96,7 @@ class Search(Section):
     """Whether the best single setting for all winds is confirmed too."""
 
 
-class Life(_Detail):
+class Life(HasCurves):
     format: Literal[1] = 1
     """The version of the file's format."""
     deck: str | None = None
@@ -129,9 +105,13 @@ class Life(_Detail):
     """The controller that the turbine has run so far, as in a campaign, such as `{controller: deck}`."""
     years_in_service: float = Field(ge=0, le=100)
     """The years for which it has run."""
+    inspected: datetime.date | None = None
+    """The date on which the sections were as they are given, from which the years count. Without it, today."""
     site: Site = Site()
+    slow_cycles: bool = True
+    """Whether the cycles from one mean wind to the next count. They need ten-minute records."""
     sections: tuple[TowerSection, ...] = Field(min_length=1, max_length=MAX_SECTIONS)
-    """The sections whose life counts, each with the keys below."""
+    """The sections whose life counts, each with the keys below, or a CSV file that lists them."""
     tower_curve: OwnCurve | str = "D"
     """The S-N curve, in air, of the sound tower's welds. The report sets the sections beside those."""
     energy_budget: float | None = None
@@ -140,6 +120,8 @@ class Life(_Detail):
     wanted_years: float | None = Field(default=None, gt=0, le=1000)
     """The plan is then the one that gives these further years for the least energy."""
     limits: LifeLimits = LifeLimits()
+    money: Money | None = None
+    """The prices for the plan's present value, with the keys below."""
     least_margin: LeastMargin = LEAST_MODULUS
     """The [modulus margin](margins.md) that the plan keeps in every loop, at each wind. With 0 it is not measured."""
     settings: Settings = Field(default={}, validate_default=True)  # pyright: ignore[reportAssignmentType]
@@ -148,6 +130,24 @@ class Life(_Detail):
     """The keys of the [campaign](campaigns.md) that confirms the plan, such as `plant`, `winds`, `seeds` and
     `load_cases`. Without them it runs in OpenFAST, from 4 to 24 m/s in steps of 2, on the seeds 701 to 703."""
     search: Search = Search()
+    _notices: tuple[str, ...] = PrivateAttr(default=())
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _with_its_list(cls, given: Any, validate: ModelWrapValidatorHandler[Self], info: ValidationInfo) -> Self:
+        if not isinstance(given, dict) or not isinstance(name := given.get("sections"), str | Path):
+            return validate(given)
+        sections, notices = read_sections(resolve(str(name), (info.context or {}).get("folder", Path())))
+        life = validate(dict(given) | {"sections": sections})
+        life._notices = tuple(notices)  # noqa: SLF001
+        return life
+
+    @field_validator("inspected")
+    @classmethod
+    def _is_a_likely_date(cls, date: datetime.date | None) -> datetime.date | None:
+        if date and not _DATES[0] < date < _DATES[1]:
+            raise ValueError("write it as 2024-03-31")
+        return date
 
     @field_validator("baseline", mode="before")
     @classmethod
@@ -199,12 +199,21 @@ class Life(_Detail):
         for section in self.sections:
             if section.sound_years > self.years_in_service:
                 raise ValueError(f"{section.label} has more sound_years than there are years_in_service")
-            if section.direction is not None and not self.site.rose:
-                raise ValueError(f"{section.label} has a direction, which needs site.rose")
-        if len(self.sections) + len(self.settings.protect) > MAX_SECTIONS:
-            raise ValueError(f"sections and settings.protect may have {MAX_SECTIONS} entries together")
-        self.protecting([Protected(metres=section.metres) for section in self.sections])
+        if len(self.settings.protect) >= MAX_PROTECTED:
+            raise ValueError(f"settings.protect leaves no room for a section: there can be {MAX_PROTECTED} in all")
+        self.protecting([Protected(metres=self.sections[0].metres)])
         return self
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        return self._notices
+
+    def with_campaign(self, campaign: Campaign) -> Self:
+        """With that of its site at the hub."""
+        for section in self.sections:
+            if section.direction is not None and not (campaign.site and campaign.site.rose):
+                raise InputError(f"{section.label} has a direction, which needs site.rose")
+        return self.model_copy(update={"campaign": campaign})
 
     @property
     def budget(self) -> float | None:

@@ -5,12 +5,14 @@ import math
 import numpy as np
 
 from ...analysis._damage.ageing import Tube
+from ...analysis._damage.cracks import CrackedTube
 from ...analysis._damage.curves import check_tube, find_curve, second_moment
 from ...common._errors import InputError
 from ...controller._turbine import Turbine
 from ...openfast_models._decks.deck import Deck
 from ...openfast_models._decks.editing import table_values
-from .file import Life, TowerSection
+from .file import Life
+from .sections import TowerSection
 
 _STEEL_MODULUS = 210e9
 """Pa."""
@@ -20,6 +22,9 @@ _DIAMETER_TOLERANCE = 0.2
 """AeroDyn's diameter is a placeholder if it is further than this share from that of the tower's mass and stiffness."""
 _STIFFNESS_TOLERANCE = 1.5
 """A given tube that is stiffer or softer than the deck's by more than this factor gets a notice."""
+_LONGEST_CRACK = 0.25
+"""Of the circumference."""
+_MOST_SENTENCES = 3
 
 
 class Geometry:
@@ -72,39 +77,51 @@ class Geometry:
     def sound_tube(self, life: Life, metres: float) -> Tube:
         return Tube(*self.at(metres), find_curve(life.tower_curve), exposed_years=life.years_in_service)
 
-    def section_tube(self, life: Life, section: TowerSection, notices: list[str]) -> Tube:
+    def section_tubes(self, life: Life) -> tuple[list[Tube], list[str]]:
+        """With the notices."""
+        tubes, guessed, unlike = [], [], []
+        for section in life.sections:
+            try:
+                tubes.append(tube := self._tube(life, section))
+            except InputError as error:
+                raise InputError(f"{section.label}: {error}") from None
+            guesses = [] if section.diameter else [f"a diameter of {tube.diameter:.3g} m"]
+            guesses += [] if section.thickness else [f"a wall of {1e3 * tube.wall:.3g} mm"]
+            if guesses:
+                guessed.append(f"For {section.label}, the deck suggests {' and '.join(guesses)}. Check the drawings.")
+            diameter, wall = self.at(section.metres)
+            stiffness = second_moment(tube.diameter, tube.wall) / second_moment(diameter, wall)
+            if not 1 / _STIFFNESS_TOLERANCE < stiffness < _STIFFNESS_TOLERANCE:
+                unlike.append(
+                    f"The tube of {section.label} is far from the deck's, which is about {diameter:.3g} m across with "
+                    f"a wall of {1e3 * wall:.3g} mm. The loads are those of the deck's tower."
+                )
+        return tubes, [*first_of(guessed), *first_of(unlike)]
+
+    def _tube(self, life: Life, section: TowerSection) -> Tube:
         if not self.foot <= section.metres <= self.top:
-            raise InputError(f"{section.label} is not on the tower, which spans {self.foot:g} to {self.top:g} m")
+            raise InputError(f"it is not on the tower, which spans {self.foot:g} to {self.top:g} m")
         diameter, estimate = self.at(section.metres, section.diameter)
-        wall, own = section.thickness or estimate, self.at(section.metres)
-        try:
-            check_tube(diameter, wall)
-        except InputError as error:
-            raise InputError(f"{section.label}: {error}") from None
-        if section.wall_lost >= wall:
+        wall, crack = section.thickness or estimate, section.crack
+        check_tube(diameter, wall)
+        if (left := wall - section.wall_lost) <= 0:
+            raise InputError(f"it has lost {section.wall_lost:g} m of a wall of {wall:.3g} m: give it in m")
+        factors = section.stress_concentration, section.design_fatigue_factor, section.wall_lost, section.loss_per_year
+        if not crack:
+            past = life.years_in_service - section.sound_years, section.sound_years, find_curve(section.curve)
+            return Tube(diameter, wall, find_curve(section.curve, section.environment), *factors, *past)
+        if crack.depth >= left or (crack.final_depth or 0) > left * (1 + 1e-9):
             raise InputError(
-                f"{section.label} has lost {section.wall_lost:g} m of a wall of {wall:.3g} m: give it in m"
+                f"its crack's depth and final_depth must lie within the wall of {left:.3g} m: give them in m"
             )
-        guesses = [] if section.diameter else [f"a diameter of {diameter:.3g} m"]
-        guesses += [] if section.thickness else [f"a wall of {1e3 * wall:.3g} mm"]
-        if guesses:
-            notices.append(
-                f"For {section.label}, the deck suggests {' and '.join(guesses)}. Check that on the drawings."
-            )
-        if not 1 / _STIFFNESS_TOLERANCE < second_moment(diameter, wall) / second_moment(*own) < _STIFFNESS_TOLERANCE:
-            notices.append(
-                f"The tube of {section.label} is far from the deck's, which is about {own[0]:.3g} m across with a wall "
-                f"of {1e3 * own[1]:.3g} mm. The loads are those of the deck's tower."
-            )
-        return Tube(
-            diameter,
-            wall,
-            find_curve(section.curve, section.environment),
-            section.stress_concentration,
-            section.design_fatigue_factor,
-            section.wall_lost,
-            section.loss_per_year,
-            life.years_in_service - section.sound_years,
-            section.sound_years,
-            find_curve(section.curve),
-        )
+        if (crack.length or 0) > _LONGEST_CRACK * math.pi * diameter:
+            raise InputError(f"a crack {crack.length:g} m long is too long for a surface crack's factors: give it in m")
+        curve = find_curve(section.curve)
+        return CrackedTube(diameter, wall, curve, *factors, crack=crack, environment=section.environment)
+
+
+def first_of(sentences: list[str]) -> list[str]:
+    """Of those that say the same of many sections."""
+    if len(sentences) <= _MOST_SENTENCES:
+        return sentences
+    return [f"{sentences[0]} The like holds for {len(sentences) - 1} other sections."]

@@ -113,15 +113,16 @@ def _descend(
     return np.clip(found.x[:size], *box)
 
 
-def trade_off(response: Response, evaluation: LifeEvaluation, goal: Goal) -> dict[str, list[tuple[float, float]]]:
+def trade_off(
+    response: Response, evaluation: LifeEvaluation, goal: Goal, single: Totals
+) -> dict[str, list[tuple[float, float]]]:
     """Predicted pairs of the energy's ratio and the years: for plans, for plans without limits, and for one setting."""
 
-    def pair(schedule: PlanGains) -> tuple[float, float]:
-        totals = response.predict(schedule)
+    def pair(totals: Totals) -> tuple[float, float]:
         return evaluation.ratios(totals)[AEP], min(evaluation.years(totals))
 
     def best(limits: Mapping[str, float], is_single: bool = False) -> tuple[float, float]:
-        return pair(best_schedule(response, evaluation, Goal(limits), is_single))
+        return pair(response.predict(best_schedule(response, evaluation, Goal(limits), is_single)))
 
     # The ends are a plan that spares no energy, and one that is asked for more than there is.
     least, most = best({})[0], best({AEP: _NO_SUCH_ENERGY})[0]
@@ -136,5 +137,5 @@ def trade_off(response: Response, evaluation: LifeEvaluation, goal: Goal) -> dic
         "single": [best({AEP: energy}, is_single=True) for energy in energies],
         "planned": planned,
         "unlimited": unlimited,
-        "best_single": [pair(best_schedule(response, evaluation, goal, is_single=True))],
+        "best_single": [pair(single)],
     }

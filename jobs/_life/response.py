@@ -1,6 +1,6 @@
 """How a year's totals respond to the gains, from the search's runs at constant settings.
 
-A *blend* says which sections a run's gain protects: all that need it, or one alone. A schedule has a *level* at each
+A *blend* says which of the protected sections have a gain in a run: all, or one alone. A schedule has a *level* at each
 wind, the *base*'s gain at each wind, and one *mix* of the blends for all winds. The response is smooth in the level,
 and linear in the mix and between the base's gains that were run.
 """
@@ -32,10 +32,9 @@ class PlanGains(NamedTuple):
     """It adds up to 1."""
 
 
-def blends_of(needy: Sequence[bool]) -> Array:
-    """(blends, sections), with a 1 for each section that is protected."""
-    together = np.array(needy, dtype=float)
-    return np.array([together, *(np.diag(together)[np.array(needy)] if together.sum() > 1 else ())])
+def blends_of(count: int) -> Array:
+    """(blends, protected sections), with a 1 for each section that has a gain."""
+    return np.vstack([np.ones(count), np.eye(count)]) if count > 1 else np.ones((1, 1))
 
 
 class Response:

@@ -28,6 +28,7 @@ from .._single.checks import check_job
 from .._single.controllers import CONTROLLERS
 from .._single.job import STANDARD_HEIGHTS, Job, run_duration
 from .._single.plants import job_turbine, plugged_case
+from .at_hub import SiteAtHub
 from .conditions import Condition, list_conditions
 from .digests import job_digest, run_code
 from .file import MAX_CASES, Campaign
@@ -62,6 +63,7 @@ def list_cases(
     deck = open_deck(first.deck, first.changes, installed) if first.deck else None
     turbines = {name: job_turbine(job, deck, notify=notify) for name, job in jobs.items()}
     turbine = turbines[campaign.reference]
+    campaign = SiteAtHub(campaign, turbine).campaign
     if campaign.seas and not (turbine.base and turbine.base.waves):
         raise InputError(f"{turbine.name}: `seas` needs a moving base, from a deck with SeaState and HydroDyn")
     chosen = [z for name, job in jobs.items() for z in protected_heights(turbines[name], job.settings)]

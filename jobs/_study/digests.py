@@ -18,6 +18,7 @@ _AFTER_THE_RUNS = (
     "analysis/_loads/lifetime.py",
     "jobs/_campaign",
     "jobs/_life",
+    "jobs/_site",
     "jobs/_study",
     "jobs/_tune",
 )

@@ -7,7 +7,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from ...common._documents import Section
 from ...common._text import resolve
 from ...controller._settings.schema import FilePath, Settings, load_settings
-from ...environment._wind.iec import Category, WindClass
+from ...environment._wind.iec import REFERENCE_SPEED, Category, WindClass
 from ...openfast_models._cases.events import Chain
 from ...openfast_models._cases.turbsim import GRID_POINTS
 from ...openfast_models._rosco.reference import REFERENCES
@@ -17,6 +17,8 @@ from .load_cases import LoadCase, keywords_as_text, with_shipped_keys
 from .site import Site, WaveHeight, WavePeriod, Weibull, at_wind
 
 MAX_CASES = 20_000
+_MEAN_OVER_REFERENCE = 0.2
+"""A wind class's mean wind, over its V_ref."""
 _MeanWind = Annotated[float, Field(ge=3, le=40)]
 _WaveDirection = Annotated[float, Field(gt=-180, le=180)]
 
@@ -79,7 +81,8 @@ class Campaign(Section):
     turbulence: Category = "B"
     """The turbulence category of IEC 61400-1: A+, A, B or C."""
     wind_class: WindClass = "I"
-    """The wind class of IEC 61400-1: I, II or III. It sizes the gusts and the extreme turbulence."""
+    """The wind class of IEC 61400-1: I, II or III. It sizes the gusts and the extreme turbulence. If it is given,
+    and the site's mean wind is not, that is 10, 8.5 or 7.5 m/s."""
     shear: float | None = Field(default=None, ge=-1, le=1)
     """The exponent of the power law by which the wind grows with height. Without it 0.2, or 0.14 offshore."""
     grid_points: int = Field(default=GRID_POINTS, ge=5, le=63)
@@ -105,7 +108,7 @@ class Campaign(Section):
     """The first part of each case, which is run but not counted, in s."""
     weibull: Weibull = Weibull()
     site: Site | None = None
-    """[The site](life.md#the-site), in place of `weibull`, `turbulence`, `shear` and `seas`. It may have tables."""
+    """[The site](life.md#the-site), in place of `weibull`, `turbulence`, `shear` and `seas`. It may name files."""
     availability: float = Field(default=1.0, gt=0, le=1)
     """The share of the time between `cut_in` and `cut_out` in which the turbine runs. It is parked for the rest."""
     gusts: bool = True
@@ -170,7 +173,7 @@ class Campaign(Section):
         site = self.site or Site()
         keys = {"weibull": site.weibull, "seas": site.seas or None, "turbulence": site.turbulence, "shear": site.shear}
         for key, value in keys.items():
-            is_given = value is not None or (key == "weibull" and site.winds)
+            is_given = value is not None or (key == "weibull" and site.has_winds)
             default = type(self).model_fields[key].get_default(call_default_factory=True)
             # Beside intensities, a category still sizes the gusts and the extreme turbulence.
             if key == "turbulence" and not isinstance(value, str):
@@ -179,6 +182,10 @@ class Campaign(Section):
                 raise ValueError(f"give {key} in `site` or beside it, not in both")
             if value is not None and not (key == "shear" and isinstance(value, dict)):
                 object.__setattr__(self, key, value)  # it is frozen
+        has_mean = bool({"mean", "scale"} & self.weibull.model_fields_set or site.winds or site.records)
+        if "wind_class" in self.model_fields_set and not has_mean:
+            mean = _MEAN_OVER_REFERENCE * REFERENCE_SPEED[self.wind_class]
+            object.__setattr__(self, "weibull", Weibull(mean=mean, shape=self.weibull.shape))
         return self
 
     @model_validator(mode="after")

@@ -41,6 +41,11 @@ class Year:
         rows = zip(self._winds, self._edges, self._edges[1:], shares, strict=False)
         return [WindBin(wind=wind, low=low, high=high, share=share) for wind, low, high, share in rows]
 
+    def factors_if(self, factor: float) -> Array:
+        """On each bin's share, in a year whose winds are all this many times as strong."""
+        usual = self._between(self._edges)
+        return np.divide(self._between(np.array(self._edges) / factor), usual, out=np.ones_like(usual), where=usual > 0)
+
     def parked_shares(self) -> dict[float, float]:
         """The share of a year that the turbine stands in the winds nearest to each of these."""
         edges = np.r_[0.0, np.convolve(self._winds, [0.5, 0.5])[1:-1], np.inf]

@@ -10,12 +10,14 @@ from ...jobs._tune.options import OF_A_DECK
 from .options import STUDY, Out, parsed, with_flags
 from .terminal import progress, say, show
 
+Check = Annotated[bool, typer.Option("--check", help="Only check the inputs, and estimate the time.")]
+
 
 @with_flags(*STUDY)
 def campaign(
     file: Annotated[Path, typer.Argument(help="The campaign, in YAML.")],
     out: Out,
-    check: Annotated[bool, typer.Option("--check", help="Only check the inputs, and estimate the time.")] = False,
+    check: Check = False,
     **flags: Any,
 ) -> None:
     """Compare controllers over a turbine's life, or in the design load cases.
@@ -56,6 +58,7 @@ def tune(
 def life(
     file: Annotated[Path, typer.Argument(help="The turbine, its site and its damaged sections, in YAML.")],
     out: Out,
+    check: Check = False,
     **flags: Any,
 ) -> None:
     """Find the years that a damaged tower has left, and the plan that buys the most.
@@ -64,6 +67,8 @@ def life(
     """
     from ...jobs._life import api, report
 
+    if check:
+        return api.check_life(file, out, notify=say, **flags)
     with progress("Life") as advance:
         summary = api.life(file, out, progress=advance, notify=say, **flags).model
     show(report.overview(summary), out)

@@ -151,3 +151,34 @@ def report(
     else:
         show(overview(comparison))
     say(f"Report: {out}")
+
+
+def site(
+    file: Annotated[Path, typer.Argument(help="Records of a mast or of SCADA, a WAsP .tab file, or a table of bins.")],
+    out: Annotated[Path | None, typer.Option(help="A folder for a report with plots.")] = None,
+    hub_height: Annotated[float | None, typer.Option(help="Scale the winds to this height, m.")] = None,
+    height: Annotated[float | None, typer.Option(help="That of the measurement, m, if the file lacks it.")] = None,
+    turbine: Annotated[str | None, typer.Option(help="Use only this turbine's records.")] = None,
+    column: Annotated[list[str] | None, typer.Option(help="Name a column, as in wind=WS_2. Repeatable.")] = None,
+    as_json: Json = False,
+    force: Annotated[bool, typer.Option("--force", help="Replace the report.")] = False,
+) -> None:
+    """Show what is read from a site's file, and what is dropped."""
+    from ...common._documents import validate
+    from ...jobs._site.reading import read_site
+    from ...jobs._site.report import site_page, write_site
+    from ...jobs._study.site import Site
+
+    if hub_height is not None and not 1 <= hub_height <= 1000:
+        raise InputError(f"--hub-height is {hub_height:g}: expected 1 to 1000 m")
+    named = {
+        name.strip().lower(): heading or None for name, _, heading in (text.partition("=") for text in column or ())
+    }
+    given = validate({"records": file, "height": height, "turbine": turbine, "columns": named}, Site)
+    climate = read_site(given.source()._replace(hub_height=hub_height)).climate
+    if out:
+        write_site(climate, out, force)
+    if as_json:
+        print(json.dumps(climate.as_dict(), indent=1))
+    else:
+        show(site_page(climate), out)

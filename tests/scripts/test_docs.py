@@ -7,14 +7,18 @@ from pathlib import Path
 import nbformat
 import pytest
 from nbclient import NotebookClient
+from towermpc.analysis._damage.cracks import Crack
 from towermpc.common._documents import read_document
 from towermpc.controller._settings.schema import Settings
 from towermpc.controller._settings.template import reference_table
-from towermpc.jobs._life.file import Life, TowerSection
+from towermpc.jobs._life.file import Life
+from towermpc.jobs._life.money import Money
+from towermpc.jobs._life.sections import TowerSection
 from towermpc.jobs._study.file import Campaign, ControllerSpec
 from towermpc.jobs._tune.file import Tuning
 
 ROOT = Path(__file__).parents[2]
+OF_A_LIFE = (("Each section", TowerSection), ("A section's `crack`", Crack), ("Under `money`", Money))
 
 
 @pytest.mark.parametrize(
@@ -23,7 +27,10 @@ ROOT = Path(__file__).parents[2]
         ("settings.md", reference_table(Settings)),
         ("campaigns.md", f"{reference_table(Campaign)}\n\nEach controller:\n\n{reference_table(ControllerSpec)}"),
         ("tuning.md", reference_table(Tuning)),
-        ("life.md", f"{reference_table(Life)}\n\nEach section:\n\n{reference_table(TowerSection)}"),
+        (
+            "life.md",
+            reference_table(Life) + "".join(f"\n\n{text}:\n\n{reference_table(keys)}" for text, keys in OF_A_LIFE),
+        ),
     ],
     ids=["settings", "campaigns", "tuning", "life"],
 )

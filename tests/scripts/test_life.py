@@ -2,12 +2,14 @@
 
 import csv
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
 import towermpc
+from scipy.integrate import quad
 from scipy.optimize import minimize_scalar
-from scipy.stats import rayleigh
+from scipy.stats import norm, rayleigh
 from threadpoolctl import threadpool_info, threadpool_limits
 from towermpc import InputError, RunError
 from towermpc.analysis._damage.ageing import Tube
@@ -16,12 +18,16 @@ from towermpc.analysis._damage.curves import find_curve
 from towermpc.common._documents import validate
 from towermpc.controller._settings.schema import load_settings
 from towermpc.controller._turbine import nrel5mw
+from towermpc.jobs._life import planning
 from towermpc.jobs._life import response as responses
+from towermpc.jobs._life.annual_damage import Spot
 from towermpc.jobs._life.evaluation import Goal, LifeEvaluation, Points
 from towermpc.jobs._life.file import Life
 from towermpc.jobs._life.geometry import Geometry
+from towermpc.jobs._life.money import Money
 from towermpc.jobs._life.planner import attainable, best_schedule
 from towermpc.jobs._life.response import PlanGains, Response, blends_of
+from towermpc.jobs._life.sections import read_sections
 from towermpc.jobs._margins import guard
 from towermpc.jobs._margins.experiment import Weakest
 from towermpc.scripts._commands import campaign as commands
@@ -34,9 +40,12 @@ SMALL = {
     "baseline": "empc",
     "years_in_service": 2,
     "sections": [{"name": "=<b>weld</b>", "metres": 63.5, "environment": "corroding"}],
-    "campaign": {"plant": "reduced", "generator": "builtin", "winds": [15], "seeds": [7], "duration": 30, "skip": 10},
+    "campaign": {"plant": "reduced", "generator": "builtin", "winds": [15], "seeds": [7], "duration": 10, "skip": 5},
     "search": {"dials": [1], "base_dials": [0.5, 1], "corrections": 0},
+    "least_margin": 0,
 }
+HUGE = {"gains": list(range(1, 9)), "base_gains": list(range(8)), "seeds": list(range(100, 200))}
+RECORDS = Path(__file__).parents[2] / "examples" / "life-records.csv"
 
 
 def made_up(wind, gains, rates=(0.05,)):
@@ -54,9 +63,9 @@ def problem(monkeypatch):
     monkeypatch.setattr(responses, "_WANDER", 0.0)
 
     def make(rates=(0.05,), ceilings=(4, 4)):
-        blends = blends_of([True] * len(rates))
+        blends = blends_of(len(rates))
         runs = [[[[made_up(wind, level * own, rates) for level in LEVELS]] for own in blends] for wind in (0, 1)]
-        points = Points([TUBE] * len(rates), {}, [None] * len(rates))
+        points = Points([Spot(0, TUBE)] * len(rates))
         evaluation = LifeEvaluation(points, total([wind[0][0][0] for wind in runs]))
         return Response([8, 16], LEVELS, [1], blends, runs, ceilings), evaluation
 
@@ -120,7 +129,7 @@ def test_the_weaker_of_two_sections_gets_more_until_they_last_alike(problem):
 def test_the_response_promises_no_less_damage_than_any_run_had():
     """The first level does nearly all that any does."""
     runs = [[[[made_up(0, [gain]) for gain in (0, 3, 3.1, 3.2)]]]]
-    response = Response([8], [0, 0.5, 2, 8], [1], blends_of([True]), runs, [8])
+    response = Response([8], [0, 0.5, 2, 8], [1], blends_of(1), runs, [8])
     plans = (PlanGains(np.array([level]), np.ones(1), np.ones(1)) for level in np.linspace(0, 8, 50))
     damages = [response.predict(plan)["damage"].max() for plan in plans]
     assert np.all(np.diff(damages) <= 0)
@@ -135,7 +144,7 @@ def test_the_bases_gain_is_turned_down_only_where_it_costs_more_than_the_section
         return totals | {"damage": totals["damage"] * (1 - base / 10), "aep": totals["aep"] - base * (1, 0)[wind]}
 
     runs = [[[[with_base(wind, level, base) for level in LEVELS] for base in (0, 1)]] for wind in (0, 1)]
-    response = Response([8, 16], LEVELS, [0, 1], blends_of([True]), runs, [4, 4])
+    response = Response([8, 16], LEVELS, [0, 1], blends_of(1), runs, [4, 4])
     plan = best_schedule(response, problem()[1], Goal({"aep": 0.99}))
     assert plan.bases == pytest.approx([0, 1], abs=0.01)
     assert response.predict(plan)["aep"] == pytest.approx(99, abs=0.01)
@@ -174,14 +183,23 @@ def test_the_estimated_tube_is_the_published_one(metres, tube):
         ({"sections": [{"metres": 60, "wall_lost": 2}]}, "has lost 2 m"),
         ({"sections": [{"metres": 60, "curve": "Z"}]}, "no S-N curve"),
         ({"sections": [{"metres": 60, "sound_years": 3}]}, "years_in_service"),
+        ({"sections": [{"metres": 60, "curve": {"m": 3}}]}, "log_a"),
+        ({"sections": [{"metres": 60, "direction": 90}]}, "needs site.rose"),
+        ({"sections": [{"metres": 60, "crack": {"depth": 3}}]}, "give them in m"),
+        ({"sections": [{"metres": 60, "crack": {"depth": 0.003, "length": 30}}]}, "give it in m"),
+        ({"sections": [{"metres": 60, "crack": {"depth": 0.003, "threshold": 63}}]}, "write 1.99"),
+        ({"money": {"price": 50, "discount_rate": 6}}, "write 0.06"),
+        ({"search": {"gains": [-1]}}, "greater than"),
+        ({"search": HUGE, "campaign": SMALL["campaign"] | {"winds": list(range(4, 15))}}, "80,300 cases"),
         ({"search": {"seeds": [7]}}, "fresh seeds"),
         ({"campaign": {"load_cases": ["3.1"]}}, "needs production"),
         ({"campaign": {"deck": "nrel5mw"}}, "outside `campaign`"),
     ],
 )
 def test_a_mistake_is_named_before_any_run(tmp_path, changes, cause):
-    with pytest.raises(InputError, match=cause):
+    with pytest.raises(InputError, match=cause) as caught:
         towermpc.life(SMALL | changes, tmp_path)
+    assert "\n" not in str(caught.value)
     assert not (tmp_path / "cases").exists()
 
 
@@ -190,7 +208,90 @@ def test_a_budget_may_be_a_percentage_and_a_wanted_life_needs_none():
     assert budgets == [0.01, 0.005, None]
 
 
-def test_a_life_runs_resumes_and_agrees_with_del(tmp_path, capsys):
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Tower 3\nWeld;Height (m);Wall (mm);Class;Crack depth [mm];Bearing\n7;63,5;27,5;71;3;SSW\n8;60;;;0;\n", None),
+        ("metres,crack dept\n60,0.003\n", "Did you mean crack_depth"),
+        ("metres,thickness (kg)\n60,1\n", "unit 'kg'"),
+        ("metres,height\n60,1\n", "several columns"),
+        ("metres,curve\n60,D\n#REF!,D\n", "w.csv:3: '#REF!'"),
+        ("metres,curve\n60,D\n50,Z\n", "w.csv:3: curve: 'Z' is no S-N curve"),
+    ],
+)
+def test_a_list_of_welds_is_read_or_its_fault_is_named(tmp_path, text, expected):
+    (tmp_path / "w.csv").write_text(text)
+    if expected:
+        with pytest.raises(InputError, match=expected):
+            read_sections(tmp_path / "w.csv")
+        return
+    first = {"name": "7", "metres": 63.5, "thickness": 0.0275, "curve": "71", "direction": 202.5}
+    found = [section.model_dump(exclude_unset=True) for section in read_sections(tmp_path / "w.csv")[0]]
+    assert found == [first | {"crack": {"depth": 0.003}}, {"name": "8", "metres": 60}]
+
+
+def test_the_present_value_is_the_discounted_income():
+    money = Money(price=50, discount_rate="5%", running_cost=1e5, bearing_cost=6e4, most_years=20)
+    income = 50 * 2e4 - 1e5 - 3 * 6e4 * 2 / 20
+    for years in (12.5, 30):
+        expected = quad(lambda year: income / 1.05**year, 0, min(years, 20))[0]
+        assert money.present_value(years, 2e4, 2) == pytest.approx(expected)
+
+
+@pytest.fixture
+def no_curves(monkeypatch):
+    """The report's curves take thirty more plans, and its pictures a second each."""
+    monkeypatch.setattr("towermpc.jobs._life.planner._CURVE_POINTS", 1)
+    for module in ("jobs._life.report", "analysis._reports.report"):
+        monkeypatch.setattr(f"towermpc.{module}.png", lambda figure: b"")
+
+
+def test_a_crack_among_28_welds_on_records(tmp_path, monkeypatch, capsys, no_curves):
+    """The planner is made to miss, so that the best single setting beats its plan."""
+    best = planning.best_schedule
+
+    def missing(response, evaluation, goal, is_single=False):
+        found = best(response, evaluation, goal, is_single)
+        return found._replace(levels=np.full_like(found.levels, float(is_single)))
+
+    monkeypatch.setattr(planning, "best_schedule", missing)
+    rows = [f"w{n},{3 * n},{'1.6,3' if n == 21 else ','}" for n in range(1, 29)]
+    (tmp_path / "welds.csv").write_text("\n".join(["name,metres,scf,crack depth (mm)", *rows]))
+    keys = SMALL | {"sections": "welds.csv", "site": {"records": str(RECORDS)}, "inspected": "2025-11-01"}
+    keys |= {"search": {"gains": [1], "base_gains": [1], "corrections": 0}, "money": {"price": 50, "discount_rate": 0}}
+    keys |= {"energy_budget": 0.3, "limits": {"loads": 100, "pitch_travel": 100}}
+    file, out = tmp_path / "life.yaml", tmp_path / "out"
+    file.write_text(json.dumps(keys))
+    commands.life(file, out, check=True)
+    assert "In all, with at most 2 plans" in capsys.readouterr().err
+    assert not out.exists()
+
+    result = towermpc.life(file, out)
+    summary, crack = result.summary, result.summary["sections"][20]
+    assert [section.metres for section in result.plan.protect] == [63]
+    assert [attempt["chosen"] for attempt in summary["attempts"]] == [False, True]
+    assert result.years["plan"] == pytest.approx(summary["trade_off"]["best_single"][0][1])
+    assert result.years == crack["years"] == {name: own[-1] for name, own in crack["crack"]["years_to"].items()}
+    assert summary["conclusion"][0].startswith("The next inspection, of w21 at 63 m, is due")
+    assert summary["site"]["dropped"] == {"a doubled time": 6, "a frozen sensor": 30}
+    for name, years in result.years.items():
+        scatter = summary["scatter"][name]
+        mean_curve = years * np.exp(2 * scatter["curve"])
+        assert result.years_p90[name] == pytest.approx(
+            mean_curve * np.exp(norm.ppf(0.1) * np.linalg.norm([*scatter.values()]))
+        )
+        assert result.next_inspection[name] == min(years, result.years_p90[name]) / 2
+        assert summary["present_value"][name] == pytest.approx(50 * years * result.aep[name])
+
+    # A certifier's own sum over the spectrum gives the crack's growth in the coming year.
+    spectrum = [row for row in csv.DictReader((out / "spectra.csv").open()) if row["controller"] == "baseline"]
+    low, high, cycles = np.array([[row[key] for row in spectrum] for key in list(spectrum[0])[2:]], dtype=float)
+    intensities = crack["crack"]["geometry_factors"][0] * np.array([low, high]) * np.sqrt(np.pi * 3)
+    least, most = 5.21e-13 * np.where(intensities > 63, intensities**3, 0) @ cycles
+    assert least < 1e3 * crack["damage"]["baseline"] * (crack["thickness"] - 0.003) < most < 2 * least
+
+
+def test_a_life_runs_resumes_and_agrees_with_del(tmp_path, capsys, no_curves):
     file, out = tmp_path / "life.yaml", tmp_path / "out"
     file.write_text(json.dumps(SMALL))
     first = towermpc.life(file, out)
@@ -208,10 +309,10 @@ def test_a_life_runs_resumes_and_agrees_with_del(tmp_path, capsys):
     gauges = json.loads((folders[0] / "summary.json").read_text())["figures"]["tower"]
     channel = min(gauges, key=lambda gauge: abs(gauge["metres"] - 63.5))["channel"]
     tube = {key: section[key] for key in ("diameter", "thickness")} | {"curve": "D", "environment": "corroding"}
-    equivalent_loads(folders, [channel], skip=10, as_json=True, **tube)
+    equivalent_loads(folders, [channel], skip=5, as_json=True, **tube)
     entries = capsys.readouterr().out
     hours = 8766 * np.diff(rayleigh.cdf([14.5, 15.5], scale=8.5 * np.sqrt(2 / np.pi))).item()
-    rates = [entry["damage"] * hours * 120 for entry in json.loads(entries)]
+    rates = [entry["damage"] * hours * 360 for entry in json.loads(entries)]
     assert [section["damage_around"][name][0] for name in first.years] == pytest.approx(rates, rel=0.01)
     worst = np.array([section["damage_around"][name] for name in first.years])
     assert first.years["plan"] == pytest.approx(min((1 - 2 * worst[0]) / worst[1]))
@@ -229,7 +330,7 @@ def test_a_life_runs_resumes_and_agrees_with_del(tmp_path, capsys):
     assert json.loads((out / "earlier" / "1" / "summary.json").read_text())["years"] == first.years
 
 
-def test_a_plans_gain_comes_down_until_it_has_margin(tmp_path, monkeypatch):
+def test_a_plans_gain_comes_down_until_it_has_margin(tmp_path, monkeypatch, no_curves):
     """Stands in for the probe, which tests/scripts/test_margins.py holds against truth."""
 
     def margins(turbine, settings, wind, observes):
@@ -237,6 +338,7 @@ def test_a_plans_gain_comes_down_until_it_has_margin(tmp_path, monkeypatch):
 
     monkeypatch.setattr(guard, "quick_margins", margins)
     keys = SMALL | {"search": {"gains": [0.1, 1], "base_gains": [1], "corrections": 0}, "energy_budget": "20%"}
+    keys |= {"least_margin": 0.4, "limits": {"loads": 100, "pitch_travel": 100}}
     result = towermpc.life(keys, tmp_path)
     assert result.plan.protect[0].by_wind[0][1] <= 0.1
     assert any("the gain is at most 0.1: above, the collective" in notice for notice in result.summary["notices"])
