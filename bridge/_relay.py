@@ -1,7 +1,6 @@
 """Serves one run of a host with any function of this process, so that a delay or a probe can lie between the two."""
 
 import contextlib
-import threading
 from collections.abc import Callable, Iterator
 
 from ..controller._signals import Demand, Measurement
@@ -57,14 +56,10 @@ class _Relay:
 @contextlib.contextmanager
 def relay(turbine: Turbine, open_control: Opener) -> Iterator[str]:
     """Yields the endpoint, on this machine alone. An error of the control takes the place of the host's."""
-    sessions, stop = _Relay(turbine, open_control), threading.Event()
-    with Service(sessions, "tcp://127.0.0.1:*") as service:
-        thread = threading.Thread(target=service.serve, args=(stop,), daemon=True)
-        thread.start()
-        try:
-            yield service.endpoint
-        finally:
-            stop.set()
-            thread.join()
-            if sessions.error:
-                raise sessions.error from None
+    sessions = _Relay(turbine, open_control)
+    try:
+        with Service(sessions, "tcp://127.0.0.1:*") as service, service.in_background() as endpoint:
+            yield endpoint
+    finally:
+        if sessions.error:
+            raise sessions.error from None

@@ -4,6 +4,7 @@ import contextlib
 import ipaddress
 import socket as sockets
 import threading
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Protocol, Self
 
@@ -96,6 +97,18 @@ class Service:
                 socket.send(peer, zmq.SNDMORE)
                 socket.send(answer(peer, message))
                 self._sessions.catch_up()
+
+    @contextlib.contextmanager
+    def in_background(self) -> Iterator[str]:
+        """Serves from another thread until the block ends. Yields the endpoint."""
+        stop = threading.Event()
+        thread = threading.Thread(target=self.serve, args=(stop,), daemon=True)
+        thread.start()
+        try:
+            yield self.endpoint
+        finally:
+            stop.set()
+            thread.join()
 
     def close(self) -> None:
         self._sessions.close()

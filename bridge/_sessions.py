@@ -11,11 +11,12 @@ from ..common._errors import InputError
 from ..common._events import event_line
 from ..controller._controller import Controller
 from ..controller._settings.schema import Settings
-from ..controller._signals import ROOT_MOMENTS, Measurement
+from ..controller._signals import Measurement
 from ..controller._turbine import Turbine
 from . import _wire as wire
 from ._axes import recorded_signals
 from ._checks import LidarSetUpCheck, TurbineCheck, check_identity
+from ._estimators import choose_estimators
 from ._farm_link import FarmLink
 from ._wire import HEADER, Kind, WireError, WireHeader
 
@@ -25,14 +26,8 @@ Gauges = Literal["measured", "observer"]
 Watcher = Callable[[Controller], None]
 logger = logging.getLogger(__name__)
 _NOTABLE_YAW = math.radians(1)
-_ROOTS = "the blades' root moments (records 30 to 32)"
-_NEEDED = {
-    "shaft": f"{_ROOTS} or the shaft's thrust (record 110). The preset standard-sensors needs neither",
-    "blade_roots": f"{_ROOTS}, as model.loads asks",
-    "nacelle": "the tower top's fore-aft acceleration (record 53)",
-}
-_LOADS_WITHIN = 0.25
-"""By then a host must have sent some load, s. The supervisor would otherwise take it for a failed sensor."""
+_MADE_UP_SPEED = 0.1
+"""A first sample whose speed is this far from the second's, over rated speed, was made up."""
 
 
 @dataclass
@@ -48,7 +43,11 @@ class _Session:
     events_told: int = 0
     has_braked: bool = False
     has_torque: bool = False
-    has_loads: bool = False
+    has_estimators: bool = False
+    samples_heard: int = 0
+    steps: int = 0
+    """The host's time steps so far. The controller's own count begins again when it does."""
+    first_speed: float = math.nan
     heard: float = field(default_factory=time.monotonic)
 
 
@@ -164,30 +163,34 @@ class Sessions:
         controller = Controller(self._turbine, settings, time_step, is_late=version == wire.LATE_VERSION)
         return controller, FarmLink(controller) if settings.farm.address else None
 
-    def _find_loads(self, session: _Session, measurement: Measurement) -> None:
-        """A record that a host does not fill is exactly 0. One that must be asked for its loads sends them late."""
-        has_thrust = bool(measurement.sensors.shaft_thrust)
-        has_roots = any(measurement.others.get(name) for name in ROOT_MOMENTS)
-        has_motion = bool(measurement.sensors.fore_aft_acceleration)
-        loads = self._settings.model.loads
-        session.has_loads = {"shaft": has_thrust, "blade_roots": has_roots, "nacelle": has_motion}[loads]
-        is_first = not session.controller.count  # a first call may lack any one load
-        settings = self._settings
-        if loads == "shaft" and has_roots and not has_thrust and not is_first:
-            session.has_loads, settings = True, settings.changed(model={"loads": "blade_roots"})
-            self._notify("The host gives no shaft thrust, so the estimators read the blades' root moments")
-        # A controller that began with loads of 0 would hold the tower's moment near 0 for minutes, so it starts again.
-        if session.has_loads and not is_first and loads != "nacelle":
+    def _settle_start(self, session: _Session, measurement: Measurement) -> None:
+        """The controller starts again if it began with made-up values, or before its host's loads came.
+
+        One that began with loads of 0 would hold the tower's moment near 0 for minutes.
+        """
+        speed, now = measurement.sensors.generator_speed, session.steps * session.time_step
+        settings, is_stale = session.controller.model.settings, False
+        if session.samples_heard == 0:
+            session.first_speed = speed
+        elif session.samples_heard == 1:
+            is_stale = abs(speed - session.first_speed) > _MADE_UP_SPEED * self._turbine.rated_speed
+        if not session.has_estimators:
+            choice = choose_estimators(self._turbine, self._settings, measurement, now)
+            loads_came_late = choice.is_final and now > 0 and settings.model.loads != "nacelle"
+            is_stale |= loads_came_late or choice.settings != settings
+            settings, session.has_estimators = choice.settings, choice.is_final
+            if choice.is_final and choice.notice:
+                self._notify(choice.notice)
+        if is_stale:
             if session.farm:
                 session.farm.close()
             session.controller, session.farm = self._controller(settings, session.time_step, session.version)
-        if not session.has_loads and session.controller.time > _LOADS_WITHIN:
-            raise WireError(f"the host leaves its loads at 0, and the controller needs {_NEEDED[loads]}")
+            session.events_told = 0
+        session.samples_heard += 1
 
     def _step(self, session: _Session, measurement: Measurement) -> bytes:
         """The demands of this time step, and of the following ones that need no measurement."""
-        if not session.has_loads:
-            self._find_loads(session, measurement)
+        self._settle_start(session, measurement)
         controller = session.controller
         if self._gauges == "observer":
             measurement.gauges = ()
@@ -213,6 +216,7 @@ class Sessions:
         if most_ahead := wire.MAX_DEMANDS[session.version] - 1:
             demands += controller.demands_ahead(most_ahead)
         self._answered = controller
+        session.steps += len(demands)
         self._tell(session, demands[-1].brake)
         return wire.encode_demands(session.version, demands)
 

@@ -22,6 +22,8 @@ enum { RUN_NUMBER = 128, MAX_RUN_NUMBER = 1 << 24 };
 enum { FIRST_CALL = 0, LAST_CALL = -1, RESTART = -9 };
 enum { WARNED = 1 }; /* aviFAIL: the host shows the message, and goes on */
 
+static const double STEP_TOLERANCE = 1e-3; /* a host may take its time step as a difference of rounded times */
+
 /* One turbine, from its first call to its last. */
 typedef struct Run {
     struct Run *next;
@@ -33,6 +35,8 @@ typedef struct Run {
     Demands demands;
     int used; /* how many of the demands */
     int has_demand;
+    int has_gone_on; /* past its first call */
+    float first_step; /* the time step that that call gave */
     Demand demand; /* these two are the last call's */
     float time;
 } Run;
@@ -130,7 +134,8 @@ static int start(Run *run, float *swap, const char *input, const char *output, E
         return fail(error, "DLL_InFile is longer than %d bytes", MAX_PATH_BYTES - 1);
     if (configure(run, swap, input, output, error)) return -1;
     if (run->extent >= RUN_NUMBER) number_run(run, swap);
-    if (link_open(&run->link, RECORD(TIME_STEP), run->extent, error)) return -1;
+    run->first_step = RECORD(TIME_STEP);
+    if (link_open(&run->link, run->first_step, run->extent, error)) return -1;
     if (run->link.version == 1 && run->extent < SHAFT_THRUST)
         return fail(error, "a service of wire version 1 needs record %d: upgrade it", SHAFT_THRUST);
     return 0;
@@ -224,12 +229,22 @@ static void write_demand(float *swap, const Demand *demand) {
     RECORD(LOAD_REQUEST) = ALL_LOADS;
 }
 
+/* The first call of ROSCO's Python simulator has a made-up time step, so the run begins again with the second's. */
+static int confirm_time_step(Run *run, const float *swap, Error *error) {
+    float time_step = RECORD(TIME_STEP);
+    run->has_gone_on = 1;
+    if (!(time_step > 0 && fabs(time_step / run->first_step - 1) > STEP_TOLERANCE)) return 0;
+    run->has_demand = run->used = run->demands.count = 0;
+    return link_open(&run->link, time_step, run->extent, error);
+}
+
 static int step(Run *run, float *swap, Error *error) {
     if (!run)
         return fail(error, "the bridge was not started: the first call must have status 0, and the host must keep "
                            "record %d from call to call", RUN_NUMBER);
     if (run->has_demand && RECORD(TIME) < run->time)
         return fail(error, "the time went back from %g s to %g s, and the controller cannot", run->time, RECORD(TIME));
+    if (run->has_demand && !run->has_gone_on && confirm_time_step(run, swap, error)) return -1;
     int is_late = run->link.version == LATE_VERSION;
     if (!is_repeated(run, swap) && (is_late ? next_late_demand : next_demand)(run, swap, error)) return -1;
     run->has_demand = 1;

@@ -102,9 +102,26 @@ static int exchange(Link *link, Header *request, size_t size, Body *body, Error 
     return send_request(link, request, size, error) ? -1 : await_reply(link, body, error);
 }
 
+static void end_session(Link *link) {
+    Error ignored;
+    if (link->awaited) {
+        Demands unused;
+        link_receive(link, &unused, &ignored);
+    }
+    if (link->answering) {
+        Header stop = {.kind = STOP};
+        Body body;
+        exchange(link, &stop, sizeof stop, &body, &ignored);
+    }
+}
+
 int link_open(Link *link, double time_step, int extent, Error *error) {
-    if (load(&link->zmq, link->config.libzmq, error) || connect_socket(link, error)) return -1;
+    if (link->socket)
+        end_session(link);
+    else if (load(&link->zmq, link->config.libzmq, error) || connect_socket(link, error))
+        return -1;
     link->session = system_stamp();
+    link->sequence = 0;
     Hello hello = {.header.kind = HELLO, .time_step = time_step, .extent = extent};
     size_t length = strlen(link->config.turbine);
     memcpy(hello.turbine, link->config.turbine, length);
@@ -141,16 +158,7 @@ int link_receive(Link *link, Demands *demands, Error *error) {
 
 void link_close(Link *link) {
     const Zmq *zmq = &link->zmq;
-    Error ignored;
-    if (link->awaited) {
-        Demands unused;
-        link_receive(link, &unused, &ignored);
-    }
-    if (link->answering) {
-        Header stop = {.kind = STOP};
-        Body body;
-        exchange(link, &stop, sizeof stop, &body, &ignored);
-    }
+    end_session(link);
     if (link->socket) zmq->close(link->socket);
     while (link->context && zmq->ctx_term(link->context) && zmq->last_error() == EINTR) continue;
     link->socket = link->context = NULL;

@@ -33,7 +33,8 @@ typedef struct {
     Records records; /* those that a sample carries, from version 2 */
 } Link;
 
-/* Connects, and learns the service's version and which of the records up to `extent` it wants. */
+/* Connects, and learns the service's version and which of the records up to `extent` it wants.
+ * A link that is open already ends its session, and begins another. */
 int link_open(Link *link, double time_step, int extent, Error *error);
 /* The caller sets the sample's `count` values, and the header's counts of gauges and beams. */
 int link_send(Link *link, Sample *sample, int count, Error *error);

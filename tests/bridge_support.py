@@ -1,7 +1,6 @@
 """Services on loopback, and hosts of the compiled bridge, for the bridge's tests."""
 
 import contextlib
-import threading
 
 import pytest
 from towermpc.bridge._host import DisconHost
@@ -44,12 +43,5 @@ class Overheard(Sessions):
 
 @contextlib.contextmanager
 def serving(sessions=None, keys=None):
-    stop = threading.Event()
-    with Service(sessions or Overheard(), "tcp://127.0.0.1:*", keys) as service:
-        thread = threading.Thread(target=service.serve, args=(stop,))
-        thread.start()
-        try:
-            yield service.endpoint
-        finally:
-            stop.set()
-            thread.join()
+    with Service(sessions or Overheard(), "tcp://127.0.0.1:*", keys) as service, service.in_background() as endpoint:
+        yield endpoint

@@ -9,14 +9,18 @@ from pathlib import Path
 import numpy as np
 import pytest
 import towermpc
-from bridge_support import Overheard, serving
+from bridge_support import Overheard, host, serving
 from towermpc.bridge._library import bridge_input
 from towermpc.bridge._records import SIGNALS
 from towermpc.common._documents import dump
+from towermpc.controller._physics.rotor import Rotor
+from towermpc.controller._signals import Sensors
 
 pytestmark = pytest.mark.skipif(os.name == "nt" or not shutil.which("cc"), reason="needs cc, with its sanitizers")
 ORCAFLEX = {4, 20, 21, 23, 24, 27, 30, 31, 32, 33, 34, 37, 53, 60, 75, 76, 83}
 """The signals of BladedControllerWrapper, in Orcina-Ltd/turbine-controllers."""
+QBLADE = ORCAFLEX | {54, 77, 109}
+"""Those of QBlade CE's QControl.cpp, which clears its array before each call."""
 LOADS = {30, 31, 32, 75, 76, 77, 109, 110, 112}
 EVERY = {record for signal in SIGNALS.values() for record in signal.records}
 STEP = 0.05
@@ -72,10 +76,11 @@ def test_a_host_of_84_records_starts_its_own_service_and_is_told_of_the_estimato
     ("records", "filled", "keeps", "loads"),
     [
         (84, ORCAFLEX, True, "blade_roots"),
-        (200, EVERY - {109, 110, 112}, False, "blade_roots"),
+        (200, QBLADE, False, "blade_roots"),
         (200, None, True, "shaft"),
+        (200, EVERY - LOADS, True, "nacelle"),
     ],
-    ids=["small", "clears its array", "must be asked for loads"],
+    ids=["small", "clears its array", "must be asked for loads", "no loads"],
 )
 def test_a_host_is_controlled_with_the_signals_that_it_has(tmp_path, program, turbine, records, filled, keeps, loads):
     with serving(sessions := Overheard()) as endpoint:
@@ -88,9 +93,28 @@ def test_a_host_is_controlled_with_the_signals_that_it_has(tmp_path, program, tu
     assert speeds == pytest.approx(1, abs=0.03)
 
 
-def test_a_host_without_loads_is_refused_at_the_start(tmp_path, program, turbine):
-    with serving() as endpoint:
+def test_settings_that_need_loads_are_refused_by_a_host_without_them(tmp_path, program, turbine):
+    with serving(Overheard(settings=towermpc.Settings(protect=[{"fraction": 0.725}]))) as endpoint:
         (tmp_path / "b.in").write_text(bridge_input(endpoint, 30, None, turbine, 0))
         speeds, (told,) = closed_loop(program, tmp_path / "b.in", turbine, 200, EVERY - LOADS)
     assert len(speeds) * STEP < 0.5
-    assert "leaves its loads at 0" in told and "records 30 to 32" in told
+    assert "leaves its loads at 0, and a protected section" in told and "records 30 to 32" in told
+
+
+def test_a_rigid_rotor_without_loads_holds_rated_speed_after_a_made_up_first_call(tmp_path, turbine):
+    """The host is that of ROSCO's toolbox: its first call has a time step of 0.1 s, 1 rad/s and 10 m/s."""
+    rotor, told, step = Rotor(turbine), [], 0.025
+    with serving(sessions := Overheard(notify=told.append)) as endpoint:
+        with host(tmp_path, endpoint, step=0.1, latency=step) as discon:
+            demand = discon.step(towermpc.Measurement(Sensors(1.0, 0, 0, 10, *[0.0] * 6), others={"rotor_speed": 1.0}))
+            discon.swap[2], speeds = step, [turbine.rated_speed]
+            for wind in np.repeat([12.0, 14.0, 16.0], round(30 / step)):
+                speed, pitch = speeds[-1], demand.pitch[0]
+                surplus = rotor.loads(wind, speed, pitch).power / speed - demand.torque / turbine.gearbox_efficiency
+                speeds.append(speed + step * surplus / turbine.inertia)
+                demand = discon.step(towermpc.Measurement(Sensors(speeds[-1], pitch, 0, wind, *[0.0] * 6)))
+    assert (sessions.ended[-1].events, sessions.ended[-1].statistics.fallbacks) == ([], 0)
+    assert "the tower is taken as rigid" in told[-1]
+    by_wind = np.reshape(speeds[1:], (3, -1)) / turbine.rated_speed
+    assert by_wind.max() < 1.06
+    assert by_wind[:, -1] == pytest.approx(1, abs=0.02)

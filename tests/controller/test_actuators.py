@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 from scipy import signal
@@ -45,17 +47,21 @@ def test_demands_ahead_are_those_of_stepping_at_every_time_step(turbine):
     settings = Settings(protect=[{"fraction": 0.725}]).changed(plant={"time_step": 0.0125}, damper=undamped)
     plant, samples = make_plant(turbine, settings, staircase((15, 17), 1), 4)
     stepped, skipping = Controller(turbine, settings, 0.0125), Controller(turbine, settings, 0.0125)
-    queue, calls = [], 0
+    queue, calls, last = [], 0, None
     for _ in range(samples):
         measurement = plant.measure()
+        if queue:  # ahead of the last measurement, the rotor turns at its speed
+            turned = last.azimuth + 0.0125 * last.generator_speed / turbine.gearbox_ratio
+            assert math.remainder(turned - measurement.sensors.azimuth, math.tau) == pytest.approx(0, abs=1e-3)
+            measurement.sensors = last._replace(azimuth=turned)
+        last = measurement.sensors
         demand = stepped.step(measurement)
         if not queue:
             queue = [skipping.step(measurement), *skipping.demands_ahead(16)]
             calls += 1
             assert (skipping.time, skipping.has_just_solved) == (stepped.time, stepped.has_just_solved)
         torque, pitch = queue.pop(0)
-        # The azimuth ahead is that of a steady speed, and the estimators take in the pitches that it gave.
-        assert torque == pytest.approx(demand.torque, rel=1e-6)
-        assert pitch == pytest.approx(demand.pitch, abs=2e-5)
+        assert torque == pytest.approx(demand.torque, abs=1e-6)
+        assert pitch == pytest.approx(demand.pitch, abs=1e-12)
         plant.advance(demand)
     assert calls == 81

@@ -70,11 +70,11 @@ def test_a_plans_first_stage_comes_true_on_the_nonlinear_plant(turbine, preset):
     plant = {"time_step": 0.01, "pitch_lag": 0, "detailed": False, "dynamic_wake": preset == "default"}  # as modelled
     settings = Settings(preset=preset, wind={"known": True, "flap_mass": 1}, horizon={"solves": 1}, plant=plant)
     wind = staircase((14, 15), 20)
-    now, controller, _ = closed_loop(settings, wind, 21.0)
-    later, _, _ = closed_loop(settings, wind, 21.2)
+    now, controller, _ = closed_loop(settings, wind, 20.4)  # while the step still speeds the rotor up
+    later, _, _ = closed_loop(settings, wind, 20.6)
     plan = {name: values[1] - values[0] for name, values in controller.last_plan().items()}
     energies = [turbine.kinetic_energy(run["GenSpeed"][-1] * np.pi / 30) for run in (now, later)]
-    assert plan["kinetic_energy"] == pytest.approx(energies[1] - energies[0], rel=0.1, abs=1e4)  # 1% of rated power
+    assert plan["kinetic_energy"] == pytest.approx(energies[1] - energies[0], rel=0.1)
     assert plan["tower_mode_1"] == pytest.approx(later["TTDspFA"][-1] - now["TTDspFA"][-1], abs=1e-3)
 
 
