@@ -11,7 +11,7 @@ from .complementary import ComplementaryFilter
 from .top_loads import LARGEST_SIGNAL, OFFSET_TIME, TopLoads, steady_wind
 from .wind_filter import FLAP, WindEstimator
 
-_BANDWIDTH = 0.3
+_BANDWIDTH = 0.35
 """Of the tower's first frequency. Below it the rotor's speed tells the thrust, and above it the tower's motion."""
 _SPEED_ERROR = 0.0012
 """In rated speeds. The speed is all that this filter has, so it follows it closely."""

@@ -70,7 +70,9 @@ PRESETS: dict[str, dict[str, Any]] = {
     "standard-sensors": {
         "model": {"loads": "nacelle", "delay": 0.05},
         # With no load to measure, the speed must tell more of the wind.
-        "wind": {"errors": (0.01, 0.115)},
+        "wind": {"errors": (0.01, 0.065)},
+        # Near rated wind a gust is seen later, so the plan must answer it more firmly.
+        "weights": {"spread": (230.0, 330.0)},
         "errors": TYPICAL_ERRORS,
     },
     "real-lidar": {
