@@ -107,8 +107,8 @@ def resolve(name: str, folder: Path) -> Path:
     path = folder / name.replace("\\", "/")
     if os.path.lexists(path) or len(path.parts) > _MAX_PATH_NAMES:
         return path
-    found = Path()
-    for part in path.parts:
+    found = next((parent for parent in path.parents if os.path.lexists(parent)), Path())
+    for part in path.parts[len(found.parts) :]:
         if not os.path.lexists(found / part):
             spellings = _spellings(found).get(part.casefold(), ())
             part = next(iter(spellings)) if len(spellings) == 1 else part

@@ -5,6 +5,7 @@ It ends when its standard input closes. On its standard output, a message is a l
 """
 
 import contextlib
+import gc
 import os
 import signal
 import sys
@@ -35,13 +36,19 @@ def main() -> None:
         with contextlib.suppress(OSError):  # the host has gone
             os.write(to_the_host, f"{letter}{printable(text)}\0".encode(errors="replace"))
 
+    def ready(bridge_input: str) -> None:
+        gc.freeze()
+        gc.enable()
+        tell(_READY, bridge_input)
+
     try:
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, _interrupt_once)
         when_input_closes(interrupt_main_thread)
+        gc.disable()  # the imports and the deck leave little to collect
         from ..jobs._drop_in.serving import serve
 
-        serve(sys.argv[1], Path(sys.argv[2]), partial(tell, _READY), partial(tell, _WARNING))
+        serve(sys.argv[1], Path(sys.argv[2]), ready, partial(tell, _WARNING))
     except (InputError, RunError, OSError) as error:
         tell(_FAILED, str(error))
     except KeyboardInterrupt:

@@ -3,7 +3,6 @@
 import csv
 import json
 import math
-import os
 import random
 
 import control
@@ -115,7 +114,7 @@ def test_a_run_begins_to_ring_at_the_delay_margin(compared, controller, tmp_path
     assert growth(0.8) < 0.7 < 0.95 < growth(1.2)
 
 
-@pytest.mark.skipif(not os.environ.get("LONG_TESTS"), reason="it takes minutes: set LONG_TESTS=1")
+@pytest.mark.long
 def test_openfast_confirms_the_modulus_margins(openfast):
     result = towermpc.margins("nrel5mw", wind=WIND, confirm=WIND, preset="real-sensors", protect=["0.725:2"])
     for reduced, real in zip(result.summary["loops"], result.summary["openfast"]["loops"], strict=True):

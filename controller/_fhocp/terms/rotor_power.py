@@ -69,8 +69,9 @@ class ImpliedPitchRate(Term):
     restless there or sluggish in strong wind.
     """
 
-    least_slope = 0.12
-    """MW per degree. Near the best pitch P_r changes with K and not with pitch, and must stay free to."""
+    least_slope = 0.06
+    """MW per degree. Near the best pitch P_r changes with K and not with pitch, and must stay free to. A floor far
+    above the true slope makes pitching too cheap there, and the loop loses its margin."""
 
     def applies(self) -> bool:
         return "rotor_power" in self.design.layout and self.weights.psi_pitch_rate > 0
