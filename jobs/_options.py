@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, TypedDict
 
 from ..common._errors import InputError, suggestion
 from ..common._progress import Notify, Progress
+from ..controller._settings.presets import PresetName
 
 if TYPE_CHECKING:  # `towermpc --help` does not wait for the controller
     from ..controller._settings.schema import Settings
@@ -21,17 +22,6 @@ BaselineName = Literal["rosco", "rosco-tuned", "rosco-strong", "rosco-best", "ro
 EMPC = "empc"
 ControllerName = Literal["empc", BaselineName]
 GaugeSource = Literal["measured", "observer"]
-PresetName = Literal[
-    "default",
-    "individual-pitch",
-    "real-sensors",
-    "standard-sensors",
-    "real-lidar",
-    "psi",
-    "paper",
-    "single-mode",
-    "no-damping",
-]
 logger = logging.getLogger("towermpc")
 _Function = TypeVar("_Function", bound=Callable[..., object])
 

@@ -1,6 +1,18 @@
 """Each preset, as its differences from the default settings."""
 
-from typing import Any
+from typing import Any, Literal
+
+PresetName = Literal[
+    "default",
+    "individual-pitch",
+    "real-sensors",
+    "standard-sensors",
+    "real-lidar",
+    "psi",
+    "paper",
+    "single-mode",
+    "no-damping",
+]
 
 # Pitch from Psi passes every change in the wind's estimate on to the blades, so it needs a calmer filter.
 _CALM_FILTER = {

@@ -11,7 +11,7 @@ from ...common._cache import digest
 from ...common._documents import Section, read_document, validate
 from ...common._errors import InputError
 from .model import DamperSettings, HorizonSettings, LidarSettings, ModelSettings, TurbineSettings, WindSettings
-from .presets import PRESETS
+from .presets import PRESETS, PresetName
 from .profiles import INDIVIDUAL_AT_SEA, LAGGING_FLOATER, MAX_SCHEDULE_WINDS, PROFILES, Kind, Profile
 from .retired import RetiredOffshore, RetiredWeights, as_profile
 from .setpoints import FarmSettings, SetPoints
@@ -56,17 +56,7 @@ class Settings(Section):
     """The version of the file's format."""
     tuned_for: str = Field(default=DEFAULTS, pattern=r"^[\w.-]{1,40}$")
     """The version of the defaults beside which the file's weights and filters were tuned. Another gets a notice."""
-    preset: Literal[
-        "default",
-        "individual-pitch",
-        "real-sensors",
-        "standard-sensors",
-        "real-lidar",
-        "psi",
-        "paper",
-        "single-mode",
-        "no-damping",
-    ] = "default"
+    preset: PresetName = "default"
     """The preset gives the value of every key that the file leaves out."""
     protect: tuple[Protected, ...] = Field(default=(), max_length=6)
     """The sections of the tower to protect, such as [{fraction: 0.725}, {metres: 40, importance: 2}]."""

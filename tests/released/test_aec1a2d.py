@@ -6,7 +6,7 @@
     simulate --wind 14 --tmax 4 --power setpoints.csv --out curtailed
 
 A line of commands_aec1a2d.txt has a command, one of its flags, the default, and any choices. data/wire4.hex is as
-wire2.hex in test_bridge.py, with a latency of one time step. Each test passes under that release too.
+wire2.hex in test_bridge.py, with a latency of one time step. That release's `rosco-best` is now `rosco-wide-band`.
 """
 
 import csv
@@ -113,7 +113,9 @@ def test_a_lifes_plan_opens_whole():
 @pytest.mark.parametrize(("kind", "tables"), [("campaign", ["cases.csv", "lifetime.csv"]), ("life", ["sections.csv"])])
 def test_a_study_goes_on_in_the_releases_folder_and_keeps_its_keys(tmp_path, kind, tables):
     out, released = shutil.copytree(FILES / kind, tmp_path / kind), stored(kind)
-    summary = getattr(towermpc, kind)(FILES / f"{kind}.yaml", out).summary
+    text = (FILES / f"{kind}.yaml").read_text("utf-8")
+    (tmp_path / "study.yaml").write_text(text.replace("rosco-best", "rosco-wide-band"))  # that release's keys
+    summary = getattr(towermpc, kind)(tmp_path / "study.yaml", out).summary
     kept = [json.loads(path.read_text("utf-8")) for path in out.glob("earlier/1/summary.json")]
     assert (kept or [summary]) == [released]
     assert keys_of(released) <= keys_of(summary)
