@@ -10,6 +10,7 @@ from typing import NamedTuple
 import psutil
 
 from ...common._errors import InputError
+from ...controller._settings.plausible import settings_notices
 from ...controller._settings.schema import Settings, load_settings
 from ...controller._turbine import Turbine
 from ...openfast_models._cases.case import Case
@@ -39,13 +40,14 @@ def hosted_run(root: Path, input_file: Path) -> HostedRun:
     path = input_file.with_name(SETTINGS_FILE)
     settings = load_settings(path if path.exists() else None)
     if deck := _deck_of(root):
-        return _from_the_deck(deck, settings)
+        run = _from_the_deck(deck, settings)
+        return run._replace(notices=[*run.notices, *settings_notices(settings)])
     if not settings.turbine.file:
         raise InputError(
             f"there is no {root}.fst to take the turbine from: in {path}, give `turbine: {{file: turbine.yaml}}`, "
             "which `towermpc init` writes"
         )
-    turbine, notices = offline_turbine(settings.turbine), list[str]()
+    turbine, notices = offline_turbine(settings.turbine), settings_notices(settings)
     if is_file(input_file) and "PC_RefSpd" in (rosco := InputFile(input_file)):
         settings = with_task(settings, rosco, turbine, notices)
     return HostedRun(turbine, settings, notices)
