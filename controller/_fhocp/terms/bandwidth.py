@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from ..._numerics import blend
+from ..._values import Phase
 from ..scaling import DEGREE
 from ..term import Linearisation, Parameters, Plan, Stage, Term, cp
 
@@ -13,8 +15,12 @@ class PitchBandwidth(Term):
     Beyond it the blades' response is not known well enough. Once a loop has rung, the rates cost `back_off` times more.
     """
 
-    reach = 4.0
-    """omega_max, times the blades' lag."""
+    reach = np.array([2.5, 4.0])
+    """omega_max, times the blades' lag, of the collective loop and of the cyclic ones."""
+    slow_rotor = 6.0
+    """The blades' model is of rated speed. Under a lower set-point in strong wind, the costs grow as this power."""
+    slowest = 0.7
+    """Below this share of rated speed they grow no further, since the speed must still be held."""
     psi_lag = 0.33
     """Pitch from Psi knows no lag, and its cost suits this one, s. That cost grows with the square of a longer one."""
 
@@ -24,12 +30,16 @@ class PitchBandwidth(Term):
     def prepare(self, linear: Linearisation) -> None:
         model = linear.model
         arms = model.turbine.tower.length * (1 - np.array(model.heights)) + model.turbine.top.shaft_height
-        per_force = DEGREE * model.blade.lag / self.reach / model.moment_units[1:]
+        per_force = DEGREE * model.blade.lag / model.moment_units[1:]
         self._per_weight = np.array([arms[1:] * per_force, model.cyclic.arm * per_force]) ** 2
+        self._per_weight /= self.reach[:, None] ** 2
         self._psi_factor = max((model.blade.lag + model.turbine.pitch_delay) / self.psi_lag, 1.0) ** 2
 
     def update(self, params: Parameters, linear: Linearisation) -> None:
         factor, collective, cyclic = linear.references.back_off, 0.0, 0.0
+        if linear.references.phase is Phase.PRODUCTION:
+            speed = max(float(np.ravel(linear.references.speed)[0]), self.slowest)
+            factor *= blend((1.0, speed**-self.slow_rotor), linear.strong_wind)
         if self.design.settings.protect:
             weights = params.variation_weights[1:] * linear.slopes.thrust_pitch.item(0) ** 2
             collective, cyclic = self._per_weight.dot(weights).tolist()
