@@ -104,15 +104,15 @@ def test_settings_that_need_loads_are_refused_by_a_host_without_them(tmp_path, p
 def test_a_rigid_rotor_without_loads_holds_rated_speed_after_a_made_up_first_call(tmp_path, turbine):
     """The host is that of ROSCO's toolbox: its first call has a time step of 0.1 s, 1 rad/s and 10 m/s."""
     rotor, told, step = Rotor(turbine), [], 0.025
-    with serving(sessions := Overheard(notify=told.append)) as endpoint:
-        with host(tmp_path, endpoint, step=0.1, latency=step) as discon:
-            demand = discon.step(towermpc.Measurement(Sensors(1.0, 0, 0, 10, *[0.0] * 6), others={"rotor_speed": 1.0}))
-            discon.swap[2], speeds = step, [turbine.rated_speed]
-            for wind in np.repeat([12.0, 14.0, 16.0], round(30 / step)):
-                speed, pitch = speeds[-1], demand.pitch[0]
-                surplus = rotor.loads(wind, speed, pitch).power / speed - demand.torque / turbine.gearbox_efficiency
-                speeds.append(speed + step * surplus / turbine.inertia)
-                demand = discon.step(towermpc.Measurement(Sensors(speeds[-1], pitch, 0, wind, *[0.0] * 6)))
+    sessions = Overheard(notify=told.append)
+    with serving(sessions) as endpoint, host(tmp_path, endpoint, step=0.1, latency=step) as discon:
+        demand = discon.step(towermpc.Measurement(Sensors(1.0, 0, 0, 10, *[0.0] * 6), others={"rotor_speed": 1.0}))
+        discon.swap[2], speeds = step, [turbine.rated_speed]
+        for wind in np.repeat([12.0, 14.0, 16.0], round(30 / step)):
+            speed, pitch = speeds[-1], demand.pitch[0]
+            surplus = rotor.loads(wind, speed, pitch).power / speed - demand.torque / turbine.gearbox_efficiency
+            speeds.append(speed + step * surplus / turbine.inertia)
+            demand = discon.step(towermpc.Measurement(Sensors(speeds[-1], pitch, 0, wind, *[0.0] * 6)))
     assert (sessions.ended[-1].events, sessions.ended[-1].statistics.fallbacks) == ([], 0)
     assert "the tower is taken as rigid" in told[-1]
     by_wind = np.reshape(speeds[1:], (3, -1)) / turbine.rated_speed

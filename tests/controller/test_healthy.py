@@ -47,8 +47,8 @@ def run(folder, name, content, mean, category, seed, duration=30):
     return at_sea(turbine, settings, wind, duration, SEA if turbine.base else None)
 
 
-HARD = [30, 112, 247]
-"""A rotor's wind far from the hub's at the start, and a heavy generator whose speed rings."""
+HARD = [30, 112, 147, 247]
+"""A rotor's wind far from the hub's at the start, a heavy generator whose speed rings, and a slow protected rotor."""
 
 
 @pytest.mark.parametrize("seed", sorted({*HARD, *range(int(os.environ.get("COMBINATIONS", 0)))}))
