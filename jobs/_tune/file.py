@@ -107,7 +107,7 @@ class Tuning(Section):
         return content
 
     @model_validator(mode="after")
-    def _has_unseen_seeds(self) -> Self:
+    def _has_a_sound_check(self) -> Self:
         if seen := set(self.check_seeds) & set(self.campaign.seeds):
             raise ValueError(f"check_seeds must differ from the campaign's seeds, and both have {min(seen)}")
         if self.check_plant == "reduced" and self.campaign.plant == "openfast":

@@ -11,6 +11,7 @@ _FAR_WORSE = 0.1
 """The check is far worse than the search if its DEL is this fraction greater, or a metric this far past its limit."""
 _FAR_PAST: dict[str, float] = dict.fromkeys((AEP, "peak_speed_over_rated", "mean_torque_over_rated"), 0.01)
 """The same for the metrics that the seeds move little."""
+_PITCHING = {WEAR: "wear", "pitch_travel": "travel", "pitch_reversals": "reversals"}
 
 
 def alarms(tuning: Tuning, winner: Trial, check: Trial) -> Iterator[str]:
@@ -45,8 +46,10 @@ def findings(tuning: Tuning, start: Trial, winner: Trial, check: Trial) -> Itera
         change(check.metrics[k], noun, check.intervals.get(k)) for k, noun in nouns.items() if k in check.metrics
     ]
     text = f"On unseen seeds {plant}, against {baseline}, the winner has {', and '.join(changes)}."
-    if WEAR in check.metrics:
-        text += f" Its pitch bearings wear {check.metrics[WEAR]:.2f} times as fast."
+    if costs := [
+        f"{check.metrics[key]:.1f} times the {noun}" for key, noun in _PITCHING.items() if key in check.metrics
+    ]:
+        text += f" Its pitch bearings have {', '.join(costs)}."
     yield text
     if check.broken:
         yield f"There it could not keep {_past(tuning, check, check.broken)}."

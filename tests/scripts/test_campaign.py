@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 import towermpc
 from scipy.stats import rayleigh
+from study_support import in_process  # noqa: F401
 from support import cli, start_cli, wait_for
 from towermpc.common._documents import read_document
 from towermpc.common._errors import InputError
@@ -39,6 +40,7 @@ def summary_of(out):
     return json.loads((out / "summary.json").read_text())
 
 
+@pytest.mark.usefixtures("in_process")
 def test_a_killed_campaign_resumes_and_a_changed_one_reruns_only_what_changed(tmp_path):
     file, out = tmp_path / "c.yaml", tmp_path / "out"
     file.write_text(TEXT)
@@ -60,11 +62,14 @@ def test_a_killed_campaign_resumes_and_a_changed_one_reruns_only_what_changed(tm
 
     done = finished(out)
     file.write_text(TEXT.replace("1e-1", "0.2"))
-    assert "of which 2 are already done" in cli("campaign", file, "--out", out).stderr
+    said = []
+    towermpc.campaign(file, out, notify=said.append)
+    assert "of which 2 are already done" in " ".join(said)
     assert done.items() < finished(out).items()
     assert summary_of(out / "earlier" / "1") == summary
 
 
+@pytest.mark.long
 def test_a_separate_scheduler_runs_seeds_and_gusts_and_survives_a_failing_controller(tmp_path):
     file, out, address = tmp_path / "c.yaml", tmp_path / "out", tmp_path / "scheduler.json"
     shutil.copy(TERM, tmp_path / "mine.py")
@@ -128,6 +133,7 @@ def test_a_mistake_in_the_file_is_named(tmp_path, old, new, cause):
         read_document(tmp_path / "c.yaml", Campaign)
 
 
+@pytest.mark.usefixtures("in_process")
 def test_a_campaign_takes_the_users_own_wind_files(tmp_path):
     for speed in (7, 15):
         (tmp_path / f"{speed}.wnd").write_text(f"0 {speed} 0 0 0 0 0 0\n99 {speed} 0 0 0 0 0 0\n")

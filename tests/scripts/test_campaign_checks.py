@@ -10,6 +10,7 @@ import pytest
 import towermpc
 from distributed import Client, LocalCluster
 from scipy.stats import weibull_min
+from study_support import in_process  # noqa: F401
 from towermpc.common._documents import validate
 from towermpc.common._errors import InputError
 from towermpc.jobs._run.worker import is_whole
@@ -85,6 +86,7 @@ def test_what_cannot_run_is_refused_before_any_work(tmp_path):
     assert "it repeats" in notices[0]
 
 
+@pytest.mark.usefixtures("in_process")
 def test_own_wind_files_report_their_intensity_and_a_damaged_case_runs_again(tmp_path):
     keys, out = (
         KEYS | {"wind_files": {10: [write_field(tmp_path / "a.bts", 10, 2**0.5, periodic=True)]}},

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import towermpc
+from study_support import in_process  # noqa: F401
 from support import cli
 from towermpc.common._documents import read_document
 from towermpc.common._errors import InputError, RunError
@@ -49,10 +50,11 @@ def test_the_search_finds_a_known_optimum_on_a_limit_and_past_failures():
     assert min(trials, key=lambda trial: trial.rank).values == pytest.approx({"x": 0.6, "y": 0.4}, abs=0.04)
 
 
+@pytest.mark.usefixtures("in_process")
 def test_a_tuning_leaves_settings_that_run_takes_and_resumes_from_its_cases(tmp_path):
     file, out = tmp_path / "t.yaml", tmp_path / "out"
     file.write_text(TEXT)
-    cli("tune", file, "--out", out)
+    towermpc.tune(file, out)
     summary = json.loads((out / "summary.json").read_text())
     (value,) = summary["winner"]["values"].values()
     assert load_settings(out / "tuned.yaml").weights.pitch_rate[1] == value
@@ -61,12 +63,13 @@ def test_a_tuning_leaves_settings_that_run_takes_and_resumes_from_its_cases(tmp_
     assert summary["winner"]["load"] <= 1 and 1 < len(summary["trials"]) <= 3
     done = {path: path.stat().st_mtime_ns for path in out.glob("cases/*/summary.json")}
     assert sum("seed2" in path.parent.name for path in done) == 2
-    towermpc.tune(file, out)
+    cli("tune", file, "--out", out)
     assert done == {path: path.stat().st_mtime_ns for path in out.glob("cases/*/summary.json")}
     assert json.loads((out / "summary.json").read_text()) == summary
     assert not summary["alarms"] and "WARNING" not in (out / "tuned.yaml").read_text()
 
     file.write_text(TEXT.replace("aep: 0.9", "aep: 2").replace("trials: 3", "trials: 2"))
+    assert towermpc.tune(file, out).summary["alarms"]
     assert "fell short" in cli("tune", file, "--out", out, ok=False).stderr
     assert (out / "tuned.yaml").read_text().startswith("# WARNING: No trial kept every limit. The nearest has Energy")
     assert load_settings(out / "tuned.yaml")
@@ -222,6 +225,7 @@ def test_a_terms_own_setting_can_be_searched_and_the_winners_file_keeps_the_term
     assert (term.file, term.settings) == (tmp_path / "mine.py", {"weight": 600})
 
 
+@pytest.mark.usefixtures("in_process")
 def test_a_trial_that_lacks_margin_cannot_win(tmp_path, monkeypatch):
     """Stands in for the probe, which tests/scripts/test_margins.py holds against truth."""
 
