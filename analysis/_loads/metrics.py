@@ -54,7 +54,7 @@ def _travel(time: Array, values: Array) -> float:
 
 
 def _reversals(time: Array, values: Array) -> float:
-    """A minute. There is one between each stroke and the next, and a cycle has two strokes."""
+    """Per minute. There is one between each stroke and the next, and a cycle has two strokes."""
     ranges, counts = count_cycles(values)
     strokes = 2 * counts[ranges >= _LEAST_STROKE].sum()
     return float(60 * max(strokes - 1, 0) / (time[-1] - time[0]))

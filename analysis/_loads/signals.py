@@ -15,7 +15,7 @@ _SYNONYMS = {
     "RotSpeed": ("LSSTipV", "LSSTipVxa", "LSSTipVxs"),
     "RotTorq": ("LSShftTq", "LSShftMxa", "LSShftMxs", "LSSGagMxa", "LSSGagMxs"),
     "NacYaw": ("NacYawP", "YawPos", "YawPzn", "YawPzp"),
-    "YawBrMzp": ("YawBrMzn", "YawMom"),
+    "YawBrMzp": ("YawBrMzn",),
     "PtfmSurge": ("PtfmTDxi",),
     "PtfmPitch": ("PtfmRDyi",),
     "PtfmRoll": ("PtfmRDxi",),

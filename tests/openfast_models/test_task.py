@@ -226,6 +226,7 @@ def test_init_writes_the_files_task_into_the_settings(tmp_path):
     assert load_settings(tmp_path / "settings.yaml").setpoints.power == 0.7
 
 
+@pytest.mark.long
 def test_rosco_follows_a_storm_mode_and_stops_without_racing_beyond_it(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     storm = {"supervisor": {"storm": [18, 26], "storm_shares": [0.4, 0.8], "wind_time": 2}}
@@ -250,6 +251,7 @@ def test_both_are_derated_and_then_stop_as_the_file_says(openfast):
         assert (run.summary["events"][0]["state"], round(run.summary["events"][0]["time"])) == ("normal stop", 8)
 
 
+@pytest.mark.long
 def test_both_keep_a_given_rating_and_yaw_as_the_file_says(openfast):
     changes = {"Y_ControlMode": 1, "YCMode": 5, "Y_Rate": 0.05, "F_YawErr": 1, "PropagationDir": 12}
     for run in compared(changes, rated_power="3MW", tmax=8):
