@@ -99,6 +99,10 @@ class Tube:
     def today(self, rates: Array) -> Array:
         return rates[..., len(self._past)]
 
+    def shares(self, parts: Array, rates: Array) -> Array:
+        """What each part of one point's rates means for its life, as a share."""
+        return self.today(parts) / max(float(self.today(rates)), _LEAST_RATE)
+
     def years_left(self, rates: Array, used: Array) -> Array:
         """Until the damage reaches 1, for each row of rates. Between two stages the rate grows exponentially."""
         times = self._future[1]

@@ -133,6 +133,11 @@ class CrackedTube(Tube):
     def today(self, rates: Array) -> Array:
         return rates[..., 0]
 
+    def shares(self, parts: Array, rates: Array) -> Array:
+        """Each depth counts by the time that the crack spends there."""
+        rates = np.maximum(rates, _LEAST_RATE)
+        return np.average(parts / rates, axis=-1, weights=self.depths / rates)
+
     def years_to(self, rates: Array) -> Array:
         """Until each depth, for each row of rates. Between two depths the rate follows a power of the depth."""
         slowness = np.log(self.depths / np.ptp(self.depths) / np.maximum(rates, _LEAST_RATE))

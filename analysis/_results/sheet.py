@@ -1,5 +1,8 @@
 """A table in a text file, as a spreadsheet or a logger saves it: a site's winds, years of records, a list of welds."""
 
+# pandas has no types of its own, and those that pyright infers for it are wrong.
+# pyright: reportArgumentType=false, reportAttributeAccessIssue=false
+
 import codecs
 import itertools
 import math
@@ -22,6 +25,7 @@ _TOP_BYTES, _TOP_LINES = 2**20, 1000
 _LONGEST_LINE = 20_000
 _DELIMITERS = ("\t", ";", "|", ",")
 _PLAIN_SIGNS = re.compile(r"[%°º]")
+_FULL_WIDTH_SIGNS = {ord(sign) + 0xFEE0: sign for sign in "()[]%/"}
 _TOTALS = ("total", "totals", "sum", "all", "mean", "average")
 _VALUE = re.compile(r"[-+\N{MINUS SIGN}]?[.,]?\d[\d\s.,:/%°º'+\N{EN DASH}eETZ-]*")
 _LARGE_WHOLE = re.compile(r"\d{2,3}")
@@ -107,7 +111,7 @@ class Sheet:
                 value = float(cell if decimal == "." else cell.replace(".", "x").replace(",", "."))
             except ValueError:
                 value = number(_PLAIN_SIGNS.sub("", cell), decimal)
-            if value is None or math.isinf(value):
+            if value is None or math.isinf(value) or cell.startswith("#"):
                 if is_strict:
                     raise self.error(cells == cell, f"{cell[:40]!r} is not a number")
                 return math.nan
@@ -170,7 +174,8 @@ def _tidy(cells: pandas.Series) -> pandas.Series:
 
 
 def _is_remark(cell: str) -> bool:
-    return cell.startswith("#") and not starts_with_failed_cell(f"{cell},0")
+    """A name such as #3 is none."""
+    return cell.startswith("#") and not cell[1:2].isdigit() and not starts_with_failed_cell(f"{cell},0")
 
 
 def _top(path: Path) -> tuple[str, list[str]]:
@@ -191,7 +196,7 @@ def _top(path: Path) -> tuple[str, list[str]]:
         encoding, text = "latin-1", raw.decode("latin-1")
     if "\0" in text:
         raise InputError(f"{path}: not a text file: unpack it, or save it as CSV")
-    lines = re.split(r"\r\n?|\n", text, maxsplit=_TOP_LINES)
+    lines = re.split(r"\r\n?|\n", text.translate(_FULL_WIDTH_SIGNS), maxsplit=_TOP_LINES)
     return encoding, lines[:-1] if len(lines) > _TOP_LINES or len(raw) == _TOP_BYTES else lines
 
 

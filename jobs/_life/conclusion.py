@@ -74,7 +74,9 @@ def _by(summary: LifeSummary, name: str) -> str:
 
 
 def _life(summary: LifeSummary) -> str:
-    left, sure, scatter = summary.years, summary.years_p90, summary.scatter[PLAN]
+    left, sure = summary.years, summary.years_p90
+    today, then = (SOURCES[max(own, key=own.__getitem__)] for own in map(summary.scatter.__getitem__, (BASELINE, PLAN)))
+    source = f"{today} dominates" if today == then else f"{today} dominates today, and that of {then} under the plan"
     weakest, planned = (min(summary.sections, key=lambda s: (s.years[name], -s.used)).name for name in (BASELINE, PLAN))
     text = f"Under today's controller, {weakest} has {years(left[BASELINE])} years left ({spread(summary, BASELINE)}). "
     text += "Under the plan it has" if planned == weakest else f"Under the plan {planned} fails first, and has"
@@ -82,7 +84,7 @@ def _life(summary: LifeSummary) -> str:
     text += f", which is {left[PLAN] / left[BASELINE]:.2f} times as long." if left[BASELINE] else "."
     return (
         f"{text} Those are by the design curve. With 90% probability, {years(sure[BASELINE])} and {years(sure[PLAN])} "
-        f"years are reached, and the scatter of {SOURCES[max(scatter, key=scatter.__getitem__)]} dominates."
+        f"years are reached, and the scatter of {source}."
     )
 
 
@@ -255,7 +257,7 @@ def how_sure(summary: LifeSummary) -> str:
         "deck, of the stress concentration and of a crack's measured size."
     )
     if len(summary.by_seed) < 2:
-        text += f" One seed shows no scatter, so {CASE_SCATTER:.0%} is assumed for ten minutes at each wind."
+        text += f" One seed shows no scatter, so {CASE_SCATTER:.0%} is assumed for the case at each wind."
     if not summary.site or sum(year.is_whole for year in summary.site.years) < FEWEST_YEARS:
         text += f" A year's mean wind is assumed to scatter by {WIND_SCATTER:.0%}."
     return text

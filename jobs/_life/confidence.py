@@ -21,8 +21,8 @@ _DESIGN_MARGIN = 2.0
 WIND_SCATTER = 0.06
 """Of a year's mean wind, where the records have too few years to tell."""
 FEWEST_YEARS = 3
-CASE_SCATTER, _CASE_SECONDS = 0.3, 600.0
-"""Of the damage of one case of that length, where there is only one seed."""
+CASE_SCATTER = 0.5
+"""Of one case's damage, where there is only one seed."""
 _INSPECTION_SHARE = 0.5
 
 
@@ -53,27 +53,28 @@ def confidences(
     for place, (rates, years) in enumerate(zip(points.rates(totals), evaluation.years_around(totals), strict=True)):
         tube, worst = points.tubes[place], int(np.lexsort((-points.tubes[place].today(rates), years))[0])
         # By seed and wind, as shares of the year's damage.
-        shares = tube.today(cases[:, :, place, points.checked[place][worst]]) / (tube.today(rates[worst]) or math.inf)
+        shares = tube.shares(cases[:, :, place, points.checked[place][worst]], rates[worst])
         one_year = _of_a_year(shares.mean(axis=0), weather, table)
         # The long-term mean is known from the recorded years alone, and the years to come scatter about it.
         wind = one_year * math.sqrt(1 / max(recorded, 1) + 1 / max(years[worst], 1))
-        scatter = Scatter(_of_the_seeds(shares, table.production.duration), wind, tube.scatter)
+        scatter = Scatter(_of_the_seeds(shares), wind, tube.scatter)
         exponent = ndtri(PROBABILITY) * math.hypot(*scatter) - _DESIGN_MARGIN * scatter.curve
         factor = math.exp(exponent) / tube.design_factor
         found.append(Confidence(float(tube.years_left(factor * rates, factor * evaluation.used[place]).min()), scatter))
     return found
 
 
-def _of_the_seeds(shares: Array, duration: float) -> float:
-    """The standard error of the year's damage, widened by Student's t since it is itself taken from few seeds."""
+def _of_the_seeds(shares: Array) -> float:
+    """From the standard error of the year's damage, which Student's t widens since it is itself from few seeds."""
     seeds = len(shares)
     if seeds == 1:
-        return CASE_SCATTER * math.sqrt(max(_CASE_SECONDS / duration, 1)) * float(np.linalg.norm(shares))
-    variances = shares.var(axis=0, ddof=1) / seeds
-    if not variances.any():
-        return 0.0
-    freedom = (seeds - 1) / np.sum((variances / variances.sum()) ** 2)
-    return float(np.sqrt(variances.sum()) * stdtrit(freedom, PROBABILITY) / ndtri(PROBABILITY))
+        error = CASE_SCATTER * np.linalg.norm(shares)
+    elif (variances := shares.var(axis=0, ddof=1) / seeds).any():
+        freedom = (seeds - 1) / np.sum((variances / variances.sum()) ** 2)
+        error = np.sqrt(variances.sum()) * stdtrit(freedom, PROBABILITY) / ndtri(PROBABILITY)
+    else:
+        error = 0.0
+    return math.sqrt(math.log1p(error**2))
 
 
 def _of_a_year(shares: Array, weather: Array, table: StudyTable) -> float:

@@ -1,5 +1,8 @@
 """What only records can tell: how each year differed from the usual one, and the slow cycles from wind to wind."""
 
+# pandas has no types of its own, and those that pyright infers for it are wrong.
+# pyright: reportArgumentType=false, reportGeneralTypeIssues=false
+
 from collections.abc import Sequence
 from functools import cached_property
 

@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 from matplotlib.figure import Figure
 
@@ -23,7 +24,7 @@ _SHORT = {BASELINE: "today", PLAN: "plan", SINGLE: "one setting"}
 PRODUCTS = (PLAN_FILE, "sections.csv", "spectra.csv", "cases.csv", "search.csv", "life.png", REPORT)
 
 
-def section_rows(summary: LifeSummary) -> list[dict[str, object]]:
+def section_rows(summary: LifeSummary) -> list[dict[str, Any]]:
     return [
         {"section": section.name, "controller": name}
         | {key: getattr(section, key) for key in ("metres", "diameter", "thickness", "curve", "used")}
@@ -76,9 +77,11 @@ def overview(summary: LifeSummary, chart: Figure | None = None) -> Page:
     left, sure, values = summary.years, summary.years_p90, summary.present_value
     cards = [("Next inspection", inspection(summary, BASELINE), f"{inspection(summary, PLAN)} under the plan")]
     cards += [(f"Years left under {NAMES[n]}", years(left[n]), f"P90: {years(sure[n])}") for n in (BASELINE, PLAN)]
-    cards.append(("Energy under the plan", f"{ratios[AEP] - 1:+z.2%}", f"{summary.aep[PLAN]:,.0f} MWh a year"))
+    energy = f"{ratios[AEP] - 1:+z.2%}"
     if values:
-        cards.append(("The plan's present value", f"{values[PLAN] - values[BASELINE]:+z,.0f}", "over today's"))
+        cards.append(("The plan's present value", f"{values[PLAN] - values[BASELINE]:+z,.0f}", f"Energy: {energy}"))
+    else:
+        cards.append(("Energy under the plan", energy, f"{summary.aep[PLAN]:,.0f} MWh a year"))
     page.cards([(*card, "plain") for card in cards])
     if chart:
         page.figure(chart, "The years left against the energy, and along the tower")

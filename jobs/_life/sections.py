@@ -1,5 +1,8 @@
 """A life's sections, as its file gives them or as a list in a CSV file."""
 
+# pandas has no types of its own, and those that pyright infers for it are wrong.
+# pyright: reportArgumentType=false
+
 import re
 from pathlib import Path
 from typing import Any, Self

@@ -1,5 +1,8 @@
 """What each column of a site's file holds, from all the words of its heading."""
 
+# pandas has no types of its own, and those that pyright infers for it are wrong.
+# pyright: reportArgumentType=false
+
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace

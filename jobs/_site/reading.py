@@ -1,5 +1,9 @@
 """The one reader of a site's file, whatever kind it is."""
 
+# pandas has no types of its own, and those that pyright infers for it are wrong.
+# pyright: reportArgumentType=false, reportAttributeAccessIssue=false, reportCallIssue=false
+# pyright: reportGeneralTypeIssues=false, reportOperatorIssue=false, reportReturnType=false
+
 import functools
 import math
 from pathlib import Path

@@ -1,5 +1,8 @@
 """Years of records from a mast or from SCADA: which of them can be believed, and what the turbine did in each."""
 
+# pandas has no types of its own, and those that pyright infers for it are wrong.
+# pyright: reportArgumentType=false
+
 import math
 from collections import Counter
 from dataclasses import dataclass, field
@@ -15,6 +18,8 @@ from .tables import COMPASS
 
 _RANGES = {"wind": (0, 75), "deviation": (0, 15), "direction": (-180, 360), "turbulence": (0, 5)}
 _SHORTEST_STEP = 60.0
+_LONGEST_TABLE_OF_WINDS = 100
+"""In a shorter table, a `time` of plain numbers is a share."""
 _CALM, _BREEZE = 1.0, 3.0
 """A cup may stand still below the first wind, and must turn above the second, m/s."""
 _FEWEST_REPEATS, _MOST_REPEATS = 6, 144
@@ -53,8 +58,9 @@ def time_columns(columns: Columns) -> list[Column]:
     def is_clock(column: Column) -> bool:
         steps = np.diff([number(cell) or 0.0 for cell in cells_of(column)])
         is_counter = len(steps) > 2 and steps.min() > 0 and np.allclose(steps, steps[0], rtol=0.01)
-        return any(map(timestamp, cells_of(column))) or (is_counter and len(columns.sheet.sample) > 100)
+        return any(map(timestamp, cells_of(column))) or (is_counter and column not in unnamed and is_long)
 
+    is_long = len(columns.sheet.sample) > _LONGEST_TABLE_OF_WINDS
     unnamed = [Column(0, "the first column", "time")] if columns.sheet.headings[:1] == [""] else []
     clocks = list(filter(is_clock, columns.all_of("time") or unnamed))
     dates = [own for own in clocks if not any(":" in cell for cell in cells_of(own))]

@@ -1,5 +1,9 @@
 """A site's tables of bins: by wind, by direction, or by both, as in a WAsP file."""
 
+# pandas has no types of its own, and those that pyright infers for it are wrong.
+# pyright: reportArgumentType=false, reportAttributeAccessIssue=false, reportCallIssue=false
+# pyright: reportGeneralTypeIssues=false, reportIndexIssue=false, reportOperatorIssue=false
+
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -54,7 +58,9 @@ def sectors_of(headings: Sequence[str]) -> dict[int, float]:
     }
     if len(cells) < _FEWEST_SECTORS or is_number(headings[0]):
         return {}
-    found = {place: own for place, cell in cells.items() if (own := direction_of(cell[:40])) is not None}
+    found = {
+        place: own for place, cell in cells.items() if (own := direction_of(cell[:40])) is not None and 0 <= own <= 360
+    }
     steps = np.diff(list(found.values())) % 360
     return found if len(found) == len(cells) and np.allclose(steps, 360 / len(found), atol=1) else {}
 

@@ -5,6 +5,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas
 import pytest
 import towermpc
 from scipy.integrate import quad
@@ -214,6 +215,7 @@ def test_a_budget_may_be_a_percentage_and_a_wanted_life_needs_none():
         ("Tower 3\nWeld;Height (m);Wall (mm);Class;Crack depth [mm];Bearing\n7;63,5;27,5;71;3;SSW\n8;60;;;0;\n", None),
         ("metres,crack dept\n60,0.003\n", "Did you mean crack_depth"),
         ("metres,thickness (kg)\n60,1\n", "unit 'kg'"),
+        ("name,metres,crack depth\n#3,60,#N/A\n", "w.csv:2: '#N/A'"),
         ("metres,height\n60,1\n", "several columns"),
         ("metres,curve\n60,D\n#REF!,D\n", "w.csv:3: '#REF!'"),
         ("metres,curve\n60,D\n50,Z\n", "w.csv:3: curve: 'Z' is no S-N curve"),
@@ -255,9 +257,12 @@ def test_a_crack_among_28_welds_on_records(tmp_path, monkeypatch, capsys, no_cur
         return found._replace(levels=np.full_like(found.levels, float(is_single)))
 
     monkeypatch.setattr(planning, "best_schedule", missing)
+    records = pandas.read_csv(RECORDS)
+    records.loc[:1000, "Power (kW)"] = records["Power (kW)"].clip(upper=2000)
+    records.to_csv(tmp_path / "scada.csv", index=False)
     rows = [f"w{n},{3 * n},{'1.6,3' if n == 21 else ','}" for n in range(1, 29)]
     (tmp_path / "welds.csv").write_text("\n".join(["name,metres,scf,crack depth (mm)", *rows]))
-    keys = SMALL | {"sections": "welds.csv", "site": {"records": str(RECORDS)}, "inspected": "2025-11-01"}
+    keys = SMALL | {"sections": "welds.csv", "site": {"records": "scada.csv"}, "inspected": "2025-11-01"}
     keys |= {"search": {"gains": [1], "base_gains": [1], "corrections": 0}, "money": {"price": 50, "discount_rate": 0}}
     keys |= {"energy_budget": 0.3, "limits": {"loads": 100, "pitch_travel": 100}}
     file, out = tmp_path / "life.yaml", tmp_path / "out"
@@ -274,6 +279,8 @@ def test_a_crack_among_28_welds_on_records(tmp_path, monkeypatch, capsys, no_cur
     assert result.years == crack["years"] == {name: own[-1] for name, own in crack["crack"]["years_to"].items()}
     assert summary["conclusion"][0].startswith("The next inspection, of w21 at 63 m, is due")
     assert summary["site"]["dropped"] == {"a doubled time": 6, "a frozen sensor": 30}
+    (curtailed,) = out.glob("cases/curtailed*")
+    assert towermpc.read_result(curtailed)["GenPwr"][-1] == pytest.approx(2000, rel=0.05)
     for name, years in result.years.items():
         scatter = summary["scatter"][name]
         mean_curve = years * np.exp(2 * scatter["curve"])
@@ -330,6 +337,7 @@ def test_a_life_runs_resumes_and_agrees_with_del(tmp_path, capsys, no_curves):
     assert json.loads((out / "earlier" / "1" / "summary.json").read_text())["years"] == first.years
 
 
+@pytest.mark.long
 def test_a_plans_gain_comes_down_until_it_has_margin(tmp_path, monkeypatch, no_curves):
     """Stands in for the probe, which tests/scripts/test_margins.py holds against truth."""
 

@@ -59,6 +59,7 @@ def test_one_spreadsheet_gives_several_tables(tmp_path, text, encoding):
         ("rose", "ws,N,E,S,W,Total\n4,1,2,3,4,10\n8,5,6,7,8,26\n", {0: 6, 90: 8, 180: 10, 270: 12}),
         ("rose", "Direction,Mean wind speed,Share\n0,7,1\n180,7,2\n", {0: 1, 180: 2}),
         ("winds", "Wind speed (km/h),share\n18,1\n36,2\n", {5: 1, 10: 2}),
+        ("winds", "Wind speed \uff08km/h\uff09,share\n18,1\n36,2\n", {5: 1, 10: 2}),
         ("winds", "WS_knots,share\n9.719222,1\n19.438445,2\n", {5: 1, 10: 2}),
         ("winds", "Wind speed (Bft),share\n3,1\n5,2\n", "unit 'Bft'"),
         ("winds", "Wind speed from,to,Frequency (%)\n4,6,25\n6,8,75\n", {5: 0.25, 7: 0.75}),
