@@ -49,7 +49,7 @@ class Points:
 
     def rates(self, totals: Totals) -> list[Array]:
         """For each tube, (points, stages)."""
-        damage = np.maximum(totals[DAMAGE] + self.slow, 0.0)
+        damage = totals[DAMAGE] + self.slow
         return [own[checked] for own, checked in zip(damage, self.checked, strict=True)]
 
 

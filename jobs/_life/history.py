@@ -121,4 +121,7 @@ class History:
             along = extremes * np.cos(np.radians(directions - angle))[:, None]
             ranges, cycles = count_cycles(along.ravel())
             counts.append(np.histogram(ranges, edges, weights=cycles)[0] - np.histogram(np.ptp(along, 1), edges)[0])
-        return np.sqrt(edges[1:] * edges[:-1]), np.array(counts) * YEAR / (step * len(records))
+        # What a range loses is taken off smaller ones that gain, so that no count is negative.
+        at_least = np.maximum.accumulate(np.cumsum(np.array(counts)[:, ::-1], axis=1).clip(min=0), axis=1)
+        gained = np.diff(at_least, axis=1, prepend=0)[:, ::-1]
+        return np.sqrt(edges[1:] * edges[:-1]), gained * YEAR / (step * len(records))

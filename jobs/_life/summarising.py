@@ -115,7 +115,7 @@ def _sections(planning: Planning, tables: _Tables) -> tuple[list[SectionLife], d
     sure = {name: confidences(damage, evaluation, history, table, name) for name, table in tables.items()}
     years = {name: evaluation.years(own) for name, own in totals.items()}
     slow = np.zeros_like(totals[PLAN][DAMAGE]) + evaluation.points.slow
-    rates = {name: np.maximum(own[DAMAGE] + slow, 0.0) for name, own in totals.items()}
+    rates = {name: own[DAMAGE] + slow for name, own in totals.items()}
     by_wind = {n: np.array([own[DAMAGE] for own in damage.by_wind(table, n)]) for n, table in tables.items()}
     worst = [own.argmin() for own in evaluation.years_around(totals[PLAN], MOST_USED)]
 
@@ -163,8 +163,7 @@ def _growth(tube: object, rates: dict[str, Array]) -> CrackGrowth | None:
 def _spectrum(planning: Planning, tables: _Tables, spot: Spot, point: int) -> dict[str, list[float]]:
     counting = planning.everywhere.at([spot._replace(tube=Spectrum(spot.tube.stress))])
     slow = planning.tower.history.slow_damage(counting.spots)
-    # The slow cycles replace smaller ones, so a bin that the short cases left empty could go below 0.
-    cycles = {name: np.maximum(counting.of(table, name)[DAMAGE] + slow, 0.0) for name, table in tables.items()}
+    cycles = {name: counting.of(table, name)[DAMAGE] + slow for name, table in tables.items()}
     return {name: own[0, point].tolist() for name, own in cycles.items()}
 
 

@@ -182,16 +182,16 @@ def _plausible(columns: Columns, cells: DataFrame, column: Column) -> Series:
     return values.where(values.between(*_RANGES.get(column.quantity, (-900, math.inf))))
 
 
-def _repeats(*signals: Series) -> Series:
+def _repeats(values: Series) -> Series:
     """How long each record's run of equal values is."""
-    changes = pandas.concat([signal.diff().ne(0) for signal in signals], axis=1).any(axis=1).to_numpy()
-    runs = np.cumsum(changes)
-    return Series(np.bincount(runs)[runs], signals[0].index)
+    runs = np.cumsum(values.diff().ne(0).to_numpy())
+    return Series(np.bincount(runs)[runs], values.index)
 
 
-def _is_frozen(*signals: Series) -> Series:
-    repeats = _repeats(*signals)
-    runs = 1 / repeats[signals[0].notna()]
+def _is_frozen(values: Series) -> Series:
+    """Whether its run is too long for the chance with which this sensor repeats a value."""
+    repeats = _repeats(values)
+    runs = 1 / repeats[values.notna()]
     chance = np.clip(runs[runs < 1].sum() / max(runs.sum(), 1), _BY_CHANCE, 1 - _BY_CHANCE)
     return repeats >= np.clip(math.log(_BY_CHANCE) / math.log(chance), _FEWEST_REPEATS, _MOST_REPEATS)
 
@@ -199,10 +199,8 @@ def _is_frozen(*signals: Series) -> Series:
 def _faults(own: Column, speeds: dict[Column, Series], spread: Series | None, is_cold: Series, step: float) -> Series:
     """Why each of an anemometer's records is not believed, or empty."""
     speed = speeds[own]
-    is_held = _is_frozen(speed)
-    is_stuck = is_held & ((speed > _CALM) | is_cold | (_repeats(speed) * step >= _LONGEST_CALM))
+    is_stuck = _is_frozen(speed) & ((speed > _CALM) | is_cold | (_repeats(speed) * step >= _LONGEST_CALM))
     if spread is not None and spread.median() > 0:
-        is_stuck &= (speed <= _CALM) | spread.isna() | (_repeats(speed, spread) > 1)
         is_stuck |= (spread == 0) & (speed > _CALM)
     others = [values for other, values in speeds.items() if other != own and (other.height or 0) <= (own.height or 0)]
     if others:

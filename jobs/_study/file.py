@@ -108,7 +108,7 @@ class Campaign(Section):
     """The first part of each case, which is run but not counted, in s."""
     weibull: Weibull = Weibull()
     site: Site | None = None
-    """[The site](life.md#the-site), in place of `weibull`, `turbulence`, `shear` and `seas`. It may name files."""
+    """[The site](site.md), in place of `weibull`, `turbulence`, `shear` and `seas`. It may name files."""
     availability: float = Field(default=1.0, gt=0, le=1)
     """The share of the time between `cut_in` and `cut_out` in which the turbine runs. It is parked for the rest."""
     gusts: bool = True

@@ -55,7 +55,7 @@ def test_a_mast_is_scaled_to_the_hub_with_its_whole_turbulence(tmp_path, capsys)
 
 def test_each_fault_is_dropped_and_counted_and_a_calm_is_kept(tmp_path):
     frame = mast().astype({"Spd80m": object})
-    frame.loc[100:119, ["Spd80m", "Spd80mStd"]] = 7.7, 0.9
+    frame.loc[100:119, "Spd80m"] = 7.7
     frame.loc[200:209, ["Spd80m", "T2m"]] = np.c_[np.linspace(0.5, 1.4, 10), np.full(10, -3.0)]
     frame.loc[300:302, "Spd80m"] = [-999, "#DIV/0!", ""]
     frame.loc[400:429, "Dir78m"] = 90.0
