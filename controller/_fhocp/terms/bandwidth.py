@@ -9,14 +9,15 @@ from ..term import Linearisation, Parameters, Plan, Stage, Term, cp
 
 
 class PitchBandwidth(Term):
-    """Adds the sum over the protected heights of w_z (dM_z/dbeta)^2 / omega_max^2 to the cost of each pitch's rate.
+    """Keeps each loop below omega_max under protected heights, by the cost of its pitch's rate.
 
-    A cost w M^2 + r beta'^2 closes a loop near omega = sqrt(w / r) dM/dbeta, so that loop now stays below omega_max.
-    Beyond it the blades' response is not known well enough. Once a loop has rung, the rates cost `back_off` times more.
+    A cost w M^2 + r beta'^2 closes a loop near omega = sqrt(w / r) dM/dbeta, so r must reach the sum over the heights
+    of w_z (dM_z/dbeta)^2 / omega_max^2. Beyond omega_max the blades' response is not known well enough. Once a loop
+    has rung, the rates cost `back_off` times more.
     """
 
-    reach = np.array([2.5, 4.0])
-    """omega_max, times the blades' lag, of the collective loop and of the cyclic ones."""
+    collective_reach, cyclic_reach = 1.6, 4.0
+    """omega_max, times the blades' lag."""
     slow_rotor = 6.0
     """The blades' model is of rated speed. Under a lower set-point in strong wind, the costs grow as this power."""
     slowest = 0.7
@@ -30,9 +31,12 @@ class PitchBandwidth(Term):
     def prepare(self, linear: Linearisation) -> None:
         model = linear.model
         arms = model.turbine.tower.length * (1 - np.array(model.heights)) + model.turbine.top.shaft_height
-        per_force = DEGREE * model.blade.lag / model.moment_units[1:]
-        self._per_weight = np.array([arms[1:] * per_force, model.cyclic.arm * per_force]) ** 2
-        self._per_weight /= self.reach[:, None] ** 2
+        per_force = DEGREE * model.blade.lag / model.moment_units
+        share = arms / np.hypot(arms, model.cyclic.arm)  # high in the tower, cyclic pitch does much of the work
+        collective = share * arms * per_force / self.collective_reach
+        cyclic = model.cyclic.arm * per_force / self.cyclic_reach
+        cyclic[0] = 0.0  # the cost of cyclic pitch is tuned for the base already
+        self._per_weight = np.array([collective, cyclic]) ** 2
         self._psi_factor = max((model.blade.lag + model.turbine.pitch_delay) / self.psi_lag, 1.0) ** 2
 
     def update(self, params: Parameters, linear: Linearisation) -> None:
@@ -41,9 +45,9 @@ class PitchBandwidth(Term):
             speed = max(float(np.ravel(linear.references.speed)[0]), self.slowest)
             factor *= blend((1.0, speed**-self.slow_rotor), linear.strong_wind)
         if self.design.settings.protect:
-            weights = params.variation_weights[1:] * linear.slopes.thrust_pitch.item(0) ** 2
+            weights = params.variation_weights * linear.slopes.thrust_pitch.item(0) ** 2
             collective, cyclic = self._per_weight.dot(weights).tolist()
-        params.pitch_rate_weight = factor * (params.pitch_rate_weight + collective)
+        params.pitch_rate_weight = factor * max(params.pitch_rate_weight, collective)
         params.cyclic_rate_weight = factor * cyclic + (factor - 1) * self.weights.cyclic[1]
         if hasattr(params, "rotor_rate_weights"):
             params.rotor_rate_weights = factor * self._psi_factor * params.rotor_rate_weights
