@@ -70,12 +70,9 @@ class AvailablePower:
         return wind[:, None] * self._slopes, wind[:, None] ** 3 * (self._intercepts + lift)
 
     def exact(self, wind: float, speed: float) -> float:
-        return float(self.along(wind, speed))
-
-    def along(self, wind: Array | float, speed: Array | float) -> Array:
-        """P_av = rho A v^3 max_beta Cp(lambda, beta) / 2, W, at each wind and speed."""
-        cp = np.asarray(np.interp(speed * self._rotor.tip_radius / wind, RATIOS, self._best_cp))
-        return self._rotor.half_density_area * wind**3 * cp
+        """P_av = rho A v^3 max_beta Cp(lambda, beta) / 2, W."""
+        cp = np.interp(speed * self._rotor.tip_radius / wind, RATIOS, self._best_cp)
+        return float(self._rotor.half_density_area * wind**3 * cp)
 
     def max_thrust(self, wind: Array, speed: float) -> tuple[Array, Array]:
         """F_T,max = rho A v^2 max_beta Ct / 2, paper (23), in N, and its slope in speed. Each is (n,), as `wind` is."""

@@ -30,8 +30,7 @@ class Operation:
         self.rotor = Rotor(turbine)
         self.available = AvailablePower(turbine, self.rotor)
         winds = np.arange(3, 25, _WIND_STEP)
-        powers = self.available.along(winds, np.array([self._speed(wind) for wind in winds.tolist()]))
-        powers *= turbine.efficiency
+        powers = np.array([self.available.exact(wind, self._speed(wind)) for wind in winds]) * turbine.efficiency
         if not powers[0] < turbine.rated_power <= powers.max():
             raise InputError(
                 f"{turbine.name}: this rotor does not pass through {turbine.rated_power:g} W between 3 and 25 m/s; "
