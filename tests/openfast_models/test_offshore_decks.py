@@ -54,6 +54,7 @@ def test_the_monopiles_frequency_is_that_of_a_free_decay():
     assert model[0] == pytest.approx(decay_frequency(result, "TTDspFA", (0.1, 0.3)), rel=0.05)
 
 
+@pytest.mark.long
 def test_the_semis_frequencies_are_those_of_a_free_decay():
     # Without air to damp it, the blades' flap would split this tower's mode in two.
     rigid = dict.fromkeys(("FlapDOF1", "FlapDOF2", "EdgeDOF"), False)

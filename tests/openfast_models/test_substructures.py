@@ -30,6 +30,7 @@ def substructure_of(deck):
     return derive_substructure(deck, lambda _: None).model_dump()
 
 
+@pytest.mark.long
 def test_a_tension_leg_platform_has_a_pendulums_stiffness(tmp_path):
     """The semi, made buoyant and held down by four tendons, which make it heave when it is far from rest."""
     tension, length, stretching, chains = 6e7, 186, 1e10, 6.08e6

@@ -106,6 +106,7 @@ OWN_VERSION = {
 }
 
 
+@pytest.mark.long
 def test_a_floater_of_3_5_moves_as_in_its_own_version(tmp_path):
     main = semi_of_3_5(tmp_path / "semi", 16)
     result = open_loop(main)

@@ -8,6 +8,7 @@ from towermpc.scripts._bench.running import benchmark, tables
 from towermpc.scripts._paper.runs import Run
 
 
+@pytest.mark.long
 def test_the_studys_verdicts_follow_from_its_runs(tmp_path):
     cli("study", "--out", tmp_path, "--step", 2)
     claims = json.loads((tmp_path / "claims.json").read_text())
