@@ -52,7 +52,7 @@ class History:
         records = self._records
         if records is None or "curtailed" not in records or not records["curtailed"].mean() >= _WORTH_A_RUN:
             return None
-        return round(float(records["power"][records["curtailed"] == 1].median()), 2)
+        return round(float(records.loc[records["curtailed"] == 1, "power"].median()), 2)
 
     def weather(self, bins: Sequence[WindBin]) -> Array:
         """(years, bins): the factors on each wind's usual damage, in the years that are mostly recorded."""

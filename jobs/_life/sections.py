@@ -149,7 +149,7 @@ def _values(sheet: Sheet, place: int, key: str, frame: DataFrame) -> dict[int, A
     """By line, in the key's own unit, and without the blanks."""
     cells = frame[place].astype(str)
     if key in _TEXTS:
-        return cells[cells != ""].to_dict()
+        return cells.loc[cells != ""].to_dict()
     unit = _parts(sheet.headings[place])[1] or sheet.units[place].strip("()[]")
     unit = re.sub(r"(?i) ?(/|per) ?(year|yr|y|a)$", "", unit) if key == "loss_per_year" else unit
     factor = 1.0 if plain_unit(unit) in _NO_UNIT else conversion(unit, _UNITS.get(key, ""))

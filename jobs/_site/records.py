@@ -104,7 +104,7 @@ def read_records(columns: Columns, turbine: str | None, hub_height: float | None
         is_open = frame["wind"].isna()
         frame.loc[is_open, "wind"] = believed[own]
         frame.loc[is_open, "deviation"] = spreads.get(own, math.nan)
-    records.dropped.update(faults[twins[0]][frame["wind"].isna()].value_counts().to_dict())
+    records.dropped.update(faults[twins[0]].loc[frame["wind"].isna()].value_counts().to_dict())
     if len(twins) > 1:
         sheet.notices.append(
             f"{twins[0].heading} has the most good records at its height, and the others fill its gaps."

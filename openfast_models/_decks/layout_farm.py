@@ -40,7 +40,7 @@ _SECTIONS = {
     "Output": """SumPrint=False ChkptTime=999999 TStart=0 OutFileFmt=1 TabDelim=True OutFmt="ES10.3E2"
         OutAllPlanes=DEFAULT NOutRadii=0 OutRadii=0 NOutDist=0 OutDist=0 NWindVel=0 WindVelX=0 WindVelY=0 WindVelZ=0""",
 }
-_ADDED = dict.fromkeys(
+_ADDED: dict[str, tuple[int, int]] = dict.fromkeys(
     ("WindDirPrefix", "DirStartIndex", "DT_Low_AMReX", "DT_High_AMReX", "NumDFull", "NumDBuff"), (5, 0)
 )
 _REMOVED = {"UseSC": (4, 1), "SC_FileName": (4, 1), "NumPlanes": (5, 0)}
