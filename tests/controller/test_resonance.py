@@ -23,6 +23,7 @@ def with_resonance_at(turbine, share_of_rated):
 
 
 @pytest.mark.parametrize("share", [0.54, 0.7])
+@pytest.mark.long
 def test_a_slow_change_of_wind_crosses_once_each_way_and_quickly(turbine, share):
     turbine, resonance = with_resonance_at(turbine, share)
     wind = UniformWind(np.array([0, 200, 400.0]), np.array([4, 10, 4.0]))

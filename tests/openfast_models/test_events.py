@@ -137,6 +137,7 @@ def test_the_lidar_looks_into_a_turned_wind(openfast, tmp_path):
     assert turned == pytest.approx(np.array([y, -x, z]), abs=0.02)  # a wind towards -y comes from +y
 
 
+@pytest.mark.long
 def test_offshore_the_shear_is_less_and_the_waves_follow_the_wind(openfast, tmp_path):
     sea = {"height": 2, "period": 8, "direction": 30}
     changes = {"PropagationDir": "90", "NacYaw": "-90"}

@@ -93,6 +93,7 @@ def test_a_monopile_runs_and_reports_its_mudline(tmp_path):
     assert "The monopile" in (tmp_path / "again.html").read_text("utf-8")
 
 
+@pytest.mark.long
 def test_the_semi_starts_at_its_offset_and_tilt():
     result = towermpc.run("iea15-semi", wind=14, tmax=15, sea=(0, 8))
     assert result.summary["solver"]["fallbacks"] == 0

@@ -114,6 +114,7 @@ def test_the_files_of_init_run_in_the_stock_executable(tmp_path, openfast):
     assert (summary["steps"], summary["fallbacks"]) == (21, 0)
 
 
+@pytest.mark.long
 def test_rosco_tracks_the_same_power_on_both_plants(tmp_path):
     arguments = "--wind", 8, "--tmax", 20, "--controller", "rosco", "--out"
     cli("run", "nrel2p8", *arguments, tmp_path / "full")
@@ -122,6 +123,7 @@ def test_rosco_tracks_the_same_power_on_both_plants(tmp_path):
     assert reduced == pytest.approx(full, rel=0.1)
 
 
+@pytest.mark.long
 def test_blade_roots_give_the_gauges_and_individual_pitch_calms_the_blades(tmp_path, turbsim):
     def run(name, settings):
         (tmp_path / "s.yaml").write_text(settings)

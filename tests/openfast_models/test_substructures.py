@@ -53,6 +53,7 @@ def test_a_tension_leg_platform_has_a_pendulums_stiffness(tmp_path):
         assert base[plane]["stiffness"][0][0] == pytest.approx(tension / length, rel=0.15)
 
 
+@pytest.mark.long
 def test_fine_numerics_leave_the_substructure_as_it_is_and_a_damaged_one_is_measured_again(tmp_path, monkeypatch):
     """With its own BeamDyn blades, step and mesh, this deck's probes would take hours."""
     plain = substructure_of(reference("iea15-monopile"))

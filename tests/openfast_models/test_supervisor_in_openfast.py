@@ -62,6 +62,7 @@ def test_what_servodyn_forces_is_a_stop_with_its_cause(run, changes, cause):
     assert speed[-1] < 0.3
 
 
+@pytest.mark.long
 def test_a_lull_does_not_cost_the_generator(run, tmp_path):
     winds = [(0, 6), (2, 2.5), (15, 2.5), (18, 9)]
     (tmp_path / "lull.wnd").write_text("".join(f"{time} {wind} 0 0 0 0 0 0\n" for time, wind in winds))

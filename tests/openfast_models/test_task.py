@@ -243,6 +243,7 @@ def compared(changes, **options):
     return comparison.empc, comparison.baseline
 
 
+@pytest.mark.long
 def test_both_are_derated_and_then_stop_as_the_file_says(openfast):
     stop = {"SD_Mode": 1, "SD_EnableTime": 1, "SD_Time": 8, "SD_MaxPitchRate": 0.1}
     for run in compared({"PRC_Mode": 2, "PRC_R_Torque": 0.7} | stop, tmax=20):

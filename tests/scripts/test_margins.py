@@ -198,6 +198,7 @@ def test_hard_work_in_strong_turbulence_is_no_ringing():
 
 @pytest.mark.parametrize("controller", ["empc", "rosco"])
 @pytest.mark.parametrize("plant", ["reduced", "openfast"])
+@pytest.mark.long
 def test_one_sensor_delay_and_one_actuator_reach_each_controller(request, tmp_path, controller, plant):
     """After a step of the wind, the pitch starts later by the delay, and by the actuator's 2 zeta / omega."""
     wind = step_wind(tmp_path, 16, 20)

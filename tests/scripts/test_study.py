@@ -32,6 +32,7 @@ def test_the_tower_frequency_is_found_beside_a_trend_and_3p():
     assert Run(result, {}, 100).tower_frequency() == pytest.approx(0.331, rel=1e-3)
 
 
+@pytest.mark.long
 def test_the_benchmark_compares_at_equal_accuracy():
     figures = json.loads(json.dumps(benchmark(None, 6), allow_nan=False))
     default, paper = figures["default"], figures["paper"]
