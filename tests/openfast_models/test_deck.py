@@ -270,8 +270,12 @@ def test_a_platform_that_nothing_holds_is_clamped_unless_it_was_asked_for(deck_p
 def test_another_version_is_advised_only_where_it_may_be_the_cause(deck_path, cause, is_advised):
     deck = Deck(deck_path, {"NacYaw": "north"})
     deck.own_release = "Get 4.1.2"
-    message = str(deck.explained(RunError(cause)))
-    assert message.startswith(cause) and message.endswith(". Get 4.1.2") == is_advised
+    where, flag = deck.elasto.where("NacYaw"), "--set ElastoDyn.NacYaw=VALUE"
+    traced = {
+        "CalcSteady": f". That file is {deck_path}",
+        "NacYaw": f". NacYaw is north at {where}: correct it there, or give {flag}",
+    }.get(cause.split()[-1], "")
+    assert str(deck.explained(RunError(cause))) == cause + traced + ". Get 4.1.2" * is_advised
 
 
 @pytest.mark.parametrize(

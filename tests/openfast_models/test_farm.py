@@ -114,7 +114,9 @@ def test_a_failure_names_its_turbine_and_its_keyword(fast_farm, tmp_path, change
     options = {"changes": changes, "turbines": {"T2": {"yaw_error": 70}}, "notify": quiet}
     with pytest.raises(RunError, match=message):
         towermpc.run(ROW, controller="rosco", tmax=4, out=tmp_path, **options)
-    assert (tmp_path / "aborted.log").exists() and not (tmp_path / "summary.json").exists()
+    has_run = "NX_High" in changes or "NX_Low" in changes  # the other two stop before any output
+    kept = ["aborted.log", "aborted.outb"] if has_run else ["aborted.log"]
+    assert sorted(path.name for path in tmp_path.glob("[!.]*")) == kept
 
 
 def as_release_3_0(text):
@@ -281,6 +283,6 @@ def test_a_damaged_file_is_read_or_refused(farm_text, tmp_path_factory, line, wo
     lines[line : line + 1] = [] if word is None else [f"{word} {lines[line].partition(' ')[2]}"]
     try:
         farm = Farm(InputFile(written(tmp_path_factory.mktemp("farm"), "\n".join(lines))), {}, RELEASES["v4.1.2"])
-        assert farm.step > 0 and len(farm.places) in (1, 2) and len(farm.corners()) in (16, 24)
+        assert farm.step > 0 and len(farm.places) in (1, 2) and len(farm.corners()) == 8 * (1 + len(farm.places))
     except InputError as error:
         assert "my farm.fstf" in str(error)
