@@ -7,8 +7,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
+from scipy.special import ndtri
 
+from ...analysis._loads.confidence import seeds_error
 from ...analysis._results.results import Array
 from .._study.table import StudyTable
 from .annual_damage import DAMAGE, AnnualDamage
@@ -66,14 +67,10 @@ def confidences(
 
 def _of_the_seeds(shares: Array) -> float:
     """From the standard error of the year's damage, which Student's t widens since it is itself from few seeds."""
-    seeds = len(shares)
-    if seeds == 1:
+    if len(shares) == 1:
         error = CASE_SCATTER * np.linalg.norm(shares)
-    elif (variances := shares.var(axis=0, ddof=1) / seeds).any():
-        freedom = (seeds - 1) / np.sum((variances / variances.sum()) ** 2)
-        error = np.sqrt(variances.sum()) * stdtrit(freedom, PROBABILITY) / ndtri(PROBABILITY)
     else:
-        error = 0.0
+        error = seeds_error(shares.T, PROBABILITY) / ndtri(PROBABILITY)
     return math.sqrt(math.log1p(error**2))
 
 

@@ -81,7 +81,7 @@ def read_records(columns: Columns, turbine: str | None, hub_height: float | None
     clocks = time_columns(columns)
     singles = filter(None, (names, power, temperature))
     cells = sheet.read(own.place for own in (*clocks, *winds, *deviations, *intensities, *vanes, *singles))
-    cells, frame = _in_order(columns, cells, names, turbine, records)
+    cells, frame = _in_order(columns, cells, clocks, names, turbine, records)
 
     def values(column: Column) -> Series:
         return _plausible(columns, cells, column)
@@ -139,10 +139,15 @@ def _beside(wind: Column, winds: list[Column], spreads: list[Column]) -> Column 
 
 
 def _in_order(
-    columns: Columns, cells: DataFrame, names: Column | None, turbine: str | None, records: Records
+    columns: Columns,
+    cells: DataFrame,
+    clocks: list[Column],
+    names: Column | None,
+    turbine: str | None,
+    records: Records,
 ) -> tuple[DataFrame, DataFrame]:
     """The cells, and their turbine and time, sorted by those, with each once."""
-    sheet, clocks = columns.sheet, time_columns(columns)
+    sheet = columns.sheet
     for column in filter(None, (*clocks, names)):
         columns.take(column)
     if turbine and names:
@@ -204,8 +209,8 @@ def _faults(own: Column, speeds: dict[Column, Series], spread: Series | None, is
         is_stuck |= (spread == 0) & (speed > _CALM)
     others = [values for other, values in speeds.items() if other != own and (other.height or 0) <= (own.height or 0)]
     if others:
-        witness = pandas.concat(others, axis=1).max(axis=1)
-        is_stuck |= (witness > _BREEZE) & (speed < witness / 2)
+        redundant = pandas.concat(others, axis=1).max(axis=1)
+        is_stuck |= (redundant > _BREEZE) & (speed < redundant / 2)
     causes = {
         "no wind, or an impossible one": speed.isna(),
         "an iced sensor": is_stuck & is_cold,

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from .changes import Modules
-from .inputs import InputFile
+from .inputs import InputFile, plain_name
 
 _OF_LAYOUT = re.compile(
     r"Invalid \w+ input|not found on line|not assigned|Premature EOF|file is too short|not an available output channel"
@@ -28,7 +28,7 @@ def is_of_layout(cause: str, files: Iterable[InputFile]) -> bool:
 def traced(cause: str, modules: Modules, others: Iterable[InputFile] = ()) -> list[str]:
     """Sentences on the keywords and the files that the cause names. `others` are beyond the reach of `--set`."""
     files = [*modules, *(("", file) for file in others if all(file is not own for _, own in modules))]
-    named = [(module, file) for module, file in files if _staged_name(file) in cause]
+    named = [(module, file) for module, file in files if plain_name(file.path) in cause]
     sentences = []
     for key in dict.fromkeys(_KEYWORD_READ.findall(cause) or _LIKE_A_KEYWORD.findall(cause)):
         for module, file in [pair for pair in named or modules if key in pair[1]][:1]:
@@ -37,10 +37,6 @@ def traced(cause: str, modules: Modules, others: Iterable[InputFile] = ()) -> li
             if _KEYWORD_READ.search(cause) and file.has_value(key):
                 sentences.append("If that value is right, a line before it is missing or is one too many")
     return sentences[:_MOST_KEYWORDS] or [_origin(file, modules) for _, file in named[:1]]
-
-
-def _staged_name(file: InputFile) -> str:
-    return re.sub(r"[^A-Za-z0-9._-]", "_", file.path.name)
 
 
 def _origin(file: InputFile, modules: Modules) -> str:

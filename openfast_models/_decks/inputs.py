@@ -91,6 +91,11 @@ def _read_lines(path: Path, depth: int, budget: list[int]) -> list[Line]:
     return lines
 
 
+def plain_name(path: Path) -> str:
+    """A file's name with only the characters that a working copy uses."""
+    return re.sub(r"[^A-Za-z0-9._-]", "_", path.name)
+
+
 def is_file(path: Path) -> bool:
     """Unlike `Path.is_file`, it also answers for a name that is too long to be one."""
     return os.path.isfile(path)

@@ -11,7 +11,7 @@ from pathlib import Path
 from ...common._text import MAX_TEXT_BYTES, resolve
 from .deck import Deck
 from .files import LIBRARY_SUFFIXES
-from .inputs import TOKEN, InputFile, is_file, quoted, unquoted
+from .inputs import TOKEN, InputFile, is_file, plain_name, quoted, unquoted
 
 _ROOT_NAMES = ("FileNameRoot",)
 """Keys that name the common start of several files."""
@@ -55,7 +55,7 @@ class WorkingCopy:
         return self._folder / self._names[key]
 
     def _free_name(self, path: Path) -> str:
-        name = re.sub(r"[^A-Za-z0-9._-]", "_", path.name)[-80:].lstrip(".-")
+        name = plain_name(path)[-80:].lstrip(".-")
         while name.lower() in self._taken or os.path.lexists(self._folder / name):
             name = f"{len(self._taken)}_{name}"
         self._taken.add(name.lower())
