@@ -1,4 +1,4 @@
-"""The wire format, in its four versions. docs/bridge.md is its reference.
+"""The wire format, in its four versions. docs/reference/bridge.md is its reference.
 
 Version 1 has a fixed sample. From version 2 the service names the records that it wants, and answers for several time
 steps. Version 3 adds the contactor, the brake and the yaw rate to each demand. In version 4 the client applies each

@@ -1,4 +1,4 @@
-/* The bridge's input file: `key = value` lines. See docs/bridge.md. */
+/* The bridge's input file: `key = value` lines. See docs/reference/bridge.md. */
 #ifndef TOWERMPC_CONFIG_H
 #define TOWERMPC_CONFIG_H
 

@@ -1,4 +1,4 @@
-/* The service that the library of `towermpc library` starts for each run. See docs/bridge.md. */
+/* The service that the library of `towermpc library` starts for each run. See docs/reference/bridge.md. */
 #ifndef TOWERMPC_DROP_IN_H
 #define TOWERMPC_DROP_IN_H
 

@@ -1,4 +1,4 @@
-/* The wire format, and the checks on all that the service sends. See docs/bridge.md. */
+/* The wire format, and the checks on all that the service sends. See docs/reference/bridge.md. */
 #ifndef TOWERMPC_WIRE_H
 #define TOWERMPC_WIRE_H
 

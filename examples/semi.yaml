@@ -1,4 +1,4 @@
-# The offshore figures of docs/results.md: towermpc campaign examples/semi.yaml --out out/semi
+# The offshore figures of docs/method/results.md: towermpc campaign examples/semi.yaml --out out/semi
 format: 1
 deck: iea15-semi
 winds: [8, 12, 16]

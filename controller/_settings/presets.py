@@ -48,7 +48,7 @@ _PAPER: dict[str, Any] = {
     "plant": {"detailed": False, "dynamic_wake": False, "pitch_lag": 0.05},
 }
 
-# Each signal's noise and offset on the NREL 5 MW. docs/sensors.md has their sources.
+# Each signal's noise and offset on the NREL 5 MW. docs/guides/sensors.md has their sources.
 _SENSORS = {
     "generator_speed": (0.05, 0.0),
     "pitch": (0.0035, 0.0035),

@@ -50,8 +50,8 @@ def tune(
     ----------
     file : path or dict
         A .fst file or a reference turbine, which is tuned against its own ROSCO and checked in OpenFAST. Or else a
-        tuning's YAML file, or its keys, which docs/tuning.md lists. The options from `config` to `changes` are for
-        a deck.
+        tuning's YAML file, or its keys, which docs/guides/tuning.md lists. The options from `config` to `changes`
+        are for a deck.
     out : path
         The folder for the cases, the report and tuned.yaml, which `run` takes.
     **options

@@ -20,7 +20,7 @@ _LAYOUT = {
     "Margin": (2.0, 1.5, 6.0),
     "Resolution": (0.08, 0.02, 0.1),
 }
-"""The default, least and greatest of each, in diameters. docs/farms.md says what they are."""
+"""The default, least and greatest of each, in diameters. docs/guides/farms.md says what they are."""
 _DIAMETER, _GREATEST_CHORD = 126.0, 4.652
 _GUIDED_MARGIN, _STEPS_PER_MEANDER, _GUIDED_SPEED = 3.0, 10, 150.0
 """The guidance's side margin in diameters, its least steps in the shortest meander, and its speed for dS_Low, m/s."""

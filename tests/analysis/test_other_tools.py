@@ -1,4 +1,4 @@
-"""Against openfast-toolbox and pCrunch. docs/postprocessing.md says how to install them."""
+"""Against openfast-toolbox and pCrunch. docs/guides/postprocessing.md says how to install them."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""The README's figures are those of docs/results.md, rounded."""
+"""The README's figures are those of docs/method/results.md, rounded."""
 
 import re
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
-README, RESULTS = ((ROOT / name).read_text("utf-8") for name in ("README.md", "docs/results.md"))
+README, RESULTS = ((ROOT / name).read_text("utf-8") for name in ("README.md", "docs/method/results.md"))
 OPTIONS, ENVELOPES = "| / `rosco-wide-band` | with a lidar", "| / `rosco-wide-band` | wider envelope"
 SOURCES = {
     "wider envelope": ("|  | towermpc | / `rosco-wide-band`", 2),
@@ -42,7 +42,7 @@ def test_the_figures_without_the_baselines_stall():
 
 
 def test_the_line_on_extreme_loads_has_the_load_cases_ratios():
-    page = (ROOT / "docs" / "load-cases.md").read_text("utf-8")
+    page = (ROOT / "docs/guides/load-cases.md").read_text("utf-8")
     loads = "tower base in the gusts", "blade root", "least tip clearance", "shaft torque"
     ratios = [re.search(rf"(?m)^\| {load}[^|]*, (?:MN )?m \|.*\| ([\d.]+) \|$", page)[1] for load in loads]
     line = README[README.index("- In [the design load cases]") :].partition("\n- ")[0]

@@ -164,7 +164,7 @@ def test_a_refused_run_frees_its_place(tmp_path):
 
 
 def test_the_manual_lists_the_table_of_signals():
-    page = (Path(__file__).parents[2] / "docs" / "bridge.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs/reference/bridge.md").read_text(encoding="utf-8")
     for name, signal in signals.OFFSHORE_SIGNALS.items():
         records = ", ".join(map(str, signal.records))
         assert f"| `{name}` | {records} | {', '.join(signal.channels)} | {signal.unit} |" in page

@@ -98,5 +98,5 @@ def test_the_limits_on_extreme_loads_act_at_sea(base):
 
 
 def test_the_manual_has_every_field_of_a_profile():
-    page = (Path(__file__).parents[2] / "docs" / "settings.md").read_text("utf-8")
+    page = (Path(__file__).parents[2] / "docs/reference/settings.md").read_text("utf-8")
     assert re.findall(r"(?m)^\| `profile\.(\w+)`", page) == list(Profile.model_fields)

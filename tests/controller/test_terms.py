@@ -17,7 +17,7 @@ from towermpc.environment._wind.winds import staircase
 from towermpc.scripts._bench.replay import RECORDING, Replay
 
 ROOT = Path(__file__).parents[2]
-PAGE = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs/method/architecture.md").read_text(encoding="utf-8")
 EXAMPLE_FILE = ROOT / "examples" / "flap_damping.py"
 EXAMPLE = EXAMPLE_FILE.read_text(encoding="utf-8")
 

@@ -24,11 +24,14 @@ OF_A_LIFE = (("Each section", TowerSection), ("A section's `crack`", Crack), ("U
 @pytest.mark.parametrize(
     ("page", "table"),
     [
-        ("settings.md", reference_table(Settings)),
-        ("campaigns.md", f"{reference_table(Campaign)}\n\nEach controller:\n\n{reference_table(ControllerSpec)}"),
-        ("tuning.md", reference_table(Tuning)),
+        ("reference/settings.md", reference_table(Settings)),
         (
-            "life.md",
+            "guides/campaigns.md",
+            f"{reference_table(Campaign)}\n\nEach controller:\n\n{reference_table(ControllerSpec)}",
+        ),
+        ("guides/tuning.md", reference_table(Tuning)),
+        (
+            "guides/life.md",
             reference_table(Life) + "".join(f"\n\n{text}:\n\n{reference_table(keys)}" for text, keys in OF_A_LIFE),
         ),
     ],
@@ -36,6 +39,8 @@ OF_A_LIFE = (("Each section", TowerSection), ("A section's `crack`", Crack), ("U
 )
 def test_the_key_tables_are_the_schemas(page, table):
     path = ROOT / "docs" / page
+    places = {other.name: os.path.relpath(other, path.parent) for other in (ROOT / "docs").rglob("*.md")}
+    table = re.sub(r"(?<=\]\()[\w-]+\.md", lambda name: places[name[0]], table)
     current = re.sub(r"(?s)(?<=<!-- keys -->\n).*(?=<!-- end -->)", lambda _: f"{table}\n", path.read_text("utf-8"))
     if os.environ.get("UPDATE_DOCS"):
         path.write_text(current, "utf-8")
@@ -54,7 +59,7 @@ def test_the_examples_are_valid(path):
 
 def test_the_python_example_runs():
     names = {}
-    exec(re.findall(r"(?s)```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text("utf-8"))[-1], names)
+    exec(re.findall(r"(?s)```python\n(.*?)```", (ROOT / "docs/reference/python.md").read_text("utf-8"))[-1], names)
     assert names["plan"]["generator_power"].to_numpy() == pytest.approx(5e6, rel=0.01)
 
 
@@ -65,7 +70,7 @@ def test_the_notebook_runs(tmp_path):
 
 
 def test_every_link_has_its_file_and_heading():
-    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+    for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
         for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
             path = page.parent / target if target else page
             assert path.exists(), (page.name, target)

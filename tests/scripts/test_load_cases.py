@@ -276,7 +276,7 @@ def test_the_local_scheduler_has_no_port_for_other_users():
 
 
 def test_the_manual_has_the_keys_and_its_examples_are_valid():
-    path, table = Path(__file__).parents[2] / "docs" / "load-cases.md", reference_table(LoadCase)
+    path, table = Path(__file__).parents[2] / "docs/guides/load-cases.md", reference_table(LoadCase)
     if os.environ.get("UPDATE_DOCS"):
         keys = re.compile(r"(?s)(?<=<!-- keys -->\n).*(?=<!-- end -->)")
         path.write_text(keys.sub(lambda _: f"{table}\n", path.read_text("utf-8")), "utf-8")
