@@ -8,7 +8,6 @@
 Each name is imported at its first use, so that a command or a service pays only for what it needs.
 """
 
-import importlib
 from typing import TYPE_CHECKING, Any
 
 from ._compat import finder as _finder
@@ -77,7 +76,7 @@ _HOMES = {
 
 def __getattr__(name: str) -> Any:
     if name == "__version__":
-        return importlib.import_module("importlib.metadata").version(__name__)
+        return _finder.load("common._version").VERSION
     for home, names in _HOMES.items():
         if name in names:
             return getattr(_finder.load(home), name)

@@ -10,6 +10,7 @@ import typer
 from typer.core import TyperGroup
 
 from ..common._errors import InputError, RunError
+from ..common._version import VERSION
 from ._commands.campaign import campaign, life, tune
 from ._commands.checks import bench, doctor, study
 from ._commands.margins import margins
@@ -44,9 +45,7 @@ app = typer.Typer(
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        print(version("towermpc"))
+        print(VERSION)
         raise typer.Exit
 
 

@@ -1,6 +1,5 @@
 """What every summary.json shares, and that of a run. Each model is written and read through the same fields."""
 
-import importlib.metadata
 import json
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -11,6 +10,7 @@ from ...common._documents import validate
 from ...common._errors import InputError, ResultError
 from ...common._fallbacks import many_fallbacks
 from ...common._text import read_text
+from ...common._version import VERSION
 
 SUMMARY = "summary.json"
 MAX_SUMMARY_BYTES = 16 * 2**20
@@ -42,8 +42,7 @@ class Summary(Record):
     notices: list[str] = []
 
     def as_dict(self) -> JsonObject:
-        version = self.version or importlib.metadata.version("towermpc")
-        return {"format": self.format, "kind": self.kind, "version": version} | super().as_dict()
+        return {"format": self.format, "kind": self.kind, "version": self.version or VERSION} | super().as_dict()
 
     def write(self, folder: Path) -> None:
         write_json(folder / SUMMARY, self.as_dict())

@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 from ...common._documents import Section
 from ...common._errors import InputError
 from ...common._text import to_number
+from ...common._version import VERSION
 from ...controller._settings.schema import Settings
 from ...environment._sea import Sea
 from ...environment._wind.iec import TRANSIENT_SECONDS, Category, WindClass, WindModel
@@ -187,5 +188,6 @@ def run_duration(
 
 
 def versions() -> dict[str, str]:
-    packages = ("towermpc", "numpy", "scipy", "daqp", "piqp", "osqp", "pyzmq", "rainflow")
-    return {"python": platform.python_version()} | {name: importlib.metadata.version(name) for name in packages}
+    packages = ("numpy", "scipy", "daqp", "piqp", "osqp", "pyzmq", "rainflow")
+    installed = {name: importlib.metadata.version(name) for name in packages}
+    return {"python": platform.python_version(), "towermpc": VERSION} | installed
