@@ -35,7 +35,7 @@ def campaign(file: PathLike | Mapping[str, object], out: PathLike, **options: Un
     Parameters
     ----------
     file : path or dict
-        The campaign's YAML file, or its keys, which docs/guides/campaigns.md lists.
+        The campaign's YAML file, or its keys, which docs/reference/files.md lists.
     out : path
         The folder for the cases, the tables and the report.
     **options

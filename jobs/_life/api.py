@@ -56,7 +56,7 @@ def life(file: PathLike | Mapping[str, object], out: PathLike, **options: Unpack
     Parameters
     ----------
     file : path or dict
-        The YAML file of the turbine, its site and its damaged sections, or its keys, which docs/guides/life.md lists.
+        The YAML file of the turbine, its site and its sections, or its keys, which docs/reference/files.md lists.
     out : path
         The folder for the cases, the report and plan.yaml, which `run` takes.
     **options

@@ -50,7 +50,7 @@ def tune(
     ----------
     file : path or dict
         A .fst file or a reference turbine, which is tuned against its own ROSCO and checked in OpenFAST. Or else a
-        tuning's YAML file, or its keys, which docs/guides/tuning.md lists. The options from `config` to `changes`
+        tuning's YAML file, or its keys, which docs/reference/files.md lists. The options from `config` to `changes`
         are for a deck.
     out : path
         The folder for the cases, the report and tuned.yaml, which `run` takes.

@@ -51,7 +51,7 @@ def study_page(runs: dict[str, Run], predictions: Predictions, claims: list[Clai
     page.text(
         f"The NREL 5 MW on a staircase from 6 to 17 m/s, {runs['paper'].step:g} s a step, with the weights of the "
         "paper's Table 1. The reduced plant's controller knows the wind. A reduction counts from 1%; settled power "
-        "is the mean over the last 30% of a step. docs/method/study.md gives the reasons where a claim does not hold."
+        "is the mean over the last 30% of a step. docs/method/results.md gives the reasons where a claim does not hold."
     )
     page.table(
         ("Claim", "Paper", "Measured", "Holds"), [(*claim[:3], "yes" if claim.holds else "NO") for claim in claims]

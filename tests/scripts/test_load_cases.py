@@ -3,7 +3,6 @@
 import csv
 import html
 import json
-import os
 import re
 import tracemalloc
 from collections import Counter
@@ -21,7 +20,6 @@ from towermpc.analysis._reports.report import Page
 from towermpc.analysis._results.results import read_result, write_outb
 from towermpc.common._documents import read_document, validate
 from towermpc.common._errors import InputError
-from towermpc.controller._settings.template import reference_table
 from towermpc.jobs._campaign.extremes import feathering
 from towermpc.jobs._campaign.report import write_products
 from towermpc.jobs._campaign.summary import summarise_campaign
@@ -30,7 +28,6 @@ from towermpc.jobs._study.cases import list_cases
 from towermpc.jobs._study.cluster import connect
 from towermpc.jobs._study.conditions import list_conditions
 from towermpc.jobs._study.file import Campaign
-from towermpc.jobs._study.load_cases import LoadCase
 from towermpc.jobs._study.tabulating import tabulate
 from towermpc.openfast_models._decks.inputs import InputFile
 
@@ -275,12 +272,7 @@ def test_the_local_scheduler_has_no_port_for_other_users():
         assert {port.laddr.ip for port in listening} <= {"127.0.0.1"}  # its pages of status
 
 
-def test_the_manual_has_the_keys_and_its_examples_are_valid():
-    path, table = Path(__file__).parents[2] / "docs/guides/load-cases.md", reference_table(LoadCase)
-    if os.environ.get("UPDATE_DOCS"):
-        keys = re.compile(r"(?s)(?<=<!-- keys -->\n).*(?=<!-- end -->)")
-        path.write_text(keys.sub(lambda _: f"{table}\n", path.read_text("utf-8")), "utf-8")
-    text = path.read_text("utf-8")
-    assert table in text
+def test_the_manuals_examples_are_valid():
+    text = (Path(__file__).parents[2] / "docs/guides/load-cases.md").read_text("utf-8")
     counts = [len(conditions(**YAML().load(block))) for block in re.findall(r"(?s)```yaml\n(.*?)```", text)]
     assert counts == [10 + 10 + 12, 10 + 16 + 3 + 4]

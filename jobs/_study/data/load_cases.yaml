@@ -1,4 +1,4 @@
-# The design load cases of IEC 61400-1 in which a controller acts. docs/guides/load-cases.md gives the keys and the sources.
+# The design load cases of IEC 61400-1 in which a controller acts. docs/guides/load-cases.md gives the sources.
 "1.2":
   title: Production in normal turbulence
   seeds: 6
