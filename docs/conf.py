@@ -12,6 +12,7 @@ project = "towermpc"
 release = towermpc.__version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 myst_heading_anchors = 3
+smartquotes = False  # it would make a dash of each flag's hyphens
 autodoc_typehints = "none"  # the docstrings give each type with its unit
 autodoc_member_order = "bysource"
 html_theme = "furo"
