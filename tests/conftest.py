@@ -4,7 +4,11 @@ import pytest
 from hypothesis import HealthCheck, settings
 from support import write_deck
 from towermpc.common._errors import InputError
+from towermpc.common._progress import ignore
 from towermpc.controller._turbine import nrel5mw
+from towermpc.jobs._run import worker
+from towermpc.jobs._run.running import execute
+from towermpc.jobs._study import study
 from towermpc.openfast_models._programs.programs import find_library, find_program
 
 settings.register_profile(
@@ -36,6 +40,13 @@ def turbine():
 @pytest.fixture
 def deck_path(tmp_path):
     return write_deck(tmp_path / "my deck")
+
+
+@pytest.fixture
+def in_process(monkeypatch):
+    """Runs a study's cases in this process, one at a time. A short case spends most of its time starting Python."""
+    monkeypatch.setattr(worker, "run_in_subprocess", lambda job, folder: execute(job, folder, True, ignore, ignore))
+    monkeypatch.setattr(study, "local_cores", lambda: 1)
 
 
 def _or_skip(find, *arguments):

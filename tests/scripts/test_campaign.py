@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 import towermpc
 from scipy.stats import rayleigh
-from study_support import in_process  # noqa: F401
 from support import cli, start_cli, wait_for
 from towermpc.common._documents import read_document
 from towermpc.common._errors import InputError

@@ -10,7 +10,6 @@ import pytest
 import towermpc
 from distributed import Client, LocalCluster
 from scipy.stats import weibull_min
-from study_support import in_process  # noqa: F401
 from towermpc.common._documents import validate
 from towermpc.common._errors import InputError
 from towermpc.jobs._run.worker import is_whole

@@ -38,12 +38,13 @@ def test_the_generated_tables_are_those_of_the_code_and_the_kept_summaries(page)
     assert page.read_text("utf-8") == pages.remade(page)
 
 
+@pytest.mark.usefixtures("in_process")
 def test_a_kept_campaign_has_its_ratios_and_settings_and_no_path(tmp_path, monkeypatch):
     settings = tmp_path / "my settings.yaml"
     settings.write_text("weights: {pitch_rate: [0.01, 0.01]}")
     keys = {"plant": "reduced", "generator": "builtin", "winds": [16], "seeds": [1], "duration": 3, "skip": 1}
     keys |= {"gusts": False, "controllers": {"plain": {}, "soft": {"config": str(settings)}}}
-    ratio = towermpc.campaign(keys, tmp_path / "out", workers=1).model.ratios("soft")["pitch_travel"]
+    ratio = towermpc.campaign(keys, tmp_path / "out").model.ratios("soft")["pitch_travel"]
     keep.take(tmp_path / "out").write(path := tmp_path / "mine.json")
     assert tmp_path.name not in path.read_text()
     assert Kept.read(path).settings["soft"]["weights"]["pitch_rate"] == [0.01, 0.01]

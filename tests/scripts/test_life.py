@@ -248,6 +248,7 @@ def no_curves(monkeypatch):
         monkeypatch.setattr(f"towermpc.{module}.png", lambda figure: b"")
 
 
+@pytest.mark.usefixtures("in_process")
 def test_a_crack_among_28_welds_on_records(tmp_path, monkeypatch, capsys, no_curves):
     """The planner is made to miss, so that the best single setting beats its plan."""
     best = planning.best_schedule
@@ -298,6 +299,7 @@ def test_a_crack_among_28_welds_on_records(tmp_path, monkeypatch, capsys, no_cur
     assert least < 1e3 * crack["damage"]["baseline"] * (crack["thickness"] - 0.003) < most < 2 * least
 
 
+@pytest.mark.usefixtures("in_process")
 def test_a_life_runs_resumes_and_agrees_with_del(tmp_path, capsys, no_curves):
     file, out = tmp_path / "life.yaml", tmp_path / "out"
     file.write_text(json.dumps(SMALL))
@@ -338,6 +340,7 @@ def test_a_life_runs_resumes_and_agrees_with_del(tmp_path, capsys, no_curves):
 
 
 @pytest.mark.long
+@pytest.mark.usefixtures("in_process")
 def test_a_plans_gain_comes_down_until_it_has_margin(tmp_path, monkeypatch, no_curves):
     """Stands in for the probe, which tests/scripts/test_margins.py holds against truth."""
 

@@ -5,7 +5,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 import towermpc
-from study_support import in_process  # noqa: F401
 from support import cli
 from towermpc.common._documents import read_document
 from towermpc.common._errors import InputError, RunError
