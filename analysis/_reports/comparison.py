@@ -156,4 +156,5 @@ def ratios_of(ours: Metrics, theirs: Metrics) -> Metrics:
         if (gauge.channel == other.channel if None in (gauge.height, other.height) else gauge.height == other.height)
     ]
     own, other = ours.model_extra or {}, theirs.model_extra or {}
-    return Metrics(tower=tower, **{key: ratio_of(own[key], other[key]) for key in own if key in other})
+    ratios = {key: ratio_of(own[key], other[key]) for key in own if key in other}
+    return Metrics.model_validate({"tower": tower, **ratios})

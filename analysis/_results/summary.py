@@ -61,7 +61,7 @@ class TowerLoad(Record):
 class Metrics(Record):
     """Beside `tower`, it has a number for each key of `METRICS` that the run has the channel of."""
 
-    __pydantic_extra__: dict[str, float | None] = Field(init=False)  # pyright: ignore[reportIncompatibleVariableOverride]
+    __pydantic_extra__: dict[str, float | None]  # pyright: ignore[reportIncompatibleVariableOverride]
     tower: list[TowerLoad]
 
     def flat(self) -> dict[str, float]:

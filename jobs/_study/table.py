@@ -29,7 +29,7 @@ _ADDED = (
 class CaseRow(Record):
     """Beside these fields it has a number for each metric, each height's DEL and each extreme load."""
 
-    __pydantic_extra__: dict[str, float] = Field(init=False)  # pyright: ignore[reportIncompatibleVariableOverride]
+    __pydantic_extra__: dict[str, float]  # pyright: ignore[reportIncompatibleVariableOverride]
     controller: str
     kind: Literal["turbulence", "gust", "load case"]
     wind: float
