@@ -8,6 +8,8 @@ ENERGY, ROTOR, STRUCTURE = 0, 1, 2
 """Places in the FHOCP's state: K, the rotor's command, and the structure's first state."""
 ROTOR_RATE, POWER, CYCLIC_RATE = 0, 1, 2
 """Places among its inputs."""
+FASTEST_RATIO = 1.35
+"""Of the best tip-speed ratio, which bounded the margin above the tower's resonance."""
 
 
 class State(NamedTuple):

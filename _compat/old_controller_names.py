@@ -46,7 +46,7 @@ _MOVED_OUT = [
     ("controller._physics.rotor", "CYCLIC_LAG cyclic_moment", "_compat.controller"),
     ("controller._fhocp.lineariser", "DEGREE", "controller._fhocp.scaling"),
     ("controller._fhocp.lineariser", "Forecast State", "_compat.controller_values"),
-    ("controller._fhocp.model", "FASTEST_RATIO", "controller._fhocp.resonance"),
+    ("controller._fhocp.model", "FASTEST_RATIO", "_compat.controller_values"),
     ("controller._fhocp.model", "STRUCTURE", "_compat.controller_values"),
     ("controller._fhocp.model", "Units", "controller._fhocp.scaling"),
     ("controller._fhocp.model", "protected_heights", "controller._model"),

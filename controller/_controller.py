@@ -25,10 +25,9 @@ from ._statistics import SolverStatistics
 from ._supervisor.fallback import Fallback
 from ._supervisor.supervisor import Supervisor
 from ._turbine import Turbine
-from ._values import Command, Decision, FarmReferences, Feedback, Phase
+from ._values import ESTIMATOR_PERIOD, Command, Decision, FarmReferences, Feedback, Phase
 
 MAX_TIME_STEP = 0.1
-ESTIMATOR_PERIOD = 0.05
 _MIN_TIME_STEP = 1e-5
 _ROUNDING = 1e-6
 """DISCON's time step is in single precision."""

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from ._numerics import Array
 
+ESTIMATOR_PERIOD = 0.05
+"""The longest time from one estimate to the next, if the time step allows, s."""
 HUB_VARIATION_TIME = 12.0
 """The time constant with which a forecast lets the variation of the hub's moments die, s."""
 

@@ -1,15 +1,12 @@
-"""The drivetrain's torsion: the generator, the hub and the blades' edgewise mode, as a chain of three inertias."""
-
-import math
+"""The motion of the drivetrain's chain of inertias."""
 
 import numpy as np
 
 from ..controller._numerics import Array, Coordinate, Layout
+from ..controller._physics.drivetrain import inertia_chain
 from ..controller._turbine import Turbine
 
 _LOADS = (Coordinate("braking_torque", "N m", is_input=True), Coordinate("rotor_torque", "N m", is_input=True))
-_MOST_IN_BLADES = 0.99
-"""Of the rotor's inertia. The hub must keep some."""
 
 
 class Drivetrain:
@@ -21,7 +18,7 @@ class Drivetrain:
 
     def __init__(self, turbine: Turbine) -> None:
         generator = (turbine.generator_inertia or 0.0) * turbine.gearbox_ratio**2
-        inertias, springs = _chain(turbine, generator)
+        inertias, springs = inertia_chain(turbine)
         count = len(springs)
         names = [f"{name}{kind}" for kind in ("", "_rate") for name in springs]
         self.layout = Layout([*(Coordinate(name, "rad/s" if "rate" in name else "rad") for name in names), *_LOADS])
@@ -39,18 +36,3 @@ class Drivetrain:
         self.shaft_torque += generator * accelerations[0]
         self.reaction: Array = self.shaft_torque - generator / turbine.gearbox_ratio * accelerations[0]
         """The torque that rolls the nacelle: the shaft's, less what speeds the generator up."""
-
-
-def _chain(turbine: Turbine, generator: float) -> tuple[Array, dict[str, tuple[float, float]]]:
-    """The inertias from the generator on, and the stiffness and damping between them. A rigid link joins two."""
-    rotor = turbine.inertia * turbine.gearbox_ratio**2 - generator
-    inertias, springs = [generator + rotor], {}
-    if flexibility := turbine.flexibility:
-        if flexibility.shaft_stiffness and generator:
-            inertias = [generator, rotor]
-            springs["shaft_twist"] = flexibility.shaft_stiffness, flexibility.shaft_damping
-        if edge := flexibility.edge:
-            blades, frequency = min(3 * edge.moment**2, _MOST_IN_BLADES * rotor), math.tau * edge.frequency
-            inertias[-1:] = inertias[-1] - blades, blades
-            springs["edge"] = blades * frequency**2, 2 * edge.damping * blades * frequency
-    return np.array(inertias), springs

@@ -6,7 +6,7 @@ from .._model import TurbineModel
 from .._numerics import DelayLine
 from .._physics.rotor import BLADE_SPACING
 from .._signals import Demand
-from .._values import Axes, Command, Decision
+from .._values import ESTIMATOR_PERIOD, Axes, Command, Decision
 from .offsets import PitchOffsets
 from .pitch_lag import PitchLag
 from .shaft_damper import ShaftDamper
@@ -64,8 +64,9 @@ class Actuators:
         self._max_pitch_step = turbine.max_pitch_rate * step
         self._damper = None if model.turbine.base else SideDamper(model, step)
         """Offshore the plan damps the side modes itself, with its side torque."""
-        decay = model.settings.damper.shaft_decay
-        self._shaft_damper = ShaftDamper(turbine, decay, step) if decay else None
+        # A speed may be held from one estimate to the next, and so be half that time old.
+        held = max(step, ESTIMATOR_PERIOD) / 2
+        self._shaft_damper = ShaftDamper.of(turbine, model.settings.damper.shaft_decay, step, delay + held)
         self._lead = model.cyclic.lead
         self.offsets = PitchOffsets(model, step)
         self.command = Command(torque, pitch, power)

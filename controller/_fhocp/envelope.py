@@ -18,9 +18,9 @@ _SPARE_SPEED = 1.1
 
 
 def thrust_cap(model: ScaledModel, turbulence: float) -> float:
-    """Over rated thrust. A rotor n times as heavy is shaved 1 / n as deep, to keep its energy."""
+    """Over rated thrust. A rotor on which shaving is n times as dear is shaved 1 / n as deep, to keep its energy."""
     highest = blend(model.settings.limits.base_moment, turbulence)
-    return model.profile.base_moment * (highest + max(1 - highest, 0) * max(1 - 1 / model.inertia_ratio, 0))
+    return model.profile.base_moment * (highest + max(1 - highest, 0) * (1 - 1 / model.shaving_price))
 
 
 class Envelope:

@@ -110,7 +110,7 @@ class Linearisation:
             self.curtailment = _CURTAILED.at(1 - _last(references.power)) * in_reach
         self.initial = np.zeros(self.design.states)
         self.steadiness = (1 - forecast.turbulence) * (1 - _GUST.at(abs(forecast.wind_rate)))
-        self.moments.update(state, references.phase is not Phase.PRODUCTION, self.steadiness)
+        self.moments.update(state, self.wind.item(0), references.phase is not Phase.PRODUCTION, self.steadiness)
 
     def load_rows(self, name: str) -> Array:
         """(N, states + 1): a load as affine rows. No load depends on an input."""

@@ -4,13 +4,17 @@ import math
 
 import numpy as np
 
-from .._numerics import Array, Layout, Matrix, RunningMean, Stack, kernel
+from .._numerics import Array, Layout, Matrix, Ramp, RunningMean, Stack, kernel
 from .._values import State
 from .problem import Design
 from .scaling import RATED_SWAY, ScaledModel
 
 _STEADY_MEMORY = 3.0
 """Of the moments' means in a steady wind, s."""
+_RECENT_MEMORY = 20.0
+"""Of the wind that is held against its mean over `wind.memory`, s."""
+_LASTING_RISE = Ramp(1.15, 1.5)
+"""In the ratio of the two. IEC turbulence seldom reaches it."""
 _WAVE_MEMORY = 3.0
 """s. A variation about a mean this short keeps the waves' periods, up to about 20 s, and drops the gusts'."""
 
@@ -61,19 +65,21 @@ class TowerMoments:
         self._per_cyclic = is_left_out / model.moment_units
         memory, period = model.settings.wind.memory, model.period
         self._count, self._share, self._steady_share = 0, min(period / memory, 1), period / _STEADY_MEMORY
+        self._recent_wind, self._past_wind = RunningMean(_RECENT_MEMORY, period), RunningMean(memory, period)
         self.means = [0.0] * len(model.heights)
         self.sea = RoughSea(rough_sea * RATED_SWAY, memory, period)
 
-    def update(self, state: State, forgets: bool, steadiness: float = 0.0) -> None:
+    def update(self, state: State, wind: float, forgets: bool, steadiness: float) -> None:
         """A start or a stop `forgets` the past, which says nothing of the moments to come.
 
-        While the wind is steady, from 0 to 1, the means catch up with the moments. A moment that a new steady wind has
-        moved is no variation, and holding it back would only cost power.
+        While the wind is steady, from 0 to 1, or has risen for good, the means catch up with the moments. A moment
+        that a new wind has moved is no variation, and holding it back would only cost power.
         """
+        rise = _LASTING_RISE.at(self._recent_wind.add(wind) / self._past_wind.add(wind))
         self._count = 1 if forgets else self._count + 1
         now = self._now.dot(np.concatenate((state.structure, state.loads)))
         now = (now - self._per_cyclic * state.cyclic_moment.tilt).tolist()
-        share = max(1 / self._count, self._share, steadiness * self._steady_share)
+        share = max(1 / self._count, self._share, max(steadiness, rise) * self._steady_share)
         self.means = [mean + share * (moment - mean) for mean, moment in zip(self.means, now, strict=True)]
         if not forgets:
             self.sea.update(now[0])

@@ -3,12 +3,16 @@
 import math
 from typing import NamedTuple
 
-from .._numerics import RunningMean
+import numpy as np
+
+from .._numerics import GainSchedule, RunningMean
 from .._physics.natural import bending_frequencies
 from .scaling import ScaledModel
 
-FASTEST_RATIO = 1.35
-"""Of the best tip-speed ratio. Past it, keeping 3P far from the tower would cost too much of a light wind's power."""
+_MARGIN_PRICE = 0.008
+"""The most power that the turbulent margin above the resonance may cost, as a fraction of rated."""
+_WIND_STEP, _SPEEDS = 0.25, 60
+"""The grid on which that margin is found: m/s, and a number of speeds."""
 HIGHEST_FLOOR = 0.95
 """Of speed, as a fraction of rated."""
 _THREE_P_WIND = 0.03
@@ -37,6 +41,15 @@ class Resonance:
         """The generator's, at which 3P meets the first mode."""
         self._best_per_wind = model.operation.available.best_ratio / model.operation.rotor.tip_radius
         self._sway_per_thrust = model.modes.compliance / model.units.sway
+        winds = np.arange(_WIND_STEP, model.operation.rated_wind + _WIND_STEP, _WIND_STEP).tolist()
+        self._affordable = GainSchedule([(wind, self._fastest_affordable(wind)) for wind in winds])
+
+    def _fastest_affordable(self, wind: float) -> float:
+        """The speed at which the rotor gives `_MARGIN_PRICE` less than at its best tip-speed ratio."""
+        turbine, available = self._turbine, self._model.operation.available
+        speeds = np.linspace(1, 2, _SPEEDS) * self._best_per_wind * wind
+        powers = np.array([available.exact(wind, speed) for speed in speeds]) * turbine.efficiency
+        return float(np.interp(_MARGIN_PRICE * turbine.rated_power, np.maximum.accumulate(powers[0] - powers), speeds))
 
     def sides(self, turbulence: float, mean_wind: float) -> dict[str, SpeedBand]:
         """`above`, `below`, or both: those that the turbine's own range of speeds reaches."""
@@ -53,9 +66,8 @@ class Resonance:
             return {"below": SpeedBand(turbine.min_speed, min(max(ceiling, least_ceiling), fastest))}
 
         steady, turbulent = limits.resonance_margin
-        affordable = FASTEST_RATIO * self._best_per_wind * mean_wind
         floor = steady * self.speed
-        floor += turbulence * max(min(turbulent * self.speed, affordable) - floor, 0)
+        floor += turbulence * max(min(turbulent * self.speed, self._affordable.at(mean_wind)) - floor, 0)
         above = SpeedBand(min(max(turbine.min_speed, floor), HIGHEST_FLOOR * turbine.rated_speed), fastest)
         if ceiling <= turbine.min_speed:
             return {"above": above}

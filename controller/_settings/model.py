@@ -170,5 +170,6 @@ class DamperSettings(Section):
 
     side_damping: float = Field(default=0.01, ge=0, le=0.1)
     """On a clamped tower, the side-side damper adds this damping ratio to the tower's first side-side mode."""
-    shaft_decay: float = Field(default=0.0, ge=0, le=1)
-    """The shaft's damper makes the drivetrain's ringing die faster by this rate, in 1/s."""
+    shaft_decay: float | None = Field(default=None, ge=0, le=1)
+    """The shaft's damper makes the drivetrain's ringing die faster by this rate, in 1/s. Without it, it adds a damping
+    ratio of 0.02 to the first torsional mode. With 0 it is off."""

@@ -40,10 +40,11 @@ _PAPER: dict[str, Any] = {
         "spread": (0.0, 0.0),
         "excursion": 0.0,
         "overload": 0.0,
+        "torque": 0.0,
     },
     "limits": {"thrust_bound": True, "max_torque": 2.0, "resonance_margin": (0.0, 0.0)},
     "wind": _CALM_FILTER | {"ripple_forecast": 0.0},
-    "damper": {"side_damping": 0.0},
+    "damper": {"side_damping": 0.0, "shaft_decay": 0.0},
     # The paper's plant is as simple as its model. On the detailed one these weights oscillate, as they do in OpenFAST.
     "plant": {"detailed": False, "dynamic_wake": False, "pitch_lag": 0.05},
 }
@@ -83,8 +84,9 @@ PRESETS: dict[str, dict[str, Any]] = {
         "model": {"loads": "nacelle", "delay": 0.05},
         # With no load to measure, the speed must tell more of the wind.
         "wind": {"errors": (0.01, 0.065)},
-        # Near rated wind a gust is seen later, so the plan must answer it more firmly.
-        "weights": {"spread": (230.0, 330.0)},
+        # Near rated wind a gust is seen later, so the plan must answer it more firmly, and keep further from the peak.
+        "weights": {"spread": (230.0, 330.0), "pitch_rate": (0.15, 0.06)},
+        "limits": {"base_moment": (0.87, 0.81)},
         "errors": TYPICAL_ERRORS,
     },
     "real-lidar": {

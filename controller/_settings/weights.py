@@ -34,6 +34,9 @@ class Weights(RetiredWeights):
     """The worth of available power (alpha_2), per MW. It acts only with pitch from Psi."""
     power_rate: NonNegativeFloat = 4.5
     """The cost of the rate of generator power (alpha_3), per (MW/s)^2."""
+    torque: NonNegativeFloat = 0.25
+    """The cost of the generator torque's variation about its mean, per MW^2 of the power that it gives at rated
+    speed."""
     rotor_power_rate: NonNegativeFloat = 0.5
     """The cost of the rate of rotor power (alpha_4), per (MW/s)^2. It acts only with pitch from Psi."""
     overspeed: NonNegativeFloat = 0.0
@@ -43,7 +46,7 @@ class Weights(RetiredWeights):
     velocity: dict[Fraction, NonNegativeFloat] = Field(default={1.0: 12.0}, max_length=MAX_GAUGES)
     """The costs of the tower's velocity (w_l), per (m/s)^2, at heights that are fractions of its
     length."""
-    pitch_rate: tuple[PositiveFloat, PositiveFloat] = (0.19, 0.06)
+    pitch_rate: tuple[PositiveFloat, PositiveFloat] = (0.13, 0.06)
     """The costs of a planned pitch's rate, per (deg/s)^2: up to rated wind, and from 1.4 times rated."""
     psi_pitch_rate: NonNegativeFloat = 0.0
     """With pitch from Psi, this is the cost of the pitch rate that a change of rotor power needs, per (deg/s)^2."""
@@ -84,9 +87,9 @@ class Limits(Section):
     never does."""
     thrust_bound: bool = False
     """Whether the linearised thrust stays between 0 and the most that any pitch gives, F_T,max."""
-    base_moment: tuple[PositiveFloat, PositiveFloat] = (0.87, 0.81)
-    """The base moment is shaved at these fractions of that under rated thrust, in steady and in turbulent wind. For a
-    heavy rotor they move toward 1."""
+    base_moment: tuple[PositiveFloat, PositiveFloat] = (0.87, 0.85)
+    """The base moment is shaved at these fractions of that under rated thrust, in steady and in turbulent wind. They
+    move toward 1 for a heavy rotor, and for one that loses much power as it sheds thrust."""
     peak_base_moment: PositiveFloat = 1.07
     """The firm limit on the base moment in a gust, as a fraction of that under rated thrust."""
     peak_root_moment: PositiveFloat = 1.3

@@ -48,7 +48,7 @@ def test_a_protected_sections_mean_moment_leaves_out_the_cyclic_pitchs_own():
     loads[controller.model.structure.layout.input_index("tilt_moment")] += added
 
     def mean(**changes):
-        linear.moments.update(linear.state._replace(**changes), forgets=True)
+        linear.moments.update(linear.state._replace(**changes), linear.wind[0], forgets=True, steadiness=0.0)
         return linear.moments.means[1] * controller.model.moment_units[1]
 
     from_wind = mean(loads=loads, cyclic_moment=Axes())

@@ -5,7 +5,7 @@ from ..term import Term
 from ..user_terms import user_terms
 from .bandwidth import PitchBandwidth
 from .blades import HubMoments
-from .generator import GeneratedPower, PowerRate, TorqueLimit
+from .generator import GeneratedPower, PowerRate, TorqueLimit, TorqueVariation
 from .overload import Overload
 from .pitch import CyclicEffort, PitchRange, PitchRate, PowerCurvature
 from .platform import PlatformDamping, TiltLimit
@@ -18,7 +18,7 @@ from .tower import MomentVariation, PeakShaving, TowerVelocity
 
 TERMS: tuple[type[Term], ...] = (
     HubMoments,
-    *(GeneratedPower, PowerRate, TorqueLimit),
+    *(GeneratedPower, PowerRate, TorqueVariation, TorqueLimit),
     *(PitchRate, PitchRange, PowerCurvature, CyclicEffort),
     *(PlatformDamping, TiltLimit),
     *(AvailablePowerBound, RotorPowerRate, ImpliedPitchRate),

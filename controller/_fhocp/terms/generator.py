@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from ..._numerics import Array, Matrix, kernel
-from ..scaling import RATED_POWER
+from ..._numerics import Array, Matrix, RunningMean, kernel
+from ..._values import Phase
+from ..scaling import RATED_ENERGY, RATED_POWER
 from ..term import Linearisation, Parameters, Plan, Stage, Term, cp
 
 
@@ -33,6 +34,41 @@ class PowerRate(Term):
     def cvxpy_form(self, plan: Plan, params: Parameters) -> None:
         rate = cp.diff(cp.hstack([params.last_power, plan.input("generator_power")])) / self.design.power_intervals
         plan.cost += self.weights.power_rate * cp.square(rate)
+
+
+class TorqueVariation(Term):
+    """cost = w (P_g - T_mean sqrt(K / K_rated))^2, with the root replaced by its tangent at the last plan's K.
+
+    T_mean is the torque's running mean, as its power at rated speed. The rotor's inertia then takes up a lull, which
+    would otherwise be a cycle of the shaft.
+    """
+
+    memory = 20.0
+    """Of that mean, s."""
+
+    def applies(self) -> bool:
+        return self.weights.torque > 0
+
+    def prepare(self, linear: Linearisation) -> None:
+        self._mean = RunningMean(self.memory, linear.model.period)
+
+    def update(self, params: Parameters, linear: Linearisation) -> None:
+        is_producing = linear.references.phase is Phase.PRODUCTION
+        if not is_producing or linear.last_plan is None:
+            self._mean.restart()
+        mean = self._mean.add(RATED_POWER * linear.state.command.torque / linear.model.turbine.rated_torque)
+        params.steady_power = _tangents_to_root(mean / math.sqrt(RATED_ENERGY), linear.energy)
+        params.torque_weight = self.weights.torque * linear.forecast.turbulence if is_producing else 0.0
+
+    def stage_form(self, stage: Stage, params: Parameters) -> None:
+        steady = params.steady_power[:, 0] * stage.middle("kinetic_energy") + params.steady_power[:, 1]
+        stage.add_square(params.torque_weight, stage.input("generator_power") - steady)
+
+    def cvxpy_form(self, plan: Plan, params: Parameters) -> None:
+        steady = cp.multiply(params.steady_power[:, 0], plan.middle("kinetic_energy")) + params.steady_power[:, 1]
+        variation = plan.slack()
+        plan.limits += [variation == plan.input("generator_power") - steady]
+        plan.cost += params.torque_weight * cp.square(variation)
 
 
 class TorqueLimit(Term):
