@@ -69,7 +69,7 @@ def _ranges(start: Settings) -> dict[str, tuple[float, float]]:
     """The few settings that trade the tower's fatigue against the shaft, the energy and the pitch bearings."""
     weights, shaving = start.weights, start.limits.base_moment[1]
     ranges = {
-        "weights.power_rate": (weights.power_rate / 5, weights.power_rate * 20),
+        "weights.torque": (weights.torque / 5, weights.torque * 10),
         "weights.spread[0]": (weights.spread[0] / 10, weights.spread[0] * 4),
         "weights.pitch_rate[0]": (weights.pitch_rate[0] / 5, weights.pitch_rate[0] * 20),
         "weights.pitch_rate[1]": (weights.pitch_rate[1] / 5, weights.pitch_rate[1] * 20),

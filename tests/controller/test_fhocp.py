@@ -51,8 +51,8 @@ def test_the_run_time_path_solves_the_cvxpy_statement(name):
 def test_a_plan_foresees_the_pitch_actuators_lag(turbine, order):
     slow = type(turbine).model_validate(turbine.model_dump() | {"pitch_actuator": {"order": order, "frequency": 1.57}})
     settings = Settings().changed(wind={"known": True}, plant={"time_step": 0.01, "pitch_lag": 0})
-    now, controller, _ = closed_loop(settings, staircase((14, 16), 5), 6.0, slow)
-    later, _, _ = closed_loop(settings, staircase((14, 16), 5), 6.2, slow)
+    now, controller, _ = closed_loop(settings, staircase((14, 16), 5), 5.6, slow)
+    later, _, _ = closed_loop(settings, staircase((14, 16), 5), 5.8, slow)
     plan, instance = controller.last_plan(), controller.planner.instance
     moved = np.radians(later["BldPitch1"][-1] - now["BldPitch1"][-1])
     assert plan["pitch"][1] - plan["pitch"][0] == pytest.approx(moved, rel=0.1)

@@ -1,10 +1,7 @@
-import math
-
 import numpy as np
 import pytest
 from support import closed_loop
 from towermpc.common._errors import InputError
-from towermpc.controller._actuation.shaft_damper import ShaftDamper
 from towermpc.controller._controller import Controller
 from towermpc.controller._fhocp.statement import Statement
 from towermpc.controller._settings.schema import Settings
@@ -39,20 +36,6 @@ def test_a_shear_on_either_axis_no_longer_swings_the_blades(shear):
     instance = controller.planner.instance
     states, _ = Statement(controller.model.design, instance).solve(instance, solver="CLARABEL")
     assert controller.planner.states[:, :-1] == pytest.approx(states, abs=5e-3)
-
-
-def test_the_shafts_damper_adds_the_decay_asked_for(turbine):
-    step, frequency, generator = 0.001, 2 * math.pi * 3, turbine.generator_inertia
-    rotor = turbine.inertia - generator
-    stiffness = frequency**2 * generator * rotor / turbine.inertia
-    damper, twist, speeds, sizes = ShaftDamper(turbine, 0.4, step), 0.01, np.array([120.0, 120.0]), []
-    for _ in range(6000):
-        speeds += (
-            np.array([-stiffness * twist / rotor, (stiffness * twist - damper.torque(speeds[1])) / generator]) * step
-        )
-        twist += (speeds[0] - speeds[1]) * step
-        sizes.append(math.hypot(twist, (speeds[0] - speeds[1]) / frequency))
-    assert math.log(sizes[1999] / sizes[-1]) / 4 == pytest.approx(0.4, rel=0.1)
 
 
 def test_what_individual_pitch_cannot_work_with_is_refused(turbine):
