@@ -1,7 +1,7 @@
 # A corroded weld on the NREL 5 MW, in OpenFAST: towermpc life examples/life-weld.yaml --out out/life-weld
 format: 1
 deck: nrel5mw
-baseline: {controller: rosco-wide-band}
+baseline: {controller: rosco-best}
 years_in_service: 5
 site:
   weibull: {mean: 8.5, shape: 2}

@@ -2,7 +2,7 @@
 format: 1
 deck: iea15-monopile
 winds: [8, 12, 16]
-seeds: [731]
+seeds: [741]
 duration: 300
 skip: 40
 seas: {8: [1.32, 8.01], 12: [1.84, 7.44], 16: [2.60, 7.64], 20: [3.62, 8.52]}
