@@ -15,8 +15,8 @@ import numpy as np
 from ..controller import _values as new
 from ..controller._actuation.actuators import Actuators
 from ..controller._controller import Controller
+from ..controller._estimation import preview, wind_filter
 from ..controller._estimation import state as estimation
-from ..controller._estimation import wind_filter
 from ..controller._estimation.forecast import TiltFilter, phasor
 from ..controller._fhocp import problem, schedule, stages, terms
 from ..controller._fhocp.envelope import Envelope
@@ -25,11 +25,12 @@ from ..controller._fhocp.model import Model
 from ..controller._fhocp.planner import Planner
 from ..controller._fhocp.scaling import RATED_SWAY
 from ..controller._fhocp.term import Linearisation, Term
+from ..controller._lidar.spectra import Rotor
 from ..controller._numerics import Array, Coordinate, Layout, RunningMean
 from ..controller._physics.base import BASE_LOADS
 from ..controller._physics.rotor import LOAD_RADIUS
 from ..controller._physics.structure import Structure
-from ..controller._settings.schema import Settings
+from ..controller._settings.schema import LidarSettings, Settings
 from ..controller._signals import Demand, Measurement, Sensors
 from ..controller._supervisor.fallback import Fallback
 from .controller_values import Forecast, State, Targets
@@ -184,6 +185,14 @@ class Estimates(estimation.Estimates):
         super().__init__(model, period, sensors)
         self._middles = np.array(middles, dtype=float).reshape(model.steps.shape)
         self._preview_times[2:] = self._middles
+
+
+class Preview(preview.Preview):
+    def __init__(self, settings: LidarSettings, rotor_radius: float, overhang: float, period: float) -> None:
+        super().__init__(settings, None, Rotor(rotor_radius, -overhang, settings.coherence_decay), period)
+
+    def gusts(self, times: Array) -> Array:
+        return self.ahead(times)[0] + self._first - self.gates.mean
 
 
 class StageBuilder(stages.StageBuilder):

@@ -21,6 +21,8 @@ def load(name: str) -> ModuleType:
     module = importlib.import_module(f"{_PACKAGE}.{name}")
     if f"{_PACKAGE}.controller._physics.structure" in sys.modules or name.startswith("controller._estimation"):
         importlib.import_module(f"{_PACKAGE}._compat.controller")
+    if f"{_PACKAGE}.controller._settings.schema" in sys.modules:
+        importlib.import_module(f"{_PACKAGE}._compat.settings")
     return module
 
 

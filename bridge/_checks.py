@@ -138,7 +138,9 @@ class LidarSetUpCheck:
             self._passed = True
             return
         foreseen = sum(beam.speed for beam in first.beams) / len(first.beams)
-        if abs(wind - first.sensors.wind) > STUCK_WIND and abs(wind - foreseen) > STUCK_WIND:
+        # The air that had passed the beams at the start is news to them.
+        has_travelled = time * min(wind, first.sensors.wind) > max(beam.distance for beam in first.beams)
+        if has_travelled and abs(wind - first.sensors.wind) > STUCK_WIND and abs(wind - foreseen) > STUCK_WIND:
             self._missed_at = min(self._missed_at, time)
         if time > max(STUCK_SECONDS, self._missed_at + LIDAR_DELAY):
             raise WireError(

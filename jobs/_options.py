@@ -17,7 +17,7 @@ if TYPE_CHECKING:  # `towermpc --help` does not wait for the controller
     from ..controller._settings.schema import Settings
 
 PathLike = os.PathLike[str] | str
-BaselineName = Literal["rosco", "rosco-tuned", "rosco-strong", "rosco-best", "rosco-wide-band", "deck"]
+BaselineName = Literal["rosco", "rosco-tuned", "rosco-strong", "rosco-best", "rosco-lidar", "rosco-wide-band", "deck"]
 """Each has its row in `CONTROLLERS`."""
 EMPC = "empc"
 ControllerName = Literal["empc", BaselineName]

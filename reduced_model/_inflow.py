@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..controller._estimation.preview import beam_offsets
+from ..controller._lidar.setup import beam_offsets, rotor_of
 from ..controller._numerics import Array
 from ..controller._physics.blades import STRIPS, Blade
 from ..controller._physics.rotor import BLADE_SPACING
@@ -26,6 +26,7 @@ class Inflow:
         radius, hub = turbine.rotor_radius, turbine.hub_height
         self._distance = lidar.distance * radius
         self._beams = None
+        has_beams = lidar.enabled and not lidar.record
         self._strips = Blade(()).strips(radius)
         reach = STRIPS[-1] * radius
         if isinstance(wind, UniformWind):
@@ -34,7 +35,7 @@ class Inflow:
             slopes = np.stack(np.broadcast_arrays(_SHEAR_RADIUS * radius, up, -left[:, None])) / _SHEAR_RADIUS / radius
             self.table: Array = np.tensordot(wind.on_rotor(times[::2]), slopes, 1)
             """By whole step, place to the left and height."""
-            if lidar.enabled:
+            if has_beams:
                 self._beams = self.hub[:, None]  # InflowWind's uniform wind arrives everywhere at once
         else:
             self.hub = wind.sample(times, np.zeros((1, 1)), np.full((1, 1), hub), np.ones(1))[:, 0]
@@ -43,9 +44,9 @@ class Inflow:
             aside, above = (axis.reshape(-1, 1) for axis in np.meshgrid(left, up, indexing="ij"))
             self.table = wind.sample(times[::2], aside, above, np.ones(1)).reshape(-1, len(left), len(up))
             up = up - hub
-            if lidar.enabled:
+            if has_beams:
                 aside, above = beam_offsets(lidar, radius)
-                ahead = times + self._distance / wind.mean
+                ahead = times + (self._distance - rotor_of(turbine, lidar).distance) / wind.mean
                 self._beams = wind.sample(ahead, aside[:, None], hub + above[:, None], np.ones(1))
         self.table = np.ascontiguousarray(self.table)
         width, height = left[1] - left[0], up[1] - up[0]

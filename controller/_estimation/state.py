@@ -60,16 +60,16 @@ class Estimates:
         self._side_force_per_moment = 0.0
         self._projection = model.modes.projection(self.heights).T
 
-        self._wind_filter = WindEstimator(
-            model.operation, settings.estimated_wind, period, sensors, model.has_wake, model.flap
-        )
+        self._wind_filter = WindEstimator(model.operation, settings.wind, period, sensors, model.has_wake, model.flap)
         self._mean_wind = RunningMean(_MEAN_WIND_TIME, solve_period)
         self._recent_wind = RunningMean(_RATE_TIME + solve_period, solve_period)
         self._turbulence = Turbulence(solve_period)
-        self._preview = Preview(settings.lidar, turbine.rotor_radius, turbine.top.rotor_position[0], solve_period)
+        self._preview = Preview.of(settings.lidar, turbine, solve_period) if settings.lidar.enabled else None
         self._preview_times = np.r_[0, solve_period, self._middles]
-        self._gust = 0.0
-        self._gust_rate = 0.0
+        self._gust = self._gust_rate = self._gust_moment = 0.0
+        """What the lidar saw coming: the wind, its rate, and the tilt moment, which the filters then leave out."""
+        # A slope of the wind with height moves each blade's force, on an arm whose height has this mean square.
+        self._moment_per_shear = model.blade.loads.thrust_wind * model.blade.wind_arm**2 / 2
 
         self._hub = [TiltFilter(period, self._wind_filter.three_p_decay) for _ in Axes._fields]
         """Of the wind's own moment on each axis."""
@@ -123,9 +123,8 @@ class Estimates:
         yaw_moment = measurement.others.get("hub_yaw_moment", 0.0)
         yaw_moment = yaw_moment if math.isfinite(yaw_moment) else 0.0
         self._cyclic.update(pitches, sensors.azimuth, self._thrust_pitch)
-        for hub, moment, own in zip(
-            self._hub, (sensors.hub_tilt_moment, yaw_moment), self._cyclic.moments, strict=True
-        ):
+        moments = sensors.hub_tilt_moment - self._gust_moment, yaw_moment
+        for hub, moment, own in zip(self._hub, moments, self._cyclic.moments, strict=True):
             hub.update(moment - own, self._three_p)
         pitch = sum(pitches) / 3
         self._pitch_rate = 0.0 if math.isnan(self._pitch) else (pitch - self._pitch) / self._period
@@ -202,9 +201,13 @@ class Estimates:
         """Gusts, variations and what is unexplained decay, the 3P loads turn on, and the thrust's bias stays."""
         model = self._model
         wind = self._wind_filter.wind_forecast(self._middles)
-        if model.settings.lidar.enabled:
-            self._preview.update(self._over_the_ground(measurement.beams))
-            gusts = self._preview.gusts(self._preview_times)
+        tilt_ahead: Array | float = 0.0
+        if self._preview:
+            self._preview.update(*self._beams_and_velocity(measurement.beams))
+            self._wind_filter.expect(*self._preview.missed(model.settings.wind))
+            gusts, shears = self._preview.ahead(self._preview_times)
+            moments = self._moment_per_shear * shears
+            self._gust_moment, tilt_ahead = float(moments[:2].mean()), moments[2:]
             wind += gusts[2:]
             self._gust = float(gusts[0])
             self._gust_rate = float(gusts[1] - gusts[0]) / self._solve_period
@@ -216,10 +219,11 @@ class Estimates:
         steady_tilt = tilt.mean + model.structure.weight_moment + self._imbalance
         held = model.settings.wind.turbulence
         quick_thrust, quick_tilt = self._unexplained()
+        further_tilt = quick_tilt * self._lasting + tilt_ahead
         return Forecast(
             wind=np.maximum(wind, MIN_WIND),
             thrust=load_ahead(estimate[BIAS], 0.0, share * thrust_3p, *stages) + quick_thrust * self._lasting,
-            tilt=load_ahead(steady_tilt, tilt.variation, share * tilt.load_3p, *stages) + quick_tilt * self._lasting,
+            tilt=load_ahead(steady_tilt, tilt.variation, share * tilt.load_3p, *stages) + further_tilt,
             mean_wind=self._mean_wind.add(self.wind),
             turbulence=self._turbulence.update(self.wind) if held is None else held,
             wind_rate=self._wind_rate(),
@@ -234,17 +238,14 @@ class Estimates:
         change = self.wind - self._recent_wind.add(self.wind)
         return change / _RATE_TIME if self._wind_filter.has_settled else 0.0
 
-    def _over_the_ground(self, beams: tuple[Beam, ...]) -> tuple[Beam, ...]:
-        """With the wind's own speed, and the distance from where the tower's top now is."""
-        model = self._model
-        if model.settings.lidar.frame == "nacelle":
-            velocity = self._offshore.top[1] if self._offshore else float(model.modes.top.dot(self.modal[1]))
-            return tuple(beam._replace(speed=beam.speed + velocity) for beam in beams)
-        if self._offshore is None:
-            return beams
-        displacement = self._offshore.top[0]
+    def _beams_and_velocity(self, beams: tuple[Beam, ...]) -> tuple[tuple[Beam, ...], float]:
+        """With distances from where the tower's top now is, and the velocity that their speeds are relative to."""
+        model, lidar = self._model, self._model.settings.lidar
+        if lidar.frame == "nacelle" or lidar.model == "realistic":
+            return beams, self._offshore.top[1] if self._offshore else float(model.modes.top.dot(self.modal[1]))
+        displacement = self._offshore.top[0] if self._offshore else 0.0
         # A blind beam reads no distance, and must stay blind.
-        return tuple(beam._replace(distance=beam.distance and beam.distance + displacement) for beam in beams)
+        return tuple(Beam(speed, distance and distance + displacement) for speed, distance in beams), 0.0
 
     def _update_imbalance(self, motion: Array, loads: Array) -> None:
         """The slow error of the model's first mode, as a tilt moment. Left in, it would start every plan swinging."""

@@ -50,15 +50,13 @@ class _Constants(NamedTuple):
     least_speed: float
     flap_mass: float
     flap_stiffness: float
-    gust_time: float
-    drift_time: float
     speed_variance: float
     flap_variance: float
     has_wake: float
     three_p_decay: float
 
 
-_PlainConstants = tuple[float, float, float, float, float, float, float, float, float, float, float]
+_PlainConstants = tuple[float, float, float, float, float, float, float, float, float]
 
 
 class WindEstimator:
@@ -87,7 +85,7 @@ class WindEstimator:
         compile_kernels()
         self._turbine = turbine = operation.turbine
         self._rotor = operation.rotor
-        self._settings = settings
+        self._settings, self._period = settings, period
         flap = flap or FlapFit.of(turbine, BladeResponse(operation), settings.flap_mass)
         self._acting_pitch = DelayLine(flap.pitch_delay, period)
         three_p = 3 * turbine.rated_speed / turbine.gearbox_ratio
@@ -102,8 +100,6 @@ class WindEstimator:
             least_speed=_LEAST_SPEED * turbine.rated_speed,
             flap_mass=flap.mass,
             flap_stiffness=flap.stiffness,
-            gust_time=settings.gust[1],
-            drift_time=settings.drift[1],
             speed_variance=samples * (speed_error * turbine.rated_speed) ** 2,
             flap_variance=samples * (thrust_error * operation.rated_thrust / flap.stiffness) ** 2,
             has_wake=has_wake,
@@ -134,12 +130,19 @@ class WindEstimator:
         start[[FLAP, FLAP_RATE]] = _START_FLAP
         start[[BIAS, THREE_P, THREE_P_LAG]] = _START_THRUST * operation.rated_thrust
         if not settings.known:
-            noise[[GUST, DRIFT, MEAN]] = settings.gust[0], settings.drift[0], _MEAN_WIND_NOISE
+            noise[MEAN] = _MEAN_WIND_NOISE
             start[[GUST, DRIFT, MEAN]] = _START_GUST, _START_GUST, _START_MEAN_WIND
         self._noise = noise**2 * period
+        self.expect(settings.gust, settings.drift)
         self._covariance = np.diag(start**2)
         self._distrust = _START_DISTRUST
         self._distrust_decay = math.exp(-period / _DISTRUST_TIME)
+
+    def expect(self, gust: tuple[float, float], drift: tuple[float, float]) -> None:
+        """Each one's noise, in m/s per root second, and its time constant, s."""
+        self._gust_time, self._drift_time = gust[1], drift[1]
+        if not self._settings.known:
+            self._noise[GUST], self._noise[DRIFT] = gust[0] ** 2 * self._period, drift[0] ** 2 * self._period
 
     def update(self, sensors: Sensors, torque: float, hub_velocity: float, preview: float) -> None:
         """One period on, under the generator's torque (N m) and the hub's downwind velocity (m/s).
@@ -159,6 +162,8 @@ class WindEstimator:
             self._rotor.table,
             self._rotor.constants,
             self._constants,
+            self._gust_time,
+            self._drift_time,
             preview - hub_velocity,
             self._acting_pitch.add((sensors.pitch,))[0],
             torque / self._turbine.gearbox_efficiency,
@@ -179,7 +184,7 @@ class WindEstimator:
     def wind_forecast(self, times: Array) -> Array:
         """v(t) = mean + gust exp(-t / T_gust) + drift exp(-t / T_drift), m/s. A lidar's preview is not included."""
         times, (gust, drift, mean) = np.asarray(times), self.state[GUST : MEAN + 1].tolist()
-        return mean + gust * np.exp(times / -self._settings.gust[1]) + drift * np.exp(times / -self._settings.drift[1])
+        return mean + gust * np.exp(times / -self._gust_time) + drift * np.exp(times / -self._drift_time)
 
 
 def start_wind(sensors: Sensors) -> float:
@@ -194,6 +199,8 @@ def _filter(
     table: Stack,
     rotor_constants: PlainRotorConstants,
     own_constants: _PlainConstants,
+    gust_time: float,
+    drift_time: float,
     known_wind: float,
     pitch: float,
     torque: float,
@@ -234,8 +241,8 @@ def _filter(
         jacobian[SPEED, column] += (direct + lagged) * loads.power_wind / momentum
         jacobian[FLAP_RATE, column] += (direct + lagged) * loads.thrust_wind / constants.flap_mass
         jacobian[WAKE, column] = lagged * wake.rate
-    jacobian[GUST, GUST] = -1 / constants.gust_time
-    jacobian[DRIFT, DRIFT] = -1 / constants.drift_time
+    jacobian[GUST, GUST] = -1 / gust_time
+    jacobian[DRIFT, DRIFT] = -1 / drift_time
     jacobian[THREE_P, THREE_P] = jacobian[THREE_P_LAG, THREE_P_LAG] = -constants.three_p_decay
     jacobian[THREE_P, THREE_P_LAG] = three_p
     jacobian[THREE_P_LAG, THREE_P] = -three_p

@@ -25,8 +25,8 @@ class Sensing:
         lidar = settings.lidar
         if lidar.enabled and lidar.model == "realistic" and not lidar.record:
             raise InputError(
-                "a realistic lidar is simulated from a run's wind file, which this controller is not given: use "
-                "`towermpc run` or `simulate`, or name the lidar.txt that they wrote as lidar.record"
+                "a realistic lidar is simulated from a run's wind, which this controller is not given: use "
+                "`towermpc run`, `simulate` or `library`, or name the lidar.txt that they wrote as lidar.record"
             )
         if settings.model.loads == "nacelle" and model.turbine.base:
             raise InputError(f"{model.turbine.name}: model.loads: nacelle is for a tower on land; use blade_roots")
@@ -37,8 +37,9 @@ class Sensing:
         self._model, self._period = model, period
         self._kind = _REBUILT.get(settings.model.loads)
         self._rebuilt: RootSensors | NacelleSensors | None = None
-        distance = lidar.distance * model.turbine.rotor_radius
-        self._record = LidarRecord(lidar.record, distance) if lidar.enabled and lidar.record else None
+        self._lidar = (
+            LidarRecord(lidar.record, lidar, model.turbine, period) if lidar.enabled and lidar.record else None
+        )
         self._base_signals = FORE_AFT_BASE + SIDE_BASE if model.turbine.base else ()
         wanted = {"hub_yaw_moment": settings.model.individual_pitch and not has_roots}
         wanted |= dict.fromkeys(ROOT_MOMENTS, has_roots) | {"yaw_error": settings.yaw.enabled}
@@ -54,12 +55,12 @@ class Sensing:
                     f"these settings need the signal {name}: give it in `Measurement.others`, or in OpenFAST use this "
                     "release's bridge"
                 )
+        if self._lidar:
+            measurement = self._lidar.read(measurement, time)
         if self._delay:
             measurement = self._delay.read(measurement)
         if self._errors:
             measurement = self._errors.read(measurement)
-        if self._record:
-            measurement = replace(measurement, beams=self._record.beams(time))
         if self._faults:
             measurement = self._faults.read(measurement, time)
         return without_loads(measurement) if self._kind is NacelleSensors else measurement

@@ -1,8 +1,8 @@
 """The settings of the turbine, the controller's model and horizon, its filters, the lidar and the dampers."""
 
-from typing import Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, PositiveFloat
+from pydantic import Field, PositiveFloat, model_validator
 
 from ...common._documents import Section
 from . import units
@@ -11,6 +11,7 @@ from .units import FilePath, Fraction
 MAX_MODES = 8
 MAX_SAMPLES = 5000
 MAX_GAUGES = 16
+MAX_BEAMS, MAX_GATES = 100, 16
 
 
 class ActuatorSettings(Section):
@@ -132,37 +133,66 @@ class WindSettings(Section):
     """The plan foresees this multiple of the estimated 3P load in thrust and tilt moment."""
 
 
+def _derived(default: Any) -> Any:
+    """A released key whose value the preview now derives. It acts only once it has been changed."""
+    return Field(default=default, repr=False, description="Retired: the preview derives it from the lidar's scan.")
+
+
 class LidarSettings(Section):
-    """Wind preview. Lengths are in rotor radii."""
+    """[Wind preview](lidar.md)."""
 
     enabled: bool = False
-    """Whether the wind is forecast from the lidar's records. `--lidar` sets it."""
+    """Whether the wind is forecast from the lidar's records. `--lidar` sets it, and so does a `file`."""
     model: Literal["ideal", "realistic"] = "ideal"
-    """An `ideal` lidar reads the wind at points, which then arrives unchanged. A `realistic` one reads along its beams,
-    with range weighting and noise, a wind that evolves on its way."""
+    """An `ideal` lidar reads the wind at five points, which then arrives unchanged. A `realistic` one reads along its
+    beams in turn, with range weighting and noise, a wind that evolves on its way."""
+    file: FilePath | None = None
+    """The path of a realistic lidar in the format of Task 52's LidarFile_*.dat. It takes the place of `distance`,
+    `radius`, `beams`, `gates`, `scan_time` and `pulse_width`."""
     frame: Literal["ground", "nacelle"] = "ground"
     """The beams' speeds and distances are over the `ground`, as InflowWind gives them, or relative to the moving
     `nacelle`, as a real lidar's are. Either is corrected for the nacelle's motion."""
     record: FilePath | None = None
-    """The path of a file of readings, which replace the plant's. A row has the time, in s, and each
-    beam's wind, in m/s."""
+    """The path of a file of readings, which replace the plant's. A row has the time, in s, and the wind at each gate
+    of each beam, in m/s."""
     distance: float = Field(default=2.0, ge=0.3, le=5)
-    """The five beams measure this far upwind, in rotor radii."""
+    """The beams measure this far upwind of the tower, in rotor radii."""
     radius: Fraction = 0.67
-    """The beams lie on a circle of this radius, in rotor radii."""
-    smoothing: PositiveFloat = 0.3
-    """The measured wind is smoothed along its path by a Gaussian of this width, in rotor radii."""
+    """There they lie on a circle of this radius, in rotor radii."""
+    beams: int = Field(default=5, ge=1, le=MAX_BEAMS)
+    """A realistic lidar has this number of beams."""
+    gates: tuple[Annotated[float, Field(ge=0.1, le=1)], ...] = Field(default=(1.0,), min_length=1, max_length=MAX_GATES)
+    """Each of them measures at these fractions of `distance`."""
+    scan_time: float = Field(default=1.0, ge=0.01, le=10)
+    """They are all read once in this time, in s."""
+    pulse_width: float = Field(default=30.0, ge=0, le=200)
+    """A reading is weighted along its beam by a Gaussian that is this wide at half its height, in m."""
+    noise: float | None = Field(default=None, ge=0, le=2)
+    """The standard deviation of a realistic reading's error, in m/s. Without it 0.1, and none with a `file`."""
+    evolution: bool | None = None
+    """Whether the wind changes on its way from a realistic lidar to the rotor. Without it, it does, unless the `file`
+    says otherwise."""
+    availability: Fraction = 1.0
+    """This fraction of a realistic lidar's readings is good, and the rest are lost at random."""
+    coherence_decay: float = Field(default=12.0, ge=0, le=50)
+    """The preview takes the wind's coherence across the rotor to decay by this constant, which is IEC 61400-1's. With 0
+    it takes a gust to be the same all over the rotor."""
     trust: Fraction = 1.0
-    """The fraction of a measured gust that is expected to reach the rotor."""
-    gust: tuple[PositiveFloat, PositiveFloat] = (0.2, 2.5)
-    """What replaces `wind.gust` with a lidar, in m/s per root second and in s, since only the wind that the beams
-    miss is then estimated."""
-    drift: tuple[PositiveFloat, PositiveFloat] = (0.05, 50.0)
-    """What replaces `wind.drift` with a lidar, in m/s per root second and in s."""
+    """A factor on the gusts that the preview expects."""
     restraint: PositiveFloat = 0.7
     """A factor on `weights.pitch_rate`, since a plan that sees the wind wastes less pitch travel."""
     emphasis: PositiveFloat = 1.2
     """A factor on `weights.spread`, since a plan that sees the wind buys fatigue with less energy."""
+    smoothing: PositiveFloat = _derived(0.3)
+    gust: tuple[PositiveFloat, PositiveFloat] = _derived((0.2, 2.5))
+    drift: tuple[PositiveFloat, PositiveFloat] = _derived((0.05, 50.0))
+
+    @model_validator(mode="before")
+    @classmethod
+    def _a_file_is_a_realistic_lidar(cls, content: Any) -> Any:
+        if isinstance(content, dict) and content.get("file"):
+            return {"enabled": True, **content, "model": "realistic"}
+        return content
 
 
 class DamperSettings(Section):

@@ -21,9 +21,6 @@ PLAUSIBLE: dict[str, tuple[float, float, str]] = {
     "wind.memory": (5, 3600, "s"),
     "wind.ripple": (0, 0.5, ""),
     "wind.errors": (0, 0.5, ""),
-    "lidar.smoothing": (0, 2, "rotor radii"),
-    "lidar.gust": (0.01, 300, "s"),
-    "lidar.drift": (0.01, 1000, "s"),
     "offshore.max_tilt": (1, 30, "degrees"),
     "supervisor.trip_speed": (0.6, 1.5, ""),
     "supervisor.trip_acceleration": (0.6, 8, "m/s^2"),
@@ -61,6 +58,8 @@ def settings_notices(settings: Settings) -> list[str]:
             effect = ", so this protection may never act" if key.startswith("supervisor.") and value > greatest else ""
             meaning = likely_meaning(value, unit, least, greatest)
             notices.append(f"{key} is {value:g}, outside the usual {usual}{effect}{meaning}")
+    if settings.lidar.file and not settings.lidar.enabled:
+        notices.append("lidar.file is not used, since lidar.enabled is false")
     if settings.tuned_for != DEFAULTS and (keys := settings.tuned_keys()):
         notices.append(
             f"The settings' file tunes {', '.join(keys)}, and does not say that it is for this release's defaults. An "

@@ -95,10 +95,6 @@ PRESETS: dict[str, dict[str, Any]] = {
             "model": "realistic",
             "distance": 1.2,
             "radius": 0.55,
-            "smoothing": 0.25,
-            "trust": 0.75,
-            "gust": (0.4, 3.0),
-            "drift": (0.15, 20.0),
             "restraint": 1.0,
             "emphasis": 1.3,
         }

@@ -110,12 +110,6 @@ class Settings(Section):
             raise ValueError("daqp is a dense solver: for this many stages use auto or piqp")
         return self
 
-    @property
-    def estimated_wind(self) -> WindSettings:
-        """The model of the wind that is left to the estimator."""
-        lidar = self.lidar
-        return self.wind.model_copy(update={"gust": lidar.gust, "drift": lidar.drift}) if lidar.enabled else self.wind
-
     def profile_for(self, kind: Kind, pitch_lags: bool) -> Profile:
         """The profile of a `clamped`, `fixed` or `floating` tower, with any retired keys and `profile` over it."""
         fields = dict(PROFILES[kind])

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import reference_tables
 import result_tables
+import task52_tables
 from kept import DOCS
 
 PAGES = [*sorted(DOCS.parent.glob("*.md")), *sorted(DOCS.rglob("*.md"))]
@@ -18,6 +19,7 @@ _KINDS: dict[str, Callable[..., str]] = {
     "signals": reference_tables.signals,
     "metrics": reference_tables.metrics,
     "load-cases": reference_tables.load_cases,
+    "task52": task52_tables.task52,
     "picture": result_tables.picture,
     **{kind: functools.partial(result_tables.results, kind) for kind in (*result_tables.TABLES, "turbines")},
 }

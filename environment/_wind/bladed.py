@@ -33,24 +33,24 @@ def is_bladed(path: Path) -> bool:
 class BladedField:
     path: Path
     header_bytes: int
-    components: int
     steps: int
     time_step: float
     lateral: Array
     heights: Array
     mean: float
-    intensity: float
-    """Of the streamwise component, as a fraction."""
+    intensities: tuple[float, ...]
+    """Of each component, as fractions. The lateral one's is negative where the file counts it to the right."""
     periodic: bool
     clockwise: bool
 
-    def speeds(self, rows: Array | slice = slice(None)) -> Array:
-        """The streamwise speed at these time steps, by time, lateral place and height."""
-        shape = self.steps, len(self.heights), len(self.lateral), self.components
+    def speeds(self, rows: Array | slice = slice(None), component: int = 0) -> Array:
+        """The speed at these time steps, by time, lateral place and height: streamwise, to the left or up."""
+        shape = self.steps, len(self.heights), len(self.lateral), len(self.intensities)
         mapped: Any = np.memmap(self.path, "<i2", "r", self.header_bytes, shape)
-        stored = np.array(mapped[..., 0][rows])
+        stored = np.array(mapped[..., component][rows])
         stored = stored[:, :, ::-1] if self.clockwise else stored
-        return self.mean * (1 + self.intensity * stored.transpose(0, 2, 1) / 1000)
+        steady = 1 if component == 0 else 0
+        return self.mean * (steady + self.intensities[component] * stored.transpose(0, 2, 1) / 1000)
 
 
 def read_bladed(path: Path) -> BladedField:
@@ -92,13 +92,17 @@ def read_bladed(path: Path) -> BladedField:
     return BladedField(
         path=path,
         header_bytes=size,
-        components=components,
         steps=2 * half_steps,
         time_step=dx / speed,
         lateral=np.linspace(-0.5, 0.5, ny) * (ny - 1) * dy,
         heights=centre + np.linspace(-0.5, 0.5, nz) * (nz - 1) * dz,
         mean=mean,
-        intensity=value(r"TI\(u\)\s*=\s*([^\s%]+)", "TI(u)") / 100,
+        intensities=tuple(
+            sign * value(rf"TI\({name}\)\s*=\s*([^\s%]+)", f"TI({name})") / 100
+            for name, sign in zip(
+                "uvw"[:components], (1, -1 if "left-hand rule" in text.lower() else 1, 1), strict=False
+            )
+        ),
         periodic="periodic" in text.lower(),
         clockwise=bool(re.search(r"(?im)^\s*\.?[ty]\S*\s+clockwise", text)),
     )

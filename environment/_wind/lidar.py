@@ -1,70 +1,78 @@
-"""A realistic lidar, simulated ahead of a run from its wind file. InflowWind has no such one."""
+"""A realistic lidar, simulated ahead of a run from its wind. InflowWind has no such one."""
 
 import zlib
 
 import numpy as np
 
-from ...controller._estimation.preview import beam_offsets
+from ...controller._lidar.scan import Scan
+from ...controller._lidar.setup import rotor_of, scan_of
+from ...controller._lidar.spectra import evolution
 from ...controller._numerics import Array
 from ...controller._settings.schema import LidarSettings
 from ...controller._turbine import Turbine
-from .winds import WindField
+from .winds import Wind, WindField
 
-READING_TIME = 0.2
-"""The beams are read in turn, one in this time, s."""
-NOISE = 0.1
-"""Of each reading, m/s."""
-_PULSE_WIDTH = 30.0
-"""The full width at half maximum of the Gaussian that weights the wind along a beam, m."""
-_GATES = np.linspace(-1, 1, 7)
-"""Where that weight is sampled, in such widths from the focus."""
-# The coherence of evolution, from Simley and Pao, American Control Conference 2015, 3708.
-_DECAY_PER_INTENSITY, _LEAST_DECAY = 8.4, 0.05
-_OFFSET_FACTOR, _OFFSET_EXPONENT = 0.25, -1.24
-_TOTAL_PER_STREAMWISE = float(np.linalg.norm([1, 0.8, 0.5]))
-"""The three components' standard deviation over the streamwise one's, in IEC 61400-1."""
-_LENGTH_PER_HEIGHT, _HIGHEST_SCALED = 8.1 * 0.7, 60.0
-"""That standard's integral length, per hub height up to this many m."""
+ROW_TIME = 0.1
+"""From one row of a record to the next, s."""
+_LEAST_SPEED = 2.0
+"""At which a uniform wind is taken to travel, m/s."""
 
 
-def coherence(frequencies: Array, distance: float, mean: float, deviation: float, hub_height: float) -> Array:
-    """gamma, between the wind at a distance (m) and what arrives: gamma^2 = exp(-a sqrt((f d / U)^2 + (b d)^2))."""
-    decay = _DECAY_PER_INTENSITY * _TOTAL_PER_STREAMWISE * deviation / mean + _LEAST_DECAY
-    offset = _OFFSET_FACTOR * (_LENGTH_PER_HEIGHT * min(hub_height, _HIGHEST_SCALED)) ** _OFFSET_EXPONENT
-    return np.exp(-decay * distance * np.hypot(frequencies / mean, offset) / 2)
+def readings(
+    wind: Wind, turbine: Turbine, lidar: LidarSettings, duration: float, starts_at_rotor: bool = True
+) -> tuple[Array, Array]:
+    """Times (n,), and the latest wind (n, beams * gates) that each gate has inferred, m/s. A lost reading is 0.
+
+    The reduced plant's rotor meets a field where it `starts_at_rotor`. InflowWind starts one at the tower. The same
+    wind gives the same readings.
+    """
+    scan, rotor = scan_of(lidar, turbine), rotor_of(turbine, lidar).distance
+    times = (np.arange(int(duration / ROW_TIME) + 2) * ROW_TIME).astype(float)
+    beams = len(scan.points)
+    first = scan.last_read(0.0)
+    scans = ((scan.last_read(times) - first) // beams).astype(int)
+    read_at = np.maximum((first + beams * np.arange(scans.max() + 1)[:, None]) * scan.interval, 0)
+    if not isinstance(wind, WindField):
+        speeds = _in_uniform_wind(wind.times, wind.speeds, scan, rotor, read_at)
+    else:
+        speeds = along_beams(wind, scan, turbine.hub_height, rotor if starts_at_rotor else 0.0, read_at)
+    random = np.random.default_rng(zlib.crc32(speeds.round(2).tobytes()))
+    if scan.evolves and isinstance(wind, WindField):
+        hub = wind.sample(times, np.zeros((1, 1)), np.full((1, 1), turbine.hub_height), np.ones(1))
+        speeds = _evolved(speeds, scan, rotor, wind.mean, float(hub.std()) / wind.mean, random)
+    speeds += random.normal(0, scan.noise, speeds.shape)
+    speeds *= random.random((*speeds.shape[:2], 1)) < lidar.availability
+    return times, speeds[scans, np.arange(beams)].reshape(len(times), -1)
 
 
-def readings(wind: WindField, turbine: Turbine, lidar: LidarSettings, duration: float) -> tuple[Array, Array]:
-    """Times (n,), and the wind (n, beams) that each beam infers, m/s. The same field gives the same readings."""
-    times = (np.arange(int(duration / READING_TIME) + 2) * READING_TIME).astype(float)
-    hub = wind.sample(times, np.zeros((1, 1)), np.full((1, 1), turbine.hub_height), np.ones(1))
-    random = np.random.default_rng(zlib.crc32(hub.round(2).tobytes()))
-    speeds = along_beams(wind, turbine, lidar, times)
+def along_beams(wind: WindField, scan: Scan, hub_height: float, start: float, times: Array) -> Array:
+    """(scans, beams, gates): the frozen field's speed along each beam, range-weighted and taken to be all streamwise.
 
-    # What does not arrive is a second field, which has the first one's spectra and other phases.
-    distance = lidar.distance * turbine.rotor_radius + turbine.top.rotor_position[0]
-    frequencies = np.fft.rfftfreq(len(times), READING_TIME).astype(float)
-    kept = coherence(frequencies, abs(distance), wind.mean, float(hub.std()), turbine.hub_height)
-    mixture = kept + np.sqrt(1 - kept**2) * np.exp(2j * np.pi * random.random(len(frequencies)))
-    mixture[0] = 1  # the mean stays
-    speeds = np.fft.irfft(np.fft.rfft(speeds, axis=0) * mixture[:, None], len(times), axis=0)
-
-    speeds += random.normal(0, NOISE, speeds.shape)
-    rows, beams = np.indices(speeds.shape)
-    last_read = np.maximum(rows - (rows - beams) % speeds.shape[1], 0)
-    return times, speeds[last_read, beams]
+    `times` is (scans, beams). The field starts `start` m upwind of the tower. Beyond its grid, the edge's wind holds.
+    """
+    directions, weights = scan.directions, scan.weighting[:, 1]
+    upwind, left, up = scan.probed.reshape(len(directions), -1, 3).transpose(2, 0, 1)
+    arrivals = times[..., None] + (upwind - start) / wind.mean
+    speeds = wind.along(directions / directions[:, :1] * [1, -1, -1], arrivals, left, hub_height + up)
+    return speeds.reshape(*times.shape, -1, len(weights)) @ weights
 
 
-def along_beams(wind: WindField, turbine: Turbine, lidar: LidarSettings, times: Array) -> Array:
-    """(times, beams): the frozen field's speed along each beam, range-weighted, and taken to be all streamwise."""
-    distance = lidar.distance * turbine.rotor_radius
-    lateral, up = beam_offsets(lidar, turbine.rotor_radius)
-    reach = float(np.hypot(distance, lidar.radius * turbine.rotor_radius))
-    weights = 0.5 ** (2 * _GATES) ** 2
-    speeds = np.zeros((len(times), len(up)))
-    for component, share in zip(wind.components(), (1.0, -lateral / distance, -up / distance), strict=True):
-        for gate, weight in zip(1 + _GATES * _PULSE_WIDTH / reach, weights / weights.sum(), strict=True):
-            arrival = times + gate * distance / wind.mean
-            points = gate * lateral[:, None], turbine.hub_height + gate * up[:, None]
-            speeds += weight * share * wind.sample_component(component, arrival, *points, np.ones(1))
-    return speeds
+def _in_uniform_wind(known_at: Array, known: Array, scan: Scan, rotor: float, times: Array) -> Array:
+    """The rotor's own wind, as if it had come down the beams at its median speed."""
+    upwind, weights = scan.probed[..., 0] - rotor, scan.weighting[:, 1]
+    speed = max(float(np.median(np.interp(times, known_at, known))), _LEAST_SPEED)
+    return np.interp(times[..., None, None] + upwind / speed, known_at, known) @ weights
+
+
+def _evolved(
+    speeds: Array, scan: Scan, rotor: float, mean: float, intensity: float, random: np.random.Generator
+) -> Array:
+    """From each gate to the next one upwind, a part of the field gives way to one with other phases."""
+    spectra = np.fft.rfft(speeds, axis=0)
+    wavenumbers = np.fft.rfftfreq(len(speeds), 2 * scan.age * mean).astype(float)
+    mixture, last = np.ones(len(wavenumbers), dtype=complex), rotor
+    for gate in np.argsort(scan.distances):
+        kept, last = evolution(wavenumbers, scan.distances[gate] - last, intensity), scan.distances[gate]
+        mixture = kept * mixture + np.sqrt(1 - kept**2) * np.exp(2j * np.pi * random.random(len(kept)))
+        spectra[1:, :, gate] *= mixture[1:, None]  # the mean stays
+    return np.fft.irfft(spectra, len(speeds), axis=0)

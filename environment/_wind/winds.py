@@ -109,9 +109,6 @@ class WindField:
 
     @functools.cached_property
     def _field(self) -> _Component:
-        if isinstance(file := self._file, BladedField):
-            self._check_size()
-            return file.speeds().reshape(file.steps, -1), file.lateral, file.heights, file.time_step
         return self.components()[0]
 
     @property
@@ -124,10 +121,11 @@ class WindField:
             raise InputError(f"{self.path}: larger than the reduced plant's limit of {MAX_FIELD_BYTES >> 30} GiB")
 
     def components(self) -> list[_Component]:
-        """Streamwise, to the left and up."""
-        if isinstance(self._file, BladedField):
-            raise InputError(f"{self.path}: a realistic lidar needs the field as a TurbSim .bts file")
+        """Streamwise, to the left and up, as far as the file has them."""
         self._check_size()
+        if isinstance(file := self._file, BladedField):
+            grid = file.lateral, file.heights, file.time_step
+            return [(file.speeds(component=n).reshape(file.steps, -1), *grid) for n in range(len(file.intensities))]
         from openfast_io.turbsim_file import TurbSimFile  # it imports pandas, which a run in OpenFAST does not need
 
         try:
@@ -141,19 +139,32 @@ class WindField:
 
     def sample(self, times: Array, lateral: Array, height: Array, weights: Array) -> Array:
         """Weighted sums of the streamwise speed: a row for each time, and a column for each row of points."""
-        return self.sample_component(self._field, times, lateral, height, weights)
-
-    def sample_component(
-        self, component: _Component, times: Array, lateral: Array, height: Array, weights: Array
-    ) -> Array:
-        speeds, y, z, step = component
+        speeds, y, z, _ = self._field
         if np.abs(lateral).max() > y[-1] or height.min() < z[0] or height.max() > z[-1]:
             raise InputError(f"{self.path}: its grid does not cover the rotor")
-        sums = speeds @ _grid_shares(y, z, lateral, height, weights)
-        position, count = (times + self._lead) / step, len(speeds)
-        before, share = np.divmod(position if self.periodic else np.minimum(position, count - 1), 1)
-        index = before.astype(int)
-        return sums[index % count] * (1 - share[:, None]) + sums[(index + 1) % count] * share[:, None]
+        return self._at(speeds @ _grid_shares(y, z, lateral, height, weights), times[:, None])
+
+    def along(self, directions: Array, times: Array, lateral: Array, height: Array) -> Array:
+        """(times, lines, points): the wind's product with each line's direction, at that line's points and their times.
+
+        `directions` is (lines, 3), and the places are (lines, points). Beyond the grid, its edge's wind holds.
+        """
+        components, speeds = self.components(), np.empty(times.shape)
+        _, y, z, _ = components[0]
+        lateral, height = lateral.clip(y[0], y[-1])[..., None], height.clip(z[0], z[-1])[..., None]
+        for line, direction in enumerate(directions):
+            shares = _grid_shares(y, z, lateral[line], height[line], np.ones(1))
+            near = shares.any(axis=1)
+            nodes = sum(part * field[:, near] for part, (field, *_) in zip(direction, components, strict=False))
+            speeds[:, line] = self._at(nodes @ shares[near], times[:, line])
+        return speeds
+
+    def _at(self, series: Array, times: Array) -> Array:
+        """Interpolates each column of (the file's steps, columns) at its own column of times, or at the only one."""
+        position, count = (times + self._lead) / self._file.time_step, len(series)
+        before, share = np.divmod(position if self.periodic else position.clip(0, count - 1), 1)
+        rows, columns = before.astype(int), np.arange(series.shape[1])
+        return series[rows % count, columns] * (1 - share) + series[(rows + 1) % count, columns] * share
 
 
 def _grid_shares(y: Array, z: Array, lateral: Array, height: Array, weights: Array) -> Array:

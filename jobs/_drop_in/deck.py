@@ -22,6 +22,7 @@ from ...openfast_models._rosco.task import with_task
 from ...openfast_models._turbine.derive import derive_turbine, offline_turbine
 from .._single.job import Job
 from .._single.task import adopt_task
+from .._single.winds import LIDAR_RECORD, with_lidar_readings
 
 SETTINGS_FILE = "towermpc.yaml"
 _OPENFASTS_OWN = {"DT", "DLL_DT", "ModCoupling", "Linearize", "HSSBrMode", "AfCmode", "CCmode", "YawSpr"}
@@ -40,7 +41,7 @@ def hosted_run(root: Path, input_file: Path) -> HostedRun:
     path = input_file.with_name(SETTINGS_FILE)
     settings = load_settings(path if path.exists() else None)
     if deck := _deck_of(root):
-        run = _from_the_deck(deck, settings)
+        run = _from_the_deck(deck, settings, Path(f"{root}.{LIDAR_RECORD}"))
         return run._replace(notices=[*run.notices, *settings_notices(settings)])
     if not settings.turbine.file:
         raise InputError(
@@ -69,7 +70,7 @@ def _hosts_file(root: Path, suffix: str) -> Path | None:
     return next(filter(is_file, [*named, Path(f"{root}{suffix}")]), None)
 
 
-def _from_the_deck(path: Path, settings: Settings) -> HostedRun:
+def _from_the_deck(path: Path, settings: Settings, lidar_record: Path) -> HostedRun:
     _offer_the_hosts_openfast()
     deck, notices = Deck(path), []
     if [correction.key for correction in deck.corrections if correction.key.startswith("TwFADOF")] == ["TwFADOF2"]:
@@ -88,6 +89,7 @@ def _from_the_deck(path: Path, settings: Settings) -> HostedRun:
     notices += deck.notices
     Case(deck, turbine, settings)
     _refuse_corrections(deck)
+    settings = with_lidar_readings(settings, turbine, deck, deck.main.number("TMax"), lidar_record)
     return HostedRun(turbine, settings, notices)
 
 

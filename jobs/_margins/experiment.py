@@ -43,7 +43,7 @@ def probed_settings(settings: Settings) -> Settings:
         errors={"noise": {}, "offset": {}, "faults": ()},
         supervisor={"safety": False, "start_time": 0.0, "stop_time": None, "emergency_time": None},
         plant={"start": "steady", "grid_loss": None, "blade_fault": None},
-        lidar={"model": "ideal", "record": None},
+        lidar={"record": None, "noise": 0.0, "availability": 1.0},
         farm={"address": None},
     )
 

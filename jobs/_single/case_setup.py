@@ -24,10 +24,10 @@ from .winds import shear_exponent, wind_table
 
 def prepare_deck(job: Job, deck: Deck, turbine: Turbine, folder: Path, notify: Notify) -> tuple[Case, Outcome]:
     """All but the controller's library. A generated uniform wind is written into the folder."""
-    job, is_feathered = adopt_task(with_event(job, turbine), deck, turbine)
+    controller = CONTROLLERS[job.controller]
+    job, is_feathered = adopt_task(controller.equipped(with_event(job, turbine)), deck, turbine)
     check_job(job, turbine, deck)
     deck.notices += settings_notices(job.settings)
-    controller = CONTROLLERS[job.controller]
     case = Case(deck, turbine, job.settings, own_controller=controller.keeps_library)
     set_wind(job, case, turbine, folder)
     if job.yaw_error is not None:

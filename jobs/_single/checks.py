@@ -1,6 +1,7 @@
 """What can be refused about a job before any work is done for it."""
 
 from ...common._errors import InputError
+from ...controller._lidar.setup import scan_of
 from ...controller._turbine import Turbine
 from ...environment._wind.winds import WindField
 from ...openfast_models._decks.deck import Deck
@@ -18,7 +19,8 @@ def wind_reach(job: Job, turbine: Turbine) -> float:
     """How far upwind of the tower OpenFAST samples the wind, m."""
     lidar = job.settings.lidar
     looks_ahead = CONTROLLERS[job.controller].uses_lidar and lidar.enabled
-    return turbine.rotor_radius * (ROTOR_REACH + looks_ahead * lidar.distance)
+    beams = float(scan_of(lidar, turbine).probed[..., 0].max()) if looks_ahead else 0.0
+    return turbine.rotor_radius * ROTOR_REACH + beams
 
 
 def check_job(job: Job, turbine: Turbine | None = None, deck: Deck | None = None) -> None:

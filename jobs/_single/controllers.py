@@ -17,6 +17,7 @@ from ...common._errors import InputError
 from ...common._progress import Progress
 from ...controller._controller import Controller
 from ...controller._sensing.errors import SensorDelay
+from ...controller._settings.presets import PRESETS
 from ...controller._settings.schema import Settings
 from ...controller._signals import Demand, Measurement
 from ...controller._trace import Trace
@@ -28,6 +29,7 @@ from ...openfast_models._decks.inputs import InputFile
 from ...openfast_models._decks.servo import LIBRARY
 from ...openfast_models._decks.staging import WorkingCopy
 from ...openfast_models._rosco.baselines import own_controller_fault
+from ...openfast_models._rosco.feedforward import FEEDFORWARD_KEYS, Feedforward
 from ...openfast_models._rosco.reference import ROSCO_VERSION, open_deck, rosco_library
 from ...openfast_models._rosco.task import only_in_rosco, settings_task
 from ...openfast_models._rosco.task_keys import baseline_task
@@ -46,6 +48,10 @@ class ControllerKind(ABC):
     uses_lidar = False
     keeps_library = False
     """Whether the library that the deck names stays."""
+
+    def equipped(self, job: Job) -> Job:
+        """With any sensor that it cannot do without."""
+        return job
 
     def check(self, job: Job, deck: Deck) -> None:  # noqa: B027
         """Refuses what it cannot do."""
@@ -171,14 +177,17 @@ class Baseline(ControllerKind):
         outcome.events = baseline_events(told, task.get("stop_time"), outcome.duration)
 
     def run_in_openfast(self, own: TurbineCase, settings: Settings, openfast: Path, progress: Progress) -> None:
-        with self.beside_openfast(own):
+        with self._hosting(own, settings):
             runner.run_deck(own.case, openfast, own.folder, progress, own.in_place)
 
+    def beside_openfast(self, own: TurbineCase) -> AbstractContextManager[object]:
+        return self._hosting(own, own.outcome.settings)
+
     @contextlib.contextmanager
-    def beside_openfast(self, own: TurbineCase) -> Iterator[None]:
-        """With a sensor delay or a probe, the library runs in this process, behind the bridge."""
-        deck, turbine, settings = own.case.deck, own.outcome.turbine, own.outcome.settings
-        if not (own.probe or settings.errors.sensor_delay):
+    def _hosting(self, own: TurbineCase, settings: Settings) -> Iterator[None]:
+        """With a sensor delay, a probe or a lidar, the library runs in this process, behind the bridge."""
+        deck, rosco, turbine = own.case.deck, own.case.deck.rosco, own.outcome.turbine
+        if not (own.probe or settings.errors.sensor_delay or self.uses_lidar):
             yield
             return
         make_host = _deck_host(deck, turbine, own.folder, "DLL_InFile" not in own.in_place)
@@ -187,23 +196,25 @@ class Baseline(ControllerKind):
         with contextlib.ExitStack() as hosts:
 
             def open_control(step: float, _: bool) -> Control:
-                control = _delayed(hosts.enter_context(make_host(step)).step, settings, step)
+                control = self._fed(hosts.enter_context(make_host(step)).step, rosco, turbine, settings, step)
                 control = control if self.keeps_library else _starting_in(own.folder.absolute(), control)
                 return own.probe.around(control, step) if own.probe else control
 
             with runner.relaying(own.case, turbine, settings.changed(horizon={"latency": 0}), open_control, own.folder):
                 yield
 
-    def _stepping(self, host: DisconHost, job: Job, deck: Deck, outcome: Outcome) -> Control:
-        self.describe(job, deck, outcome, outcome.settings.plant.start == "feathered")
-        return _delayed(host.step, outcome.settings, outcome.settings.plant.time_step)
+    def _stepping(self, host: DisconHost, job: Job, deck: Deck, outcome: Outcome, settings: Settings) -> Control:
+        self.describe(job, deck, outcome, settings.plant.start == "feathered")
+        return self._fed(host.step, deck.rosco, outcome.turbine, settings, settings.plant.time_step)
 
-
-def _delayed(control: Control, settings: Settings, step: float) -> Control:
-    if not settings.errors.sensor_delay:
-        return control
-    delay = SensorDelay(settings.errors.sensor_delay, step)
-    return lambda measurement: control(delay.read(measurement))
+    def _fed(
+        self, control: Control, rosco: InputFile | None, turbine: Turbine, settings: Settings, step: float
+    ) -> Control:
+        """The library's step, behind whatever changes its signals."""
+        if not settings.errors.sensor_delay:
+            return control
+        delay = SensorDelay(settings.errors.sensor_delay, step)
+        return lambda measurement: control(delay.read(measurement))
 
 
 def _starting_in(folder: Path, control: Control) -> Control:
@@ -261,7 +272,37 @@ class Rosco(Baseline):
         path = self.input_file(job, deck, outcome.turbine, settings.plant.start == "feathered", folder).path
         staged = WorkingCopy(deck, folder).add(path)
         with DisconHost(rosco_library(), staged, settings.plant.time_step, outcome.turbine) as host:
-            yield _starting_in(folder, self._stepping(host, job, deck, outcome))
+            yield _starting_in(folder, self._stepping(host, job, deck, outcome, settings))
+
+
+class RoscoWithLidar(Rosco):
+    """With a lidar's feedforward. On the NREL 5 MW it builds on `keys`, and elsewhere on the deck's own tuning."""
+
+    uses_lidar = True
+
+    def equipped(self, job: Job) -> Job:
+        if job.settings.lidar.enabled:
+            return job
+        lidar = PRESETS["real-lidar"]["lidar"] | job.settings.lidar.model_dump(exclude_defaults=True)
+        return job.model_copy(update={"settings": job.settings.changed(lidar=lidar)})
+
+    def adapt(self, job: Job, case: Case, turbine: Turbine) -> None:
+        if job.is_farm:
+            raise InputError(f"FAST.Farm simulates no lidar, which {job.controller} needs")
+        case.add_lidar()
+
+    def rosco_keys(self, job: Job, deck: Deck) -> tuple[bool, dict[str, str]]:
+        is_tuned = is_nrel5mw(deck)
+        own = {**FEEDFORWARD_KEYS, **(self._keys if is_tuned else {})}
+        return is_tuned, baseline.on_top_of(own, job.rosco)
+
+    def _fed(
+        self, control: Control, rosco: InputFile | None, turbine: Turbine, settings: Settings, step: float
+    ) -> Control:
+        assert rosco
+        feedforward = Feedforward(rosco, turbine, settings.lidar, step)
+        delayed = super()._fed(lambda sensed: control(feedforward.into(sensed)), rosco, turbine, settings, step)
+        return lambda measurement: delayed(feedforward.read(measurement))
 
 
 class DeckController(Baseline):
@@ -295,7 +336,7 @@ class DeckController(Baseline):
         turbine, is_idling = outcome.turbine, settings.plant.start == "feathered"
         is_changed = baseline.change_own_input(job, deck, turbine, is_idling, folder.absolute())
         with _deck_host(deck, turbine, folder, is_changed)(settings.plant.time_step) as host:
-            yield self._stepping(host, job, deck, outcome)
+            yield self._stepping(host, job, deck, outcome, settings)
 
 
 _STRONG_KEYS = {"VS_MinOMSpd": "92", "VS_ConstPower": "0"}
@@ -345,12 +386,15 @@ _BEST_KEYS = _STRONG_KEYS | {
     "PS_WindSpeeds": "x0.94",
 }
 """examples/rosco-best.yaml has the ranges and the limits within which these were searched."""
+_BEST_FEEDFORWARD: dict[str, str] = {}
+"""From examples/rosco-lidar.yaml."""
 CONTROLLERS: dict[str, ControllerKind] = {
     "empc": Empc(),
     "rosco": Rosco(),
     "rosco-tuned": Rosco(is_tuned=True),
     "rosco-strong": Rosco(is_tuned=True, keys=_STRONG_KEYS),
     "rosco-best": Rosco(is_tuned=True, keys=_BEST_KEYS),
+    "rosco-lidar": RoscoWithLidar(keys=_BEST_KEYS | _BEST_FEEDFORWARD),
     "rosco-wide-band": Rosco(is_tuned=True, keys=_WIDE_BAND_KEYS),
     "deck": DeckController(),
 }

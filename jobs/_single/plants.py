@@ -14,7 +14,6 @@ from ...openfast_models._cases.trim import trim
 from ...openfast_models._decks.deck import Deck
 from ...openfast_models._decks.offshore import deck_sea, has_moving_base
 from ...openfast_models._decks.release import Installed, find_openfast
-from ...openfast_models._decks.wind import own_wind
 from ...openfast_models._rosco.reference import open_deck
 from ...openfast_models._turbine.derive import derive_turbine, offline_turbine
 from ...openfast_models._turbine.ignored import notice_reduced
@@ -27,7 +26,7 @@ from .events import feathered, with_event
 from .job import Job
 from .outcome import Outcome, TurbineCase
 from .task import adopt_task
-from .winds import reduced_wind, with_lidar_readings
+from .winds import LIDAR_RECORD, reduced_wind, with_lidar_readings
 
 
 def job_turbine(job: Job, deck: Deck | None, progress: Progress = ignore, notify: Notify = ignore) -> Turbine:
@@ -67,8 +66,10 @@ def run_openfast(job: Job, folder: Path, progress: Progress, notify: Notify, pro
     installed, controller = find_openfast(job.openfast), CONTROLLERS[job.controller]
     own = plugged_case(job, folder, installed, progress, notify)
     outcome, settings, own.probe = own.outcome, own.outcome.settings, probe
-    if controller.uses_lidar and settings.lidar.model == "realistic":
-        settings = with_lidar_readings(outcome, own_wind(own.case.deck, outcome.turbine.hub_height), folder)
+    if controller.uses_lidar:
+        settings = with_lidar_readings(
+            settings, outcome.turbine, own.case.deck, outcome.duration, folder / LIDAR_RECORD
+        )
     for notice in outcome.notices:
         notify(notice)
     trim_start(own, installed, folder, progress, notify)
@@ -82,13 +83,15 @@ def run_reduced(job: Job, folder: Path, progress: Progress, notify: Notify, prob
     notices = deck.notices if deck else []
     if deck:
         notice_reduced(deck)
-    tasked, _ = adopt_task(with_event(job, turbine), deck, turbine)
+    tasked, _ = adopt_task(controller.equipped(with_event(job, turbine)), deck, turbine)
     check_job(tasked, turbine, deck)
     notices += settings_notices(tasked.settings)
     wind, duration = reduced_wind(tasked, turbine, deck, notices, notify)
     heights = list(dict.fromkeys([*job.heights, *protected_heights(turbine, tasked.settings)]))
     outcome = Outcome(turbine, duration, heights, notices, settings=tasked.settings)
-    settings = with_lidar_readings(outcome, wind, folder) if controller.uses_lidar else outcome.settings
+    settings = outcome.settings
+    if controller.uses_lidar:
+        settings = with_lidar_readings(settings, turbine, wind, duration, folder / LIDAR_RECORD)
     sea = job.sea or (deck_sea(deck) if deck and turbine.base and turbine.base.waves else None)
     plant, samples = make_plant(turbine, settings, wind, duration, sea)
     if min(heights, default=0) < 0:

@@ -9,12 +9,13 @@ from ...controller._turbine import Turbine
 from ...environment._wind.iec import REFERENCE_INTENSITY, Transient, normal_deviation, usual_shear
 from ...environment._wind.lidar import readings
 from ...environment._wind.table import RotorPlacement, WindTable
-from ...environment._wind.winds import Wind, WindField, met_by_rotor, read_wind, staircase, steady
+from ...environment._wind.winds import Wind, met_by_rotor, read_wind, staircase, steady
 from ...openfast_models._decks.deck import Deck
-from ...openfast_models._decks.wind import deck_site
+from ...openfast_models._decks.wind import deck_site, own_wind
 from .job import Job, run_duration, run_length
-from .outcome import Outcome
 from .turbulence import TurbulentField
+
+LIDAR_RECORD = "lidar.txt"
 
 
 def shear_exponent(job: Job, turbine: Turbine) -> float:
@@ -50,15 +51,16 @@ def reduced_wind(
     return wind, run_duration(job, wind, name, None, notices)
 
 
-def with_lidar_readings(outcome: Outcome, wind: Wind, folder: Path) -> Settings:
-    """The outcome's settings with a `lidar.record`, which is written into the folder, if their lidar needs one."""
-    settings, lidar = outcome.settings, outcome.settings.lidar
+def with_lidar_readings(
+    settings: Settings, turbine: Turbine, wind: Wind | Deck, duration: float, path: Path
+) -> Settings:
+    """With a `lidar.record`, which is written to the path, if their lidar needs one.
+
+    The wind is the reduced plant's, or that of a deck in OpenFAST.
+    """
+    lidar = settings.lidar
     if not lidar.enabled or lidar.model == "ideal" or lidar.record:
         return settings
-    if not isinstance(wind, WindField):
-        notice = "a realistic lidar is simulated only in a turbulent field, so in this wind it is the ideal one"
-        outcome.notices.append(notice)
-        return settings.changed(lidar={"model": "ideal"})
-    path = folder.absolute() / "lidar.txt"
-    write_record(path, *readings(wind, outcome.turbine, lidar, outcome.duration))
-    return settings.changed(lidar={"record": path})
+    met = own_wind(wind, turbine.hub_height) if isinstance(wind, Deck) else wind
+    write_record(path, *readings(met, turbine, lidar, duration, starts_at_rotor=met is wind))
+    return settings.changed(lidar={"record": path.absolute(), "frame": "ground"})

@@ -13,6 +13,7 @@ from ...common._documents import validate
 from ...common._errors import InputError
 from ...common._progress import Notify, ignore
 from ...controller._controller import Controller
+from ...controller._lidar.setup import scan_of
 from ...controller._model import protected_heights
 from ...controller._physics.operating import Operation
 from ...controller._turbine import Turbine
@@ -79,7 +80,9 @@ def list_cases(
         job = job.model_copy(update={"heights": heights})
         programs = installed and installed.version, job.is_baseline and ROSCO_VERSION
         model = turbines[name].model_dump(mode="json", exclude_defaults=True)
-        shared = digest(run_code(job), _terms(job, turbines[name]), programs, model, _rehearse(job, installed, notices))
+        shared = digest(
+            run_code(job), _own_files(job, turbines[name]), programs, model, _rehearse(job, installed, notices)
+        )
         own = []
         for condition, wind in zip(conditions, winds, strict=True):
             its_job = job.model_copy(update=_own_fields(campaign, condition, wind, job))
@@ -94,12 +97,16 @@ def list_cases(
     return cases
 
 
-def _terms(job: Job, turbine: Turbine) -> list[str]:
-    """The digests of the user's own terms. Building the controller finds their mistakes."""
+def _own_files(job: Job, turbine: Turbine) -> list[str]:
+    """The digests of the user's own terms and lidar. Building on them finds their mistakes."""
+    scans = []
+    if path := job.settings.lidar.file:
+        scan_of(job.settings.lidar, turbine)
+        scans.append(files_digest([path]))
     if job.is_baseline or not job.settings.terms:
-        return []
-    Controller(turbine, job.settings, job.settings.plant.time_step)
-    return [entry.digest() for entry in job.settings.terms]
+        return scans
+    Controller(turbine, job.settings.changed(lidar={"enabled": False}), job.settings.plant.time_step)
+    return [*scans, *(entry.digest() for entry in job.settings.terms)]
 
 
 def _stem(name: str) -> str:

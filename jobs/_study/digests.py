@@ -7,7 +7,15 @@ from ...common._cache import digest, files_digest
 from .._single.job import Job
 
 PACKAGE = Path(__file__).parents[2]
-_EVERY_RUN = ("analysis", "common", "jobs", "openfast_models", "environment")
+_EVERY_RUN = (
+    "analysis",
+    "common",
+    "jobs",
+    "openfast_models",
+    "environment",
+    "controller/_lidar",
+    "controller/_sensing",
+)
 _REDUCED_PLANT = ("reduced_model", "bridge", "controller/_physics", "controller/_numerics", "controller/_turbine.py")
 _EMPC = ("controller", "bridge")
 _WIND_MAKERS = ("jobs/_single/turbulence.py", "openfast_models/_cases/turbsim.py", "environment/_wind")

@@ -162,10 +162,15 @@ class Case:
                 deck.correct(deck.servo, key, '"default"', "so that the estimator sees every time step")
         # The service reads the nacelle's yaw from a record that counts it from North.
         set_present(deck.servo, {"Ptch_Cntrl": 1, "DLL_Ramp": False, "NacYaw_North": 0})
-        if settings.lidar.enabled and not settings.lidar.record:
-            if settings.lidar.frame != "ground":
+        self.add_lidar()
+
+    def add_lidar(self) -> None:
+        """InflowWind's, if the settings have the ideal one."""
+        lidar = self._settings.lidar
+        if lidar.enabled and lidar.model == "ideal" and not lidar.record:
+            if lidar.frame != "ground":
                 raise InputError("InflowWind's lidar reads the wind over the ground: set lidar.frame to ground")
-            add_lidar(deck, self._turbine, settings.lidar)
+            add_lidar(self.deck, self._turbine, lidar)
 
     def controller_gauges(self) -> list[tuple[float, str]]:
         """The true height and the channel of each of the controller's gauges."""

@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ...controller._estimation.preview import beam_offsets
+from ...controller._lidar.setup import beam_offsets
 from ...controller._numerics.arrays import Array
 from ...controller._settings.schema import LidarSettings
 from ...controller._turbine import Turbine

@@ -13,6 +13,7 @@ from .._decks.inputs import InputFile, is_file
 from .._decks.servo import LIBRARY, SIMPLE_LAW, YAW_RATE_CONTROL
 from .._turbine.limits import ROSCO_KEYS, is_nrel5mw
 from .._turbine.performance import read_performance, write_performance
+from .feedforward import FEEDFORWARD_KEYS, add_feedforward
 from .keys import change_keys, check_counts, write_keys
 from .reference import ROSCO_VERSION, prepare_rosco, reference_input
 from .task_keys import rating_keys
@@ -53,8 +54,11 @@ def rosco_input(deck: Deck, turbine: Turbine, tuned: bool, keys: Mapping[str, st
         write_keys(rosco, {"PerfFileName": folder.absolute() / "Cp_Ct_Cq.txt", "PerfTableSize": size})
     prepare_rosco(deck, tuned)
     write_keys(rosco, rating_keys(deck, turbine))
+    if has_feedforward := all(key in keys for key in FEEDFORWARD_KEYS):
+        add_feedforward(rosco)
     change_keys(rosco, keys)
-    _notice_long_memory(deck, rosco)
+    if not has_feedforward:
+        _notice_long_memory(deck, rosco)
     return rosco
 
 

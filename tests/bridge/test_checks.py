@@ -111,4 +111,8 @@ def test_a_faulty_anemometer_is_not_held_against_the_lidar(faulty):
 
 def test_a_lidar_that_misses_a_step_or_a_passing_gust_stops_the_run():
     assert stopped_at(stair, lambda _: 8) == pytest.approx(22.1, abs=0.06)
-    assert stopped_at(lambda time: 8 + (10 <= time < 11), lambda _: 8) == pytest.approx(12, abs=0.06)
+    assert stopped_at(lambda time: 8 + (20 <= time < 21), lambda _: 8) == pytest.approx(22, abs=0.06)
+
+
+def test_a_gust_that_had_passed_the_beams_at_the_start_is_no_fault():
+    assert stopped_at(lambda time: 8 + (10 <= time < 15), lambda _: 8) is None

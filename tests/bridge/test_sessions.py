@@ -74,7 +74,7 @@ def test_a_lidar_that_never_measures_again_is_refused(gusty, measuring, refused)
     answer, refusals = service(settings=Settings(lidar={"enabled": True})), {}
     for sequence in range(52):
         sensors = SENSORS._replace(wind=14 + gusty * sequence / 50)
-        beam = Beam(14 + measuring * (sequence >= 5), 126)
+        beam = Beam(14 + measuring * (sequence >= 5), 30)
         reply = answer(wire.encode_request(Request(7, sequence, 0.1, Measurement(sensors, (), (beam,)))))
         if wire.HEADER.unpack_from(reply)[2] == Kind.REFUSAL:
             refusals[sequence] = "MeasurementInterval" in refusal(reply)

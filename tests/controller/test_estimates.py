@@ -3,9 +3,7 @@ import pytest
 from support import closed_loop
 from towermpc.analysis._results.results import read_result
 from towermpc.controller._estimation.forecast import Turbulence
-from towermpc.controller._estimation.preview import Preview
-from towermpc.controller._settings.schema import LidarSettings, Settings
-from towermpc.controller._signals import Beam
+from towermpc.controller._settings.schema import Settings
 from towermpc.environment._wind.winds import staircase
 from towermpc.scripts._bench.replay import RECORDING, Replay
 
@@ -40,12 +38,3 @@ def test_a_staircase_is_not_turbulence_and_turbulence_is():
 
     assert level(np.repeat([6.0, 7, 8], 500)[:1050]) < 0.01
     assert level(read_result(RECORDING)["RtVAvgxh"][::8]) == 1
-
-
-def test_a_gust_reaches_the_rotor_at_the_mean_speed_and_blind_beams_are_ignored():
-    preview = Preview(LidarSettings(), 63, overhang=0, period=0.2)
-    # The gust passed the beams 6 s ago. Nearer to them the filter is one-sided, which moves its peak.
-    for speed in [10.0] * 2000 + [12.0] * 5 + [10.0] * 28:
-        preview.update((Beam(speed, 130), Beam(np.nan, 130), Beam(-99, 130)))
-    times = np.arange(0, 15, 0.02)
-    assert times[preview.gusts(times).argmax()] == pytest.approx(130 / 10 - 6, abs=0.05)

@@ -119,7 +119,7 @@ def test_a_lidar_on_the_nacelle_is_corrected_for_its_motion():
 
         def watch(controller, plant, _):
             plant._lidar_moves = plant_frame == "nacelle"
-            seen.extend(controller.estimates._preview._speeds[:1] if controller.time > 10 else [])
+            seen.extend(controller.estimates._preview.gates._held[0] if controller.time > 10 else [])
 
         at_sea(BASES["spar"], Settings().changed(lidar={"enabled": True, "frame": believed_frame}), 16, 40, watch=watch)
         return np.std(seen)

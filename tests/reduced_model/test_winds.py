@@ -66,4 +66,5 @@ def test_blades_and_lidar_sample_a_frozen_sheared_field(tmp_path, turbine):
     inflow = Inflow(read_wind(tmp_path / "f.bts"), turbine, LidarSettings(enabled=True, distance=2), np.array([99.5]))
     mean, shear = inflow.rotor(0, 0.4)
     assert (mean, shear) == pytest.approx((10, 0.02 * 63 * 0.6), rel=0.03)  # a load that grows as r^0.5 acts at 0.6 R
-    assert np.mean([beam.speed for beam in inflow.beams(0)]) == pytest.approx(10 + 0.01 * 126 / 10, abs=2e-3)
+    ahead = 126 - 5.0 - 0.65 * 63 * np.sin(np.radians(2.5))  # of the blades, which overhang and are coned
+    assert np.mean([beam.speed for beam in inflow.beams(0)]) == pytest.approx(10 + 0.01 * ahead / 10, abs=2e-3)
