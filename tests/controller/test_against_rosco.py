@@ -14,3 +14,13 @@ def test_the_default_beats_rosco_strong_on_the_reduced_plant():
     )
     assert ours["base_del"] < 0.9 * theirs["base_del"]
     assert ours["mean_power"] > 0.99 * theirs["mean_power"]
+
+
+def test_the_default_keeps_its_lead_over_rosco_best_in_openfast(openfast, turbsim):
+    """In strong wind, where the damage is from many quick cycles. Near rated, a short run has one large one."""
+    options = {"wind": 20, "turbulence": "B", "tmax": 110, "skip": 20}
+    comparison = towermpc.compare("nrel5mw", baseline="rosco-best", **options)
+    assert not comparison.summary["unequal"]
+    assert comparison.empc.summary["solver"]["fallbacks"] == 0
+    assert comparison.ratios["base_del"] < 0.95
+    assert comparison.ratios["mean_power"] > 0.98

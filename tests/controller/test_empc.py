@@ -74,6 +74,17 @@ def test_the_firm_limit_lowers_the_base_moments_peak_in_a_gust_of_any_shape(turb
         assert on["TwrBsMyt"].max() < 0.92 * off["TwrBsMyt"].max()
 
 
+@pytest.mark.parametrize("wind", [11.4, 13.4])
+def test_with_the_shaving_too_a_gusts_peak_is_near_the_firm_limit(turbine, wind):
+    limit = Settings().limits.peak_base_moment * Operation(turbine).rated_thrust * turbine.hub_height / 1e3
+    ramp = UniformWind(np.array([0, 10, 12.0]), np.array([wind, wind, wind + 5]))
+    for gust in (operating_gust(wind, 0.14, turbine, 10), ramp):
+        peak = closed_loop(Settings(), gust, 20)[0]["TwrBsMyt"].max()
+        assert peak < 1.05 * limit  # the limit is soft
+        if wind == 11.4:  # above rated wind the shaving alone keeps the peak near the limit
+            assert peak < 0.92 * closed_loop(Settings(profile={"overload": 0}), gust, 20)[0]["TwrBsMyt"].max()
+
+
 def test_the_limit_on_a_blades_root_holds_in_a_shear():
     class Sheared:
         start_speed = mean = 10

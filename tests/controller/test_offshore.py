@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 import pytest
-from offshore_support import BASES, SEA, at_sea
+from offshore_support import BASES, PILE, SEA, at_sea, on_base
 from towermpc.common._errors import InputError
 from towermpc.controller._estimation.wave_forecast import WaveForecast
 from towermpc.controller._fhocp.statement import Statement
@@ -19,6 +19,8 @@ from towermpc.environment._wind.winds import staircase
 from towermpc.reduced_model._loop import make_plant
 
 LATE = slice(1200, None)
+SHAKEN = BASES | {"pile": on_base(PILE, 6e6, -7, pile_foot=-30)}
+"""Ordinary waves move this stiff pile's top by a millimetre, which would try no estimator."""
 
 
 def offshore(**keys):
@@ -39,17 +41,28 @@ def watched(name):
             water = estimates._offshore.water_now["base_force"]
             rows.append((estimates.wind, estimates.modal[0, 0], truth["tower_mode_1"], water, truth["base_force"]))
 
-    return *at_sea(BASES[name], watch=watch), np.array(rows).T
+    return *at_sea(SHAKEN[name], watch=watch), np.array(rows).T
 
 
-@pytest.mark.parametrize(("name", "metres"), [("spar", 0.005), ("pile", 0.01)])
-def test_the_estimates_tell_wind_bending_and_waves_apart(name, metres):
+@pytest.mark.parametrize(("name", "metres", "share"), [("spar", 0.005, 0.3), ("pile", 0.01, 1)])
+def test_the_estimates_tell_wind_bending_and_waves_apart(name, metres, share):
     channels, controller, (wind, bending, true_bending, water, true_water) = watched(name)
     assert controller.statistics.fallbacks == 0
     assert np.std(bending - true_bending) < metres
     assert np.std(water - true_water) < 0.1 * np.std(true_water)
-    # The wind is steady, and the hub's is not. On the pile that moves by mere millimetres a second.
-    assert np.std(wind) < max(0.3 * np.std(channels["RtVAvgxh"][LATE]), 0.005)
+    assert np.std(wind) < share * np.std(channels["RtVAvgxh"][LATE])  # the wind is steady, and the rotor's is not
+
+
+def test_a_piles_motion_is_not_taken_for_wind_where_the_blades_are_as_modelled():
+    """A pile swings quickly enough to stir the detailed plant's blades, which the wind's filter has as one mass."""
+    winds = []
+
+    def watch(controller, *_):
+        if controller.time > 60:
+            winds.append(controller.estimates.wind)
+
+    channels, _ = at_sea(SHAKEN["pile"], Settings(plant={"detailed": False}), duration=100, watch=watch)
+    assert np.std(winds) < 0.3 * np.std(channels["RtVAvgxh"][LATE])
 
 
 @pytest.mark.parametrize("name", BASES)

@@ -39,7 +39,8 @@ def run(wind, duration, act=lambda time, controller: None, **content):
 def test_a_step_of_30_percent_is_followed_both_ways_in_5_seconds(preset, wind):
     references = {5: 0.7, 15: 1.0}
     at, controller = run(wind, 25, lambda t, c: t in references and c.set_points(power=references[t]), preset=preset)
-    assert 3800 < at("GenPwr", 6.5) < 4400  # it ramps
+    since = np.arange(0, 2.8, 0.25)
+    assert at("GenPwr", 5 + since) == pytest.approx(5000 * (1 - 0.1 * since), abs=TWO_PERCENT / 2)  # `power_ramp`
     assert at("GenPwr", np.arange(10, 15, 0.1)) == pytest.approx(3500, abs=TWO_PERCENT)
     assert at("GenPwr", np.arange(20, 24.9, 0.1)) == pytest.approx(5000, abs=TWO_PERCENT)
     assert controller.events == []
