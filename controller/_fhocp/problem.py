@@ -134,6 +134,9 @@ class Instance:
     wake_energy: float = 0.0
     """The K that the rotor gives back as the wake's induced wind falls by 1 m/s."""
     hold_trim: float = 0.0
+    steady_power: Array = field(default_factory=_unused)
+    """(N, 2): the tangent to the power of the mean torque, as slope and intercept in K. Left out, so is its cost."""
+    torque_weight: float = 0.0
 
     def available_power(self, stage: int, energy: float) -> float:
         """Curtailment is counted from this concave P_av, so that its small error does not move the pitch."""

@@ -61,14 +61,16 @@ class TorqueVariation(Term):
         params.torque_weight = self.weights.torque * linear.forecast.turbulence if is_producing else 0.0
 
     def stage_form(self, stage: Stage, params: Parameters) -> None:
-        steady = params.steady_power[:, 0] * stage.middle("kinetic_energy") + params.steady_power[:, 1]
-        stage.add_square(params.torque_weight, stage.input("generator_power") - steady)
+        if hasattr(params, "steady_power"):
+            steady = params.steady_power[:, 0] * stage.middle("kinetic_energy") + params.steady_power[:, 1]
+            stage.add_square(params.torque_weight, stage.input("generator_power") - steady)
 
     def cvxpy_form(self, plan: Plan, params: Parameters) -> None:
-        steady = cp.multiply(params.steady_power[:, 0], plan.middle("kinetic_energy")) + params.steady_power[:, 1]
-        variation = plan.slack()
-        plan.limits += [variation == plan.input("generator_power") - steady]
-        plan.cost += params.torque_weight * cp.square(variation)
+        if hasattr(params, "steady_power"):
+            steady = cp.multiply(params.steady_power[:, 0], plan.middle("kinetic_energy")) + params.steady_power[:, 1]
+            variation = plan.slack()
+            plan.limits += [variation == plan.input("generator_power") - steady]
+            plan.cost += params.torque_weight * cp.square(variation)
 
 
 class TorqueLimit(Term):
