@@ -1,7 +1,9 @@
 import json
 
+import keep
 import numpy as np
 import pytest
+import result_tables
 from support import cli
 from towermpc.analysis._results.results import Result, read_result
 from towermpc.scripts._bench.running import benchmark, tables
@@ -21,6 +23,7 @@ def test_the_studys_verdicts_follow_from_its_runs(tmp_path):
         assert ratio <= 0.99 if claim["holds"] else ratio >= 0.99
     ours, theirs = (np.linalg.norm(np.diff(run["TTDspFA"][run.time <= 12])) for run in runs)
     assert float(claims[12]["measured"].split()[1]) == pytest.approx(ours / theirs, abs=0.01)
+    assert claims[0]["measured"] in result_tables.claims(keep.take(tmp_path))
 
 
 def test_the_tower_frequency_is_found_beside_a_trend_and_3p():
@@ -33,7 +36,7 @@ def test_the_tower_frequency_is_found_beside_a_trend_and_3p():
 
 
 @pytest.mark.long
-def test_the_benchmark_compares_at_equal_accuracy():
+def test_the_benchmark_compares_at_equal_accuracy(tmp_path):
     figures = json.loads(json.dumps(benchmark(None, 6), allow_nan=False))
     default, paper = figures["default"], figures["paper"]
     fastest = paper["rivals"][figures["fastest_peer"]]
@@ -46,3 +49,6 @@ def test_the_benchmark_compares_at_equal_accuracy():
     assert paper["stages"] == 100
     assert all(2 < figures["tenfold_input"][name]["memory"] < 15 for name in (".outb", ".out", ".wnd", "deck"))
     assert "Clarabel" in str(list(tables(figures)))
+    (tmp_path / "bench.json").write_text(json.dumps(figures))
+    shown = result_tables.solvers(keep.take(tmp_path / "bench.json"))
+    assert f"| our whole step | {default['step']['median_ms']:.4g} |" in shown
