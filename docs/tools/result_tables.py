@@ -21,8 +21,9 @@ def results(kind: str, *names: str) -> str:
     summaries = [Kept.read(path) for name in names for path in sorted(SUMMARIES.glob(f"{name}.json"))]
     if not summaries:
         return NOT_MEASURED
-    body = turbines(summaries) if kind == "turbines" else "\n\n".join(map(TABLES[kind], summaries))
-    return "\n\n".join([body, *dict.fromkeys(map(caption, summaries))])
+    if kind == "turbines":
+        return "\n\n".join([turbines(summaries), *map(caption, summaries)])
+    return "\n\n".join(f"{TABLES[kind](kept)}\n\n{caption(kept)}" for kept in summaries)
 
 
 def picture(name: str) -> str:
