@@ -10,7 +10,7 @@ baseline: {controller: rosco-best}
 start: {controller: rosco-lidar}
 vary:
   Fl_Kp: [0.05, 1.2]
-  F_FlHighPassFreq: [0.005, 0.3]
+  F_FlHighPassFreq: [0.005, 1]
   FF_CutOff: [0.3, 6]
   FF_Lead: [-2, 4]
   PC_GS_KP.first: {least: 0.4, greatest: 1.5, factor: true}

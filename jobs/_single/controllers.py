@@ -386,8 +386,8 @@ _BEST_KEYS = _STRONG_KEYS | {
     "PS_WindSpeeds": "x0.94",
 }
 """examples/rosco-best.yaml has the ranges and the limits within which these were searched."""
-_BEST_FEEDFORWARD: dict[str, str] = {}
-"""From examples/rosco-lidar.yaml."""
+_BEST_FEEDFORWARD = {"Fl_Kp": "0.7", "F_FlHighPassFreq": "0.2", "FF_CutOff": "2"}
+"""The best of a few trials with the lidar of real-lidar. examples/rosco-lidar.yaml searches on from them."""
 CONTROLLERS: dict[str, ControllerKind] = {
     "empc": Empc(),
     "rosco": Rosco(),

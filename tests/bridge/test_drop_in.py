@@ -156,6 +156,15 @@ def test_the_ratings_and_the_task_are_the_rosco_files(tmp_path, library):
     assert (run.turbine.rated_power, run.settings.supervisor.stop_time) == (4.5e6, 90)
 
 
+def test_a_realistic_lidar_is_simulated_from_the_decks_wind(tmp_path, scratch, library, openfast):
+    deck = rosco_case(tmp_path / "a", library, tmax=1)
+    deck.with_name("towermpc.yaml").write_text("preset: real-lidar\n")
+    host = start(openfast, deck, scratch)
+    said = printed(host)
+    assert (host.returncode, record_of(deck)["solver"]["fallbacks"]) == (0, 0), said
+    assert np.loadtxt(deck.with_suffix(".lidar.txt"), comments="!")[:, 1:] == pytest.approx(16, abs=0.4)
+
+
 def test_without_a_deck_the_settings_name_a_turbine_and_a_lasting_fallback_warns(tmp_path, library, turbine):
     copy = shutil.copy(library, tmp_path / "a copy.so")
 

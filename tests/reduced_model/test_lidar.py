@@ -20,6 +20,8 @@ from towermpc.controller._settings.schema import LidarSettings, Settings
 from towermpc.controller._signals import Measurement, Sensors
 from towermpc.environment._wind.lidar import ROW_TIME, along_beams, readings
 from towermpc.environment._wind.winds import UniformWind, WindField
+from towermpc.jobs._study.cases import list_cases
+from towermpc.jobs._study.file import Campaign
 from towermpc.jobs._tune.file import Tuning
 from towermpc.jobs._tune.parameters import SearchSpace
 from towermpc.openfast_models._cases.turbsim import input_text
@@ -101,6 +103,16 @@ def test_a_run_reads_a_files_lidar_in_its_own_field(tmp_path):
     assert read_record(tmp_path / "a" / "towermpc-case" / "lidar.txt").shape == (202, 1 + 4 * 2)
 
 
+def test_a_campaign_runs_its_cases_again_once_the_lidars_file_has_changed(tmp_path):
+    def folder(text):
+        (tmp_path / "lidar.dat").write_text(text)
+        controllers = {"ours": {"settings": {"lidar": {"file": tmp_path / "lidar.dat"}}}}
+        campaign = Campaign(plant="reduced", generator="builtin", controllers=controllers, gusts=False)
+        return list_cases(campaign, tmp_path, None)[0].folder
+
+    assert folder(SCAN_FILE) == folder(SCAN_FILE) != folder(SCAN_FILE.replace("140.", "150."))
+
+
 def test_a_lone_gust_is_met_early_and_the_constant_wind_around_it_is_no_fault():
     options = {"wind": 16, "iec": "EOG", "gust_time": 12, "tmax": 45}
     blind = towermpc.simulate(**options)
@@ -116,7 +128,7 @@ def test_roscos_feedforward_steadies_its_speed_and_without_gain_it_is_rosco_best
         ]
 
     feedback = speed("rosco-best")
-    assert np.ptp(speed("rosco-lidar", FF_CutOff=30)) < 0.7 * np.ptp(feedback)
+    assert np.ptp(speed("rosco-lidar", Fl_Kp=1, F_FlHighPassFreq=0.02, FF_CutOff=30)) < 0.7 * np.ptp(feedback)
     assert speed("rosco-lidar", Fl_Kp=0) == pytest.approx(feedback, rel=1e-4)
 
 
