@@ -2,11 +2,11 @@
 format: 1
 deck: nrel5mw
 winds: [4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24]
-seeds: [601, 602, 603]
+seeds: [1001, 1002]
 turbulence: B
 weibull: {mean: 8.5, shape: 2}
 gusts: false
 baseline: rosco-best
 controllers:
   rosco-best: {controller: rosco-best}
-  towermpc: {settings: {limits: {max_power: 1.1}}}
+  max_power 1.1: {settings: {limits: {max_power: 1.1}}}

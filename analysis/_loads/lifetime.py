@@ -59,6 +59,8 @@ def averaged(shares: Sequence[Share]) -> dict[str, float]:
     """Over the time in production. A peak is the highest seen, and a metric that any run lacks is left out."""
     production = [share for share in shares if share.is_production]
     seconds = sum(share.seconds for share in production)
+    if not production:
+        return {}
     if not seconds:  # winds that all lie outside operation count alike
         return averaged([share._replace(seconds=1.0) for share in production])
     total, found = totals(shares), {}

@@ -1,5 +1,6 @@
 """The summary of a measurement of margins, and its verdict in words."""
 
+import math
 from collections.abc import Sequence
 
 from pydantic import JsonValue
@@ -104,7 +105,8 @@ def alarms(measurements: Sequence[Measured]) -> list[str]:
             if not loop.modulus_margin:
                 found.append(f"{where} is not stable: the run does not settle to the probe.")
             elif loop.modulus_margin < LEAST_MODULUS:
-                lack = f"a modulus margin of {loop.modulus_margin:.2f}, which is below {LEAST_MODULUS}"
+                shown = math.floor(100 * loop.modulus_margin) / 100  # rounded up, it could equal the limit
+                lack = f"a modulus margin of {shown:.2f}, which is below {LEAST_MODULUS}"
                 found.append(f"{where} has {lack}. It is prone to ring at {loop.frequency:.2g} Hz.")
     return found
 

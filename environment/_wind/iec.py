@@ -42,6 +42,11 @@ def normal_deviation(speed: float, reference_intensity: float) -> float:
     return reference_intensity * (0.75 * speed + 5.6)
 
 
+def mean_deviation(speed: float, reference_intensity: float) -> float:
+    """The mean of the deviations whose 90% quantile is `normal_deviation`, m/s."""
+    return reference_intensity * (0.75 * speed + 3.8)
+
+
 def extreme_deviation(speed: float, reference_intensity: float, wind_class: WindClass) -> float:
     """sigma_1 of the extreme turbulence model, m/s."""
     c, yearly_mean = 2.0, 0.2 * REFERENCE_SPEED[wind_class]

@@ -13,15 +13,13 @@ from ...common._documents import validate
 from ...common._errors import InputError
 from ...controller._physics.operating import Operation
 from ...controller._turbine import Turbine
-from ...environment._wind.iec import REFERENCE_INTENSITY, normal_deviation, usual_shear
+from ...environment._wind.iec import REFERENCE_INTENSITY, mean_deviation, normal_deviation, usual_shear
 from .._site.climate import Table
 from .._site.reading import Reading, read_site
 from .file import Campaign
 from .site import Neighbour, Site, at_wind
 
 _WINDS = np.arange(3.0, 41.0)
-_MEAN_OFFSET, _QUANTILE_OFFSET, _SLOPE = 3.8, 5.6, 0.75
-"""In IEC 61400-1's normal turbulence, the deviation's mean and 90% quantile are I_ref (0.75 V + offset), m/s."""
 _WAKE_WIDTH = 0.06 * 360
 """The directions from which a neighbour's wake reaches the rotor, in degrees (annex D of IEC 61400-1, edition 3)."""
 _NEAREST, _FARTHEST = 1.0, 10.0
@@ -135,7 +133,7 @@ class SiteAtHub:
 
 
 def _to_the_quantile(wind: float) -> float:
-    return (_SLOPE * wind + _QUANTILE_OFFSET) / (_SLOPE * wind + _MEAN_OFFSET)
+    return normal_deviation(wind, 1.0) / mean_deviation(wind, 1.0)
 
 
 def _nearest_upwind(neighbours: Sequence[Neighbour], directions: Array) -> Array:
