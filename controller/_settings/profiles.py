@@ -65,14 +65,7 @@ class Profile(Section):
     """The plan foresees this fraction of the waves' forecast load."""
 
 
-_AT_SEA = {
-    "pitch_rate": {0.5: 3.65, 0.65: 2.1, 0.8: 1.46, 1.0: 1.46, 1.4: 1.0},
-    "calm_pitch_rate": 0.2,
-    "rough_sea": 0.11,
-    "overspeed": 0.065,
-    "cyclic_pitch": 1.25,
-    "cyclic_rate": 8.0,
-}
+_AT_SEA = {"calm_pitch_rate": 0.2, "rough_sea": 0.11, "overspeed": 0.065, "cyclic_pitch": 1.25, "cyclic_rate": 8.0}
 PROFILES: dict[Kind, dict[str, Any]] = {
     "clamped": {},
     "fixed": {
