@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable, Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +18,7 @@ from ...controller._signals import Demand, Measurement
 from ...controller._turbine import Turbine
 from ...environment._wind.winds import steady
 from ...reduced_model._loop import make_plant, run_loop
+from .._single.winds import LIDAR_RECORD, with_lidar_readings
 
 Turns = tuple[Loop, ...]
 """The loops of one probed run, which take the period's harmonics in this turn. A linear plant keeps them apart."""
@@ -129,11 +132,15 @@ class Weakest(NamedTuple):
 
 def quick_margins(turbine: Turbine, settings: Settings, wind: float, observes: bool = True) -> list[Weakest]:
     """Of the eMPC's four loops on the reduced plant, from two runs. Unless it `observes`, it has the tower's gauges."""
-    settings, experiment = probed_settings(settings), Experiment.of(turbine, QUICK)
+    probed, experiment = probed_settings(settings), Experiment.of(turbine, QUICK)
 
     def run(probe: Probe) -> None:
+        with TemporaryDirectory() as folder:
+            settings = with_lidar_readings(
+                probed, turbine, steady(wind), experiment.duration, Path(folder, LIDAR_RECORD)
+            )
+            controller = Controller(turbine, settings, settings.plant.time_step)
         plant, samples = make_plant(turbine, settings, steady(wind), experiment.duration)
-        controller = Controller(turbine, settings, settings.plant.time_step)
 
         def control(measurement: Measurement) -> Demand:
             if observes:
