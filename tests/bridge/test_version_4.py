@@ -23,7 +23,8 @@ def test_each_demand_is_the_controllers_of_the_step_before(tmp_path, turbine, st
     count = round(0.6 / step)
     # The speed rises, so a sample that was taken at the wrong step would show.
     samples = [Measurement(SAMPLE.sensors._replace(generator_speed=122.9 + 2 * n * step)) for n in range(count)]
-    settings = Settings(supervisor={"safety": False}, wind={"errors": (1e-4, 0.05)})
+    # The shaft's damper would read the speed at the time steps that the bridge does not send.
+    settings = Settings(supervisor={"safety": False}, wind={"errors": (1e-4, 0.05)}, damper={"shaft_decay": 0})
     with (
         serving(sessions := Overheard(settings=settings)) as endpoint,
         host(tmp_path, endpoint, step=step, latency=LATENCY) as discon,

@@ -41,7 +41,8 @@ def test_a_retired_key_still_acts_and_is_written_only_once_it_is_changed(section
 
 def test_retired_keys_give_the_weights_of_their_released_formulas():
     """At 0.4 of rated wind, and at 1.6."""
-    keys = {"weights": {"light_wind": 0.5, "strong_hold": 3}, "offshore": {"emphasis": (0.2, 0.6), "restraint": 0.4}}
+    weights = {"light_wind": 0.5, "strong_hold": 3, "pitch_rate": (0.19, 0.06)}  # as a released file has the last
+    keys = {"weights": weights, "offshore": {"emphasis": (0.2, 0.6), "restraint": 0.4}}
     light, strong = (at_sea(BASES["pile"], Settings(**keys), wind, 0.5, None)[1].planner.instance for wind in (4.5, 18))
     assert (light.variation_weights[0], light.pitch_rate_weight) == pytest.approx((170 * 0.2 * 0.5, 0.19 / 0.5 * 0.4))
     assert (strong.variation_weights[0], strong.pitch_rate_weight) == pytest.approx((330 * 0.6, 0.06 * 0.4))
@@ -81,8 +82,10 @@ def test_a_steady_wind_has_the_weights_of_turbulence():
 
 def test_a_new_steady_wind_is_not_held_back_as_a_variation():
     rise = UniformWind(np.array([0, 10, 10.1]), np.array([8, 8, 9.5]))
-    power = closed_loop(Settings(), rise, 45)[0]["GenPwr"]
-    assert power[-1] == pytest.approx(power[199] * (9.5 / 8) ** 3, rel=0.03)
+    power = closed_loop(Settings(), rise, 70)[0]["GenPwr"]
+    of_the_cube_law = power / (power[199] * (9.5 / 8) ** 3)
+    assert of_the_cube_law[45 * 20 :].min() > 0.97  # it is above 1 while the rotor gives back its overshoot
+    assert of_the_cube_law[-1] == pytest.approx(1, abs=0.01)
 
 
 @pytest.mark.parametrize("base", BASES)

@@ -53,10 +53,8 @@ def test_every_name_exists_and_none_is_imported_before_its_use():
 
 
 @pytest.mark.parametrize("name", ["towermpc", *towermpc.__all__])
-@pytest.mark.usefixtures("in_process")
 def test_a_public_name_has_examples_that_run(name, tmp_path, monkeypatch, request):
-    if name in ("run", "compare"):
-        request.getfixturevalue("openfast")
+    request.getfixturevalue("openfast" if name in ("run", "compare") else "in_process")
     monkeypatch.chdir(tmp_path)
     names = {"towermpc": towermpc} | {own: getattr(towermpc, own) for own in towermpc.__all__}
     public = names[name]
