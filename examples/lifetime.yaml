@@ -9,4 +9,6 @@ gusts: false
 baseline: rosco-best
 controllers:
   rosco-best: {controller: rosco-best}
+  default: {}
+  standard-sensors: {settings: {preset: standard-sensors}}
   max_power 1.1: {settings: {limits: {max_power: 1.1}}}
