@@ -9,6 +9,7 @@ The clone is only read. A marathon that was interrupted goes on where it was. OU
 
 import argparse
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -114,7 +115,11 @@ def field(template: Path, folder: Path, wind: int, seed: int, grid: int) -> Path
     work.mkdir(parents=True, exist_ok=True)
     (work / "field.inp").write_text(text, encoding="latin-1")
     print(f"Making {path.parent.name}", file=sys.stderr)
-    done = subprocess.run([turbsim, "field.inp"], cwd=work, capture_output=True, text=True, errors="replace")
+    # On busy cores, several threads make TurbSim far slower.
+    one_thread = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+    done = subprocess.run(
+        [turbsim, "field.inp"], cwd=work, env=one_thread, capture_output=True, text=True, errors="replace"
+    )
     if done.returncode:
         sys.exit(f"task52: TurbSim stopped in {work}:\n{done.stdout[-1000:]}")
     work.rename(path.parent)
