@@ -118,13 +118,23 @@ def worst(kept: Kept) -> str:
     return table(["controller", "cases", "peak speed / rated", "fallbacks", "trips"], rows)
 
 
+def _highest_other_del(kept: Kept, name: str) -> str:
+    own = [row for row in kept.tables["lifetime"] if row["controller"] == name and row["ratio"] is not None]
+    others = [row for row in own if metric(row["metric"]).is_fatigue and row["metric"] != "base_del"]
+    highest = max(others, key=lambda row: row["ratio"])
+    load = metric(highest["metric"]).label.replace(" DEL", "").lower()
+    return f"{_ratio(highest['ratio'], sign=1)} ({load})"
+
+
 def turbines(summaries: Sequence[Kept]) -> str:
+    keys = [*_MAIN_METRICS, "peak_power"]
     rows = [
-        [f"`{kept.inputs['deck']}`", name, *(_lifetime_ratio(kept, name, key) for key in _MAIN_METRICS)]
+        [f"`{kept.inputs['deck']}`", name]
+        + [*(_lifetime_ratio(kept, name, key) for key in keys), _highest_other_del(kept, name)]
         for kept in summaries
         for name in _rivals(kept)
     ]
-    return table(["deck", "controller", *(metric(key).label for key in _MAIN_METRICS)], rows)
+    return table(["deck", "controller", *(metric(key).label for key in keys), "Highest DEL but the base's"], rows)
 
 
 def extremes(kept: Kept) -> str:
