@@ -11,6 +11,7 @@ from ...controller._physics.operating import Operation
 from ...controller._settings.schema import Settings
 from ...openfast_models._cases.row import ROWS
 from ...openfast_models._decks.deck import Deck
+from ...openfast_models._decks.servo import has_constant_power
 from ...openfast_models._rosco.reference import REFERENCES, open_deck
 from .._single.job import Job
 from .._single.plants import job_turbine
@@ -59,7 +60,7 @@ def tuning_of(name: str, settings: Settings, changes: dict[str, str], notify: No
 
 
 def _with_roscos_envelope(settings: Settings, deck: Deck, notify: Notify) -> Settings:
-    if settings.limits.max_power > 1 or not deck.rosco or deck.rosco.number("VS_ConstPower", 1):
+    if settings.limits.max_power > 1 or not deck.rosco or has_constant_power(deck.rosco):
         return settings
     notify(f"This ROSCO's power passes rated, since it holds its torque, so limits.max_power is {_WIDER_ENVELOPE:g}")
     return settings.changed(limits={"max_power": _WIDER_ENVELOPE})

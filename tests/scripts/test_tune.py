@@ -14,7 +14,7 @@ from towermpc.jobs._margins import guard
 from towermpc.jobs._margins.experiment import Weakest
 from towermpc.jobs._single.controllers import CONTROLLERS
 from towermpc.jobs._single.job import Job
-from towermpc.jobs._tune.deck import tuning_of
+from towermpc.jobs._tune.deck import _with_roscos_envelope, tuning_of
 from towermpc.jobs._tune.file import Tuning
 from towermpc.jobs._tune.parameters import SearchSpace
 from towermpc.jobs._tune.report import summarise_tuning
@@ -159,6 +159,15 @@ def test_a_deck_is_tuned_against_its_own_rosco_and_checked_in_openfast(constant_
     assert check.controllers[check.reference].controller == "rosco"
     assert set(search.seeds).isdisjoint(check.seeds) and check.winds[1] < 11.4 < check.winds[2]
     assert (tuning.limits["aep"], tuning.limits["yaw_torsion_del"], tuning.limits["bearing_wear"]) == (1, 1.03, 3)
+
+
+@pytest.mark.usefixtures("openfast")
+@pytest.mark.parametrize(("mode", "max_power"), [("2", 1.1), ("3", 1.0)])
+def test_an_older_roscos_torque_mode_says_whether_its_power_passes_rated(mode, max_power):
+    deck = open_deck("nrel5mw", {"VS_ControlMode": mode})
+    for key in ("VS_ConstPower", "PRC_Mode"):
+        deck.rosco.splice(deck.rosco.index(key), deck.rosco.index(key) + 1, [])
+    assert _with_roscos_envelope(Settings(), deck, print).limits.max_power == max_power
 
 
 @pytest.mark.parametrize(
