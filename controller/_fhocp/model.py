@@ -49,7 +49,7 @@ class Model(ScaledModel):
         """K_min of paper (20), scaled, on the side of the 3P resonance that costs less in this mean wind (m/s)."""
         resonance = Resonance(self)
         side = resonance.cheapest(turbulence, mean_wind)
-        return self.scaled_energy(resonance.sides(turbulence, mean_wind)[side].least)
+        return self.scaled_energy(resonance.sides(turbulence, mean_wind, mean_wind)[side].least)
 
     def thrust_cap(self, turbulence: float) -> float:
         """Where the thrust is shaved, over rated thrust."""

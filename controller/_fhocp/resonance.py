@@ -10,9 +10,11 @@ from .._physics.natural import bending_frequencies
 from .scaling import ScaledModel
 
 _MARGIN_PRICE = 0.008
-"""The most power that the turbulent margin above the resonance may cost, as a fraction of rated."""
+"""The most power that the turbulent margin on either side may cost, as a fraction of rated."""
 _WIND_STEP, _SPEEDS = 0.25, 60
 """The grid on which that margin is found: m/s, and a number of speeds."""
+_SLOWEST, _FASTEST = 0.5, 2.0
+"""The ends of those speeds, over that of the best tip-speed ratio."""
 HIGHEST_FLOOR = 0.95
 """Of speed, as a fraction of rated."""
 _THREE_P_WIND = 0.03
@@ -42,24 +44,30 @@ class Resonance:
         self._best_per_wind = model.operation.available.best_ratio / model.operation.rotor.tip_radius
         self._sway_per_thrust = model.modes.compliance / model.units.sway
         winds = np.arange(_WIND_STEP, model.operation.rated_wind + _WIND_STEP, _WIND_STEP).tolist()
-        self._affordable = GainSchedule([(wind, self._fastest_affordable(wind)) for wind in winds])
+        self._slowest, self._fastest = (
+            GainSchedule([(wind, self._affordable(wind, end)) for wind in winds]) for end in (_SLOWEST, _FASTEST)
+        )
 
-    def _fastest_affordable(self, wind: float) -> float:
-        """The speed at which the rotor gives `_MARGIN_PRICE` less than at its best tip-speed ratio."""
+    def _affordable(self, wind: float, end: float) -> float:
+        """The speed, toward `end`, at which the rotor gives `_MARGIN_PRICE` less than at its best tip-speed ratio."""
         turbine, available = self._turbine, self._model.operation.available
-        speeds = np.linspace(1, 2, _SPEEDS) * self._best_per_wind * wind
+        speeds = np.linspace(1, end, _SPEEDS) * self._best_per_wind * wind
         powers = np.array([available.exact(wind, speed) for speed in speeds]) * turbine.efficiency
         return float(np.interp(_MARGIN_PRICE * turbine.rated_power, np.maximum.accumulate(powers[0] - powers), speeds))
 
-    def sides(self, turbulence: float, mean_wind: float) -> dict[str, SpeedBand]:
-        """`above`, `below`, or both: those that the turbine's own range of speeds reaches."""
+    def sides(self, turbulence: float, wind: float, mean_wind: float) -> dict[str, SpeedBand]:
+        """`above`, `below`, or both: those that the turbine's own range of speeds reaches.
+
+        A gust holds most of a light wind's energy, so the ceiling follows the `wind`. The floor follows its mean.
+        """
         turbine = self._turbine
         limits = self._limits
         fastest = limits.max_speed * turbine.rated_speed
         if not any(limits.resonance_margin):
             return {"above": SpeedBand(turbine.min_speed, fastest)}
         steady, turbulent = limits.resonance_gap
-        ceiling = (steady + (turbulent - steady) * turbulence) * self.speed
+        ceiling = steady * self.speed
+        ceiling -= turbulence * max(ceiling - max(turbulent * self.speed, self._slowest.at(wind)), 0)
         if self.speed > turbine.rated_speed:
             # Rated power needs rated speed, and some room above it.
             least_ceiling = (turbine.rated_speed + fastest) / 2
@@ -67,7 +75,7 @@ class Resonance:
 
         steady, turbulent = limits.resonance_margin
         floor = steady * self.speed
-        floor += turbulence * max(min(turbulent * self.speed, self._affordable.at(mean_wind)) - floor, 0)
+        floor += turbulence * max(min(turbulent * self.speed, self._fastest.at(mean_wind)) - floor, 0)
         above = SpeedBand(min(max(turbine.min_speed, floor), HIGHEST_FLOOR * turbine.rated_speed), fastest)
         if ceiling <= turbine.min_speed:
             return {"above": above}
@@ -91,7 +99,7 @@ class Resonance:
         return turbulence * weight * sway**2 / 2 - weights.power * power / model.units.power
 
     def cheapest(self, turbulence: float, wind: float) -> str:
-        sides = self.sides(turbulence, wind)
+        sides = self.sides(turbulence, wind, wind)
         return min(sides, key=lambda side: self.cost(sides[side], turbulence, wind))
 
 
@@ -117,7 +125,7 @@ class SideChoice:
         """Called once a solve, with the present speed (rad/s) and wind."""
         resonance = self._resonance
         wind = self._wind.add(wind)
-        sides = resonance.sides(turbulence, mean_wind)
+        sides = resonance.sides(turbulence, wind, mean_wind)
         if self._side not in sides:
             self._side = resonance.cheapest(turbulence, wind)
         if len(sides) > 1:

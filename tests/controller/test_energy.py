@@ -22,8 +22,17 @@ def test_the_margin_above_the_resonance_costs_its_stated_share_of_rated_power(tu
     model = Model(turbine, Settings(), 0.2)
     powers = model.operation.available.exact
     best = max(powers(wind, speed) for speed in np.linspace(40, 120, 200))
-    floor = Resonance(model).sides(1.0, wind)["above"].least
+    floor = Resonance(model).sides(1.0, wind, wind)["above"].least
     assert (best - powers(wind, floor)) * turbine.efficiency / turbine.rated_power == pytest.approx(0.008, rel=0.05)
+
+
+def test_the_gap_below_the_resonance_closes_in_a_gust_so_that_it_costs_no_more(turbine):
+    model = Model(turbine, Settings(), 0.2)
+    powers, resonance = model.operation.available.exact, Resonance(model)
+    lull, gust, storm = (resonance.sides(1.0, wind, 4)["below"].greatest for wind in (4, 5.5, 9))
+    best = max(powers(5.5, speed) for speed in np.linspace(40, 120, 200))
+    assert (best - powers(5.5, gust)) * turbine.efficiency / turbine.rated_power == pytest.approx(0.008, rel=0.05)
+    assert (storm, lull) == pytest.approx(np.multiply(model.settings.limits.resonance_gap, resonance.speed))
 
 
 def test_a_rotor_that_pays_more_for_shedding_thrust_is_shaved_less(turbine):
