@@ -30,8 +30,7 @@ class RootSensors:
         """What a pitch adds to the blades' shear, beyond the gust that would give the same moments."""
         self._thrust_offset = RunningMean(OFFSET_TIME, period)
         self._pitch_excess = RunningMean(OFFSET_TIME, period)
-        self._share = period / OFFSET_TIME
-        self._offsets = np.zeros(6)
+        self._offsets = RunningMean(OFFSET_TIME, period)
         """Of the three accelerations, and of each blade's moment from their mean."""
 
     def completed(
@@ -48,8 +47,8 @@ class RootSensors:
         if demand is not None:
             pitch -= self._pitch_excess.add(pitch - demand)
         total = sum(moments)
-        signals = np.array([*accelerations, *(moment - total / 3 for moment in moments)]) - self._offsets
-        self._offsets += self._share * signals
+        signals = np.array([*accelerations, *(moment - total / 3 for moment in moments)])
+        signals -= self._offsets.add(signals)
         fore_aft, side, nodding = signals[:3].tolist()
         tilt = float(signals[3:] @ np.cos(azimuth + _BLADE_ANGLES)) / self._blade.root_share
         yaw = float(signals[3:] @ np.sin(azimuth + _BLADE_ANGLES)) / self._blade.root_share

@@ -58,6 +58,13 @@ def test_typical_errors_leave_power_and_speed_at_rated(step):
     assert (controller.statistics.fallbacks, controller.summary()["steps"]) == (0, 1501)
 
 
+def test_the_accelerometers_offsets_do_not_bend_the_estimated_tower_at_the_start():
+    def gauges(**offset):
+        return closed_loop(ROOTS.changed(errors={"offset": offset}), steady(9), 10)[1].estimates.gauges
+
+    assert gauges(fore_aft_acceleration=0.02, nodding_acceleration=0.002) == pytest.approx(gauges(), abs=1e-4)
+
+
 def test_control_resumes_after_a_root_moment_was_not_finite():
     def spoil(time, measurement):
         if 5 <= time < 7:
