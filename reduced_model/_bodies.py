@@ -81,23 +81,34 @@ class Bodies:
         self._unit = np.eye(len(layout))
         self.rates = np.zeros((len(layout), len(layout)))
         self.fore_aft = TowerPlane(fore_aft, modes, self._add_blades(fore_aft))
-        torsion = self._picks(drivetrain.layout)
-        side_picks = self._picks(side.layout, SIDE)
-        side_picks[side.layout["tilt_moment"]] -= drivetrain.reaction @ torsion
+        torsion, side_picks = self._couple_roll(drivetrain, side)
         self.side = TowerPlane(side, side_modes, side_picks)
         self.rates[layout.indices(fore_aft.layout.states)] = self.fore_aft.rates
         self.rates[layout.indices(SIDE + name for name in side.layout.states)] = self.side.rates
         self.rates[layout.indices(drivetrain.layout.states)] = drivetrain.rates @ torsion
 
         rolling = self.side.top_slope(1)  # the nacelle's, which its encoders add to the rotor's own speed
-        self.generator_speed = turbine.gearbox_ratio * (drivetrain.generator_speed @ torsion + rolling)
+        dragged = -drivetrain.geared_inertia / drivetrain.inertia * rolling  # the whole chain, through the gearbox
+        self.generator_speed = turbine.gearbox_ratio * (drivetrain.generator_speed @ torsion + dragged + rolling)
         """Less the drivetrain's mean speed, as are the next two."""
-        self.hub_speed = drivetrain.hub_speed @ torsion + rolling
-        self._blade_speed = drivetrain.blade_speed @ torsion
+        self.hub_speed = drivetrain.hub_speed @ torsion + dragged + rolling
+        self._blade_speed = drivetrain.blade_speed @ torsion + dragged
         self.shaft_torque = drivetrain.shaft_torque @ torsion
 
     def _picks(self, layout: Layout, prefix: str = "") -> Array:
         return self._unit[self.layout.indices(prefix + entry.name for entry in layout.coordinates)]
+
+    def _couple_roll(self, drivetrain: Drivetrain, side: Structure) -> tuple[Array, Array]:
+        """Returns the states and loads of each. The drivetrain's reaction rolls the nacelle, and a roll turns the
+        generator through the gearbox, so its inertia brakes the shaft."""
+        torsion, side_picks = self._picks(drivetrain.layout), self._picks(side.layout, SIDE)
+        braking, moment = drivetrain.layout["braking_torque"], side.layout["tilt_moment"]
+        roll = side.top_slope @ np.c_[side.dynamics, side.inputs][side.size :]
+        acceleration = roll @ side_picks - roll[moment] * drivetrain.reaction @ torsion
+        acceleration /= 1 + roll[moment] * drivetrain.reaction[braking] * drivetrain.geared_inertia
+        torsion[braking] += drivetrain.geared_inertia * acceleration
+        side_picks[moment] -= drivetrain.reaction @ torsion
+        return torsion, side_picks
 
     def _flap(self, kind: str = "") -> Array:
         """(patterns, modes, vector): the flap's displacements, or with a suffix its rates or forces."""

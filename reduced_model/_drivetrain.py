@@ -19,6 +19,9 @@ class Drivetrain:
     def __init__(self, turbine: Turbine) -> None:
         generator = (turbine.generator_inertia or 0.0) * turbine.gearbox_ratio**2
         inertias, springs = inertia_chain(turbine)
+        self.inertia = float(inertias.sum())
+        self.geared_inertia = generator * (1 - 1 / turbine.gearbox_ratio)
+        """The part of the generator's that a roll of the nacelle must speed up, kg m^2. A direct drive has none."""
         count = len(springs)
         names = [f"{name}{kind}" for kind in ("", "_rate") for name in springs]
         self.layout = Layout([*(Coordinate(name, "rad/s" if "rate" in name else "rad") for name in names), *_LOADS])
@@ -28,7 +31,7 @@ class Drivetrain:
         accelerations = np.c_[-twists.T * stiffness, -twists.T * damping, ends] / inertias[:, None]
         twist_rates = np.eye(count, len(self.layout), count)
         self.rates: Array = np.r_[twist_rates, twists @ accelerations]
-        speeds = np.linalg.inv(np.r_[twists, [inertias / inertias.sum()]])[:, :count] @ twist_rates
+        speeds = np.linalg.inv(np.r_[twists, [inertias / self.inertia]])[:, :count] @ twist_rates
         self.generator_speed: Array = speeds[0]
         self.hub_speed: Array = speeds[int("shaft_twist" in springs)]
         self.blade_speed: Array = speeds[-1]

@@ -128,12 +128,12 @@ def _highest_other_del(kept: Kept, name: str) -> str:
 
 def turbines(summaries: Sequence[Kept]) -> str:
     keys = [*_MAIN_METRICS, "peak_power"]
-    rows = [
-        [f"`{kept.inputs['deck']}`", name]
-        + [*(_lifetime_ratio(kept, name, key) for key in keys), _highest_other_del(kept, name)]
-        for kept in summaries
-        for name in _rivals(kept)
-    ]
+
+    def row(kept: Kept, name: str) -> list[str]:
+        ratios = [_lifetime_ratio(kept, name, key) for key in keys]
+        return [f"`{kept.inputs['deck']}`", name, *ratios, _highest_other_del(kept, name)]
+
+    rows = [row(kept, name) for kept in summaries for name in _rivals(kept)]
     return table(["deck", "controller", *(metric(key).label for key in keys), "Highest DEL but the base's"], rows)
 
 

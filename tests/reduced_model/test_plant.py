@@ -5,6 +5,7 @@ from towermpc.controller._physics.operating import Operation
 from towermpc.controller._settings.schema import Settings
 from towermpc.controller._signals import Demand
 from towermpc.environment._wind.winds import staircase, steady
+from towermpc.reduced_model._bodies import Bodies
 from towermpc.reduced_model._loop import make_plant, run_loop
 
 
@@ -109,3 +110,15 @@ def test_a_blade_at_another_pitch_tilts_the_hub_once_a_turn_and_sheds_its_own_lo
     turn = 2 * np.mean((late["LSSTipMys"] - late["LSSTipMys"].mean()) * np.cos(np.radians(late["Azimuth"])))
     assert shed > 1000
     assert -turn == pytest.approx(shed, rel=0.15)
+
+
+@pytest.mark.parametrize("shaft", [{}, {"shaft_stiffness": None}], ids=["twisting", "rigid"])
+def test_no_vibration_of_the_drivetrain_and_the_tower_gives_the_generator_energy(turbine, shaft):
+    """A passive structure's speed is within 90 degrees of the force at the same place, at every frequency."""
+    turbine = turbine.model_copy(update={"flexibility": turbine.flexibility.model_copy(update=shaft)})
+    bodies = Bodies(turbine, Settings().plant)
+    count, braking = len(bodies.layout.states), bodies.layout["braking_torque"]
+    rates, slowing = bodies.rates[:count], -bodies.generator_speed[:count]
+    poles = 2j * np.pi * np.arange(0.1, 5, 0.01)[:, None, None]
+    speeds = np.linalg.solve(poles * np.eye(count) - rates[:, :count], rates[:, braking]) @ slowing
+    assert speeds.real.min() > -1e-4 * speeds.real.max()
