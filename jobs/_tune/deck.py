@@ -6,9 +6,12 @@ from ...analysis._loads.metrics import AEP, METRICS, WEAR
 from ...common._documents import validate
 from ...common._errors import InputError
 from ...common._progress import Notify
+from ...controller._fhocp.resonance import Resonance
+from ...controller._fhocp.scaling import ScaledModel
 from ...controller._model import protected_heights
 from ...controller._physics.operating import Operation
 from ...controller._settings.schema import Settings
+from ...controller._turbine import Turbine
 from ...openfast_models._cases.row import ROWS
 from ...openfast_models._decks.deck import Deck
 from ...openfast_models._decks.servo import has_constant_power
@@ -21,7 +24,8 @@ _WINDS = (0.6, 0.9, 1.2, 1.7)
 """Over rated wind."""
 _SEARCH = {"plant": "reduced", "generator": "builtin", "seeds": [1], "duration": 300, "skip": 30}
 _CHECK = {"check_plant": "openfast", "check_seeds": [901, 902], "check_duration": 300}
-_TRIALS = 20
+_MOVES = 10
+"""The trials beyond the two for each setting, with which the search finds the slopes."""
 _OTHER_DELS = (*(key for key in METRICS if METRICS[key].is_fatigue and key != "base_del"), "tower_del")
 _LIMITS = {
     AEP: 1.0,
@@ -47,14 +51,15 @@ def tuning_of(name: str, settings: Settings, changes: dict[str, str], notify: No
     turbine = job_turbine(job, deck, notify=notify)
     start = _with_roscos_envelope(settings, deck, notify)
     winds = [round(share * Operation(turbine).rated_wind, 1) for share in _WINDS]
+    ranges = _ranges(start) | _resonance_ranges(turbine, start)
     content = {
         "campaign": {"deck": name, "set": changes, "winds": winds, **_SEARCH},
         "start": {"settings": start},
         "baseline": {"controller": "rosco", "settings": settings},
-        "vary": _ranges(start),
+        "vary": ranges,
         "heights": sorted({0.0, *(height for height in protected_heights(turbine, settings) if height > 0)}),
         "limits": _LIMITS,
-        "trials": _TRIALS,
+        "trials": 2 * len(ranges) + _MOVES,
     }
     return validate(content | _CHECK, Tuning)
 
@@ -78,3 +83,16 @@ def _ranges(start: Settings) -> dict[str, tuple[float, float]]:
     }
     # A weight that the user has switched off stays off.
     return {name: (least, greatest) for name, (least, greatest) in ranges.items() if least}
+
+
+def _resonance_ranges(turbine: Turbine, start: Settings) -> dict[str, tuple[float, float]]:
+    """Keeping 3P from the tower's frequency costs energy, where this turbine's speed comes near it."""
+    model = ScaledModel(turbine, start, start.horizon.sample_time)
+    wind = model.operation.rated_wind
+    sides = Resonance(model).sides(1.0, wind, wind)
+    pairs = {}
+    if "above" in sides and sides["above"].least > turbine.min_speed:
+        pairs["limits.resonance_margin[1]"] = start.limits.resonance_margin
+    if "above" in sides and "below" in sides:
+        pairs["limits.resonance_gap[1]"] = start.limits.resonance_gap
+    return {name: (min(pair), max(pair)) for name, pair in pairs.items() if min(pair) < max(pair)}

@@ -251,3 +251,15 @@ def test_a_trial_that_lacks_margin_cannot_win(tmp_path, monkeypatch):
     assert any("modulus margin is 0.10, at 16 m/s and 0.70 Hz" in notice for notice in kept.summary["notices"])
     with pytest.raises(RunError, match=r"no trial keeps a margin of 0\.7: .* lower least_margin"):
         towermpc.tune(keys | {"least_margin": 0.7}, tmp_path)
+
+
+@pytest.mark.usefixtures("openfast")
+def test_the_distance_from_the_resonance_is_searched_only_where_the_speed_comes_near_it():
+    def searched(**settings):
+        tuning = tuning_of("nrel5mw", Settings(**settings), {}, print)
+        return [name for name in tuning.vary if "resonance" in name], tuning.trials
+
+    assert searched() == (["limits.resonance_margin[1]", "limits.resonance_gap[1]"], 24)
+    # The resonance is at 66 rad/s, and 1.47 times that is 97.
+    assert searched(turbine={"min_speed": 70}) == (["limits.resonance_margin[1]"], 22)
+    assert searched(turbine={"min_speed": 105}) == ([], 20)
