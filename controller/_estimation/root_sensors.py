@@ -12,6 +12,9 @@ from .own_pitch import PitchResponse
 from .top_loads import LARGEST_SIGNAL, OFFSET_TIME, TopLoads, steady_wind
 
 _BLADE_ANGLES = np.arange(3) * BLADE_SPACING
+_LEAST_MEMORY = 4.0
+"""Of the offsets at the start, s. One that lingered would bend the estimated tower, and a shorter memory would take
+the tower's first swing for an offset."""
 
 
 class RootSensors:
@@ -30,7 +33,8 @@ class RootSensors:
         """What a pitch adds to the blades' shear, beyond the gust that would give the same moments."""
         self._thrust_offset = RunningMean(OFFSET_TIME, period)
         self._pitch_excess = RunningMean(OFFSET_TIME, period)
-        self._offsets = RunningMean(OFFSET_TIME, period)
+        self._period, self._age = period, 0.0
+        self._offsets = np.zeros(6)
         """Of the three accelerations, and of each blade's moment from their mean."""
 
     def completed(
@@ -47,8 +51,9 @@ class RootSensors:
         if demand is not None:
             pitch -= self._pitch_excess.add(pitch - demand)
         total = sum(moments)
-        signals = np.array([*accelerations, *(moment - total / 3 for moment in moments)])
-        signals -= self._offsets.add(signals)
+        signals = np.array([*accelerations, *(moment - total / 3 for moment in moments)]) - self._offsets
+        self._age += self._period
+        self._offsets += self._period / min(max(self._age / 2, _LEAST_MEMORY), OFFSET_TIME) * signals
         fore_aft, side, nodding = signals[:3].tolist()
         tilt = float(signals[3:] @ np.cos(azimuth + _BLADE_ANGLES)) / self._blade.root_share
         yaw = float(signals[3:] @ np.sin(azimuth + _BLADE_ANGLES)) / self._blade.root_share

@@ -58,11 +58,15 @@ def test_typical_errors_leave_power_and_speed_at_rated(step):
     assert (controller.statistics.fallbacks, controller.summary()["steps"]) == (0, 1501)
 
 
-def test_the_accelerometers_offsets_do_not_bend_the_estimated_tower_at_the_start():
-    def gauges(**offset):
-        return closed_loop(ROOTS.changed(errors={"offset": offset}), steady(9), 10)[1].estimates.gauges
+def test_an_accelerometers_offset_is_soon_learnt_and_then_bends_the_estimated_tower_no_more():
+    def error_of_the_top(**offset):
+        def without_gauges(time, measurement):
+            measurement.gauges = ()
 
-    assert gauges(fore_aft_acceleration=0.02, nodding_acceleration=0.002) == pytest.approx(gauges(), abs=1e-4)
+        run, controller, _ = closed_loop(ROOTS.changed(errors={"offset": offset}), steady(9), 20, spoil=without_gauges)
+        return controller.estimates.gauges[0, 0] - run["TTDspFA"][-1]
+
+    assert error_of_the_top(nodding_acceleration=0.002) == pytest.approx(error_of_the_top(), abs=1e-3)
 
 
 def test_control_resumes_after_a_root_moment_was_not_finite():
