@@ -49,6 +49,7 @@ class WeightSchedule:
         restraint, emphasis = (lidar.restraint, lidar.emphasis) if lidar.enabled else (1.0, 1.0)
         self._pitch_rate = _table(profile.pitch_rate, restraint, weights.pitch_rate)
         self._variation = _table(profile.moment_variation, emphasis / model.inertia_ratio, weights.spread)
+        self._torque = _table(profile.torque, weights.torque)
         self._hold = _table(profile.speed_hold, weights.speed_hold * model.inertia_ratio**2)
         self._protection = _table(profile.protection, 1.0)
         self._sections = [(section.importance, GainSchedule(section.by_wind)) for section in model.settings.protect]
@@ -69,6 +70,7 @@ class WeightSchedule:
         variation = self._variation.at(wind) * sea if phase is Phase.PRODUCTION else 0.0
         sections = [self._protection.at(own_wind) * share * gain.at(mean_wind) for share, gain in self._sections]
         params.variation_weights = variation * np.array([linear.base_gain, *sections])
+        params.torque_weight = self._torque.at(wind) * linear.forecast.turbulence if phase is Phase.PRODUCTION else 0.0
         params.hub_weight = weights.hub_moment * _HUB_WINDS.at(own_wind)
         params.hold_weight = self._hold.at(wind) * _HOLD_WINDS.at(final_wind)
         if linear.full_power_wind < self._model.operation.rated_wind:

@@ -16,10 +16,12 @@ Kind = Literal["clamped", "fixed", "floating"]
 class Profile(Section):
     """A table has a factor at each mean wind over rated wind. The defaults are a clamped tower's."""
 
-    moment_variation: Table = Field(default={0.5: 0.4, 0.8: 1.0})
+    moment_variation: Table = Field(default={0.5: 0.1, 0.75: 0.3, 0.95: 1.0})
     """A table of factors on `weights.spread`. Light wind does little damage."""
     pitch_rate: PositiveTable = Field(default={0.5: 2.5, 0.65: 1.43, 0.8: 1.0})
     """A table of factors on `weights.pitch_rate`."""
+    torque: Table = Field(default={0.85: 0.1, 1.1: 1.0})
+    """A table of factors on `weights.torque`. In light wind a steady torque costs energy, and spares little."""
     speed_hold: Table = Field(default={1.0: 1.0, 1.4: 2.0})
     """A table of factors on `weights.speed_hold`. In strong wind a low speed raises the torque."""
     protection: Table = Field(default={0.9: 0.45, 1.3: 3.0})

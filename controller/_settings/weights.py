@@ -79,7 +79,7 @@ class Limits(Section):
     at or below rated. It does not act while a set-point limits the power."""
     max_torque: float = Field(default=1.06, ge=1)
     """The plan keeps the torque below this fraction of rated. In strong wind the limit rises to the turbine's own."""
-    resonance_margin: tuple[NonNegativeFloat, NonNegativeFloat] = (1.1, 1.47)
+    resonance_margin: tuple[NonNegativeFloat, NonNegativeFloat] = (1.1, 1.4)
     """The blade-passing frequency, 3P, stays above these multiples of the tower's frequency, in steady and in turbulent
     wind. With both at 0 the resonance is not avoided."""
     resonance_gap: tuple[Fraction, Fraction] = (0.9, 0.75)

@@ -260,6 +260,6 @@ def test_the_distance_from_the_resonance_is_searched_only_where_the_speed_comes_
         return [name for name in tuning.vary if "resonance" in name], tuning.trials
 
     assert searched() == (["limits.resonance_margin[1]", "limits.resonance_gap[1]"], 24)
-    # The resonance is at 66 rad/s, and 1.47 times that is 97.
+    # The resonance is at 66 rad/s, and 1.4 times that is 92.
     assert searched(turbine={"min_speed": 70}) == (["limits.resonance_margin[1]"], 22)
     assert searched(turbine={"min_speed": 105}) == ([], 20)

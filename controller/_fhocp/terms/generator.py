@@ -53,12 +53,10 @@ class TorqueVariation(Term):
         self._mean = RunningMean(self.memory, linear.model.period)
 
     def update(self, params: Parameters, linear: Linearisation) -> None:
-        is_producing = linear.references.phase is Phase.PRODUCTION
-        if not is_producing or linear.last_plan is None:
+        if linear.references.phase is not Phase.PRODUCTION or linear.last_plan is None:
             self._mean.restart()
         mean = self._mean.add(RATED_POWER * linear.state.command.torque / linear.model.turbine.rated_torque)
         params.steady_power = _tangents_to_root(mean / math.sqrt(RATED_ENERGY), linear.energy)
-        params.torque_weight = self.weights.torque * linear.forecast.turbulence if is_producing else 0.0
 
     def stage_form(self, stage: Stage, params: Parameters) -> None:
         if hasattr(params, "steady_power"):
