@@ -18,7 +18,7 @@ def _retired(default: Any, **limits: Any) -> Any:
 
 class RetiredWeights(Section):
     curtailed: _Pair = _retired((7.0, 0.5))
-    light_wind: float = _retired(0.4, gt=0, le=1)
+    light_wind: float = _retired(0.1, gt=0, le=1)  # so that a released file's 0.4 keeps its effect
     overload: NonNegativeFloat = _retired(5000.0)
     strong_hold: PositiveFloat = _retired(2.0)
     protected: NonNegativeFloat = _retired(3.0)

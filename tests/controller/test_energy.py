@@ -17,7 +17,7 @@ def test_the_power_follows_a_lasting_rise_of_the_wind(turbine):
     assert risen > 0.9 * point.torque * point.speed * turbine.generator_efficiency
 
 
-@pytest.mark.parametrize("wind", [5, 5.5, 6])
+@pytest.mark.parametrize("wind", [5, 5.25, 5.5])
 def test_the_margin_above_the_resonance_costs_its_stated_share_of_rated_power(turbine, wind):
     model = Model(turbine, Settings(), 0.2)
     powers = model.operation.available.exact

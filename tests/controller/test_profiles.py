@@ -20,8 +20,8 @@ RETIRED += [("offshore", key) for key in RetiredOffshore.model_fields]
 
 
 @pytest.mark.parametrize("kind", ["clamped", "fixed", "floating"])
-def test_the_released_defaults_of_the_retired_keys_are_todays_profiles(kind):
-    settings, winds = Settings(), np.linspace(0, 2, 41)
+def test_a_released_files_retired_keys_give_the_released_profiles(kind):
+    settings, winds = Settings(weights={"light_wind": 0.4}), np.linspace(0, 2, 41)
     profile = settings.profile_for(kind, True)
     for name, released in as_profile(settings.weights, settings.offshore, kind, True, settings.weights.cyclic).items():
         values = [getattr(profile, name), released]

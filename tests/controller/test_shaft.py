@@ -9,7 +9,7 @@ from support import closed_loop
 from towermpc.controller._actuation.shaft_damper import ShaftDamper
 from towermpc.controller._physics.drivetrain import first_mode
 from towermpc.controller._settings.schema import Settings
-from towermpc.environment._wind.winds import UniformWind
+from towermpc.environment._wind.winds import UniformWind, steady
 
 STEP = 0.001
 
@@ -63,9 +63,16 @@ def test_the_torques_cost_leaves_the_lulls_to_the_rotors_inertia():
     wind = UniformWind(times, 9.5 + np.sin(math.tau * times / 30))
 
     def run(**weights):
-        result = closed_loop(Settings(weights=weights, wind={"turbulence": 1}), wind, 90)[0]
+        settings = Settings(weights=weights, profile={"torque": {1: 1}}, wind={"turbulence": 1})
+        result = closed_loop(settings, wind, 90)[0]
         return result["GenTq"][600:].std(), result["GenPwr"][600:].mean()
 
     (variation, power), (free_variation, free_power) = run(), run(torque=0)
     assert variation < 0.8 * free_variation
     assert power == pytest.approx(free_power, rel=0.02)
+
+
+@pytest.mark.parametrize(("wind", "share"), [(7, 0.1), (16, 1)])
+def test_the_torques_cost_falls_in_light_wind(wind, share):
+    controller = closed_loop(Settings(weights={"torque": 0.5}, wind={"turbulence": 1}), steady(wind), 0.5)[1]
+    assert controller.planner.instance.torque_weight == pytest.approx(0.5 * share)
