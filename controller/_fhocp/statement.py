@@ -31,7 +31,7 @@ class Statement:
         self.problem.solve(**options)
         if self.states.value is None or self.inputs.value is None:
             raise cp.SolverError(f"the FHOCP is {self.problem.status}")
-        return self.states.value, self.inputs.value
+        return np.asarray(self.states.value, float), np.asarray(self.inputs.value, float)
 
     def set(self, instance: Instance) -> None:
         for name, parameter in self._parameters.items():
