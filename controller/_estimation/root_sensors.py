@@ -15,6 +15,8 @@ _BLADE_ANGLES = np.arange(3) * BLADE_SPACING
 _LEAST_MEMORY = 4.0
 """Of the offsets at the start, s. One that lingered would bend the estimated tower, and a shorter memory would take
 the tower's first swing for an offset."""
+_MEMORY_PER_AGE = 0.5
+"""That memory grows as this share of the time since the start, so an offset's error falls with that time's square."""
 
 
 class RootSensors:
@@ -53,7 +55,8 @@ class RootSensors:
         total = sum(moments)
         signals = np.array([*accelerations, *(moment - total / 3 for moment in moments)]) - self._offsets
         self._age += self._period
-        self._offsets += self._period / min(max(self._age / 2, _LEAST_MEMORY), OFFSET_TIME) * signals
+        memory = min(max(_MEMORY_PER_AGE * self._age, _LEAST_MEMORY), OFFSET_TIME)
+        self._offsets += self._period / memory * signals
         fore_aft, side, nodding = signals[:3].tolist()
         tilt = float(signals[3:] @ np.cos(azimuth + _BLADE_ANGLES)) / self._blade.root_share
         yaw = float(signals[3:] @ np.sin(azimuth + _BLADE_ANGLES)) / self._blade.root_share

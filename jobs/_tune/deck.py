@@ -9,9 +9,7 @@ from ...common._progress import Notify
 from ...controller._fhocp.resonance import Resonance
 from ...controller._fhocp.scaling import ScaledModel
 from ...controller._model import protected_heights
-from ...controller._physics.operating import Operation
 from ...controller._settings.schema import Settings
-from ...controller._turbine import Turbine
 from ...openfast_models._cases.row import ROWS
 from ...openfast_models._decks.deck import Deck
 from ...openfast_models._decks.servo import has_constant_power
@@ -50,8 +48,9 @@ def tuning_of(name: str, settings: Settings, changes: dict[str, str], notify: No
     deck = open_deck(name, changes)
     turbine = job_turbine(job, deck, notify=notify)
     start = _with_roscos_envelope(settings, deck, notify)
-    winds = [round(share * Operation(turbine).rated_wind, 1) for share in _WINDS]
-    ranges = _ranges(start) | _resonance_ranges(turbine, start)
+    model = ScaledModel(turbine, start, start.horizon.sample_time)
+    winds = [round(share * model.operation.rated_wind, 1) for share in _WINDS]
+    ranges = _ranges(start) | _resonance_ranges(model)
     content = {
         "campaign": {"deck": name, "set": changes, "winds": winds, **_SEARCH},
         "start": {"settings": start},
@@ -85,14 +84,13 @@ def _ranges(start: Settings) -> dict[str, tuple[float, float]]:
     return {name: (least, greatest) for name, (least, greatest) in ranges.items() if least}
 
 
-def _resonance_ranges(turbine: Turbine, start: Settings) -> dict[str, tuple[float, float]]:
+def _resonance_ranges(model: ScaledModel) -> dict[str, tuple[float, float]]:
     """Keeping 3P from the tower's frequency costs energy, where this turbine's speed comes near it."""
-    model = ScaledModel(turbine, start, start.horizon.sample_time)
-    wind = model.operation.rated_wind
+    limits, wind = model.settings.limits, model.operation.rated_wind
     sides = Resonance(model).sides(1.0, wind, wind)
     pairs = {}
-    if "above" in sides and sides["above"].least > turbine.min_speed:
-        pairs["limits.resonance_margin[1]"] = start.limits.resonance_margin
+    if "above" in sides and sides["above"].least > model.turbine.min_speed:
+        pairs["limits.resonance_margin[1]"] = limits.resonance_margin
     if "above" in sides and "below" in sides:
-        pairs["limits.resonance_gap[1]"] = start.limits.resonance_gap
+        pairs["limits.resonance_gap[1]"] = limits.resonance_gap
     return {name: (min(pair), max(pair)) for name, pair in pairs.items() if min(pair) < max(pair)}
