@@ -76,8 +76,8 @@ def record(job: Job, outcome: Outcome, written: Path, case: Path, folder: Path, 
     if job.plant == "openfast" and (when := blow_up_time(result, Operation(outcome.turbine).rated_thrust)):
         (folder / RESULT).rename(written)  # back among the remains
         raise RunError(
-            f"OpenFAST's solution blew up at {when:.2f} s, so its loads mean nothing. AeroDyn can do that in a "
-            "wind from far to one side, by chance: try another time for the gust"
+            f"OpenFAST's solution blew up at {when:.2f} s, so its loads mean nothing. Try a shorter DT. "
+            "In a wind from far to one side, AeroDyn can also do that by chance: then try another time for the gust"
         )
     for name in TRACES:
         if (case / name).exists():
