@@ -104,7 +104,7 @@ def tune(
         space = SearchSpace(tuning)
         if tuning.check_plant:  # so that a mistake there costs no search
             study.waiting(study.check(tuning.check_of(tuning.start)), "After the search, the check")
-        search(space.first_point, tuning.trials, trial_at)
+        search(space.starts, tuning.trials, trial_at)
         winner = min(trials.values(), key=lambda trial: trial.rank)
         if winner.error:
             remedy = "Start from settings that `towermpc margins` finds sound, or lower least_margin"

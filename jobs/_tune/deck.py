@@ -50,15 +50,19 @@ def tuning_of(name: str, settings: Settings, changes: dict[str, str], notify: No
     start = _with_roscos_envelope(settings, deck, notify)
     model = ScaledModel(turbine, start, start.horizon.sample_time)
     winds = [round(share * model.operation.rated_wind, 1) for share in _WINDS]
-    ranges = _ranges(start) | _resonance_ranges(model)
+    resonance = _resonance_distances(model)
+    ranges = _ranges(start) | {name: (min(pair), max(pair)) for name, pair in resonance.items()}
+    # The energy that a narrower distance wins can come in a jump, as the speed changes sides.
+    other_starts = [{name: steady for name, (steady, _) in resonance.items()}] if resonance else []
     content = {
         "campaign": {"deck": name, "set": changes, "winds": winds, **_SEARCH},
         "start": {"settings": start},
         "baseline": {"controller": "rosco", "settings": settings},
         "vary": ranges,
+        "other_starts": other_starts,
         "heights": sorted({0.0, *(height for height in protected_heights(turbine, settings) if height > 0)}),
         "limits": _LIMITS,
-        "trials": 2 * len(ranges) + _MOVES,
+        "trials": 2 * len(ranges) + len(other_starts) + _MOVES,
     }
     return validate(content | _CHECK, Tuning)
 
@@ -84,8 +88,11 @@ def _ranges(start: Settings) -> dict[str, tuple[float, float]]:
     return {name: (least, greatest) for name, (least, greatest) in ranges.items() if least}
 
 
-def _resonance_ranges(model: ScaledModel) -> dict[str, tuple[float, float]]:
-    """Keeping 3P from the tower's frequency costs energy, where this turbine's speed comes near it."""
+def _resonance_distances(model: ScaledModel) -> dict[str, tuple[float, float]]:
+    """Keeping 3P from the tower's frequency costs energy, where this turbine's speed comes near it.
+
+    Each setting has its value in steady wind, and then in turbulent wind.
+    """
     limits, wind = model.settings.limits, model.operation.rated_wind
     sides = Resonance(model).sides(1.0, wind, wind)
     pairs = {}
@@ -93,4 +100,4 @@ def _resonance_ranges(model: ScaledModel) -> dict[str, tuple[float, float]]:
         pairs["limits.resonance_margin[1]"] = limits.resonance_margin
     if "above" in sides and "below" in sides:
         pairs["limits.resonance_gap[1]"] = limits.resonance_gap
-    return {name: (min(pair), max(pair)) for name, pair in pairs.items() if min(pair) < max(pair)}
+    return {name: pair for name, pair in pairs.items() if min(pair) < max(pair)}

@@ -62,6 +62,9 @@ class Tuning(Section):
     """The controller that ratios are taken to. Without one, `start`."""
     vary: dict[str, Range] = Field(min_length=1, max_length=MAX_PARAMETERS)
     """The settings or ROSCO keys to search, each with its range as `[least, greatest]`."""
+    other_starts: tuple[dict[str, float], ...] = ()
+    """Further first trials, each with values for some of the names in `vary`. The search is local, and goes on from
+    the best of these and `start`."""
     heights: tuple[Fraction, ...] = Field(default=(0.0,), min_length=1)
     """The heights that count, as fractions of the tower. The search lowers the mean of their lifetime DEL ratios."""
     limits: dict[str, PositiveFloat] = Field(default_factory=lambda: dict(USUAL_LIMITS))
@@ -112,6 +115,17 @@ class Tuning(Section):
             raise ValueError(f"check_seeds must differ from the campaign's seeds, and both have {min(seen)}")
         if self.check_plant == "reduced" and self.campaign.plant == "openfast":
             raise ValueError("a search in OpenFAST is checked in OpenFAST: leave out check_plant")
+        return self
+
+    @model_validator(mode="after")
+    def _starts_within_the_ranges(self) -> Self:
+        if len(self.other_starts) + 1 >= self.trials:
+            raise ValueError("the starts leave no trial for the search: raise trials")
+        for name, value in (item for other in self.other_starts for item in other.items()):
+            if name not in self.vary:
+                raise ValueError(f"other_starts: {name} is not in vary. {suggestion(name, self.vary)}")
+            if not self.vary[name].least <= value <= self.vary[name].greatest:
+                raise ValueError(f"other_starts: {name} is {value:g}, outside its range in vary; widen that")
         return self
 
     def against_baseline(self, spec: ControllerSpec) -> Campaign:

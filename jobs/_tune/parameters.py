@@ -40,12 +40,15 @@ class SearchSpace:
         for name, value in self._first.items():
             if not self._ranges[name].least <= value <= self._ranges[name].greatest:
                 raise InputError(f"vary: {name} starts at {value:g}, outside its range; widen that, or change `start`")
+        self._others = [self._first | other for other in tuning.other_starts]
         for end in (0.0, 1.0):
             self.controller(self.values([end] * len(self._ranges)))
 
     @property
-    def first_point(self) -> list[float]:
-        return [_fraction(self._ranges[name], value) for name, value in self._first.items()]
+    def starts(self) -> list[list[float]]:
+        """The point of `start`, and then those of `other_starts`."""
+        every = (self._first, *self._others)
+        return [[_fraction(span, values[name]) for name, span in self._ranges.items()] for values in every]
 
     def values(self, point: Sequence[float]) -> dict[str, float]:
         pairs = zip(self._ranges.items(), point, strict=True)

@@ -8,7 +8,7 @@ from pydantic import Field
 from scipy.optimize import Bounds, NonlinearConstraint, minimize
 
 from ...analysis._loads.confidence import Interval
-from ...analysis._loads.metrics import excess
+from ...analysis._loads.metrics import AEP, excess
 from ...analysis._results.summary import Record, tower_key
 from .._study.table import StudyTable
 from .file import TRIAL, Tuning
@@ -19,6 +19,8 @@ _WORST_CASE = ("peak_speed_over_rated", "mean_torque_over_rated", "peak_platform
 """Limits on these are on the worst case's own value, and not on a ratio to the baseline."""
 _FAILED_DEL, _FAILED_EXCESS = 2.0, 1.0
 """What a trial with a failed case counts as: bad enough to turn the search away, and finite."""
+_GRAVITY = {AEP: 10.0}
+"""A percent of energy past its limit is as grave as ten percent of a load."""
 
 
 class Trial(Record):
@@ -36,10 +38,13 @@ class Trial(Record):
     def broken(self) -> list[str]:
         return [name for name, excess in self.excess.items() if excess > 0]
 
+    def weighted_excess(self, name: str) -> float:
+        return _GRAVITY.get(name, 1.0) * self.excess.get(name, _FAILED_EXCESS)
+
     @property
     def rank(self) -> tuple[float, float]:
         """Keeping the limits comes first."""
-        return (np.inf, np.inf) if self.load is None else (max([0.0, *self.excess.values()]), self.load)
+        return (np.inf, np.inf) if self.load is None else (sum(map(self.weighted_excess, self.broken)), self.load)
 
     def failed(self, error: str) -> "Trial":
         """It keeps its metrics, so that the search knows of each limit."""
@@ -72,15 +77,19 @@ def evaluate(tuning: Tuning, values: dict[str, float], table: StudyTable) -> Tri
     return Trial(values=values, load=load, metrics=metrics, excess=past, error=None, intervals=intervals)
 
 
-def search(first: Sequence[float], budget: int, trial_at: Callable[[Sequence[float]], Trial]) -> None:
-    """Calls `trial_at` with points of the unit cube, in an order that depends only on what it returns."""
+def search(starts: Sequence[Sequence[float]], budget: int, trial_at: Callable[[Sequence[float]], Trial]) -> None:
+    """Calls `trial_at` with points of the unit cube, in an order that depends only on what it returns.
+
+    The search is local, so it goes on from the best of `starts`.
+    """
+    first = min(starts, key=lambda point: trial_at(point).rank)
     limits = list(trial_at(first).excess)
 
     def load(point: Sequence[float]) -> float:
         return trial_at(point).load or _FAILED_DEL
 
     def excesses(point: Sequence[float]) -> list[float]:
-        return [trial_at(point).excess.get(name, _FAILED_EXCESS) for name in limits]
+        return [trial_at(point).weighted_excess(name) for name in limits]
 
     minimize(
         load,
@@ -88,5 +97,5 @@ def search(first: Sequence[float], budget: int, trial_at: Callable[[Sequence[flo
         method="COBYQA",
         bounds=Bounds(0, 1),
         constraints=[NonlinearConstraint(excesses, -np.inf, 0)] if limits else [],
-        options={"maxfev": budget - 1, "initial_tr_radius": _FIRST_STEP, "final_tr_radius": _LAST_STEP},
+        options={"maxfev": budget - len(starts), "initial_tr_radius": _FIRST_STEP, "final_tr_radius": _LAST_STEP},
     )

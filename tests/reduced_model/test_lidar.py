@@ -135,7 +135,7 @@ def test_roscos_feedforward_steadies_its_speed_and_without_gain_it_is_rosco_best
 def test_the_tuner_searches_the_feedforwards_keys():
     start, vary = {"controller": "rosco-lidar", "rosco": {"FF_Lead": 1}}, {"FF_Lead": [-2, 3], "FF_CutOff": [0.2, 5]}
     space = SearchSpace(Tuning.model_validate({"campaign": {}, "start": start, "vary": vary}))
-    assert space.first_point[0] == pytest.approx(0.6)
+    assert space.starts[0][0] == pytest.approx(0.6)
     assert space.controller(space.values([1, 0])).rosco == {"FF_Lead": "3", "FF_CutOff": "0.2"}
 
 

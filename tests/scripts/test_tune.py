@@ -45,8 +45,42 @@ def test_the_search_finds_a_known_optimum_on_a_limit_and_past_failures():
         trials.append(Trial(values=values, load=load, metrics={}, excess=excess, error=error))
         return trials[-1]
 
-    search([0.3, 0.3], 60, trial_at)
+    search([[0.3, 0.3]], 60, trial_at)
     assert min(trials, key=lambda trial: trial.rank).values == pytest.approx({"x": 0.6, "y": 0.4}, abs=0.04)
+
+
+@pytest.mark.parametrize(("starts", "found"), [([[0.1]], 0.2), ([[0.1], [1.0]], 0.85)])
+def test_the_search_goes_on_from_the_start_that_keeps_the_energy(starts, found):
+    trials = []
+
+    def trial_at(point):
+        (x,) = point
+        load, lost = (0.5 + (x - 0.2) ** 2, 0.004) if x < 0.7 else (0.6 + (x - 0.85) ** 2, -0.001)
+        trials.append(Trial(values={"x": x}, load=load, metrics={}, excess={"aep": lost}, error=None))
+        return trials[-1]
+
+    search(starts, 20, trial_at)
+    assert min(trials, key=lambda trial: trial.rank).values["x"] == pytest.approx(found, abs=0.03)
+
+
+def test_a_percent_of_energy_is_graver_than_a_few_of_a_load():
+    def rank(**excess):
+        return Trial(values={}, load=0.8, metrics={}, excess=excess, error=None).rank
+
+    assert rank(aep=-0.01, shaft_del=0.05) < rank(aep=0.01, shaft_del=-0.05) < rank(aep=0.01, shaft_del=0.05)
+
+
+def test_another_start_changes_only_what_it_names():
+    keys = {"campaign": {}, "start": {}, "vary": {"weights.power": [0, 2], "weights.power_rate": [0, 9]}}
+    space = SearchSpace(Tuning.model_validate(keys | {"other_starts": [{"weights.power_rate": 9}]}))
+    assert space.starts == [[0.5, 0.5], [0.5, 1.0]]
+    for more, problem in [
+        ({"other_starts": [{"weights.powr": 1}]}, "weights.powr is not in vary. Did you mean weights.power"),
+        ({"other_starts": [{"weights.power": 3}]}, "weights.power is 3, outside its range"),
+        ({"other_starts": [{}], "trials": 2}, "leave no trial for the search"),
+    ]:
+        with pytest.raises(ValueError, match=problem):
+            Tuning.model_validate(keys | more)
 
 
 @pytest.mark.usefixtures("in_process")
@@ -100,7 +134,7 @@ def test_roscos_keys_start_at_the_baselines_own_values(tmp_path):
     text = TEXT.replace("weights.pitch_rate[1]: [0.01, 0.5]", vary).replace("{}", "{controller: rosco-strong}")
     (tmp_path / "t.yaml").write_text(text)
     space = SearchSpace(read_document(tmp_path / "t.yaml", Tuning))
-    assert space.controller(space.values(space.first_point)).rosco == {"VS_MinOMSpd": "92", "PC_GS_KI": "x1"}
+    assert space.controller(space.values(space.starts[0])).rosco == {"VS_MinOMSpd": "92", "PC_GS_KI": "x1"}
 
 
 @pytest.mark.usefixtures("openfast")
@@ -152,7 +186,7 @@ def test_the_ends_of_a_gain_schedule_are_searched_apart_and_tilt_it(tmp_path):
 def test_a_deck_is_tuned_against_its_own_rosco_and_checked_in_openfast(constant_power, max_power):
     tuning = tuning_of("nrel5mw", Settings(preset="real-sensors"), {"VS_ConstPower": constant_power}, print)
     space = SearchSpace(tuning)
-    start = space.controller(space.values(space.first_point))
+    start = space.controller(space.values(space.starts[0]))
     assert (start.settings.preset, start.settings.limits.max_power) == ("real-sensors", max_power)
     search, check = tuning.against_baseline(start), tuning.check_of(start)
     assert (search.plant, check.plant, check.generator) == ("reduced", "openfast", "turbsim")
@@ -226,7 +260,7 @@ def test_a_terms_own_setting_can_be_searched_and_the_winners_file_keeps_the_term
     text = TEXT.replace("weights.pitch_rate[1]: [0.01, 0.5]", "terms[0].settings.weight: [200, 600]")
     (tmp_path / "t.yaml").write_text(text.replace("{}", f"{{settings: {{terms: [{entry}]}}}}"))
     space = SearchSpace(read_document(tmp_path / "t.yaml", Tuning))
-    assert space.first_point == [0.5]
+    assert space.starts[0] == [0.5]
     (tmp_path / "out").mkdir()
     (tmp_path / "out" / "tuned.yaml").write_text(settings_file(space.controller(space.values([1])).resolved()))
     (term,) = load_settings(tmp_path / "out" / "tuned.yaml").terms
@@ -257,9 +291,10 @@ def test_a_trial_that_lacks_margin_cannot_win(tmp_path, monkeypatch):
 def test_the_distance_from_the_resonance_is_searched_only_where_the_speed_comes_near_it():
     def searched(**settings):
         tuning = tuning_of("nrel5mw", Settings(**settings), {}, print)
-        return [name for name in tuning.vary if "resonance" in name], tuning.trials
+        return [name for name in tuning.vary if "resonance" in name], tuning.other_starts, tuning.trials
 
-    assert searched() == (["limits.resonance_margin[1]", "limits.resonance_gap[1]"], 24)
+    margin, gap = "limits.resonance_margin[1]", "limits.resonance_gap[1]"
+    assert searched() == ([margin, gap], ({margin: 1.1, gap: 0.9},), 25)
     # The resonance is at 66 rad/s, and 1.4 times that is 92.
-    assert searched(turbine={"min_speed": 70}) == (["limits.resonance_margin[1]"], 22)
-    assert searched(turbine={"min_speed": 105}) == ([], 20)
+    assert searched(turbine={"min_speed": 70}) == ([margin], ({margin: 1.1},), 23)
+    assert searched(turbine={"min_speed": 105}) == ([], (), 20)
