@@ -45,6 +45,9 @@ FOR_THE_SPRINT = {
 
 WINDS = list(range(4, 25, 2))
 SKIP, DURATION = 60.0, 600.0
+THEIR_GRID = 33
+DRAWS = 500
+"""Of their runs, from which the seeds' scatter is estimated."""
 MEAN_WIND = 10.0
 """Of their Rayleigh distribution, m/s."""
 REFERENCE_CYCLES = 2e6 * DURATION / (20 * 8760 * 3600)
@@ -57,6 +60,20 @@ STATISTICS = {
     "pitch travel": ("Travel_BldPitch1", 1),
 }
 """Each one's column in their tables, and the power of it that adds up over a life."""
+FOR_THE_MARATHON = {
+    # Their least speed of 5 rpm puts 3P on the clamped tower's frequency. This lets the eMPC stay below it, in rad/s.
+    "turbine": {"min_speed": 0.2},
+    # Their ROSCO holds its torque, so its power passes rated, and it shaves no peak of thrust.
+    "limits": {"max_power": 1.1, "max_torque": 1.04, "base_moment": [1, 1], "resonance_margin": [1.1, 1.35]},
+    "weights": {"spread": [40, 300], "torque": 1},
+    "profile": {
+        "torque": {0.7: 0.03, 0.95: 0.5, 1.3: 2},
+        "moment_variation": {0.5: 0.4, 0.95: 1},
+        "pitch_rate": {0.5: 1},
+    },
+}
+WITH_A_PREVIEW = {"restraint": 0.5, "emphasis": 1.6}
+"""These and the settings above were chosen on seed 11."""
 MARATHON = {
     "rosco": ("rosco", None),
     "rosco-four-beams": ("rosco-lidar", "4BeamPulsed"),
@@ -103,7 +120,7 @@ def sprint(release: Path, out: Path) -> dict[str, Any]:
 
 
 def field(template: Path, folder: Path, wind: int, seed: int, grid: int) -> Path:
-    """From their input file and their seed. With 33 points it is their own field."""
+    """From their input file and their seed. With THEIR_GRID points it is their own field."""
     path = folder / f"URef_{wind:02d}_Seed_{seed:02d}_grid_{grid}" / "field.wnd"
     if path.exists():
         return path
@@ -148,6 +165,7 @@ def published_runs(release: Path, name: str, winds: list[int]) -> pd.DataFrame:
     table = pd.read_csv(release / "IEA15MW_05" / f"statistics_{TABLES[name]}.csv")
     table = table.rename(columns={column: key for key, (column, _) in STATISTICS.items()})
     table["wind"] = table["mean_Wind1VelX"].round()
+    table["seed"] = table.iloc[:, 0].str.extract(r"Seed_(\d+)", expand=False).astype(int)
     return table.loc[table["wind"].isin(winds)]
 
 
@@ -165,13 +183,20 @@ def scored(runs: pd.DataFrame, baseline: pd.DataFrame) -> dict[str, Any]:
     return {"score": min(ratios["tower"] ** -4, ratios["blade"] ** -10) * ratios["energy"], **ratios}
 
 
-def agreement(ours: pd.DataFrame, theirs: pd.DataFrame) -> dict[str, Any]:
-    """Our lifetime figures over theirs, and the deviation of one of their seeds from all six."""
-    seeds = pd.DataFrame([lifetime(runs) for _, runs in theirs.groupby(theirs.groupby("wind").cumcount())])
-    return {
-        "ours / theirs": dict(lifetime(ours) / lifetime(theirs)),
-        "a seed's scatter": dict(seeds.std() / seeds.mean()),
-    }
+def agreement(ours: pd.DataFrame, theirs: pd.DataFrame, has_their_fields: bool) -> dict[str, Any]:
+    """Our lifetime figures over theirs, and the deviation that other fields would give that ratio by chance."""
+    seeds = ours["seed"].unique()
+    if has_their_fields and set(seeds) <= set(theirs["seed"]):
+        return {
+            "ours / theirs, in the same fields": dict(lifetime(ours) / lifetime(theirs[theirs["seed"].isin(seeds)]))
+        }
+    random = np.random.default_rng(0)
+
+    def drawn(count: int) -> pd.Series:
+        return lifetime(theirs.groupby("wind").sample(count, replace=True, random_state=random).reset_index())
+
+    by_chance = pd.DataFrame([drawn(len(seeds)) / drawn(theirs["seed"].nunique()) for _ in range(DRAWS)])
+    return {"ours / theirs": dict(lifetime(ours) / lifetime(theirs)), "scatter": dict(by_chance.std())}
 
 
 def marathon(release: Path, out: Path, options: argparse.Namespace) -> dict[str, Any]:
@@ -180,7 +205,9 @@ def marathon(release: Path, out: Path, options: argparse.Namespace) -> dict[str,
     controllers = {}
     for name in dict.fromkeys(["rosco", *options.rows]):
         controller, lidar = MARATHON[name]
-        settings = {"lidar": {"file": folder / f"LidarFile_{lidar}.dat"}} if lidar else {}
+        settings, preview = (dict(FOR_THE_MARATHON), WITH_A_PREVIEW) if controller == "empc" else ({}, {})
+        if lidar:
+            settings["lidar"] = {"file": folder / f"LidarFile_{lidar}.dat", **preview}
         controllers[name] = {"controller": controller, "settings": settings}
     fields = {w: [field(template, out / "fields", w, seed, options.grid) for seed in options.seeds] for w in winds}
     keys = {"deck": str(folder / DECK), "set": {"DT": options.step}, "controllers": controllers, "wind_files": fields}
@@ -198,13 +225,17 @@ def marathon(release: Path, out: Path, options: argparse.Namespace) -> dict[str,
     ours = {str(name): own for name, own in runs.groupby("row", sort=False)}
     theirs = {name: published_runs(release, name, winds) for name in TABLES}
     scores = {name: scored(own, ours["rosco"]) for name, own in ours.items()}
+    for name, spec in controllers.items():
+        if spec["controller"] == "empc":
+            margins = towermpc.margins(folder / DECK, config=spec["settings"], changes=keys["set"])
+            scores[name]["margin"] = margins.to_dataframe()["modulus_margin"].min()
     scores |= {f"their {name}": scored(own, theirs["rosco"]) for name, own in list(theirs.items())[1:]}
     scores["the best entry, at all winds"] = BEST_ENTRY
     checks = {
         f"{name}: {label}": values
         for name in theirs
         if name in ours
-        for label, values in agreement(ours[name], theirs[name]).items()
+        for label, values in agreement(ours[name], theirs[name], options.grid == THEIR_GRID).items()
     }
     conditions = {key: getattr(options, key) for key in ("winds", "seeds", "grid", "step")}
     tables = {"scores": pd.DataFrame(scores).T, "agreement": pd.DataFrame(checks).T}

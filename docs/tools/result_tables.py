@@ -43,7 +43,7 @@ def caption(kept: Kept) -> str:
     return " ".join([f"*{kept.conditions} · {programs}.*", *(f"**{warning}**" for warning in warnings)])
 
 
-def _ratio(value: float | None, sign: int, digits: int = 2) -> str:
+def marked(value: float | None, sign: int, digits: int = 2) -> str:
     """In bold if it is on the worse side, even within the seeds' scatter."""
     if value is None:
         return ""
@@ -60,7 +60,7 @@ def _lifetime_ratio(kept: Kept, name: str, key: str, with_interval: bool = False
     for row in kept.tables["lifetime"]:
         if (row["controller"], row["metric"]) == (name, key):
             interval = () if row["ratio_low"] is None else (row["ratio_low"], row["ratio_high"])
-            text = _ratio(row["ratio"], metric(key).sign, _digits(key))
+            text = marked(row["ratio"], metric(key).sign, _digits(key))
             span = " to ".join(f"{end:.{_digits(key)}f}" for end in interval)
             return f"{text} ({span})" if with_interval and span else text
     return ""
@@ -94,7 +94,7 @@ def winds(kept: Kept) -> str:
     name = _rivals(kept)[0]
     columns = _at_winds(kept, name)
     keys = [key for key in columns[0] if key not in ("controller", "wind")]
-    rows = [[metric(key).label, *(_ratio(c[key], metric(key).sign, _digits(key)) for c in columns)] for key in keys]
+    rows = [[metric(key).label, *(marked(c[key], metric(key).sign, _digits(key)) for c in columns)] for key in keys]
     return table([f"{name}, at m/s", *(f"{column['wind']:g}" for column in columns)], rows)
 
 
@@ -123,7 +123,7 @@ def _highest_other_del(kept: Kept, name: str) -> str:
     others = [row for row in own if metric(row["metric"]).is_fatigue and row["metric"] != "base_del"]
     highest = max(others, key=lambda row: row["ratio"])
     load = metric(highest["metric"]).label.replace(" DEL", "").lower()
-    return f"{_ratio(highest['ratio'], sign=1)} ({load})"
+    return f"{marked(highest['ratio'], sign=1)} ({load})"
 
 
 def turbines(summaries: Sequence[Kept]) -> str:
@@ -146,14 +146,14 @@ def extremes(kept: Kept) -> str:
         load = describe(governing["load"])
         ratios = {row["dlc"]: row["ratio"] for row in own if row["load"] == governing["load"]}
         values = [governing["governing_ratio"], *map(ratios.get, load_cases)]
-        rows.append([load.label, *(_ratio(value, load.sign) for value in values)])
+        rows.append([load.label, *(marked(value, load.sign) for value in values)])
     return table([f"{name} / `{kept.inputs['baseline']}`", "governing", *load_cases], rows)
 
 
 def years(kept: Kept) -> str:
     rows = [
         [row["controller"], *(f"{row[key]:.1f}" for key in ("years", "years_p90", "next_inspection"))]
-        + [_ratio(row.get(key, 1.0), metric(key).sign, _digits(key)) for key in ("aep", "pitch_travel")]
+        + [marked(row.get(key, 1.0), metric(key).sign, _digits(key)) for key in ("aep", "pitch_travel")]
         + [", ".join(row["broken"]) or "none"]
         for row in kept.tables["years"]
     ]

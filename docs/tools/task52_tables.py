@@ -1,22 +1,27 @@
 """The tables of the summaries that examples/task52.py leaves."""
 
 import json
+from typing import Any
 
+import pandas as pd
 import towermpc
 from kept import SUMMARIES
 from markdown_table import table
-from result_tables import NOT_MEASURED
+from result_tables import NOT_MEASURED, marked
+
+_SIGNS = {"tower": 1, "blade": 1, "shaft": 1, "energy": -1, "pitch travel": 1}
+"""Of the marathon's ratios: 1 where more is worse."""
+_EXPONENTS = {"tower": 4, "blade": 10, "shaft": 4}
+"""With which the seeds' DELs add up."""
 
 
-def task52(name: str, part: str = "") -> str:
-    """`part` is `agreement`, or else the table is of the sprint's costs or the marathon's scores."""
+def task52(name: str, part: str = "", *rows: str) -> str:
+    """`part` is a table of the summary, of which `rows` choose some, or it is `winds` and `rows` names one row."""
     path = SUMMARIES / f"{name}.json"
     if not path.exists():
         return NOT_MEASURED
     summary = json.loads(path.read_text("utf-8"))
-    rows = summary.get(part) or summary.get("costs") or summary["scores"]
-    columns = list(next(iter(rows.values())))
-    cells = [[row, *(f"{values[key]:.3f}" if key in values else "" for key in columns)] for row, values in rows.items()]
+    text = _by_wind(summary, *rows) if part == "winds" else _rows(summary, part, rows)
     conditions = [f"towermpc {summary['towermpc']}", f"OpenFAST {summary['openfast']}"]
     if "winds" in summary:
         winds, seeds = (", ".join(map(str, summary[key])) for key in ("winds", "seeds"))
@@ -24,4 +29,23 @@ def task52(name: str, part: str = "") -> str:
         conditions[:0] = f"{winds} m/s", f"seed(s) {seeds}", grid, f"a time step of {summary['step']} s"
     is_current = (summary["towermpc"], summary["defaults"]) == (towermpc.__version__, towermpc.Settings().tuned_for)
     warning = "" if is_current else " **These figures are of an earlier controller.**"
-    return f"{table(['', *columns], cells)}\n\n*{' · '.join(conditions)}.*{warning}"
+    return f"{text}\n\n*{' · '.join(conditions)}.*{warning}"
+
+
+def _rows(summary: dict[str, Any], part: str, beginnings: tuple[str, ...]) -> str:
+    rows = {name: values for name, values in summary[part].items() if name.startswith(beginnings or "")}
+    columns = list(dict.fromkeys(key for values in rows.values() for key in values))
+    signs = _SIGNS if part == "scores" else {}
+    cells = [[name, *(marked(row.get(key), signs.get(key, 0), 3) for key in columns)] for name, row in rows.items()]
+    return table(["", *columns], cells)
+
+
+def _by_wind(summary: dict[str, Any], name: str) -> str:
+    runs = pd.DataFrame(summary["runs"])
+    rows = []
+    for key, sign in _SIGNS.items():
+        exponent = _EXPONENTS.get(key, 1)
+        means = (runs[key] ** exponent).groupby([runs["row"], runs["wind"]]).mean() ** (1 / exponent)
+        ratios = means[name] / means["rosco"]
+        rows.append([key, *(marked(ratio, sign, 3 if key == "energy" else 2) for ratio in ratios)])
+    return table([f"{name}, at m/s", *map(str, summary["winds"])], rows)

@@ -386,8 +386,14 @@ _BEST_KEYS = _STRONG_KEYS | {
     "PS_WindSpeeds": "x0.94",
 }
 """examples/rosco-best.yaml has the ranges and the limits within which these were searched."""
-_BEST_FEEDFORWARD = {"Fl_Kp": "0.7", "F_FlHighPassFreq": "0.2", "FF_CutOff": "2"}
-"""The best of a few trials with the lidar of real-lidar. examples/rosco-lidar.yaml searches on from them."""
+_BEST_FEEDFORWARD = {
+    "Fl_Kp": "0.446",
+    "F_FlHighPassFreq": "0.187",
+    "FF_CutOff": "1.79",
+    "FF_Lead": "0.1",
+    "PC_GS_KP": "x0.68:3.04",
+}
+"""For the lidar of real-lidar. examples/rosco-lidar.yaml searches on from them."""
 CONTROLLERS: dict[str, ControllerKind] = {
     "empc": Empc(),
     "rosco": Rosco(),

@@ -80,9 +80,10 @@ def evaluate(tuning: Tuning, values: dict[str, float], table: StudyTable) -> Tri
 def search(starts: Sequence[Sequence[float]], budget: int, trial_at: Callable[[Sequence[float]], Trial]) -> None:
     """Calls `trial_at` with points of the unit cube, in an order that depends only on what it returns.
 
-    The search is local, so it goes on from the best of `starts`.
+    The search is local, so it goes on from the best of `starts`. It can mend a broken limit at a cost in load, so a
+    start counts as the sum of the two.
     """
-    first = min(starts, key=lambda point: trial_at(point).rank)
+    first = min(starts, key=lambda point: sum(trial_at(point).rank))
     limits = list(trial_at(first).excess)
 
     def load(point: Sequence[float]) -> float:

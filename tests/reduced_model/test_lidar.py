@@ -129,7 +129,8 @@ def test_roscos_feedforward_steadies_its_speed_and_without_gain_it_is_rosco_best
 
     feedback = speed("rosco-best")
     assert np.ptp(speed("rosco-lidar", Fl_Kp=1, F_FlHighPassFreq=0.02, FF_CutOff=30)) < 0.7 * np.ptp(feedback)
-    assert speed("rosco-lidar", Fl_Kp=0) == pytest.approx(feedback, rel=1e-4)
+    gains_of_rosco_best = f"x{0.935 / 0.68}:{6 / 3.04}"
+    assert speed("rosco-lidar", Fl_Kp=0, PC_GS_KP=gains_of_rosco_best) == pytest.approx(feedback, rel=1e-4)
 
 
 def test_the_tuner_searches_the_feedforwards_keys():

@@ -55,12 +55,24 @@ def test_the_search_goes_on_from_the_start_that_keeps_the_energy(starts, found):
 
     def trial_at(point):
         (x,) = point
-        load, lost = (0.5 + (x - 0.2) ** 2, 0.004) if x < 0.7 else (0.6 + (x - 0.85) ** 2, -0.001)
+        load, lost = (0.5 + (x - 0.2) ** 2, 0.02) if x < 0.7 else (0.6 + (x - 0.85) ** 2, -0.001)
         trials.append(Trial(values={"x": x}, load=load, metrics={}, excess={"aep": lost}, error=None))
         return trials[-1]
 
     search(starts, 20, trial_at)
     assert min(trials, key=lambda trial: trial.rank).values["x"] == pytest.approx(found, abs=0.03)
+
+
+def test_a_start_with_far_more_load_is_not_taken_for_a_slightly_less_broken_limit():
+    points = []
+
+    def trial_at(point):
+        points.append(float(point[0]))
+        load, wear = (0.79, 0.31) if point[0] < 0.5 else (0.88, 0.3)
+        return Trial(values={}, load=load, metrics={}, excess={"bearing_wear": wear}, error=None)
+
+    search([[0.0], [1.0]], 4, trial_at)
+    assert max(points[2:]) < 0.5
 
 
 def test_a_percent_of_energy_is_graver_than_a_few_of_a_load():
