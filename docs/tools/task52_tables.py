@@ -3,7 +3,6 @@
 import json
 from typing import Any
 
-import pandas as pd
 import towermpc
 from kept import SUMMARIES
 from markdown_table import table
@@ -41,11 +40,13 @@ def _rows(summary: dict[str, Any], part: str, beginnings: tuple[str, ...]) -> st
 
 
 def _by_wind(summary: dict[str, Any], name: str) -> str:
-    runs = pd.DataFrame(summary["runs"])
-    rows = []
-    for key, sign in _SIGNS.items():
-        exponent = _EXPONENTS.get(key, 1)
-        means = (runs[key] ** exponent).groupby([runs["row"], runs["wind"]]).mean() ** (1 / exponent)
-        ratios = means[name] / means["rosco"]
-        rows.append([key, *(marked(ratio, sign, 3 if key == "energy" else 2) for ratio in ratios)])
+    def ratio(key: str, wind: int) -> float:
+        exponent, runs = _EXPONENTS.get(key, 1), [run for run in summary["runs"] if run["wind"] == wind]
+        ours, theirs = (sum(run[key] ** exponent for run in runs if run["row"] == row) for row in (name, "rosco"))
+        return (ours / theirs) ** (1 / exponent)
+
+    rows = [
+        [key, *(marked(ratio(key, wind), sign, 3 if key == "energy" else 2) for wind in summary["winds"])]
+        for key, sign in _SIGNS.items()
+    ]
     return table([f"{name}, at m/s", *map(str, summary["winds"])], rows)
