@@ -3,6 +3,7 @@
 import functools
 import os
 import re
+import shlex
 from collections.abc import Callable
 from pathlib import Path
 
@@ -30,7 +31,7 @@ def remade(page: Path) -> str:
     places = {file.name: Path(os.path.relpath(file, page.parent)).as_posix() for file in DOCS.rglob("*")}
 
     def block(found: re.Match[str]) -> str:
-        kind, *arguments = found[1].split()
+        kind, *arguments = shlex.split(found[1])
         text = re.sub(r"(?<=\]\()[\w-]+\.(md|png)", lambda name: places[name[0]], _KINDS[kind](*arguments))
         return "\n\n".join(filter(None, (f"<!-- generated: {found[1]} -->", text, "<!-- end -->")))
 
