@@ -14,7 +14,7 @@ _EXPONENTS = {"tower": 4, "blade": 10, "shaft": 4}
 """With which the seeds' DELs add up."""
 
 
-def task52(name: str, part: str = "", *rows: str) -> str:
+def task52(name: str, part: str, *rows: str) -> str:
     """`part` is a table of the summary, of which `rows` choose some, or it is `winds` and `rows` names one row."""
     path = SUMMARIES / f"{name}.json"
     if not path.exists():
