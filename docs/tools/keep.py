@@ -85,7 +85,10 @@ def _campaign(summary: CampaignSummary, folder: Path) -> Kept:
         "worst": [_worst(summary, name) for name in summary.controllers],
         "extremes": [row.model_dump(include=of_a_load) for row in loads],
     }
-    return _of_a_study(summary, folder, tables)
+    kept = _of_a_study(summary, folder, tables)
+    if summary.feathering:  # it decides the loads after a fault
+        kept.conditions += f" · a safety chain feathered {'; '.join(summary.feathering)}"
+    return kept
 
 
 def _life(summary: LifeSummary, folder: Path) -> Kept:
