@@ -8,9 +8,11 @@ import tracemalloc
 from collections import Counter
 from pathlib import Path
 
+import keep
 import numpy as np
 import psutil
 import pytest
+import result_tables
 import towermpc
 from ruamel.yaml import YAML
 from scipy.stats import rayleigh
@@ -175,6 +177,16 @@ def test_design_loads_their_drivers_and_the_verdict(tmp_path):
     assert verdict.endswith("the tower's base is worse in DLC 2.3 (1.20).")
     page = html.unescape((tmp_path / "report.html").read_text(encoding="utf-8"))
     assert page.index(verdict) < page.index("<table") and page.count("<img") == 4
+
+
+def test_the_manuals_table_of_extremes_has_each_ratio_and_the_rate_of_feathering(tmp_path):
+    keys = {"load_cases": ["1.3", "2.3"], "winds": [8, 16], "feather": 5, "safety_chain": "both"}
+    summary = summarise(*fake_results(tmp_path, keys, peak))
+    kept = keep._campaign(summary, tmp_path)
+    shown = result_tables.extremes(kept)
+    assert "| ours / `base` | governing | 1.3 | 2.3 |" in shown
+    assert "| Tower base | **1.05** | 0.90 | **1.20** |" in shown
+    assert "every controller's blades at 5 deg/s after 0.2 s in DLC 2.3" in kept.conditions
 
 
 def test_a_load_case_with_a_failed_case_is_left_out_aloud(tmp_path, monkeypatch):
