@@ -10,7 +10,10 @@ duration: 300
 skip: 30
 load_cases:
   "1.2":
-  "1.3": {winds: [8, 12, 16, 20, 24]}
+  "1.3":
+    # Both controllers run on through the swings of the wind. The eMPC's own trip would stop it in one case at 8 m/s.
+    winds: [8, 12, 16, 20, 24]
+    set: {SD_Mode: 1, SD_EnableYawError: 1, SD_MaxYawError: 90}
   "1.4":
     # Both controllers stop on the same yaw error. ROSCO would otherwise run on across the wind.
     lead_in: 25
