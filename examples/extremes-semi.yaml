@@ -14,7 +14,8 @@ load_cases:
   "2.3": {winds: [rated+2], times: [4], lead_in: 100, duration: 35}
   gust: {models: [EOG], winds: [rated+2], lead_in: 100, duration: 25, rule: greatest, factor: 1.35}
 controllers:
-  # That of semi.yaml. It needs the long lead-in to reach rated power.
+  # The start of rosco-semi.yaml. It shaves more thrust than that search's winner, so it is harder to beat in a gust.
+  # It needs the long lead-in to reach rated power.
   retuned ROSCO:
     controller: rosco
     rosco:

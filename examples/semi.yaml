@@ -9,18 +9,18 @@ seas: {8: [1.32, 8.01], 12: [1.84, 7.44], 16: [2.60, 7.64], 20: [3.62, 8.52]}
 wave_directions: [30]
 gusts: false
 controllers:
-  # It was tuned on the reduced plant, and rosco-semi.yaml searches on from it.
+  # The winner of rosco-semi.yaml.
   retuned ROSCO:
     controller: rosco
     rosco:
-      PC_GS_KP: x1.44
-      PC_GS_KI: x0.32
-      Fl_Kp: -27
-      F_FlCornerFreq: x3
-      F_FlHighPassFreq: 0.08
-      F_LPFCornerFreq: 4.28
-      PS_BldPitchMin: x1.11
-      VS_KP: x0.4
+      PC_GS_KP: x1.651
+      PC_GS_KI: x0.1
+      Fl_Kp: -32.55
+      F_FlCornerFreq: x3.783
+      F_FlHighPassFreq: 0.08284
+      F_LPFCornerFreq: 3.531
+      PS_BldPitchMin: x0.9369
+      VS_KP: x0.975
   shipped ROSCO: {controller: rosco}
   towermpc:
     settings:

@@ -33,6 +33,6 @@ def remade(page: Path) -> str:
     def block(found: re.Match[str]) -> str:
         kind, *arguments = shlex.split(found[1])
         text = re.sub(r"(?<=\]\()[\w-]+\.(md|png)", lambda name: places[name[0]], _KINDS[kind](*arguments))
-        return "\n\n".join(filter(None, (f"<!-- generated: {found[1]} -->", text, "<!-- end -->")))
+        return "\n\n".join((f"<!-- generated: {found[1]} -->", text, "<!-- end -->"))
 
     return BLOCK.sub(block, page.read_text("utf-8"))

@@ -1,6 +1,7 @@
 """The manual's tables of results. Each is made from kept summaries, and says what made those."""
 
 from collections.abc import Callable, Sequence
+from pathlib import Path
 
 from kept import SUMMARIES, Kept, Row
 from markdown_table import table
@@ -10,17 +11,20 @@ from towermpc.analysis._loads.metrics import metric
 from towermpc.analysis._reports.plots import against_wind
 from towermpc.analysis._reports.table import Ratio, cell
 
-NOT_MEASURED = "*This has not been measured with the present version.*"
 _MAIN_METRICS = ("base_del", "aep", "side_side_del", "blade_flap_del", "shaft_del", "pitch_travel", "bearing_wear")
 _LEFT_OUT = ("mean_power", "mean_torque", "extreme_")
 _PICTURED = ("base_del", "mean_power", "pitch_travel")
 
 
+def summaries_named(name: str) -> list[Path]:
+    if not (paths := sorted(SUMMARIES.glob(f"{name}.json"))):
+        raise FileNotFoundError(f"a page shows the summary {name!r}, which is not kept: run its command, and keep.py")
+    return paths
+
+
 def results(kind: str, *names: str) -> str:
     """A table of this kind for the summaries of these names, which may have wildcards."""
-    summaries = [Kept.read(path) for name in names for path in sorted(SUMMARIES.glob(f"{name}.json"))]
-    if not summaries:
-        return NOT_MEASURED
+    summaries = [Kept.read(path) for name in names for path in summaries_named(name)]
     if kind == "turbines":
         return "\n\n".join([turbines(summaries), *map(caption, summaries)])
     return "\n\n".join(f"{TABLES[kind](kept)}\n\n{caption(kept)}" for kept in summaries)
@@ -28,8 +32,6 @@ def results(kind: str, *names: str) -> str:
 
 def picture(name: str) -> str:
     """Its link is by the file's bare name."""
-    if not (SUMMARIES / f"{name}.png").exists():
-        return ""
     kept = Kept.read(SUMMARIES / f"{name}.json")
     shown = "The years left" if kept.kind == "life" else f"Ratios to {kept.inputs['baseline']} at each mean wind"
     return f"![{shown}]({name}.png)"

@@ -4,9 +4,8 @@ import json
 from typing import Any
 
 import towermpc
-from kept import SUMMARIES
 from markdown_table import table
-from result_tables import NOT_MEASURED, marked
+from result_tables import marked, summaries_named
 
 _SIGNS = {"tower": 1, "blade": 1, "shaft": 1, "energy": -1, "pitch travel": 1}
 """Of the marathon's ratios: 1 where more is worse."""
@@ -16,9 +15,7 @@ _EXPONENTS = {"tower": 4, "blade": 10, "shaft": 4}
 
 def task52(name: str, part: str, *rows: str) -> str:
     """`part` is a table of the summary, of which `rows` choose some, or it is `winds` and `rows` names one row."""
-    path = SUMMARIES / f"{name}.json"
-    if not path.exists():
-        return NOT_MEASURED
+    (path,) = summaries_named(name)
     summary = json.loads(path.read_text("utf-8"))
     text = _by_wind(summary, *rows) if part == "winds" else _rows(summary, part, rows)
     conditions = [f"towermpc {summary['towermpc']}", f"OpenFAST {summary['openfast']}"]

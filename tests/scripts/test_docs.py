@@ -54,7 +54,8 @@ def test_a_kept_campaign_has_its_ratios_and_settings_and_no_path(tmp_path, monke
     assert ratio > 1.01
     assert f"| Pitch travel | **{ratio:.2f}** |" in shown
     assert f"towermpc {towermpc.__version__}" in shown and "earlier controller" not in shown
-    assert result_tables.results("lifetime", "another") == result_tables.NOT_MEASURED
+    with pytest.raises(FileNotFoundError, match="'another', which is not kept"):
+        result_tables.results("lifetime", "mine", "another")
     text = path.read_text()
     for today in (towermpc.__version__, towermpc.Settings().tuned_for):
         path.write_text(text.replace(f'"{today}"', '"0.1.0"'))
