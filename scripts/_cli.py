@@ -10,6 +10,7 @@ import typer
 from typer.core import TyperGroup
 
 from ..common._errors import InputError, RunError
+from ..common._garbage import collect_seldom
 from ..common._version import VERSION
 from ._commands.campaign import campaign, life, tune
 from ._commands.checks import bench, doctor, study
@@ -66,6 +67,7 @@ for _command in itertools.chain(*_GROUPS.values()):
 
 
 def main() -> None:
+    collect_seldom()
     for number in (signal.SIGINT, signal.SIGTERM):  # either one stops the children too
         signal.signal(number, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):  # a redirected stream on Windows cannot encode every character

@@ -1,15 +1,22 @@
 import os
+import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
 from support import write_deck
 from towermpc.common._errors import InputError
+from towermpc.common._garbage import collect_seldom
 from towermpc.common._progress import ignore
 from towermpc.controller._turbine import nrel5mw
 from towermpc.jobs._run import worker
 from towermpc.jobs._run.running import execute
 from towermpc.jobs._study import study
 from towermpc.openfast_models._programs.programs import find_library, find_program
+
+# The tests start hundreds of processes, which must not each compile the package again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
+collect_seldom()
 
 settings.register_profile(
     "seeded",

@@ -52,7 +52,7 @@ class Resonance:
         """The speed, toward `end`, at which the rotor gives `_MARGIN_PRICE` less than at its best tip-speed ratio."""
         turbine, available = self._turbine, self._model.operation.available
         speeds = np.linspace(1, end, _SPEEDS) * self._best_per_wind * wind
-        powers = np.array([available.exact(wind, speed) for speed in speeds]) * turbine.efficiency
+        powers = available.at_speeds(wind, speeds) * turbine.efficiency
         return float(np.interp(_MARGIN_PRICE * turbine.rated_power, np.maximum.accumulate(powers[0] - powers), speeds))
 
     def sides(self, turbulence: float, wind: float, mean_wind: float) -> dict[str, SpeedBand]:

@@ -71,8 +71,12 @@ class AvailablePower:
 
     def exact(self, wind: float, speed: float) -> float:
         """P_av = rho A v^3 max_beta Cp(lambda, beta) / 2, W."""
-        cp = np.interp(speed * self._rotor.tip_radius / wind, RATIOS, self._best_cp)
-        return float(self._rotor.half_density_area * wind**3 * cp)
+        return float(self.at_speeds(wind, speed))
+
+    def at_speeds(self, wind: float, speeds: Array | float) -> Array:
+        """`exact`, at each of the speeds."""
+        cp = np.interp(speeds * self._rotor.tip_radius / wind, RATIOS, self._best_cp)
+        return self._rotor.half_density_area * wind**3 * np.asarray(cp)
 
     def max_thrust(self, wind: Array, speed: float) -> tuple[Array, Array]:
         """F_T,max = rho A v^2 max_beta Ct / 2, paper (23), in N, and its slope in speed. Each is (n,), as `wind` is."""

@@ -16,6 +16,7 @@ from ...analysis._results.summary import SUMMARY, JsonObject, read_summary
 from ...bridge._process import child_environment, python_command
 from ...common._cache import is_intact
 from ...common._errors import InputError, RunError
+from ...common._garbage import collect_seldom
 from ...common._portable import interrupt_main_thread, when_input_closes
 from ...common._progress import Progress, ignore
 from .._output import locked
@@ -104,6 +105,7 @@ def stop_all() -> None:
 
 
 def main() -> None:
+    collect_seldom()
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a batch system may have left it ignored
     job, folder = Job.model_validate_json(sys.stdin.readline()), Path(sys.argv[1])
     when_input_closes(interrupt_main_thread)
