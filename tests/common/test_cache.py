@@ -1,5 +1,6 @@
 import errno
 import os
+import re
 import shutil
 from types import SimpleNamespace
 
@@ -77,7 +78,7 @@ def test_a_full_cache_is_named_and_the_output_folder_is_not(cache, tmp_path, mon
     def overflow(path):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    message = f"the cache in {cache} cannot take entry: its disk is full.*TOWERMPC_CACHE"
+    message = f"the cache in {re.escape(str(cache))} cannot take entry: its disk is full.*TOWERMPC_CACHE"
     with pytest.raises(InputError, match=message), locked(tmp_path / "out"):
         cached("entry", overflow)
     monkeypatch.setattr(shutil, "disk_usage", lambda folder: SimpleNamespace(free=0))

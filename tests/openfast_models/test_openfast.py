@@ -134,7 +134,8 @@ def test_blade_roots_give_the_gauges_and_individual_pitch_calms_the_blades(tmp_p
         return result, (result["RootMyc1"] - result["RootMyc2"]).std()
 
     result, collective = run("roots", "model: {loads: blade_roots}")
-    trace = np.loadtxt(tmp_path / "roots" / "controller.csv", delimiter=",", skiprows=51)
+    trace = np.loadtxt(tmp_path / "roots" / "controller.csv", delimiter=",", skiprows=1)
+    trace = trace[trace[:, 0] >= result.time[0]]
     true = np.interp(trace[:, 0], result.time, result["TTDspFA"])
     assert (trace[:, 3] - true).std() < 0.3 * true.std()
     assert run("individual", "preset: individual-pitch")[1] < 0.8 * collective
