@@ -77,10 +77,17 @@ def event_from(given: str | Mapping[str, object] | None) -> Mapping[str, object]
     head, *pairs = "".join(str(given).split()).split(",")
     kind, has_time, time = head.partition(":")
     words = [pair.partition("=") for pair in ([f"time={time}", *pairs] if has_time else pairs)]
-    values = {key.lower(): value if key.lower() == "chain" else to_number(value) for key, _, value in words}
+    values = {key.lower(): _event_value(key.lower(), value) for key, _, value in words}
     if None in values.values() or len(values) < len(words):
         raise InputError(f"--event {given}: expected KIND:TIME and then any KEY=NUMBER, as pitch-runaway:40,blade=2")
     return values | {"kind": kind.replace("_", "-")}
+
+
+def _event_value(key: str, text: str) -> str | float | None:
+    if key == "chain":
+        return text
+    number = to_number(text)
+    return int(number) if key == "blade" and number and number.is_integer() else number  # pydantic 2.7 refuses 2.0
 
 
 def as_text(values: Mapping[str, object] | None) -> dict[str, str]:

@@ -49,7 +49,7 @@ class WorkingCopy:
                 return path
             target = self._folder / self._names.setdefault(key, self._free_name(path))
             if self._deck.holds(path) or _is_text(path):
-                target.write_text(self._rewritten(self._deck.open(path)), encoding="utf-8")
+                target.write_text(self._rewritten(self._deck.open(path)), encoding="utf-8", newline="\n")
             else:
                 _link(target, key)
         return self._folder / self._names[key]

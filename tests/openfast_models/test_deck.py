@@ -1,5 +1,6 @@
 import contextlib
 import functools
+import os
 import re
 import shutil
 
@@ -108,7 +109,7 @@ def test_version_3_5_has_a_pitch_axis_column(deck_path):
 )
 def test_a_refusal_names_file_line_and_cause(deck_path, name, key, value, cause):
     line = set_key(deck_path.parent / name, key, value)
-    with pytest.raises(InputError, match=f"{name}:{line}: .*{cause}"):
+    with pytest.raises(InputError, match=f"{re.escape(os.path.normpath(name))}:{line}: .*{cause}"):
         derived(deck_path)
 
 
