@@ -17,6 +17,8 @@ from towermpc.openfast_models._programs.programs import find_library, find_progr
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.dont_write_bytecode = False
 collect_seldom()
+# Each core has a process of tests already, so a library's own threads would only spin.
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
 settings.register_profile(
     "seeded",
